@@ -1,0 +1,10 @@
+find_package(benchmark QUIET)
+if(NOT benchmark_FOUND)
+    message(STATUS "Google Benchmark is not installed: no benchmarks")
+    return()
+endif()
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(otfs-benchmarks ${sources})
+target_link_libraries(otfs-benchmarks
+    PRIVATE otfs-objects Volk::volk fftw3f::fftw3f benchmark::benchmark_main)
+set_target_properties(otfs-benchmarks PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

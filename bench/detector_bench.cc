@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "heap_use.h"
+#include "received_frames.h"
+#include "stock_rake.h"
+
+#include <gnuradio/otfs/detector.h>
+#include <numeric>
+
+namespace gr::otfs::bench {
+namespace {
+
+// At 16-QAM and this SNR decisions change in nearly every row of every sweep, so the rake
+// can skip nothing.
+constexpr double restless_snr_db = 14;
+
+detector_config five_sweeps(bool early_stop)
+{
+    detector_config config;
+    config.algorithm = "rake";
+    config.iterations = 5;
+    config.early_stop = early_stop;
+    return config;
+}
+
+void detect(benchmark::State& state,
+            const detector_config& config,
+            int qam,
+            double snr_db)
+{
+    const frame_config frame(512, 128, 32, qam);
+    const auto frames = paper_frames(frame, snr_db);
+    const size_t heap_before = heap_bytes();
+    detector subject(frame, config);
+    double iterations = 0;
+    const auto work = [&](const received_frame& f) {
+        iterations += subject.detect(f.samples, f.channel, f.noise_var).iterations;
+    };
+    std::for_each(frames.begin(), frames.end(), work);
+    const double mean_iterations = iterations / static_cast<double>(frames.size());
+    const size_t heap = heap_bytes() - heap_before;
+    const size_t allocations_before = allocations();
+    std::for_each(frames.begin(), frames.end(), work);
+    state.counters["allocations"] =
+        static_cast<double>(allocations() - allocations_before);
+    state.counters["heap_bytes"] = static_cast<double>(heap);
+    state.counters["sweeps"] = mean_iterations;
+    time_frames(state, frames, work);
+}
+
+void stock_baseline(benchmark::State& state)
+{
+    const frame_config frame(512, 128, 32, 16);
+    const auto frames = paper_frames(frame, restless_snr_db);
+    stock_rake baseline(frame, frames[0].channel.paths().size());
+    const auto work = [&](const received_frame& f) -> const auto&
+    {
+        return baseline.detect(
+            f.samples, f.channel.paths(), static_cast<float>(f.noise_var), 5);
+    };
+
+    // Rounding flips a few borderline decisions; another algorithm would flip thousands.
+    detector ours(frame, five_sweeps(false));
+    const auto& expected =
+        ours.detect(frames[0].samples, frames[0].channel, frames[0].noise_var);
+    const size_t differences = std::inner_product(
+        expected.symbols.begin(),
+        expected.symbols.end(),
+        work(frames[0]).begin(),
+        size_t{ 0 },
+        std::plus<>(),
+        [](gr_complex a, gr_complex b) { return std::abs(a - b) > 0.01F; });
+    if (differences > frame.symbols() / 200) {
+        state.SkipWithError("the baseline does not make the rake's decisions");
+    }
+    time_frames(state, frames, work);
+}
+
+BENCHMARK(stock_baseline)->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(detect, rake_full_sweeps, five_sweeps(false), 16, restless_snr_db)
+    ->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(detect, rake_16qam_22db, five_sweeps(false), 16, 22)
+    ->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(detect, rake_early_stop_4qam_14db, five_sweeps(true), 4, 14)
+    ->Unit(benchmark::kMicrosecond);
+
+} // namespace
+} // namespace gr::otfs::bench

@@ -1,0 +1,164 @@
+id: otfs_channel_emulator_cc
+label: OTFS Channel Emulator
+category: '[OTFS]'
+flags: [python]
+
+parameters:
+- id: frame
+  label: Frame
+  dtype: raw
+  default: otfs.frame_config()
+- id: profile
+  label: Profile
+  dtype: enum
+  default: paper
+  options: [paper, jakes, epa, eva, etu, awgn, paths]
+  option_labels: ['Preset: paper', 'Preset: jakes', EPA, EVA, ETU, Noise only, Fixed paths]
+- id: paths
+  label: Paths
+  dtype: raw
+  default: '[otfs.path(gain=0.8, delay=0, doppler=0), otfs.path(gain=0.6j, delay=3, doppler=-2.4)]'
+  hide: ${ 'none' if profile == 'paths' else 'all' }
+- id: snr_db
+  label: SNR (dB)
+  dtype: real
+  default: '20'
+- id: sample_rate
+  label: Sample Rate (Hz)
+  dtype: real
+  default: '7.68e6'
+  hide: ${ 'none' if profile in ('epa', 'eva', 'etu') else 'all' }
+- id: motion
+  label: Motion
+  dtype: enum
+  default: preset
+  options: [preset, speed, doppler]
+  option_labels: [The profile's own, Speed, Doppler]
+  hide: ${ 'part' if profile not in ('awgn', 'paths') else 'all' }
+- id: carrier_hz
+  label: Carrier (Hz)
+  dtype: real
+  default: '4e9'
+  hide: ${ 'none' if motion == 'speed' and profile not in ('awgn', 'paths') else 'all' }
+- id: speed_kmh
+  label: Speed (km/h)
+  dtype: real
+  default: '500'
+  hide: ${ 'none' if motion == 'speed' and profile not in ('awgn', 'paths') else 'all' }
+- id: doppler_hz
+  label: Largest Doppler (Hz)
+  dtype: real
+  default: '1850'
+  hide: ${ 'none' if motion == 'doppler' and profile not in ('awgn', 'paths') else 'all' }
+- id: doppler_spectrum
+  label: Doppler Spectrum
+  dtype: enum
+  default: jakes
+  options: [jakes, uniform]
+  option_labels: [Jakes, 'Uniform, positive']
+  hide: ${ 'part' if profile in ('epa', 'eva', 'etu') else 'all' }
+- id: fractional_doppler
+  label: Doppler Shifts
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [Fractional, Whole bins]
+  hide: ${ 'part' if profile in ('epa', 'eva', 'etu') else 'all' }
+- id: fractional_delay
+  label: Delays
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: [Fractional, Whole samples]
+  hide: ${ 'part' if profile in ('epa', 'eva', 'etu') else 'all' }
+- id: continuous
+  label: Over Time
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: [One continuous channel, Anew each frame]
+  hide: ${ 'part' if profile != 'awgn' else 'all' }
+- id: seed
+  label: Seed
+  dtype: int
+  default: '1'
+  hide: part
+- id: tag_channel
+  label: Tag the True Channel
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: part
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag_key else 'part' }
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ hasattr(frame, 'delay_bins') }
+- ${ snr_db >= -100 }
+- ${ seed >= 0 }
+- ${ sample_rate >= 1 }
+- ${ carrier_hz >= 1 }
+- ${ speed_kmh >= 0 }
+- ${ 0 <= doppler_hz <= sample_rate / 2 }
+- ${ profile != 'paths' or len(paths) > 0 }
+- ${ profile != 'paths' or not tag_channel or max(p.delay for p in paths) <= frame.null_rows }
+- ${ not tag_channel or frame.null_rows >= dict(paper=19, jakes=2).get(profile, 0) }
+- ${ not tag_channel or profile not in ('epa', 'eva', 'etu') or frame.null_rows >= int(dict(epa=410e-9, eva=2510e-9, etu=5e-6)[profile] * sample_rate + (9 if fractional_delay else 0.5)) }
+
+templates:
+  imports: from gnuradio import otfs
+  make: |-
+    otfs.channel_emulator_cc(
+        ${frame},
+        otfs.channel_config(
+            '${profile}',
+    % if profile == 'paths':
+            paths=${paths},
+    % elif profile in ('epa', 'eva', 'etu'):
+            sample_rate=${sample_rate},
+            doppler_spectrum='${doppler_spectrum}',
+            fractional_doppler=${fractional_doppler},
+            fractional_delay=${fractional_delay},
+    % endif
+    % if motion == 'speed':
+            carrier_hz=${carrier_hz},
+            speed_kmh=${speed_kmh},
+    % elif motion == 'doppler':
+            doppler_hz=${doppler_hz},
+    % endif
+            continuous=${continuous}),
+        snr_db=${snr_db},
+        seed=${seed},
+        tag_channel=${tag_channel},
+        length_tag_key=${length_tag_key})
+  callbacks:
+  - set_snr_db(${snr_db})
+  - "${ 'set_speed_kmh(%s)' % speed_kmh if motion == 'speed' else '' }"
+  - "${ 'set_doppler_hz(%s)' % doppler_hz if motion == 'doppler' else '' }"
+
+documentation: |-
+  A fading channel with delay, Doppler and Gaussian noise, for any complex stream. SNR, speed and Doppler can change while it runs, and take effect at the next frame.
+
+  Profile: EPA, EVA and ETU are 3GPP's. The preset "paper" is nine EVA taps at 7.68 MS/s with whole Doppler bins up to 1875 Hz. The preset "jakes" is EVA at 960 kS/s and 500 km/h.
+
+  Paths: a list of otfs.path, with delays in samples and Doppler in bins.
+
+  SNR: sets the noise variance to 10^(-SNR/10). The mean channel power is 1.
+
+  Tag the True Channel: puts an otfs_channel tag on each frame for the OTFS Detector. The frame's null rows must then cover the longest delay.
+
+  Frame: the ID of an OTFS Frame variable. The channel is drawn every frame.samples samples and, with a Length Tag Key, at the start of every packet.
+
+file_format: 1

@@ -1,0 +1,147 @@
+id: otfs_detector_cc
+label: OTFS Detector
+category: '[OTFS]'
+flags: [python]
+
+parameters:
+- id: frame
+  label: Frame
+  dtype: raw
+  default: otfs.frame_config()
+- id: algorithm
+  label: Algorithm
+  dtype: enum
+  default: auto
+  options: [auto, rake]
+  option_labels: [Best, Rake (the paper's)]
+- id: iterations
+  label: Iteration Limit
+  dtype: int
+  default: '10'
+- id: init
+  label: Start From
+  dtype: enum
+  default: tf_mmse
+  options: [tf_mmse, tf_mmse_ideal, zero, input]
+  option_labels: [TF-MMSE, 'TF-MMSE, ideal pulses', Zero, Second input]
+  hide: ${ 'none' if algorithm in ('rake', 'soft_rake') else 'all' }
+- id: early_stop
+  label: Early Stop
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: part
+- id: combining
+  label: Combining
+  dtype: enum
+  default: mrc
+  options: [mrc, egc, sc]
+  option_labels: [Maximal ratio, Equal gain, Selection]
+  hide: ${ 'part' if algorithm == 'rake' else 'all' }
+- id: damping
+  label: Damping
+  dtype: raw
+  default: None
+  hide: ${ 'part' if algorithm in ('rake', 'mpa') else 'all' }
+- id: max_taps
+  label: Strongest Taps Only
+  dtype: int
+  default: '0'
+  hide: part
+- id: channel
+  label: Channel From
+  dtype: enum
+  default: tags
+  options: [tags, paths]
+  option_labels: [Stream tags, Fixed paths]
+  hide: part
+- id: paths
+  label: Paths
+  dtype: raw
+  default: '[otfs.path(gain=1, delay=0, doppler=0)]'
+  hide: ${ 'none' if channel == 'paths' else 'all' }
+- id: noise_var
+  label: Noise Variance
+  dtype: real
+  default: '0.01'
+  hide: ${ 'none' if channel == 'paths' else 'part' }
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag_key else 'part' }
+
+inputs:
+- domain: stream
+  label: in
+  dtype: complex
+- domain: stream
+  label: start
+  dtype: complex
+  hide: ${ init != 'input' or algorithm not in ('rake', 'soft_rake') }
+
+outputs:
+- domain: stream
+  label: out
+  dtype: complex
+- domain: stream
+  label: soft
+  dtype: complex
+  optional: true
+
+asserts:
+- ${ hasattr(frame, 'delay_bins') }
+- ${ 0 <= iterations <= 1000 }
+- ${ damping is None or 0 <= damping < 1 }
+- ${ max_taps >= 0 }
+- ${ noise_var >= 0 }
+- ${ channel == 'tags' or max(p.delay for p in paths) <= frame.null_rows }
+
+templates:
+  imports: from gnuradio import otfs
+  make: |-
+    otfs.detector_cc(
+        ${frame},
+        '${algorithm}',
+        iterations=${iterations},
+        early_stop=${early_stop},
+    % if algorithm in ('rake', 'soft_rake') and init != 'input':
+        init='${init}',
+    % endif
+    % if algorithm == 'rake':
+        combining='${combining}',
+    % endif
+    % if algorithm in ('rake', 'mpa'):
+        damping=${damping},
+    % endif
+        max_taps=${max_taps},
+    % if channel == 'paths':
+        paths=${paths},
+    % endif
+        noise_var=${noise_var},
+        length_tag_key=${length_tag_key})
+  callbacks:
+  - set_iterations(${iterations})
+  - set_noise_var(${noise_var})
+
+documentation: |-
+  Detects each frame: frame.samples samples in, frame.symbols decisions at "out" and the estimates before slicing at "soft". Each output frame is tagged with otfs_iterations and otfs_snr_db.
+
+  Iteration Limit: 0 gives the initial estimate alone. It can change while running.
+
+  Early Stop: ends a frame when another iteration would not help.
+
+  Damping: from 0 to below 1, or None for the algorithm's own. 0.75 helps the rake at 64-QAM.
+
+  Strongest Taps Only: how many taps to use; 0 uses all.
+
+  Channel From: an otfs_channel tag on each frame's first sample, as the OTFS Channel Emulator makes and otfs.channel_to_pmt builds, or a fixed list of otfs.path.
+
+  Noise Variance: per complex sample; used when the tag gives none.
+
+  Frame: the ID of an OTFS Frame variable.
+
+  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+
+file_format: 1

@@ -1,0 +1,47 @@
+id: otfs_qam_demapper_cb
+label: OTFS QAM Demapper
+category: '[OTFS]'
+flags: [python]
+
+parameters:
+- id: frame
+  label: Frame
+  dtype: raw
+  default: otfs.frame_config()
+- id: packed
+  label: Bits
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Packed, 8 to a byte', 'One to a byte']
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag_key else 'part' }
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: byte
+
+asserts:
+- ${ hasattr(frame, 'delay_bins') }
+- ${ not packed or frame.bits % 8 == 0 }
+
+templates:
+  imports: from gnuradio import otfs
+  make: |-
+    otfs.qam_demapper_cb(${frame}, packed=${packed}, length_tag_key=${length_tag_key})
+
+documentation: |-
+  Turns frame.symbols symbols into the bits of the nearest QAM points. Packed bytes are filled from the highest bit down.
+
+  Frame: the ID of an OTFS Frame variable.
+
+  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+
+file_format: 1

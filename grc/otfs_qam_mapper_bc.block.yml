@@ -1,0 +1,47 @@
+id: otfs_qam_mapper_bc
+label: OTFS QAM Mapper
+category: '[OTFS]'
+flags: [python]
+
+parameters:
+- id: frame
+  label: Frame
+  dtype: raw
+  default: otfs.frame_config()
+- id: packed
+  label: Bits
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Packed, 8 to a byte', 'One to a byte']
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag_key else 'part' }
+
+inputs:
+- domain: stream
+  dtype: byte
+
+outputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ hasattr(frame, 'delay_bins') }
+- ${ not packed or frame.bits % 8 == 0 }
+
+templates:
+  imports: from gnuradio import otfs
+  make: |-
+    otfs.qam_mapper_bc(${frame}, packed=${packed}, length_tag_key=${length_tag_key})
+
+documentation: |-
+  Maps frame.bits bits to frame.symbols Gray-coded QAM symbols of unit mean energy (3GPP TS 38.211). Packed bytes are read from the highest bit down.
+
+  Frame: the ID of an OTFS Frame variable.
+
+  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+
+file_format: 1

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/otfs/channel_state.h>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace gr::otfs {
+
+//! \brief Which detector to run, and how.
+struct detector_config {
+    static constexpr int max_iterations = 1000;
+
+    //! "auto" picks the best. "rake" is the paper's hard-decision rake.
+    std::string algorithm = "auto";
+
+    //! The most to run; unset is the algorithm's own limit. 0 gives the initial estimate.
+    std::optional<int> iterations;
+
+    //! "tf_mmse" (channel at mid-block), "tf_mmse_ideal" (at its start) or "zero".
+    std::string init = "tf_mmse";
+
+    //! Stop when an iteration changes nothing or the residual stops falling.
+    bool early_stop = true;
+
+    //! The rake's: "mrc", "egc" (equal gain) or "sc" (selection).
+    std::string combining = "mrc";
+
+    //! In [0, 1). The rake feeds back decision + damping * (estimate - decision).
+    std::optional<double> damping;
+
+    //! Use only this many taps, the strongest. 0 uses all.
+    int max_taps = 0;
+};
+
+//! \brief One detected frame.
+struct detection {
+    std::vector<gr_complex> symbols;   //!< decided, M' x N
+    std::vector<gr_complex> estimates; //!< before slicing, M' x N
+    int iterations = 0;                //!< used
+    double snr_db = 0;                 //!< channel power over what the decisions leave
+};
+
+/*!
+ * \brief Detects frames, given the channel.
+ *
+ * One object serves one thread at a time. It allocates only when a channel needs a larger
+ * table than any before it.
+ */
+class OTFS_API detector
+{
+public:
+    //! \throws std::invalid_argument
+    explicit detector(const frame_config& frame, const detector_config& config = {});
+    ~detector();
+    detector(detector&& other) noexcept;
+    detector& operator=(detector&& other) noexcept;
+
+    const frame_config& frame() const;
+
+    //! The configuration with "auto" and unset values resolved.
+    const detector_config& config() const;
+
+    void set_iterations(int iterations);
+
+    /*!
+     * \param samples   M * N received samples
+     * \param channel   paths, or a channel_state
+     * \param noise_var per complex sample
+     * \param initial   M' x N estimates to start from in place of `init`, or empty
+     * \returns a result that is valid until the next call
+     * \throws std::invalid_argument for samples that are not finite, a channel of zeros
+     * or a delay past the null rows. The detector stays usable.
+     */
+    const detection& detect(const std::vector<gr_complex>& samples,
+                            const channel_state& channel,
+                            double noise_var,
+                            const std::vector<gr_complex>& initial = {});
+
+private:
+    struct impl;
+    std::unique_ptr<impl> d_impl;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/otfs/frame_block.h>
+#include <gnuradio/otfs/frame_config.h>
+
+namespace gr::otfs {
+
+/*!
+ * \brief The zero-padded OTFS modulator.
+ *
+ * Input: M' * N symbols a frame, row by row.
+ * Output: M * N time samples.
+ */
+class OTFS_API modulator_cc : virtual public frame_block
+{
+public:
+    using sptr = std::shared_ptr<modulator_cc>;
+
+    static sptr make(const frame_config& frame, const std::string& length_tag_key = "");
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_block_impl.h"
+#include "blocks/tag_keys.h"
+#include "channel/emulated_channel.h"
+#include "channel/profiles.h"
+
+#include <algorithm>
+#include <gnuradio/otfs/channel_emulator_cc.h>
+#include <gnuradio/otfs/channel_tag.h>
+#include <mutex>
+
+namespace gr::otfs {
+
+class channel_emulator_cc_impl : public channel_emulator_cc
+{
+public:
+    channel_emulator_cc_impl(const frame_config& frame,
+                             const channel_config& channel,
+                             double snr_db,
+                             uint64_t seed,
+                             bool tag_channel,
+                             const std::string& length_tag_key)
+        : gr::sync_block(
+              "otfs_channel_emulator_cc", ports<gr_complex>(), ports<gr_complex>()),
+          d_frame_samples(frame.samples()),
+          d_tag_channel(tag_channel),
+          d_length_key(tag_keys::optional_key(length_tag_key)),
+          d_channel(frame, seed),
+          d_config(channel),
+          d_snr_db(snr_db)
+    {
+        require_valid(channel);
+        noise_variance(snr_db);
+        if (tag_channel) {
+            require_channel_fits(frame, channel);
+        }
+        // Stock tagged-stream blocks downstream need room for two packets.
+        set_min_output_buffer(static_cast<long>(2 * frame.samples()));
+    }
+
+    void set_snr_db(double snr_db) override
+    {
+        noise_variance(snr_db);
+        d_snr_db = snr_db;
+    }
+
+    void set_speed_kmh(double speed_kmh) override
+    {
+        change_config([=](channel_config& config) { config.set_speed_kmh(speed_kmh); });
+    }
+
+    void set_doppler_hz(double doppler_hz) override
+    {
+        change_config([=](channel_config& config) { config.doppler_hz = doppler_hz; });
+    }
+
+    double snr_db() const override { return d_snr_db; }
+
+    double doppler_hz() const override
+    {
+        const std::lock_guard lock(d_config_mutex);
+        return d_config.doppler_hz;
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& inputs,
+             gr_vector_void_star& outputs) override
+    {
+        const auto* in = static_cast<const gr_complex*>(inputs[0]);
+        auto* out = static_cast<gr_complex*>(outputs[0]);
+        const uint64_t first = nitems_read(0);
+        const auto count = static_cast<size_t>(noutput_items);
+        get_tags_in_range(d_packets, 0, first, first + count, d_length_key);
+        std::sort(d_packets.begin(), d_packets.end(), gr::tag_t::offset_compare);
+
+        auto packet = d_packets.begin();
+        for (size_t done = 0; done < count;) {
+            bool starts_burst = first + done == 0;
+            for (; packet != d_packets.end() && packet->offset == first + done;
+                 ++packet) {
+                starts_burst = true;
+            }
+            if (starts_burst) {
+                d_channel.clear_echoes();
+            }
+            if (starts_burst || d_left_in_frame == 0) {
+                begin_frame(nitems_written(0) + done);
+            }
+            const size_t end = packet != d_packets.end() ? packet->offset - first : count;
+            const size_t run = std::min(end - done, d_left_in_frame);
+            d_channel.process(in + done, out + done, run);
+            d_left_in_frame -= run;
+            done += run;
+        }
+        return noutput_items;
+    }
+
+private:
+    template <class Change>
+    void change_config(Change change)
+    {
+        const std::lock_guard lock(d_config_mutex);
+        channel_config changed = d_config;
+        change(changed);
+        require_valid(changed);
+        d_config = changed;
+    }
+
+    void begin_frame(uint64_t offset)
+    {
+        const double noise_var = noise_variance(d_snr_db);
+        {
+            const std::lock_guard lock(d_config_mutex);
+            d_channel.begin_frame(d_config, noise_var);
+        }
+        d_left_in_frame = d_frame_samples;
+        if (d_tag_channel) {
+            add_item_tag(0,
+                         offset,
+                         pmt::intern(tag_keys::channel),
+                         channel_to_pmt(d_channel.paths(), noise_var),
+                         alias_pmt());
+        }
+    }
+
+    const size_t d_frame_samples;
+    const bool d_tag_channel;
+    const pmt::pmt_t d_length_key;
+    emulated_channel d_channel;
+    size_t d_left_in_frame = 0;
+    std::vector<gr::tag_t> d_packets;
+    mutable std::mutex d_config_mutex;
+    channel_config d_config;
+    std::atomic<double> d_snr_db;
+};
+
+channel_emulator_cc::sptr channel_emulator_cc::make(const frame_config& frame,
+                                                    const channel_config& channel,
+                                                    double snr_db,
+                                                    uint64_t seed,
+                                                    bool tag_channel,
+                                                    const std::string& length_tag_key)
+{
+    return gnuradio::make_block_sptr<channel_emulator_cc_impl>(
+        frame, channel, snr_db, seed, tag_channel, length_tag_key);
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/warning_counter.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/otfs/frame_block.h>
+#include <string>
+#include <vector>
+
+namespace gr::otfs {
+
+template <class Item>
+gr::io_signature::sptr ports(int least = 1, int most = 1)
+{
+    return gr::io_signature::make(least, most, sizeof(Item));
+}
+
+//! Gathers frames, carries tags and accounts for losses. A block adds process().
+class frame_block_impl : virtual public frame_block
+{
+public:
+    uint64_t lost_frames() const override { return d_lost.count(); }
+
+    bool start() override;
+    void forecast(int noutput_items, gr_vector_int& required) override;
+    int general_work(int noutput_items,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override;
+
+protected:
+    frame_block_impl(size_t output_items, const std::string& length_tag_key);
+
+    //! Collects the next input port's frames in `frame`, which keeps its size.
+    template <class Item>
+    void gather_into(std::vector<Item>& frame)
+    {
+        add_input({ reinterpret_cast<char*>(frame.data()), sizeof(Item), frame.size() });
+    }
+
+    //! Makes a tag with this key mark a frame's first item.
+    void start_frames_at(const char* key) { d_start_key = pmt::intern(key); }
+
+    //! Writes one frame to each output. An exception erases that frame.
+    virtual void process(const gr_vector_void_star& outputs) = 0;
+
+    size_t connected_inputs() const { return d_connected_inputs; }
+
+    //! The current frame's tags, with offsets from its first item.
+    const std::vector<gr::tag_t>& frame_tags() const { return d_tags; }
+
+    //! Tags the first item of the frame being written, on every output.
+    void tag_frame(const char* key, const pmt::pmt_t& value);
+
+private:
+    struct input {
+        char* frame;
+        size_t item_size;
+        size_t items;
+        size_t filled = 0;
+    };
+
+    void add_input(const input& port);
+    size_t gather_frame(const char* items, size_t available);
+    bool read_tags_at(uint64_t offset, size_t& next_tag);
+    void gather_second_input(const void* items, size_t available);
+    void emit(const gr_vector_void_star& outputs);
+    void tag_outputs(uint64_t offset, const gr::tag_t& tag);
+    bool stream_ended_inside_frame() const;
+    void forget_frame();
+
+    const size_t d_output_items;
+    const bool d_is_tagged;
+    const pmt::pmt_t d_length_key;
+    pmt::pmt_t d_start_key;
+    std::vector<input> d_inputs;
+    size_t d_connected_inputs = 1;
+    bool d_frame_closed = false; // input 0 has given all that it will
+    uint64_t d_left_in_packet = 0;
+    bool d_is_skipping = false;
+    std::vector<gr::tag_t> d_window; // the tags on the items at hand
+    std::vector<gr::tag_t> d_tags;
+    warning_counter d_lost;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <pmt/pmt.h>
+#include <string>
+
+namespace gr::otfs::tag_keys {
+
+constexpr const char* channel = "otfs_channel";
+constexpr const char* erased = "otfs_erased";
+constexpr const char* iterations = "otfs_iterations";
+constexpr const char* snr_db = "otfs_snr_db";
+
+//! The user's key, or one that no tag has if `name` is empty.
+inline pmt::pmt_t optional_key(const std::string& name)
+{
+    return name.empty() ? pmt::PMT_EOF : pmt::intern(name);
+}
+
+} // namespace gr::otfs::tag_keys

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/emulated_channel.h"
+
+namespace gr::otfs {
+
+emulated_channel::emulated_channel(const frame_config& frame, uint64_t seed)
+    : d_frame(frame), d_seed(seed), d_filter(frame)
+{
+}
+
+void emulated_channel::begin_frame(const channel_config& channel, double noise_var)
+{
+    // Phases accumulate at the last frame's Doppler, so a change of speed makes no jump.
+    for (size_t i = 0; i < d_phases.size(); ++i) {
+        const double turned = angular_doppler(d_frame, d_paths[i]) *
+                              static_cast<double>(d_samples_in_frame);
+        d_phases[i] = std::fmod(d_phases[i] + turned, two_pi);
+    }
+    d_paths = draw_paths(d_frame, channel, d_seed, channel.continuous ? 0 : d_frames);
+    d_phases.resize(channel.continuous ? d_paths.size() : 0);
+    for (size_t i = 0; i < d_phases.size(); ++i) {
+        d_paths[i].gain *= phasor(d_phases[i]);
+    }
+    d_filter.begin_frame(d_paths);
+    d_noise = make_engine(d_seed, d_frames, random_stream::noise);
+    d_noise_var = noise_var;
+    d_samples_in_frame = 0;
+    ++d_frames;
+}
+
+void emulated_channel::process(const gr_complex* in, gr_complex* out, size_t count)
+{
+    d_filter.process(in, out, count);
+    add_noise(d_noise, d_noise_var, out, count);
+    d_samples_in_frame += count;
+}
+
+} // namespace gr::otfs

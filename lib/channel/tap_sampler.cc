@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/tap_sampler.h"
+
+#include "frame/checks.h"
+#include "simd/kernels.h"
+
+#include <algorithm>
+
+namespace gr::otfs {
+namespace {
+
+// A quadratic through Chebyshev nodes follows exp(jx) on [-a, a] to a^3 / 24: here 4e-6.
+constexpr double smooth_radians = 2 * 0.046;
+
+struct interpolation {
+    size_t first;
+    size_t count;
+    std::array<float, 4> weights;
+};
+
+//! Lagrange weights for `position`, in spacings from the first of `size` samples.
+interpolation interpolation_at(double position, size_t size)
+{
+    const auto last = static_cast<double>(size - 1);
+    const bool inside = position >= 0 && position <= last;
+    position = std::clamp(position, -1.0, last + 1);
+    interpolation result{};
+    result.count = std::min<size_t>(size, inside ? 4 : 2);
+    result.first = static_cast<size_t>(std::clamp(
+        std::floor(position) - 1, 0.0, static_cast<double>(size - result.count)));
+    const double x = position - static_cast<double>(result.first);
+    for (size_t i = 0; i < result.count; ++i) {
+        double numerator = 1;
+        double denominator = 1;
+        for (size_t j = 0; j < result.count; ++j) {
+            if (j != i) {
+                numerator *= x - static_cast<double>(j);
+                denominator *= static_cast<double>(i) - static_cast<double>(j);
+            }
+        }
+        result.weights[i] = static_cast<float>(numerator / denominator);
+    }
+    return result;
+}
+
+} // namespace
+
+tap_sampler::tap_sampler(const frame_config& frame)
+    : d_frame(frame),
+      d_columns(padded(frame.doppler_bins())),
+      d_power_at(frame.null_rows() + 1),
+      d_tap_at(frame.null_rows() + 1)
+{
+    d_delays.reserve(d_tap_at.size());
+}
+
+void tap_sampler::load(const channel_state& state, size_t max_taps)
+{
+    d_state = &state;
+    measure_powers();
+    keep_strongest(max_taps);
+
+    const std::vector<path>& paths = state.paths();
+    d_block_phasors.resize(paths.size() * 2 * d_columns);
+    for (size_t i = 0; i < paths.size(); ++i) {
+        fill_phasors(angular_doppler(d_frame, paths[i]) * d_frame.delay_bins(),
+                     &d_block_phasors[i * 2 * d_columns],
+                     d_columns,
+                     d_frame.doppler_bins());
+    }
+}
+
+void tap_sampler::measure_powers()
+{
+    std::fill(d_power_at.begin(), d_power_at.end(), 0.0);
+    d_path_taps.clear();
+    for (const path& p : d_state->paths()) {
+        require_delay_fits(d_frame, p.delay);
+        const path_taps& taps = d_path_taps.emplace_back(d_frame, p.delay);
+        for (size_t t = 0; t < taps.count; ++t) {
+            d_power_at[taps.first + t] +=
+                std::norm(gr_complexd(p.gain) * double{ taps.weights[t] });
+        }
+    }
+    const gr_complex* gain = d_state->gains().data();
+    for (const int delay : d_state->delays()) {
+        require_delay_fits(d_frame, delay);
+        const size_t times = d_state->gains().size() / d_state->delays().size();
+        double power = 0;
+        for (size_t i = 0; i < times; ++i) {
+            power += std::norm(gr_complexd(*gain++));
+        }
+        d_power_at[delay] = power / static_cast<double>(times);
+    }
+}
+
+void tap_sampler::keep_strongest(size_t max_taps)
+{
+    d_delays.clear();
+    for (int delay = 0; delay <= d_frame.null_rows(); ++delay) {
+        if (d_power_at[delay] > 0) {
+            d_delays.push_back(delay);
+        }
+    }
+    if (max_taps != 0 && max_taps < d_delays.size()) {
+        std::sort(d_delays.begin(), d_delays.end(), [this](int a, int b) {
+            return std::pair(-d_power_at[a], a) < std::pair(-d_power_at[b], b);
+        });
+        d_delays.resize(max_taps);
+        std::sort(d_delays.begin(), d_delays.end());
+    }
+    std::fill(d_tap_at.begin(), d_tap_at.end(), -1);
+    double power = 0;
+    for (size_t tap = 0; tap < d_delays.size(); ++tap) {
+        d_tap_at[d_delays[tap]] = static_cast<int>(tap);
+        power += d_power_at[d_delays[tap]];
+    }
+    d_amplitude = std::sqrt(power);
+    if (d_amplitude < 1e-30) {
+        refuse("the channel is all zero; it needs a path or tap with a gain");
+    }
+}
+
+double tap_sampler::smooth_rows() const
+{
+    if (d_state->is_sampled()) {
+        return d_state->spacing() / 2;
+    }
+    double fastest = 1e-12;
+    for (const path& p : d_state->paths()) {
+        fastest = std::max(fastest, std::abs(angular_doppler(d_frame, p)));
+    }
+    return 1 + smooth_radians / fastest;
+}
+
+void tap_sampler::sample(double row, float* out) const
+{
+    std::fill_n(out, d_delays.size() * 2 * d_columns, 0.0F);
+    if (d_state->is_sampled()) {
+        interpolate(row, out);
+    } else {
+        sample_paths(row, out);
+    }
+}
+
+void tap_sampler::sample_paths(double row, float* out) const
+{
+    const std::vector<path>& paths = d_state->paths();
+    for (size_t i = 0; i < paths.size(); ++i) {
+        const gr_complex gain = gr_complex(gr_complexd(paths[i].gain) / d_amplitude) *
+                                phasor(angular_doppler(d_frame, paths[i]) * row);
+        const path_taps& taps = d_path_taps[i];
+        for (size_t t = 0; t < taps.count; ++t) {
+            const int tap = d_tap_at[taps.first + t];
+            if (tap >= 0) {
+                kernels().add_scaled(&d_block_phasors[i * 2 * d_columns],
+                                     d_columns,
+                                     gain * taps.weights[t],
+                                     out + 2 * d_columns * tap,
+                                     d_columns,
+                                     d_columns);
+            }
+        }
+    }
+}
+
+void tap_sampler::interpolate(double row, float* out) const
+{
+    const std::vector<int>& delays = d_state->delays();
+    const size_t times = d_state->gains().size() / delays.size();
+    const auto scale = static_cast<float>(1 / d_amplitude);
+    for (int n = 0; n < d_frame.doppler_bins(); ++n) {
+        const double time = row + static_cast<double>(n) * d_frame.delay_bins();
+        const interpolation at =
+            interpolation_at((time - d_state->start()) / d_state->spacing(), times);
+        for (size_t source = 0; source < delays.size(); ++source) {
+            const int tap = d_tap_at[delays[source]];
+            if (tap < 0) {
+                continue;
+            }
+            const gr_complex* gains = &d_state->gains()[source * times + at.first];
+            gr_complex gain = 0;
+            for (size_t i = 0; i < at.count; ++i) {
+                gain += gains[i] * (at.weights[i] * scale);
+            }
+            float* const real = out + 2 * d_columns * tap + n;
+            real[0] = gain.real();
+            real[d_columns] = gain.imag();
+        }
+    }
+}
+
+} // namespace gr::otfs

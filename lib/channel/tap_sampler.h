@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/path_taps.h"
+#include "simd/aligned.h"
+
+#include <gnuradio/otfs/channel_state.h>
+
+namespace gr::otfs {
+
+//! Evaluates the taps of either form of channel_state along one delay row of a frame.
+class tap_sampler
+{
+public:
+    explicit tap_sampler(const frame_config& frame);
+
+    /*!
+     * Keeps the `max_taps` strongest taps, or all for 0. `state` must outlive its use.
+     * \throws std::invalid_argument for a delay past the null rows or a channel of zeros
+     */
+    void load(const channel_state& state, size_t max_taps);
+
+    //! Ascending.
+    const std::vector<int>& delays() const { return d_delays; }
+
+    //! The root of the kept taps' summed power. sample() divides by it.
+    double amplitude() const { return d_amplitude; }
+
+    //! Rows over which a quadratic follows the taps.
+    double smooth_rows() const;
+
+    //! Writes g_l(row + n M) as [tap][re, im][padded N].
+    void sample(double row, float* out) const;
+
+private:
+    void measure_powers();
+    void keep_strongest(size_t max_taps);
+    void sample_paths(double row, float* out) const;
+    void interpolate(double row, float* out) const;
+
+    frame_config d_frame;
+    size_t d_columns; // padded
+    const channel_state* d_state = nullptr;
+    std::vector<double> d_power_at; // by delay
+    std::vector<int> d_tap_at;      // by delay; -1 where no tap is kept
+    std::vector<int> d_delays;
+    double d_amplitude = 0;
+    std::vector<path_taps> d_path_taps;
+    aligned_vector<float> d_block_phasors; // [path][re, im][padded N]
+};
+
+} // namespace gr::otfs

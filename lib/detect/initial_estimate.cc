@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/initial_estimate.h"
+
+#include "frame/checks.h"
+
+#include <algorithm>
+
+namespace gr::otfs {
+
+initial_estimate::initial_estimate(const frame_config& frame, const std::string& init)
+{
+    // The paper's ideal pulses amount to the channel at the block's first row.
+    const auto row = choose<std::optional<size_t>>("init",
+                                                   init,
+                                                   { { "tf_mmse", middle_row(frame) },
+                                                     { "tf_mmse_ideal", 0 },
+                                                     { "zero", std::nullopt } });
+    if (row) {
+        d_channel_row = *row;
+        d_filter.emplace(frame);
+    }
+}
+
+bool initial_estimate::make(workspace& work, const gr_complex* initial)
+{
+    std::vector<gr_complex>& estimates = work.result.estimates;
+    if (initial != nullptr) {
+        std::copy_n(initial, estimates.size(), estimates.begin());
+        return true;
+    }
+    if (!d_filter) {
+        std::fill(estimates.begin(), estimates.end(), gr_complex());
+        return false;
+    }
+    d_filter->apply(work, d_channel_row, work.noise_var);
+    for (size_t m = 0; m < work.rows; ++m) {
+        d_filter->take_row(work, m);
+        kernels().correct(work.correct_row(m, 1));
+    }
+    return true;
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detect/tf_filter.h"
+
+#include <optional>
+
+namespace gr::otfs {
+
+//! Where a rake starts: zero, the TF-MMSE estimate, or the caller's own.
+class initial_estimate
+{
+public:
+    initial_estimate(const frame_config& frame, const std::string& init);
+
+    //! Fills the result's estimates. Returns false if they are zero.
+    bool make(workspace& work, const gr_complex* initial);
+
+private:
+    size_t d_channel_row = 0;
+    std::optional<tf_filter> d_filter;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/rake.h"
+
+#include "frame/checks.h"
+
+#include <limits>
+
+namespace gr::otfs {
+
+rake::rake(const frame_config& frame, const detector_config& config)
+    : d_initial(frame, config.init),
+      d_combining(choose<combining>("combining",
+                                    config.combining,
+                                    { { "mrc", combining::maximal_ratio },
+                                      { "egc", combining::equal_gain },
+                                      { "sc", combining::selection } })),
+      d_damping(static_cast<float>(config.damping.value_or(0)))
+{
+}
+
+void rake::start(workspace& work, const gr_complex* initial)
+{
+    if (d_initial.make(work, initial)) {
+        work.decide();
+        work.feed_back(work.result.symbols.data());
+    }
+    d_residual_power = std::numeric_limits<double>::infinity();
+}
+
+// The paper's circulant products K[m,l] x are element-wise in the delay-time domain:
+//
+//     combine   c = x + DFT(sum of conj(g[m,l]) e[m+l] / sum of |g[m,l]|^2)
+//     decide    x' = the constellation points nearest to c
+//     cancel    e[m+l] -= g[m,l] IDFT(x' - x)   for every tap l
+bool rake::iterate(workspace& work)
+{
+    const qam_axis axis = work.constellation.axis();
+    bool changed = false;
+    for (size_t m = 0; m < work.rows; ++m) {
+        combine(work, m);
+        if (kernels().decide_hard(work.correct_row(m, 1), axis, d_damping)) {
+            work.cancel_change(m);
+            changed = true;
+        }
+    }
+    const double before = std::exchange(d_residual_power, work.residual_power());
+    return changed && d_residual_power < before;
+}
+
+void rake::combine(workspace& work, size_t m) const
+{
+    const tap_row taps = work.taps.row(m);
+    const planar_rows residual = work.residual.from_row(m);
+    switch (d_combining) {
+    case combining::maximal_ratio:
+        kernels().combine_maximal_ratio(taps, residual, 0, work.time_row());
+        break;
+    case combining::equal_gain:
+        kernels().combine_equal_gain(taps, residual, work.time_row());
+        break;
+    case combining::selection:
+        kernels().combine_selection(taps, residual, work.time_row());
+        break;
+    }
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/workspace.h"
+
+#include "frame/checks.h"
+
+#include <algorithm>
+
+namespace gr::otfs {
+namespace {
+
+// Samples this far above the channel (120 dB) are a fault, and later sums could overflow.
+constexpr double max_power = 1e12;
+
+} // namespace
+
+workspace::workspace(const frame_config& frame_to_detect)
+    : frame(frame_to_detect),
+      constellation(frame),
+      rows(frame.data_rows()),
+      columns(frame.doppler_bins()),
+      taps(frame),
+      residual(frame),
+      feedback(frame.symbols()),
+      d_fft(columns),
+      d_time_row(padded(columns)),
+      d_correction(padded(columns)),
+      d_change(padded(columns))
+{
+    result.symbols.resize(frame.symbols());
+    result.estimates.resize(frame.symbols());
+}
+
+void workspace::load(const std::vector<gr_complex>& samples,
+                     const channel_state& channel,
+                     double sample_noise_var,
+                     size_t max_taps)
+{
+    require_size("samples", samples.size(), frame.samples());
+    if (!(sample_noise_var >= 0) || std::isinf(sample_noise_var)) {
+        refuse("noise_var is ", sample_noise_var, "; it must be finite and at least 0");
+    }
+    taps.load(channel, max_taps);
+    const double scale = 1 / taps.amplitude();
+    noise_var = static_cast<float>(std::min(sample_noise_var * scale * scale, max_power));
+    residual.set_samples(samples.data(), static_cast<float>(scale));
+    if (!(residual_power() < max_power)) {
+        refuse("samples holds NaN, infinity or a level 120 dB above the channel's gain; "
+               "they must be finite and on the channel's scale");
+    }
+    std::fill(feedback.begin(), feedback.end(), gr_complex());
+    std::fill(d_time_row.begin(), d_time_row.end(), gr_complex());
+    result.iterations = 0;
+}
+
+symbol_row workspace::correct_row(size_t m, float scale)
+{
+    d_fft.forward(d_time_row.data(), d_correction.data());
+    return { floats(d_correction.data()),
+             scale * d_fft.unitary_scale(),
+             floats(&feedback[m * columns]),
+             floats(&result.estimates[m * columns]),
+             floats(d_change.data()),
+             d_fft.unitary_scale(),
+             2 * columns };
+}
+
+void workspace::cancel_change(size_t m)
+{
+    d_fft.inverse(d_change.data(), d_time_row.data());
+    kernels().cancel(taps.row(m), d_time_row.data(), residual.from_row(m));
+}
+
+void workspace::feed_back_row(size_t m, const gr_complex* symbols)
+{
+    if (kernels().replace(floats(symbols),
+                          floats(&feedback[m * columns]),
+                          floats(d_change.data()),
+                          d_fft.unitary_scale(),
+                          2 * columns)) {
+        cancel_change(m);
+    }
+}
+
+void workspace::feed_back(const gr_complex* symbols)
+{
+    for (size_t m = 0; m < rows; ++m) {
+        feed_back_row(m, symbols + m * columns);
+    }
+}
+
+void workspace::decide()
+{
+    kernels().slice(floats(result.estimates.data()),
+                    floats(result.symbols.data()),
+                    2 * result.symbols.size(),
+                    constellation.axis());
+}
+
+void workspace::finish()
+{
+    decide();
+    feed_back(result.symbols.data());
+    result.snr_db =
+        10 * std::log10(taps.mean_power() / std::max(residual_power(), 1e-20));
+}
+
+double workspace::residual_power() const
+{
+    return residual.energy() / static_cast<double>(frame.samples());
+}
+
+} // namespace gr::otfs

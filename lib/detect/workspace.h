@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/tap_table.h"
+#include "frame/delay_time_grid.h"
+#include "frame/qam.h"
+#include "simd/fft.h"
+
+#include <gnuradio/otfs/detector.h>
+
+namespace gr::otfs {
+
+/*!
+ * One frame under detection, scaled to a channel of unit power. Every detector keeps
+ *
+ *     residual = received - channel * feedback
+ *
+ * with the feedback x in the delay-Doppler domain and the residual e in delay-time.
+ */
+class workspace
+{
+public:
+    explicit workspace(const frame_config& frame);
+
+    //! Starts a frame with x = 0. \throws std::invalid_argument
+    void load(const std::vector<gr_complex>& samples,
+              const channel_state& channel,
+              double noise_var,
+              size_t max_taps);
+
+    //! Transforms time_row() to Doppler, as the correction to row m of the feedback.
+    symbol_row correct_row(size_t m, float scale);
+
+    //! Takes the change that a decision kernel left in the symbol_row out of the
+    //! residual.
+    void cancel_change(size_t m);
+
+    //! Sets row m of the feedback.
+    void feed_back_row(size_t m, const gr_complex* symbols);
+
+    //! Sets the whole feedback from M' x N symbols.
+    void feed_back(const gr_complex* symbols);
+
+    //! Slices the estimates into the result's symbols.
+    void decide();
+
+    //! Decides, and measures the SNR from what the decisions leave unexplained.
+    void finish();
+
+    //! The residual's power per sample.
+    double residual_power() const;
+
+    //! Scratch for one padded row in the delay-time domain.
+    gr_complex* time_row() { return d_time_row.data(); }
+
+    const frame_config frame;
+    const qam constellation;
+    const size_t rows;    //!< M'
+    const size_t columns; //!< N
+    tap_table taps;
+    delay_time_grid residual;
+    aligned_vector<gr_complex> feedback;
+    float noise_var = 0;
+    detection result;
+
+private:
+    fft d_fft;
+    aligned_vector<gr_complex> d_time_row;
+    aligned_vector<gr_complex> d_correction;
+    aligned_vector<gr_complex> d_change;
+};
+
+} // namespace gr::otfs

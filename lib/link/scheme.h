@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+#include <gnuradio/otfs/detector.h>
+#include <memory>
+
+namespace gr::otfs {
+
+//! A transmitter and its receiver, which knows the channel. The simulator compares them.
+class scheme
+{
+public:
+    virtual ~scheme() = default;
+
+    //! Information bits in a frame.
+    virtual size_t bits() const = 0;
+
+    //! Writes M * N samples.
+    virtual void transmit(const std::vector<uint8_t>& bits,
+                          std::vector<gr_complex>& samples) = 0;
+
+    //! Writes bits() bits and returns the iterations used.
+    virtual int receive(const std::vector<gr_complex>& samples,
+                        const channel_state& channel,
+                        double noise_var,
+                        std::vector<uint8_t>& bits) = 0;
+};
+
+std::unique_ptr<scheme> make_scheme(const frame_config& frame,
+                                    const detector_config& config);
+
+} // namespace gr::otfs

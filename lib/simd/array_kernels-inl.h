@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Rearranging and summing arrays.
+
+HWY_INLINE void transpose_tile(
+    const float* in, size_t in_stride, float* out, size_t out_stride, vec scale)
+{
+    vec rows[lanes];
+#pragma GCC unroll 16
+    for (size_t i = 0; i < lanes; ++i) {
+        rows[i] = hn::Mul(hn::LoadU(df, in + i * in_stride), scale);
+    }
+#if HWY_TARGET != HWY_SCALAR
+    // Each unshuffle rotates the bits of (row, lane) by one place.
+#pragma GCC unroll 4
+    for (size_t stage = 1; stage < lanes; stage *= 2) {
+        vec next[lanes];
+#pragma GCC unroll 8
+        for (size_t i = 0; i < lanes / 2; ++i) {
+            next[i] = hn::ConcatEven(df, rows[2 * i + 1], rows[2 * i]);
+            next[i + lanes / 2] = hn::ConcatOdd(df, rows[2 * i + 1], rows[2 * i]);
+        }
+#pragma GCC unroll 16
+        for (size_t i = 0; i < lanes; ++i) {
+            rows[i] = next[i];
+        }
+    }
+#endif
+#pragma GCC unroll 16
+    for (size_t i = 0; i < lanes; ++i) {
+        hn::StoreU(rows[i], df, out + i * out_stride);
+    }
+}
+
+void transpose(const float* in,
+               size_t in_stride,
+               float* out,
+               size_t out_stride,
+               size_t rows,
+               size_t columns,
+               float scale)
+{
+    const size_t tiled_rows = rows / lanes * lanes;
+    const size_t tiled_columns = columns / lanes * lanes;
+    for (size_t r = 0; r < tiled_rows; r += lanes) {
+        for (size_t c = 0; c < tiled_columns; c += lanes) {
+            transpose_tile(in + r * in_stride + c,
+                           in_stride,
+                           out + c * out_stride + r,
+                           out_stride,
+                           splat(scale));
+        }
+    }
+    for (size_t r = 0; r < rows; ++r) {
+        for (size_t c = r < tiled_rows ? tiled_columns : 0; c < columns; ++c) {
+            out[c * out_stride + r] = scale * in[r * in_stride + c];
+        }
+    }
+}
+
+double energy(const float* values, size_t count)
+{
+    // Short runs in float, their sums in double: accurate for any frame size.
+    constexpr size_t run = 1024;
+    double total = 0;
+    for (size_t start = 0; start < count; start += run) {
+        const size_t end = std::min(count, start + run);
+        vec even = hn::Zero(df);
+        vec odd = hn::Zero(df);
+        size_t i = start;
+        for (; i + 2 * lanes <= end; i += 2 * lanes) {
+            const complex_vec pair = load_planar(values + i, lanes);
+            even = hn::MulAdd(pair.re, pair.re, even);
+            odd = hn::MulAdd(pair.im, pair.im, odd);
+        }
+        for (; i < end; i += lanes) {
+            const vec v = load_up_to(values + i, end - i);
+            even = hn::MulAdd(v, v, even);
+        }
+        total += sum_of(hn::Add(even, odd));
+    }
+    return total;
+}
+
+void split(const gr_complex* in, float* out, size_t stride, size_t count)
+{
+    size_t i = 0;
+    for (; i + lanes <= count; i += lanes) {
+        store_planar(load_complex(in + i), out + i, stride);
+    }
+    for (; i < count; ++i) {
+        out[i] = in[i].real();
+        out[i + stride] = in[i].imag();
+    }
+}
+
+void join(const float* in, size_t stride, gr_complex* out, size_t count)
+{
+    size_t i = 0;
+    for (; i + lanes <= count; i += lanes) {
+        store_complex(load_planar(in + i, stride), out + i);
+    }
+    for (; i < count; ++i) {
+        out[i] = { in[i], in[i + stride] };
+    }
+}
+
+void add_scaled(const float* in,
+                size_t in_stride,
+                gr_complex factor,
+                float* out,
+                size_t out_stride,
+                size_t count)
+{
+    for (size_t i = 0; i < count; i += lanes) {
+        const complex_vec sum = add_product(load_planar(out + i, out_stride),
+                                            splat(factor),
+                                            load_planar(in + i, in_stride));
+        store_planar(sum, out + i, out_stride);
+    }
+}

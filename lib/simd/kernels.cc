@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Compiles the kernels once for each instruction set.
+#include "simd/kernels.h"
+
+#include "simd/kernel_sets.h"
+
+#include <algorithm>
+#include <cmath>
+
+// The layouts assume a vector length known at compile time.
+#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+#define HWY_COMPILE_ALL_ATTAINABLE
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simd/kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::otfs::HWY_NAMESPACE {
+namespace {
+
+#include "simd/vector_ops-inl.h"
+
+#include "simd/array_kernels-inl.h"
+#include "simd/filter_kernels-inl.h"
+#include "simd/qam_kernels-inl.h"
+#include "simd/rake_kernels-inl.h"
+
+constexpr kernel_table make_table()
+{
+    kernel_table table{};
+    table.transpose = transpose;
+    table.energy = energy;
+    table.split = split;
+    table.join = join;
+    table.add_scaled = add_scaled;
+    table.add_path = add_path;
+    table.combine_maximal_ratio = combine_maximal_ratio;
+    table.combine_equal_gain = combine_equal_gain;
+    table.combine_selection = combine_selection;
+    table.cancel = cancel;
+    table.correct = correct;
+    table.decide_hard = decide_hard;
+    table.replace = replace;
+    table.slice = slice;
+    table.equalize = equalize;
+    return table;
+}
+
+constexpr kernel_table table = make_table();
+
+} // namespace
+} // namespace gr::otfs::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::otfs {
+
+std::vector<kernel_set> usable_kernel_sets()
+{
+    std::vector<kernel_set> sets;
+    const int64_t supported = hwy::SupportedTargets();
+    const auto offer = [&](const char* name, int64_t target, const kernel_table* table) {
+        if (table != nullptr && (supported & target) != 0) {
+            sets.push_back({ name, table });
+        }
+    };
+    offer("avx512", HWY_AVX3, HWY_CHOOSE_AVX3(table));
+    offer("avx2", HWY_AVX2, HWY_CHOOSE_AVX2(table));
+    offer("sse4", HWY_SSE4, HWY_CHOOSE_SSE4(table));
+    offer("neon", HWY_NEON, HWY_CHOOSE_NEON(table));
+    sets.push_back({ "portable", HWY_CHOOSE_FALLBACK(table) });
+    return sets;
+}
+
+} // namespace gr::otfs
+#endif

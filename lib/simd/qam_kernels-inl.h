@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Decisions. Square QAM is two independent axes, so these see a plain array of floats.
+
+//! The odd integer in [-top, top] nearest to `value`.
+HWY_INLINE vec nearest_odd(vec value, vec top)
+{
+    const vec inside = hn::Min(hn::Max(value, hn::Neg(top)), top);
+    return hn::MulAdd(hn::Floor(hn::Mul(inside, splat(0.5F))), splat(2.0F), splat(1.0F));
+}
+
+HWY_INLINE vec nearest_level(vec value, qam_axis axis)
+{
+    const vec level = nearest_odd(hn::Mul(value, splat(1 / axis.unit)), splat(axis.top));
+    return hn::Mul(level, splat(axis.unit));
+}
+
+HWY_INLINE vec corrected(const symbol_row& row, size_t i, vec feedback)
+{
+    const vec correction = load_up_to(row.correction + i, row.count - i);
+    return hn::MulAdd(correction, splat(row.correction_scale), feedback);
+}
+
+void correct(const symbol_row& symbols)
+{
+    const symbol_row row = symbols; // a copy that the stores below cannot alias
+    for (size_t i = 0; i < row.count; i += lanes) {
+        const size_t left = row.count - i;
+        const vec estimate = corrected(row, i, load_up_to(row.feedback + i, left));
+        store_up_to(estimate, row.estimates + i, left);
+    }
+}
+
+bool decide_hard(const symbol_row& symbols, qam_axis axis, float damping)
+{
+    const symbol_row row = symbols;
+    vec largest_step = hn::Zero(df);
+    for (size_t i = 0; i < row.count; i += lanes) {
+        const size_t left = row.count - i;
+        const vec old = load_up_to(row.feedback + i, left);
+        const vec estimate = corrected(row, i, old);
+        const vec decision = nearest_level(estimate, axis);
+        const vec next =
+            hn::MulAdd(splat(damping), hn::Sub(estimate, decision), decision);
+        const vec step = keep_up_to(hn::Sub(next, old), left);
+        largest_step = hn::Max(largest_step, hn::Abs(step));
+        store_up_to(estimate, row.estimates + i, left);
+        store_up_to(next, row.feedback + i, left);
+        store_up_to(hn::Mul(step, splat(row.change_scale)), row.change + i, left);
+    }
+    return !hn::AllTrue(df, hn::Eq(largest_step, hn::Zero(df)));
+}
+
+bool replace(
+    const float* target, float* feedback, float* change, float scale, size_t count)
+{
+    vec largest_step = hn::Zero(df);
+    for (size_t i = 0; i < count; i += lanes) {
+        const size_t left = count - i;
+        const vec next = load_up_to(target + i, left);
+        const vec step = hn::Sub(next, load_up_to(feedback + i, left));
+        largest_step = hn::Max(largest_step, hn::Abs(step));
+        store_up_to(next, feedback + i, left);
+        store_up_to(hn::Mul(step, splat(scale)), change + i, left);
+    }
+    return !hn::AllTrue(df, hn::Eq(largest_step, hn::Zero(df)));
+}
+
+void slice(const float* in, float* out, size_t count, qam_axis axis)
+{
+    for (size_t i = 0; i < count; i += lanes) {
+        const size_t left = count - i;
+        store_up_to(nearest_level(load_up_to(in + i, left), axis), out + i, left);
+    }
+}

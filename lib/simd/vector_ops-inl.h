@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Helpers of the kernels. Like every -inl.h file here, kernels.cc includes it once for
+// each instruction set, inside that set's namespace.
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using float_tag = hn::CappedTag<float, chunk>;
+using vec = hn::Vec<float_tag>;
+constexpr float_tag df;
+constexpr size_t lanes = hn::MaxLanes(df);
+
+// Keeps a division by a gain of zero finite. Channels are scaled to unit power.
+constexpr float tiny_power = 1e-12F;
+
+struct complex_vec {
+    vec re;
+    vec im;
+};
+
+HWY_INLINE vec splat(float value) { return hn::Set(df, value); }
+
+HWY_INLINE complex_vec splat(gr_complex value)
+{
+    return { splat(value.real()), splat(value.imag()) };
+}
+
+HWY_INLINE complex_vec complex_zero() { return { hn::Zero(df), hn::Zero(df) }; }
+
+HWY_INLINE float sum_of(vec v) { return hn::GetLane(hn::SumOfLanes(df, v)); }
+
+HWY_INLINE complex_vec load_planar(const float* re, size_t stride)
+{
+    return { hn::LoadU(df, re), hn::LoadU(df, re + stride) };
+}
+
+HWY_INLINE void store_planar(complex_vec v, float* re, size_t stride)
+{
+    hn::StoreU(v.re, df, re);
+    hn::StoreU(v.im, df, re + stride);
+}
+
+HWY_INLINE complex_vec load_complex(const gr_complex* from)
+{
+#if HWY_TARGET == HWY_SCALAR
+    return splat(*from);
+#else
+    const vec low = hn::LoadU(df, floats(from));
+    const vec high = hn::LoadU(df, floats(from) + lanes);
+    return { hn::ConcatEven(df, high, low), hn::ConcatOdd(df, high, low) };
+#endif
+}
+
+HWY_INLINE void store_complex(complex_vec v, gr_complex* to)
+{
+    hn::StoreInterleaved2(v.re, v.im, df, floats(to));
+}
+
+//! Loads a vector, or the `left` values that remain and zeros.
+HWY_INLINE vec load_up_to(const float* from, size_t left)
+{
+    if (HWY_LIKELY(left >= lanes)) {
+        return hn::LoadU(df, from);
+    }
+    HWY_ALIGN float tail[lanes] = {};
+    std::copy_n(from, left, tail);
+    return hn::Load(df, tail);
+}
+
+HWY_INLINE void store_up_to(vec v, float* to, size_t left)
+{
+    if (HWY_LIKELY(left >= lanes)) {
+        hn::StoreU(v, df, to);
+        return;
+    }
+    HWY_ALIGN float tail[lanes];
+    hn::Store(v, df, tail);
+    std::copy_n(tail, left, to);
+}
+
+//! Zeroes the lanes past the `left` values that remain.
+HWY_INLINE vec keep_up_to(vec v, size_t left)
+{
+    return HWY_LIKELY(left >= lanes) ? v : hn::IfThenElseZero(hn::FirstN(df, left), v);
+}
+
+HWY_INLINE vec norm(complex_vec a) { return hn::MulAdd(a.re, a.re, hn::Mul(a.im, a.im)); }
+
+HWY_INLINE complex_vec scaled(complex_vec a, vec factor)
+{
+    return { hn::Mul(a.re, factor), hn::Mul(a.im, factor) };
+}
+
+HWY_INLINE complex_vec product(complex_vec a, complex_vec b)
+{
+    return { hn::NegMulAdd(a.im, b.im, hn::Mul(a.re, b.re)),
+             hn::MulAdd(a.im, b.re, hn::Mul(a.re, b.im)) };
+}
+
+//! sum + a * b
+HWY_INLINE complex_vec add_product(complex_vec sum, complex_vec a, complex_vec b)
+{
+    return { hn::NegMulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
+             hn::MulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im)) };
+}
+
+//! sum - a * b
+HWY_INLINE complex_vec subtract_product(complex_vec sum, complex_vec a, complex_vec b)
+{
+    return { hn::MulAdd(a.im, b.im, hn::NegMulAdd(a.re, b.re, sum.re)),
+             hn::NegMulAdd(a.im, b.re, hn::NegMulAdd(a.re, b.im, sum.im)) };
+}
+
+//! sum + conj(a) * b
+HWY_INLINE complex_vec add_matched(complex_vec sum, complex_vec a, complex_vec b)
+{
+    return { hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
+             hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im)) };
+}

@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Zero-padded OTFS for GNU Radio: blocks, and a NumPy interface to the same code."""
+
+from .otfs_python import (
+    __version__,
+    apply_channel,
+    channel_config,
+    channel_emulator_cc,
+    channel_from_pmt,
+    channel_state,
+    channel_to_pmt,
+    demap_symbols,
+    demodulate,
+    demodulator_cc,
+    detection,
+    detector,
+    detector_cc,
+    draw_paths,
+    frame_block,
+    frame_config,
+    instruction_set,
+    instruction_sets,
+    map_bits,
+    modulate,
+    modulator_cc,
+    path,
+    qam_demapper_cb,
+    qam_mapper_bc,
+    set_instruction_set,
+    tf_mmse_cc,
+)

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/otfs/detector.h>
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace gr::otfs::bindings {
+
+namespace py = pybind11;
+using namespace pybind11::literals;
+
+void bind_frame(py::module_& module);
+void bind_channel(py::module_& module);
+void bind_detector(py::module_& module);
+void bind_simulator(py::module_& module);
+void bind_blocks(py::module_& module);
+
+//! From a channel_state or a sequence of paths.
+channel_state channel_of(const py::object& channel);
+
+//! From keywords named as the fields of detector_config.
+detector_config detector_config_of(const std::string& algorithm,
+                                   const py::kwargs& options);
+
+template <class Work>
+auto without_gil(Work work)
+{
+    const py::gil_scoped_release released;
+    return work();
+}
+
+} // namespace gr::otfs::bindings

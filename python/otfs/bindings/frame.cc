@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+
+#include <gnuradio/otfs/modulation.h>
+
+namespace gr::otfs::bindings {
+namespace {
+
+py::tuple fields_of(const frame_config& frame)
+{
+    return py::make_tuple(
+        frame.delay_bins(), frame.doppler_bins(), frame.null_rows(), frame.qam());
+}
+
+void bind_frame_config(py::module_& module)
+{
+    py::class_<frame_config>(
+        module,
+        "frame_config",
+        "A grid of M = delay_bins rows and N = doppler_bins columns whose last null_rows "
+        "rows are empty, and its constellation: 4, 16, 64 or 256-QAM.")
+        .def(py::init<int, int, int, int>(),
+             "delay_bins"_a = 512,
+             "doppler_bins"_a = 128,
+             "null_rows"_a = 32,
+             "qam"_a = 4)
+        .def_property_readonly("delay_bins", &frame_config::delay_bins)
+        .def_property_readonly("doppler_bins", &frame_config::doppler_bins)
+        .def_property_readonly("null_rows", &frame_config::null_rows)
+        .def_property_readonly("qam", &frame_config::qam)
+        .def_property_readonly(
+            "data_rows", &frame_config::data_rows, "M' = M - null_rows")
+        .def_property_readonly("bits_per_symbol", &frame_config::bits_per_symbol)
+        .def_property_readonly("samples", &frame_config::samples, "M * N")
+        .def_property_readonly("symbols", &frame_config::symbols, "M' * N")
+        .def_property_readonly("bits", &frame_config::bits, "symbols * bits_per_symbol")
+        .def("__eq__", &frame_config::operator==, py::is_operator())
+        .def("__hash__", [](const frame_config& f) { return py::hash(fields_of(f)); })
+        .def("__repr__",
+             [](const frame_config& f) {
+                 return py::str("frame_config(delay_bins={}, doppler_bins={}, "
+                                "null_rows={}, qam={})")
+                     .format(*fields_of(f));
+             })
+        .def("__reduce__", [](const frame_config& f) {
+            return py::make_tuple(py::type::of<frame_config>(), fields_of(f));
+        });
+}
+
+} // namespace
+
+void bind_frame(py::module_& module)
+{
+    bind_frame_config(module);
+    module.def(
+        "map_bits",
+        [](const frame_config& frame, const py::object& bits) {
+            const auto in = bit_vector("bits", bits, frame.bits());
+            return array_of(without_gil([&] { return map_bits(frame, in); }),
+                            symbol_shape(frame));
+        },
+        "frame"_a,
+        "bits"_a,
+        "frame.bits zeros and ones to (M', N) QAM symbols.");
+    module.def(
+        "demap_symbols",
+        [](const frame_config& frame, const py::object& symbols) {
+            const auto in = complex_vector("symbols", symbols, symbol_shape(frame));
+            return array_of(without_gil([&] { return demap_symbols(frame, in); }));
+        },
+        "frame"_a,
+        "symbols"_a,
+        "(M', N) symbols to the bits of the nearest constellation points.");
+    module.def(
+        "modulate",
+        [](const frame_config& frame, const py::object& symbols) {
+            const auto in = complex_vector("symbols", symbols, symbol_shape(frame));
+            return array_of(without_gil([&] { return modulate(frame, in); }));
+        },
+        "frame"_a,
+        "symbols"_a,
+        "(M', N) symbols to (M * N,) time samples.");
+    module.def(
+        "demodulate",
+        [](const frame_config& frame, const py::object& samples) {
+            const auto in =
+                complex_vector("samples", samples, flat_shape(frame.samples()));
+            return array_of(without_gil([&] { return demodulate(frame, in); }),
+                            { frame.delay_bins(), frame.doppler_bins() });
+        },
+        "frame"_a,
+        "samples"_a,
+        "(M * N,) time samples to the (M, N) delay-Doppler grid.");
+}
+
+} // namespace gr::otfs::bindings

@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options that describe an emulated channel."""
+
+import argparse
+from typing import Any
+
+from .. import channel_config
+from . import values
+
+SETTINGS = ("carrier_hz", "speed_kmh", "doppler_hz", "doppler_spectrum", "fractional_doppler",
+            "fractional_delay")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("channel")
+    kind = group.add_mutually_exclusive_group()
+    kind.add_argument("--channel", type=str.lower,
+                      choices=["paper", "jakes", "epa", "eva", "etu", "awgn"],
+                      help="the profile to draw paths from")
+    kind.add_argument("--path", type=values.channel_path, action="append", default=[],
+                      metavar="GAIN,DELAY,DOPPLER",
+                      help="a fixed path, in samples and Doppler bins; repeat for more")
+    group.add_argument("--carrier-hz", type=float, metavar="HZ", help="default 4e9")
+    motion = group.add_mutually_exclusive_group()
+    motion.add_argument("--speed-kmh", type=float, metavar="KMH", help="default about 500")
+    motion.add_argument("--doppler-hz", type=float, metavar="HZ", help="the largest shift")
+    group.add_argument("--doppler-spectrum", choices=["jakes", "uniform"],
+                       help="uniform is on [0, the largest shift], as in the paper")
+    group.add_argument("--fractional-doppler", action=argparse.BooleanOptionalAction,
+                       help="do not round Doppler to bins")
+    group.add_argument("--fractional-delay", action=argparse.BooleanOptionalAction,
+                       help="do not round delays to samples")
+    return group
+
+
+def channel_of(arguments: argparse.Namespace, profile: str, **defaults: Any) -> channel_config:
+    given = {name: getattr(arguments, name) for name in SETTINGS}
+    settings = {**defaults, **{k: v for k, v in given.items() if v is not None}}
+    if arguments.path:
+        return channel_config(paths=arguments.path, **settings)
+    return channel_config(arguments.channel or profile, **settings)

@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measure bit and frame error rates by Monte Carlo simulation."""
+
+import argparse
+import json
+import os
+
+from .. import channel_config, frame_config, sim
+from ..sim import _link, _report
+from . import channel_options, values
+from .status import DONE, Failure
+
+DEFAULT_FRAMES = 200
+DEFAULT_FRAMES_WITH_ERROR_COUNT = 100_000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    whole = values.whole_number
+    frame = parser.add_argument_group("frame")
+    frame.add_argument("--preset", choices=list(_link.PRESET_GEOMETRY), default="paper",
+                       help="geometry and channel that the other options change (default paper)")
+    frame.add_argument("--delay-bins", type=whole, metavar="M")
+    frame.add_argument("--doppler-bins", type=whole, metavar="N")
+    frame.add_argument("--null-rows", type=whole, metavar="Z")
+    frame.add_argument("--qam", type=int, choices=[4, 16, 64, 256], default=4, help="default 4")
+
+    channel = channel_options.add_arguments(parser)
+    channel.add_argument("--sample-rate", type=float, metavar="HZ", help="default: the preset's")
+
+    detector = parser.add_argument_group("detector")
+    detector.add_argument("--detector", default="auto", metavar="NAME",
+                          help="auto (default) or rake")
+    detector.add_argument("--iterations", type=whole, metavar="COUNT", help="the most to run")
+    detector.add_argument("--init", choices=["zero", "tf_mmse", "tf_mmse_ideal"],
+                          default="tf_mmse", help="the rake's start (default tf_mmse)")
+    detector.add_argument("--early-stop", action=argparse.BooleanOptionalAction, default=True,
+                          help="stop iterating when it no longer helps")
+    detector.add_argument("--combining", choices=["mrc", "egc", "sc"], default="mrc",
+                          help="the rake's (default mrc)")
+    detector.add_argument("--damping", type=float, metavar="SHARE", help="from 0 to below 1")
+    detector.add_argument("--max-taps", type=whole, default=0, metavar="L",
+                          help="use only the strongest taps")
+
+    run = parser.add_argument_group("run")
+    run.add_argument("--snr", type=values.snr_list, default="6:2:16", metavar="DB",
+                     help="Es/N0: values or START:STEP:STOP, with commas (default 6:2:16)")
+    run.add_argument("--frames", type=whole, metavar="COUNT",
+                     help=f"the most for a point (default {DEFAULT_FRAMES}, or "
+                          f"{DEFAULT_FRAMES_WITH_ERROR_COUNT} with an error count)")
+    run.add_argument("--frame-errors", type=whole, metavar="COUNT", help="end a point here")
+    run.add_argument("--bit-errors", type=whole, metavar="COUNT", help="end a point here")
+    run.add_argument("--seed", type=values.seed, default=1, help="default 1")
+    run.add_argument("--jobs", type=whole, metavar="COUNT", help="threads (default: all cores)")
+
+    output = parser.add_argument_group("output")
+    form = output.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print one JSON object")
+    form.add_argument("--csv", action="store_true", help="print CSV")
+    output.add_argument("--plot", metavar="FILE", help="draw the curves: .png, .svg or .pdf")
+
+
+def link_of(arguments: argparse.Namespace) -> sim.link:
+    given = (arguments.delay_bins, arguments.doppler_bins, arguments.null_rows)
+    preset = _link.PRESET_GEOMETRY[arguments.preset]
+    rows, columns, nulls = (usual if own is None else own for own, usual in zip(given, preset))
+    sample_rate = arguments.sample_rate
+    if sample_rate is None:
+        sample_rate = channel_config(arguments.preset).sample_rate
+    return sim.link(
+        frame_config(rows, columns, nulls, arguments.qam),
+        channel_options.channel_of(arguments, arguments.preset, sample_rate=sample_rate),
+        arguments.detector,
+        seed=arguments.seed,
+        **{name: getattr(arguments, name) for name in _link.DETECTOR_OPTIONS},
+    )
+
+
+def check_plot_file(file: str) -> None:
+    """Refuses before the run what would fail after it."""
+    if os.path.splitext(file)[1].lower() not in (".png", ".svg", ".pdf"):
+        raise ValueError(f"--plot is {file!r}; it must end in .png, .svg or .pdf")
+    if os.path.isdir(file) or not os.access(os.path.dirname(file) or ".", os.W_OK):
+        raise ValueError(f"--plot is {file!r}; it must name a file in a writable directory")
+
+
+def save_plot(file: str, setup: sim.link, points: list[sim.point]) -> None:
+    from ..sim._plot import plot_curves  # Matplotlib is slow to import
+
+    frame = setup.frame
+    title = (f"{frame.qam}-QAM, {frame.delay_bins} × {frame.doppler_bins}, "
+             f"channel {setup.channel.profile}")
+    plot_curves(file, title, {setup.detector: points}, ["ber", "fer"])
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    setup = link_of(arguments)
+    if arguments.plot is not None:
+        check_plot_file(arguments.plot)
+    stop = {"frame_errors": arguments.frame_errors, "bit_errors": arguments.bit_errors}
+    frames = arguments.frames
+    if frames is None:
+        frames = DEFAULT_FRAMES_WITH_ERROR_COUNT if any(stop.values()) else DEFAULT_FRAMES
+    points: list[sim.point] = []
+    bar = tqdm(total=frames * len(arguments.snr), unit="frame", leave=False, disable=None)
+
+    def show_frame(counts: sim.point) -> None:
+        bar.set_description(f"{counts.snr_db:g} dB, BER {counts.ber:.1e}", refresh=False)
+        bar.update()
+
+    def show_point(counts: sim.point) -> None:
+        points.append(counts)
+        bar.total -= frames - counts.frames
+        if not arguments.json:
+            lines = _report.csv_lines if arguments.csv else _report.table_lines
+            with tqdm.external_write_mode():
+                print(*lines(counts, with_header=len(points) == 1), sep="\n", flush=True)
+
+    try:
+        with bar:
+            sim.sweep(setup, arguments.snr, frames, **stop, jobs=arguments.jobs,
+                      on_frame=show_frame, on_point=show_point)
+    except KeyboardInterrupt:
+        pass
+    complete = len(points) == len(arguments.snr)
+    if arguments.json:
+        limits = {"max_frames": frames, **{f"max_{name}": n for name, n in stop.items()}}
+        report = {**_report.settings_of(setup), "preset": arguments.preset, **limits,
+                  "complete": complete, "points": list(map(_report.record_of, points))}
+        print(json.dumps(report, indent=2), flush=True)
+    if arguments.plot is not None and points:
+        save_plot(arguments.plot, setup, points)
+    if not complete:
+        raise Failure(f"interrupted; kept {len(points)} of {len(arguments.snr)} points")
+    return DONE
