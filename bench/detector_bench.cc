@@ -83,5 +83,8 @@ BENCHMARK_CAPTURE(detect, rake_16qam_22db, five_sweeps(false), 16, 22)
 BENCHMARK_CAPTURE(detect, rake_early_stop_4qam_14db, five_sweeps(true), 4, 14)
     ->Unit(benchmark::kMicrosecond);
 
+BENCHMARK_CAPTURE(detect, default_16qam_22db, detector_config(), 16, 22)
+    ->Unit(benchmark::kMicrosecond);
+
 } // namespace
 } // namespace gr::otfs::bench

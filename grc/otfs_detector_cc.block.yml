@@ -12,12 +12,13 @@ parameters:
   label: Algorithm
   dtype: enum
   default: auto
-  options: [auto, rake]
-  option_labels: [Best, Rake (the paper's)]
+  options: [auto, soft_rake, rake, mpa, ofdm]
+  option_labels: [Best, Soft rake, Rake (the paper's), Message passing, OFDM (one tap)]
 - id: iterations
   label: Iteration Limit
   dtype: int
-  default: '10'
+  default: '20'
+  hide: ${ 'none' if algorithm != 'ofdm' else 'all' }
 - id: init
   label: Start From
   dtype: enum
@@ -127,6 +128,8 @@ templates:
 
 documentation: |-
   Detects each frame: frame.samples samples in, frame.symbols decisions at "out" and the estimates before slicing at "soft". Each output frame is tagged with otfs_iterations and otfs_snr_db.
+
+  Algorithm: Best needs no tuning. Message passing is a slow baseline, and OFDM is for the modulator's OFDM waveform.
 
   Iteration Limit: 0 gives the initial estimate alone. It can change while running.
 

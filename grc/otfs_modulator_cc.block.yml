@@ -8,6 +8,13 @@ parameters:
   label: Frame
   dtype: raw
   default: otfs.frame_config()
+- id: waveform
+  label: Waveform
+  dtype: enum
+  default: otfs
+  options: [otfs, ofdm]
+  option_labels: [OTFS, OFDM (baseline)]
+  hide: ${ 'part' if waveform == 'otfs' else 'none' }
 - id: length_tag_key
   label: Length Tag Key
   dtype: string
@@ -28,10 +35,12 @@ asserts:
 templates:
   imports: from gnuradio import otfs
   make: |-
-    otfs.modulator_cc(${frame}, length_tag_key=${length_tag_key})
+    otfs.modulator_cc(${frame}, length_tag_key=${length_tag_key}, waveform='${waveform}')
 
 documentation: |-
   Puts frame.symbols symbols on the delay-Doppler grid row by row, adds the null rows, and gives frame.samples time samples.
+
+  Waveform: OFDM sends the same symbols at the same rate on subcarriers with a cyclic prefix, for comparison. Receive it with the algorithm OFDM.
 
   Frame: the ID of an OTFS Frame variable.
 

@@ -35,7 +35,8 @@ public:
             require_channel_fits(frame, channel);
         }
         // Stock tagged-stream blocks downstream need room for two packets.
-        set_min_output_buffer(static_cast<long>(2 * frame.samples()));
+        // The setter would print a line.
+        d_min_output_buffer.assign(1, static_cast<long>(2 * frame.samples()));
     }
 
     void set_snr_db(double snr_db) override

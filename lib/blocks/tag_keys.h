@@ -10,6 +10,7 @@ constexpr const char* channel = "otfs_channel";
 constexpr const char* erased = "otfs_erased";
 constexpr const char* iterations = "otfs_iterations";
 constexpr const char* snr_db = "otfs_snr_db";
+constexpr const char* word_ok = "otfs_word_ok";
 
 //! The user's key, or one that no tag has if `name` is empty.
 inline pmt::pmt_t optional_key(const std::string& name)

@@ -23,7 +23,7 @@ void tap_table::load(const channel_state& state, size_t max_taps)
 {
     d_sampler.load(state, max_taps);
 
-    const size_t rows = d_frame.data_rows();
+    const size_t rows = d_frame.delay_bins();
     const auto longest = static_cast<size_t>(
         std::clamp<double>(d_sampler.smooth_rows(), nodes, frame_config::max_delay_bins));
     d_segment_rows = std::max(nodes, divide_up(rows, divide_up(rows, longest)));
@@ -93,16 +93,14 @@ tap_row tap_table::row(size_t m) const
              d_columns };
 }
 
-void tap_table::gains_at(const tap_row& row, size_t n, gr_complex* gains)
+gr_complex tap_table::gain(const tap_row& row, size_t tap, size_t n)
 {
     const float* p =
-        row.polynomials + n / chunk * row.taps * tap_chunk_floats + n % chunk;
+        row.polynomials + (n / chunk * row.taps + tap) * tap_chunk_floats + n % chunk;
     const auto evaluate = [&row](const float* c) {
         return (c[4 * chunk] * row.position + c[2 * chunk]) * row.position + c[0];
     };
-    for (size_t tap = 0; tap < row.taps; ++tap, p += tap_chunk_floats) {
-        gains[tap] = { evaluate(p), evaluate(p + chunk) };
-    }
+    return { evaluate(p), evaluate(p + chunk) };
 }
 
 } // namespace gr::otfs

@@ -33,8 +33,8 @@ public:
 
     tap_row row(size_t m) const;
 
-    //! Writes g[m,l][n] of one block n for every tap.
-    static void gains_at(const tap_row& row, size_t n, gr_complex* gains);
+    //! One g[m,l][n].
+    static gr_complex gain(const tap_row& row, size_t tap, size_t n);
 
 private:
     void fit_segment(size_t segment);

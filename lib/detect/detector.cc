@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "detect/algorithm.h"
+#include "detect/soft_demapper.h"
 #include "frame/checks.h"
 
 #include <gnuradio/otfs/detector.h>
@@ -7,13 +7,18 @@
 namespace gr::otfs {
 namespace {
 
-const gr_complex* checked_initial(const frame_config& frame,
+const gr_complex* checked_initial(const detection_loop& loop,
                                   const std::vector<gr_complex>& initial)
 {
     if (initial.empty()) {
         return nullptr;
     }
-    require_size("initial", initial.size(), frame.symbols());
+    if (!traits_of(loop.config.algorithm).takes_start) {
+        refuse("initial is given, but algorithm '",
+               loop.config.algorithm,
+               "' makes its own start; choose 'rake' or 'soft_rake'");
+    }
+    require_size("initial", initial.size(), loop.work.frame.symbols());
     const double energy = kernels().energy(floats(initial.data()), 2 * initial.size());
     if (!(energy < 1e12 * static_cast<double>(initial.size()))) {
         refuse("initial holds NaN, infinity or huge values; it must be on the scale of "
@@ -24,15 +29,26 @@ const gr_complex* checked_initial(const frame_config& frame,
 
 } // namespace
 
-struct detector::impl {
+struct detector::impl : detection_loop {
     impl(const frame_config& frame, const detector_config& requested)
-        : config(resolved(requested)), steps(make_algorithm(frame, config)), work(frame)
+        : detection_loop(frame, requested)
     {
+        if (config.llrs) {
+            demapper.emplace(frame);
+            work.result.llrs.resize(frame.bits());
+        }
     }
 
-    detector_config config;
-    std::unique_ptr<algorithm> steps;
-    workspace work;
+    void write_llrs(soft_demapper& from, const channel_state& channel)
+    {
+        from.demap(work, from.errors_of(*this, channel));
+        for (size_t bit = 0; bit < work.result.llrs.size(); ++bit) {
+            work.result.llrs[bit] =
+                static_cast<float>(from.llrs()[from.index_of(bit)]) / llr_per_nat;
+        }
+    }
+
+    std::optional<soft_demapper> demapper;
 };
 
 detector::detector(const frame_config& frame, const detector_config& config)
@@ -48,30 +64,22 @@ const frame_config& detector::frame() const { return d_impl->work.frame; }
 
 const detector_config& detector::config() const { return d_impl->config; }
 
-void detector::set_iterations(int iterations)
-{
-    d_impl->config.iterations =
-        in_range("iterations", iterations, 0, detector_config::max_iterations);
-}
+void detector::set_iterations(int iterations) { d_impl->set_iterations(iterations); }
 
 const detection& detector::detect(const std::vector<gr_complex>& samples,
                                   const channel_state& channel,
                                   double noise_var,
                                   const std::vector<gr_complex>& initial)
 {
-    const detector_config& config = d_impl->config;
-    workspace& work = d_impl->work;
-    work.load(samples, channel, noise_var, config.max_taps);
-    d_impl->steps->start(work, checked_initial(work.frame, initial));
-    while (work.result.iterations < config.iterations) {
-        const bool worth_more = d_impl->steps->iterate(work);
-        ++work.result.iterations;
-        if (config.early_stop && !worth_more) {
-            break;
-        }
+    impl& loop = *d_impl;
+    loop.work.load(samples, channel, noise_var, loop.config.max_taps);
+    loop.steps->start(loop.work, checked_initial(loop, initial));
+    loop.converge();
+    if (loop.demapper) {
+        loop.write_llrs(*loop.demapper, channel);
     }
-    work.finish();
-    return work.result;
+    loop.steps->finish(loop.work);
+    return loop.work.result;
 }
 
 } // namespace gr::otfs

@@ -7,15 +7,20 @@
 
 namespace gr::otfs {
 
-initial_estimate::initial_estimate(const frame_config& frame, const std::string& init)
+std::optional<size_t> initial_estimate::channel_row(const frame_config& frame,
+                                                    const std::string& init)
 {
     // The paper's ideal pulses amount to the channel at the block's first row.
-    const auto row = choose<std::optional<size_t>>("init",
-                                                   init,
-                                                   { { "tf_mmse", middle_row(frame) },
-                                                     { "tf_mmse_ideal", 0 },
-                                                     { "zero", std::nullopt } });
-    if (row) {
+    return choose<std::optional<size_t>>("init",
+                                         init,
+                                         { { "tf_mmse", middle_row(frame) },
+                                           { "tf_mmse_ideal", 0 },
+                                           { "zero", std::nullopt } });
+}
+
+initial_estimate::initial_estimate(const frame_config& frame, const std::string& init)
+{
+    if (const std::optional<size_t> row = channel_row(frame, init)) {
         d_channel_row = *row;
         d_filter.emplace(frame);
     }
@@ -32,7 +37,7 @@ bool initial_estimate::make(workspace& work, const gr_complex* initial)
         std::fill(estimates.begin(), estimates.end(), gr_complex());
         return false;
     }
-    d_filter->apply(work, d_channel_row, work.noise_var);
+    d_filter->apply(work, &d_channel_row, 1, work.noise_var);
     for (size_t m = 0; m < work.rows; ++m) {
         d_filter->take_row(work, m);
         kernels().correct(work.correct_row(m, 1));

@@ -13,6 +13,10 @@ class initial_estimate
 public:
     initial_estimate(const frame_config& frame, const std::string& init);
 
+    //! The row whose channel `init` filters by, if it does. Refuses an unknown name.
+    static std::optional<size_t> channel_row(const frame_config& frame,
+                                             const std::string& init);
+
     //! Fills the result's estimates. Returns false if they are zero.
     bool make(workspace& work, const gr_complex* initial);
 

@@ -47,6 +47,14 @@ bool rake::iterate(workspace& work)
     return changed && d_residual_power < before;
 }
 
+void rake::adopt(workspace& work, llr_planes<const int16_t> posteriors)
+{
+    work.decide_from(posteriors, true, work.result.symbols.data());
+    work.feed_back(work.result.symbols.data());
+    // The decoder has raised the residual by its corrections, so the comparison restarts.
+    d_residual_power = std::numeric_limits<double>::infinity();
+}
+
 void rake::combine(workspace& work, size_t m) const
 {
     const tap_row taps = work.taps.row(m);

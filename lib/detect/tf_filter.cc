@@ -10,45 +10,63 @@ tf_filter::tf_filter(const frame_config& frame)
       d_spacing(skewed(2 * d_size) / 2),
       d_fft(d_size),
       d_output(frame),
-      d_gains(frame.null_rows() + 1),
       d_impulse(d_size),
       d_response(padded(d_size)),
       d_spectrum(padded(d_size)),
+      d_filtered(padded(d_size)),
+      d_share(d_size),
       d_strip(chunk * d_spacing)
 {
 }
 
-float tf_filter::apply(workspace& work, size_t row, float floor)
+tf_filter::statistics
+tf_filter::apply(workspace& work, const size_t* rows, size_t shares, float floor)
 {
-    const tap_row taps = work.taps.row(row);
+    const float inverse_scale = 1 / static_cast<float>(d_size);
+    const double mean = 1 / static_cast<double>(shares * work.frame.samples());
+    statistics means{};
     std::fill(d_impulse.begin(), d_impulse.end(), gr_complex());
-    double gain = 0;
     for (size_t first = 0; first < work.columns; first += chunk) {
         const size_t count = std::min(chunk, work.columns - first);
         work.residual.get_blocks(first, count, d_strip.data(), d_spacing, 1);
         for (size_t i = 0; i < count; ++i) {
-            tap_table::gains_at(taps, first + i, d_gains.data());
-            for (size_t tap = 0; tap < taps.taps; ++tap) {
-                d_impulse[taps.delays[tap]] = d_gains[tap];
+            gr_complex* block = &d_strip[i * d_spacing];
+            d_fft.forward(block, d_spectrum.data());
+            for (size_t share = 0; share < shares; ++share) {
+                measure_response(work.taps.row(rows[share]), first + i);
+                const spectrum_sums sums = kernels().equalize(d_response.data(),
+                                                              d_spectrum.data(),
+                                                              floor,
+                                                              inverse_scale,
+                                                              d_filtered.data(),
+                                                              d_size);
+                // The first share fills the whole block, and the others replace their
+                // rows.
+                d_fft.inverse(d_filtered.data(), share == 0 ? block : d_share.data());
+                if (share > 0) {
+                    const size_t start = share * work.rows / shares;
+                    std::copy_n(&d_share[start],
+                                (share + 1) * work.rows / shares - start,
+                                block + start);
+                }
+                means.gain += mean * sums.gain;
+                means.channel += mean * sums.channel;
+                means.channel_square += mean * sums.channel_square;
+                means.residual += mean * inverse_scale * sums.residual;
+                means.product += mean * inverse_scale * sums.product;
             }
-            gain += filter_block(&d_strip[i * d_spacing], floor);
         }
         d_output.set_blocks(first, count, d_strip.data(), d_spacing, 1);
     }
-    return static_cast<float>(gain / static_cast<double>(work.frame.samples()));
+    return means;
 }
 
-float tf_filter::filter_block(gr_complex* block, float floor)
+void tf_filter::measure_response(const tap_row& taps, size_t n)
 {
+    for (size_t tap = 0; tap < taps.taps; ++tap) {
+        d_impulse[taps.delays[tap]] = tap_table::gain(taps, tap, n);
+    }
     d_fft.forward(d_impulse.data(), d_response.data());
-    d_fft.forward(block, d_spectrum.data());
-    const float gain = kernels().equalize(d_response.data(),
-                                          floor,
-                                          1 / static_cast<float>(d_size),
-                                          d_spectrum.data(),
-                                          d_size);
-    d_fft.inverse(d_spectrum.data(), block);
-    return gain;
 }
 
 } // namespace gr::otfs

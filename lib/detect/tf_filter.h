@@ -18,13 +18,22 @@ inline size_t middle_row(const frame_config& frame)
 class tf_filter
 {
 public:
+    //! Means over the time-frequency cells, of E the residual's spectrum.
+    struct statistics {
+        double gain;           //!< W H
+        double channel;        //!< |H|^2
+        double channel_square; //!< |H|^4
+        double residual;       //!< |E|^2
+        double product;        //!< |H|^2 |E|^2
+    };
+
     explicit tf_filter(const frame_config& frame);
 
     /*!
-     * Filters each block of the residual by W = conj(H) / (|H|^2 + floor), with H the
-     * channel's response at delay row `row` of that block. Returns the mean of W * H.
+     * Filters each block of the residual by W = conj(H) / (|H|^2 + floor). Each of `rows`
+     * gives H for an equal share of the data rows, in order.
      */
-    float apply(workspace& work, size_t row, float floor);
+    statistics apply(workspace& work, const size_t* rows, size_t shares, float floor);
 
     //! Copies row m of what apply() made to the workspace's time_row().
     void take_row(workspace& work, size_t m) const
@@ -33,16 +42,17 @@ public:
     }
 
 private:
-    float filter_block(gr_complex* block, float floor);
+    void measure_response(const tap_row& taps, size_t n);
 
     size_t d_size;    // M
     size_t d_spacing; // of the blocks in a strip
     fft d_fft;
     delay_time_grid d_output;
-    std::vector<gr_complex> d_gains;
     aligned_vector<gr_complex> d_impulse;
     aligned_vector<gr_complex> d_response;
     aligned_vector<gr_complex> d_spectrum;
+    aligned_vector<gr_complex> d_filtered;
+    aligned_vector<gr_complex> d_share;
     aligned_vector<gr_complex>
         d_strip; // a chunk of blocks, small enough to stay in cache
 };

@@ -64,6 +64,13 @@ symbol_row workspace::correct_row(size_t m, float scale)
              2 * columns };
 }
 
+symbol_row workspace::combine_row(size_t m, float floor)
+{
+    const float gain = kernels().combine_maximal_ratio(
+        taps.row(m), residual.from_row(m), floor, time_row());
+    return correct_row(m, static_cast<float>(columns) / std::max(gain, 1e-12F));
+}
+
 void workspace::cancel_change(size_t m)
 {
     d_fft.inverse(d_change.data(), d_time_row.data());
@@ -94,6 +101,23 @@ void workspace::decide()
                     floats(result.symbols.data()),
                     2 * result.symbols.size(),
                     constellation.axis());
+}
+
+float workspace::decide_from(llr_planes<const int16_t> llrs,
+                             bool hard,
+                             gr_complex* means) const
+{
+    const double variance = kernels().level_means(
+        llrs, hard, constellation.axis(), floats(means), 2 * frame.symbols());
+    return static_cast<float>(variance / static_cast<double>(frame.symbols()));
+}
+
+void workspace::add_signal(const std::vector<gr_complex>& symbols)
+{
+    // Withdrawing a feedback that was never cancelled puts its signal in.
+    std::copy(symbols.begin(), symbols.end(), feedback.begin());
+    std::fill(result.symbols.begin(), result.symbols.end(), gr_complex());
+    feed_back(result.symbols.data());
 }
 
 void workspace::finish()

@@ -31,6 +31,9 @@ public:
     //! Transforms time_row() to Doppler, as the correction to row m of the feedback.
     symbol_row correct_row(size_t m, float scale);
 
+    //! Combines row m with MMSE weights across the blocks, and scales it to a gain of 1.
+    symbol_row combine_row(size_t m, float floor);
+
     //! Takes the change that a decision kernel left in the symbol_row out of the
     //! residual.
     void cancel_change(size_t m);
@@ -43,6 +46,12 @@ public:
 
     //! Slices the estimates into the result's symbols.
     void decide();
+
+    //! Writes the symbols' means under bit LLRs, and returns their mean variance.
+    float decide_from(llr_planes<const int16_t> llrs, bool hard, gr_complex* means) const;
+
+    //! Adds what the channel makes of `symbols` to a frame that was just loaded.
+    void add_signal(const std::vector<gr_complex>& symbols);
 
     //! Decides, and measures the SNR from what the decisions leave unexplained.
     void finish();

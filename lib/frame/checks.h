@@ -48,7 +48,11 @@ inline void require_size(const char* name, size_t size, size_t expected)
 
 inline void require_bits(const char* name, const std::vector<uint8_t>& bits)
 {
-    for (size_t i = 0; i < bits.size(); ++i) {
+    uint8_t all = 0;
+    for (const uint8_t bit : bits) {
+        all |= bit;
+    }
+    for (size_t i = 0; all > 1 && i < bits.size(); ++i) {
         if (bits[i] > 1) {
             refuse(name, "[", i, "] is ", int{ bits[i] }, "; it must be 0 or 1");
         }

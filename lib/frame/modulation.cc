@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/checks.h"
 #include "frame/qam.h"
-#include "frame/zak_transform.h"
+#include "frame/waveform.h"
 
 #include <gnuradio/otfs/modulation.h>
 
@@ -27,11 +27,12 @@ std::vector<uint8_t> demap_symbols(const frame_config& frame,
 }
 
 std::vector<gr_complex> modulate(const frame_config& frame,
-                                 const std::vector<gr_complex>& symbols)
+                                 const std::vector<gr_complex>& symbols,
+                                 const std::string& waveform_name)
 {
     require_size("symbols", symbols.size(), frame.symbols());
     std::vector<gr_complex> samples(frame.samples());
-    zak_transform(frame).modulate(symbols.data(), samples.data());
+    waveform(frame, waveform_name).modulate(symbols.data(), samples.data());
     return samples;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstdint>
-#include <gnuradio/otfs/detector.h>
+#include <gnuradio/otfs/decoder.h>
 #include <memory>
 
 namespace gr::otfs {
@@ -16,6 +16,9 @@ public:
     //! Information bits in a frame.
     virtual size_t bits() const = 0;
 
+    //! Codewords in a frame, or 0 without a code.
+    virtual size_t words() const { return 0; }
+
     //! Writes M * N samples.
     virtual void transmit(const std::vector<uint8_t>& bits,
                           std::vector<gr_complex>& samples) = 0;
@@ -27,7 +30,8 @@ public:
                         std::vector<uint8_t>& bits) = 0;
 };
 
+//! An empty code rate means no code. The algorithm "bound" is the matched-filter bound.
 std::unique_ptr<scheme> make_scheme(const frame_config& frame,
-                                    const detector_config& config);
+                                    const decoder_config& config);
 
 } // namespace gr::otfs

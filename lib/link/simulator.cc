@@ -30,12 +30,12 @@ size_t count_differences(const uint8_t* a, const uint8_t* b, size_t count)
 
 simulator::simulator(const frame_config& frame,
                      const channel_config& channel,
-                     const detector_config& detector,
+                     const decoder_config& receiver,
                      uint64_t seed)
     : d_frame(frame),
       d_channel(channel),
       d_seed(seed),
-      d_scheme(make_scheme(frame, detector)),
+      d_scheme(make_scheme(frame, receiver)),
       d_filter(frame),
       d_sent(d_scheme->bits()),
       d_received(d_scheme->bits()),
@@ -72,6 +72,11 @@ frame_outcome simulator::run_frame(uint64_t index, double noise_var)
     outcome.iterations = d_scheme->receive(d_samples, channel, noise_var, d_received);
     outcome.bit_errors =
         count_differences(d_sent.data(), d_received.data(), d_sent.size());
+    for (size_t word = 0; word < d_scheme->words(); ++word) {
+        const size_t size = d_sent.size() / d_scheme->words();
+        outcome.word_errors +=
+            count_differences(&d_sent[word * size], &d_received[word * size], size) > 0;
+    }
     return outcome;
 }
 

@@ -10,6 +10,7 @@ namespace gr::otfs {
 
 struct frame_outcome {
     size_t bit_errors = 0;
+    size_t word_errors = 0;
     int iterations = 0;
 };
 
@@ -22,10 +23,11 @@ class OTFS_API simulator
 public:
     simulator(const frame_config& frame,
               const channel_config& channel,
-              const detector_config& detector,
+              const decoder_config& receiver,
               uint64_t seed);
 
     size_t bits_per_frame() const { return d_sent.size(); }
+    size_t words_per_frame() const { return d_scheme->words(); }
 
     std::vector<frame_outcome> run(double snr_db, uint64_t first_frame, size_t frames);
 

@@ -24,22 +24,36 @@ void add_path(const path_run& path,
     }
 }
 
-float equalize(const gr_complex* response,
-               float floor,
-               float scale,
-               gr_complex* spectrum,
-               size_t count)
+spectrum_sums equalize(const gr_complex* response,
+                       const gr_complex* spectrum,
+                       float floor,
+                       float scale,
+                       gr_complex* out,
+                       size_t count)
 {
     const vec offset = splat(floor + tiny_power);
     vec gain = hn::Zero(df);
+    vec channel = gain;
+    vec channel_square = gain;
+    vec residual = gain;
+    vec both = gain;
     for (size_t f = 0; f < count; f += lanes) {
         const complex_vec h = load_complex(response + f);
+        const complex_vec e = load_complex(spectrum + f);
         const vec power = norm(h);
         const vec weight = hn::Div(splat(1.0F), hn::Add(power, offset));
+        store_complex(
+            scaled(add_matched(complex_zero(), h, e), hn::Mul(weight, splat(scale))),
+            out + f);
         gain = hn::MulAdd(power, weight, gain);
-        const complex_vec matched =
-            add_matched(complex_zero(), h, load_complex(spectrum + f));
-        store_complex(scaled(matched, hn::Mul(weight, splat(scale))), spectrum + f);
+        channel = hn::Add(channel, power);
+        channel_square = hn::MulAdd(power, power, channel_square);
+        residual = hn::Add(residual, norm(e));
+        both = hn::MulAdd(power, norm(e), both);
     }
-    return sum_of(gain);
+    return { sum_of(gain),
+             sum_of(channel),
+             sum_of(channel_square),
+             sum_of(residual),
+             sum_of(both) };
 }

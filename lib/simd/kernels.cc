@@ -5,7 +5,9 @@
 #include "simd/kernel_sets.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <limits>
 
 // The layouts assume a vector length known at compile time.
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
@@ -14,6 +16,7 @@
 #define HWY_TARGET_INCLUDE "simd/kernels.cc"
 #include <hwy/foreach_target.h>
 
+#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -24,8 +27,11 @@ namespace {
 
 #include "simd/array_kernels-inl.h"
 #include "simd/filter_kernels-inl.h"
+#include "simd/ldpc_kernels-inl.h"
+#include "simd/message_kernels-inl.h"
 #include "simd/qam_kernels-inl.h"
 #include "simd/rake_kernels-inl.h"
+#include "simd/soft_kernels-inl.h"
 
 constexpr kernel_table make_table()
 {
@@ -45,6 +51,15 @@ constexpr kernel_table make_table()
     table.replace = replace;
     table.slice = slice;
     table.equalize = equalize;
+    table.blend = blend;
+    table.slicing_error = slicing_error;
+    table.decide_soft = decide_soft;
+    table.bit_llrs = bit_llrs;
+    table.level_means = level_means;
+    table.update_layer = update_layer;
+    table.layer_holds = layer_holds;
+    table.pass_messages = pass_messages;
+    table.decide_with_priors = decide_with_priors;
     return table;
 }
 

@@ -57,6 +57,60 @@ struct path_run {
     size_t phasor_stride;
 };
 
+//! Sums over the cells that an equaliser saw.
+struct spectrum_sums {
+    float gain;           //!< |H|^2 / (|H|^2 + floor)
+    float channel;        //!< |H|^2
+    float channel_square; //!< |H|^4
+    float residual;       //!< |E|^2
+    float product;        //!< |H|^2 |E|^2
+};
+
+//! Bit LLRs, log(P(0) / P(1)), are 16-bit integers in these units.
+constexpr int llr_per_nat = 32;
+constexpr int16_t max_llr = 63 * llr_per_nat;
+
+//! LLRs of an array of axis values: plane j, `stride` further on, holds bit j of each.
+template <class Llr>
+struct llr_planes {
+    Llr* first;
+    size_t stride;
+    int planes;
+};
+
+//! 16-bit values in the widest vector.
+constexpr size_t llr_chunk = 2 * chunk;
+constexpr size_t max_check_degree = 19;
+
+/*!
+ * One block column's part in a layer of an LDPC code. Posteriors are stored twice in a
+ * row, so that any rotation of them is one unaligned load.
+ */
+struct layer_edge {
+    const int16_t* in; //!< the posteriors, rotated to line up with the checks
+    int16_t* out;      //!< the column's other buffer
+};
+
+//! One neighbour of a delay row in the factor graph of the message-passing detector.
+struct graph_edge {
+    gr_complex gain;
+    float* message;     //!< mean (re, im) and variance that the symbols last sent
+    const float* heard; //!< the observations less all means (re, im), and their variance
+    float* sent;        //!< the same three, summed for the next iteration
+};
+
+//! One delay row of the factor graph. Its arrays are planar, `stride` apart, and padded.
+struct graph_row {
+    static constexpr size_t max_edges = 128;
+
+    const graph_edge* edges;
+    size_t edge_count;
+    size_t columns;
+    size_t stride;
+    float noise_var;
+    float damping;
+};
+
 //! The vector kernels of one instruction set.
 struct kernel_table {
     //! out[c][r] = scale * in[r][c]
@@ -128,14 +182,68 @@ struct kernel_table {
     void (*slice)(const float* in, float* out, size_t count, qam_axis axis);
 
     /*!
-     * spectrum *= scale * conj(H) / (|H|^2 + floor), both padded. Returns the sum of
-     * |H|^2 / (|H|^2 + floor).
+     * out = scale * E * conj(H) / (|H|^2 + floor), for the response H and the spectrum E.
+     * All are padded with zeros.
      */
-    float (*equalize)(const gr_complex* response,
-                      float floor,
-                      float scale,
-                      gr_complex* spectrum,
-                      size_t count);
+    spectrum_sums (*equalize)(const gr_complex* response,
+                              const gr_complex* spectrum,
+                              float floor,
+                              float scale,
+                              gr_complex* out,
+                              size_t count);
+
+    //! out = a * x + b * y
+    void (*blend)(
+        float a, const float* x, float b, const float* y, float* out, size_t count);
+
+    //! The sum of squared distances to the nearest levels.
+    float (*slicing_error)(const float* in, size_t count, qam_axis axis);
+
+    //! Posterior means over the five nearest levels, given complex errors of `variance`.
+    //! Returns the sum of the posteriors' variances.
+    float (*decide_soft)(
+        const float* in, float* means, size_t count, qam_axis axis, float variance);
+
+    /*!
+     * Max-log LLRs of `scale` * in, given complex errors of `variance` / weights[i].
+     * `weights` may be null. The planes are padded.
+     */
+    void (*bit_llrs)(const float* in,
+                     const float* weights,
+                     size_t count,
+                     qam_axis axis,
+                     float scale,
+                     float variance,
+                     llr_planes<int16_t> llrs);
+
+    //! Mean levels under independent bits, or their signs if `hard`. Sums the variances.
+    double (*level_means)(llr_planes<const int16_t> llrs,
+                          bool hard,
+                          qam_axis axis,
+                          float* means,
+                          size_t count);
+
+    //! Posterior means given bit priors and complex errors of `variance`. Sums the
+    //! variances.
+    double (*decide_with_priors)(const float* in,
+                                 llr_planes<const int16_t> priors,
+                                 float* means,
+                                 size_t count,
+                                 qam_axis axis,
+                                 float variance);
+
+    //! Updates `lifting` checks. `messages` is theirs, by chunk of checks and then by
+    //! edge.
+    void (*update_layer)(const layer_edge* edges,
+                         size_t degree,
+                         int16_t* messages,
+                         size_t lifting);
+
+    //! Whether the posteriors' signs satisfy a layer. A posterior of zero has no sign.
+    bool (*layer_holds)(const layer_edge* edges, size_t degree, size_t lifting);
+
+    //! Updates a row's messages and estimates (padded). Counts its symbols with P > 0.99.
+    size_t (*pass_messages)(const graph_row& row, qam_axis axis, gr_complex* estimates);
 };
 
 //! The kernels of the instruction set in use.

@@ -72,3 +72,15 @@ void slice(const float* in, float* out, size_t count, qam_axis axis)
         store_up_to(nearest_level(load_up_to(in + i, left), axis), out + i, left);
     }
 }
+
+float slicing_error(const float* in, size_t count, qam_axis axis)
+{
+    vec sum = hn::Zero(df);
+    for (size_t i = 0; i < count; i += lanes) {
+        const vec value = load_up_to(in + i, count - i);
+        const vec error =
+            keep_up_to(hn::Sub(value, nearest_level(value, axis)), count - i);
+        sum = hn::MulAdd(error, error, sum);
+    }
+    return sum_of(sum);
+}

@@ -116,3 +116,6 @@ HWY_INLINE complex_vec add_matched(complex_vec sum, complex_vec a, complex_vec b
     return { hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
              hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im)) };
 }
+
+//! exp(x) for x <= 0. The floor keeps it and its square clear of slow subnormal numbers.
+HWY_INLINE vec decay(vec x) { return hn::Exp(df, hn::Max(x, splat(-25.0F))); }

@@ -47,12 +47,14 @@ class channel_test : public CppUnit::TestFixture
         tap_table table(frame);
         table.load(state, 0);
         double largest = 0;
-        signal gains(table.delays().size());
+
         for (int m = 0; m < frame.data_rows(); ++m) {
             for (int n = 0; n < frame.doppler_bins(); ++n) {
-                tap_table::gains_at(table.row(m), n, gains.data());
+
                 for (size_t l = 0; l < truth.size(); ++l) {
-                    const gr_complexd gain = gr_complexd(gains[l]) * table.amplitude();
+                    const gr_complexd gain =
+                        gr_complexd(tap_table::gain(table.row(m), l, n)) *
+                        table.amplitude();
                     largest = std::max(
                         largest,
                         std::abs(gain -

@@ -43,13 +43,13 @@ def test_preset_paper(qam, snr_db, init, iterations, reference):
     assert point.ber == pytest.approx(reference, rel=0.2)
 
 
-# Measured with the authors' MATLAB package.
+# Measured with the authors' MATLAB package. A few hundred frames of 16-QAM scatter by 30%.
 @pytest.mark.parametrize("qam, snr_db, reference", [
     (4, 10, 3.0e-2), (4, 12.5, 8.2e-3), (4, 15, 1.3e-3), (16, 20, 7.2e-3),
 ])
 def test_preset_jakes(qam, snr_db, reference):
     (point,) = sim.sweep(sim.preset("jakes", qam, detector="rake", iterations=15), [snr_db], 2000)
-    assert point.ber == pytest.approx(reference, rel=0.25)
+    assert point.ber == pytest.approx(reference, rel=0.15 if qam == 4 else 0.3)
 
 
 def test_intervals_cover_the_truth_in_block_fading():
@@ -61,7 +61,7 @@ def test_intervals_cover_the_truth_in_block_fading():
         point = sim.point(0)
         rates = erfc(np.sqrt(5 * generator.exponential(size=200))) / 2
         for errors in generator.binomial(bits, rates).tolist():
-            point._add_frame(bits, (errors, 0))
+            point._add_frame(bits, 0, (errors, 0, 0))
         low, high = point.ber_interval
         covered += low <= truth <= high
     assert 0.9 < covered / 300 < 0.99

@@ -13,13 +13,17 @@ namespace gr::otfs {
 struct detector_config {
     static constexpr int max_iterations = 1000;
 
-    //! "auto" picks the best. "rake" is the paper's hard-decision rake.
+    /*!
+     * "auto" picks the best, today "iterated_mmse". "rake" is the paper's hard-decision
+     * rake and "soft_rake" its soft form. "mpa" and "ofdm" are the paper's baselines.
+     */
     std::string algorithm = "auto";
 
     //! The most to run; unset is the algorithm's own limit. 0 gives the initial estimate.
     std::optional<int> iterations;
 
-    //! "tf_mmse" (channel at mid-block), "tf_mmse_ideal" (at its start) or "zero".
+    //! The rakes': "tf_mmse" (channel at mid-block), "tf_mmse_ideal" (at its start),
+    //! "zero".
     std::string init = "tf_mmse";
 
     //! Stop when an iteration changes nothing or the residual stops falling.
@@ -28,17 +32,24 @@ struct detector_config {
     //! The rake's: "mrc", "egc" (equal gain) or "sc" (selection).
     std::string combining = "mrc";
 
-    //! In [0, 1). The rake feeds back decision + damping * (estimate - decision).
+    /*!
+     * In [0, 1). The rake feeds back decision + damping * (estimate - decision), and
+     * "mpa" keeps this share of each old message.
+     */
     std::optional<double> damping;
 
     //! Use only this many taps, the strongest. 0 uses all.
     int max_taps = 0;
+
+    //! Fill detection::llrs. For the rakes and "mpa" this doubles the work.
+    bool llrs = false;
 };
 
 //! \brief One detected frame.
 struct detection {
     std::vector<gr_complex> symbols;   //!< decided, M' x N
     std::vector<gr_complex> estimates; //!< before slicing, M' x N
+    std::vector<float> llrs;           //!< log(P(0) / P(1)) of each bit, if asked for
     int iterations = 0;                //!< used
     double snr_db = 0;                 //!< channel power over what the decisions leave
 };

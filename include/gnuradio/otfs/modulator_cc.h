@@ -17,7 +17,10 @@ class OTFS_API modulator_cc : virtual public frame_block
 public:
     using sptr = std::shared_ptr<modulator_cc>;
 
-    static sptr make(const frame_config& frame, const std::string& length_tag_key = "");
+    //! \param waveform "ofdm" gives the baseline that the algorithm "ofdm" detects
+    static sptr make(const frame_config& frame,
+                     const std::string& length_tag_key = "",
+                     const std::string& waveform = "otfs");
 };
 
 } // namespace gr::otfs

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/otfs/detector.h>
+#include <gnuradio/otfs/decoder.h>
+#include <mutex>
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -15,6 +16,7 @@ using namespace pybind11::literals;
 void bind_frame(py::module_& module);
 void bind_channel(py::module_& module);
 void bind_detector(py::module_& module);
+void bind_coding(py::module_& module);
 void bind_simulator(py::module_& module);
 void bind_blocks(py::module_& module);
 
@@ -25,11 +27,32 @@ channel_state channel_of(const py::object& channel);
 detector_config detector_config_of(const std::string& algorithm,
                                    const py::kwargs& options);
 
+decoder_config decoder_config_of(const std::string& code_rate,
+                                 const std::string& algorithm,
+                                 const py::kwargs& options);
+
 template <class Work>
 auto without_gil(Work work)
 {
     const py::gil_scoped_release released;
     return work();
 }
+
+//! With the GIL released, Python threads could otherwise enter one object together.
+template <class Inner>
+struct shared {
+    template <class... Arguments>
+    explicit shared(const Arguments&... arguments) : inner(arguments...)
+    {
+    }
+
+    std::unique_lock<std::mutex> lock()
+    {
+        return without_gil([this] { return std::unique_lock(mutex); });
+    }
+
+    Inner inner;
+    std::mutex mutex;
+};
 
 } // namespace gr::otfs::bindings

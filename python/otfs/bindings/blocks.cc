@@ -2,8 +2,10 @@
 #include "bindings.h"
 
 #include <gnuradio/otfs/channel_emulator_cc.h>
+#include <gnuradio/otfs/decoder_cb.h>
 #include <gnuradio/otfs/demodulator_cc.h>
 #include <gnuradio/otfs/detector_cc.h>
+#include <gnuradio/otfs/encoder_bc.h>
 #include <gnuradio/otfs/modulator_cc.h>
 #include <gnuradio/otfs/qam_demapper_cb.h>
 #include <gnuradio/otfs/qam_mapper_bc.h>
@@ -32,7 +34,10 @@ void bind_modulation_blocks(py::module_& module)
              "length_tag_key"_a = "");
     frame_block_class<modulator_cc>(
         module, "modulator_cc", "M' * N symbols to M * N time samples.")
-        .def(py::init(&modulator_cc::make), "frame"_a, "length_tag_key"_a = "");
+        .def(py::init(&modulator_cc::make),
+             "frame"_a,
+             "length_tag_key"_a = "",
+             "waveform"_a = "otfs");
     frame_block_class<demodulator_cc>(
         module, "demodulator_cc", "M * N time samples to the delay-Doppler grid.")
         .def(py::init(&demodulator_cc::make),
@@ -97,6 +102,47 @@ void bind_detector_blocks(py::module_& module)
         .def("set_noise_var", &detector_cc::set_noise_var, "noise_var"_a);
 }
 
+void bind_coding_blocks(py::module_& module)
+{
+    frame_block_class<encoder_bc>(
+        module, "encoder_bc", "Information bits to M' * N coded symbols.")
+        .def(py::init(&encoder_bc::make),
+             "frame"_a,
+             "code_rate"_a = "1/2",
+             "packed"_a = false,
+             "length_tag_key"_a = "");
+
+    frame_block_class<decoder_cb>(
+        module,
+        "decoder_cb",
+        "M * N samples to information bits. Takes the options of otfs.decoder.")
+        .def(py::init([](const frame_config& frame,
+                         const std::string& code_rate,
+                         const std::string& algorithm,
+                         bool packed,
+                         const std::vector<path>& paths,
+                         double noise_var,
+                         const std::string& length_tag_key,
+                         const py::kwargs& options) {
+                 return decoder_cb::make(frame,
+                                         decoder_config_of(code_rate, algorithm, options),
+                                         packed,
+                                         paths,
+                                         noise_var,
+                                         length_tag_key);
+             }),
+             "frame"_a,
+             "code_rate"_a = "1/2",
+             "algorithm"_a = "auto",
+             "packed"_a = false,
+             "paths"_a = py::tuple(),
+             "noise_var"_a = 0.01,
+             "length_tag_key"_a = "")
+        .def("set_iterations", &decoder_cb::set_iterations, "iterations"_a)
+        .def("set_noise_var", &decoder_cb::set_noise_var, "noise_var"_a)
+        .def("failed_words", &decoder_cb::failed_words);
+}
+
 } // namespace
 
 void bind_blocks(py::module_& module)
@@ -111,6 +157,7 @@ void bind_blocks(py::module_& module)
     bind_modulation_blocks(module);
     bind_emulator(module);
     bind_detector_blocks(module);
+    bind_coding_blocks(module);
 }
 
 } // namespace gr::otfs::bindings

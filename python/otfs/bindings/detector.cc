@@ -1,25 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 
-#include <mutex>
-
 namespace gr::otfs::bindings {
 namespace {
 
-//! With the GIL released, Python threads could otherwise enter one detector together.
-struct shared_detector {
-    shared_detector(const frame_config& frame, const detector_config& config)
-        : inner(frame, config)
-    {
-    }
-
-    detector inner;
-    std::mutex mutex;
-};
+using shared_detector = shared<detector>;
 
 struct array_detection {
     py::array symbols;
     py::array estimates;
+    py::object llrs;
     int iterations;
     double snr_db;
 };
@@ -51,11 +41,12 @@ array_detection detect(shared_detector& self,
                            ? std::vector<gr_complex>()
                            : complex_vector("initial", initial, symbol_shape(frame));
     const channel_state channel = channel_of(paths);
-    const auto lock = without_gil([&] { return std::unique_lock(self.mutex); });
+    const auto lock = self.lock();
     const detection& result =
         *without_gil([&] { return &self.inner.detect(in, channel, noise_var, start); });
     return { array_of(result.symbols, symbol_shape(frame)),
              array_of(result.estimates, symbol_shape(frame)),
+             result.llrs.empty() ? py::object(py::none()) : array_of(result.llrs),
              result.iterations,
              result.snr_db };
 }
@@ -74,11 +65,26 @@ detector_config detector_config_of(const std::string& algorithm,
     take_option(left, "combining", "a string", config.combining);
     take_option(left, "damping", "a number or None", config.damping);
     take_option(left, "max_taps", "a whole number", config.max_taps);
+    take_option(left, "llrs", "True or False", config.llrs);
     if (!left.empty()) {
-        throw py::type_error(py::str("{!r} is no detector option; they are: iterations, "
-                                     "init, early_stop, combining, damping, max_taps")
-                                 .format(left.begin()->first));
+        throw py::type_error(
+            py::str("{!r} is no detector option; they are: iterations, "
+                    "init, early_stop, combining, damping, max_taps, llrs")
+                .format(left.begin()->first));
     }
+    return config;
+}
+
+decoder_config decoder_config_of(const std::string& code_rate,
+                                 const std::string& algorithm,
+                                 const py::kwargs& options)
+{
+    decoder_config config;
+    config.code_rate = code_rate;
+    py::dict left = options.attr("copy")();
+    take_option(left, "turbo", "True or False", config.turbo);
+    take_option(left, "ldpc_iterations", "a whole number", config.ldpc_iterations);
+    config.detector = detector_config_of(algorithm, py::kwargs(left));
     return config;
 }
 
@@ -87,6 +93,7 @@ void bind_detector(py::module_& module)
     py::class_<array_detection>(module, "detection", "One detected frame.")
         .def_readonly("symbols", &array_detection::symbols, "Decided, (M', N).")
         .def_readonly("estimates", &array_detection::estimates, "Unsliced, (M', N).")
+        .def_readonly("llrs", &array_detection::llrs, "Of each bit, with llrs=True.")
         .def_readonly("iterations", &array_detection::iterations, "Iterations used.")
         .def_readonly(
             "snr_db", &array_detection::snr_db, "Estimated from the decisions.");
@@ -95,7 +102,8 @@ void bind_detector(py::module_& module)
         module,
         "detector",
         "Detects frames, given the channel. The options are iterations=None, "
-        "init='tf_mmse', early_stop=True, combining='mrc', damping=None and max_taps=0.")
+        "init='tf_mmse', early_stop=True, combining='mrc', damping=None, max_taps=0 and "
+        "llrs=False.")
         .def(py::init([](const frame_config& frame,
                          const std::string& algorithm,
                          const py::kwargs& options) {

@@ -73,13 +73,16 @@ void bind_frame(py::module_& module)
         "(M', N) symbols to the bits of the nearest constellation points.");
     module.def(
         "modulate",
-        [](const frame_config& frame, const py::object& symbols) {
+        [](const frame_config& frame,
+           const py::object& symbols,
+           const std::string& waveform) {
             const auto in = complex_vector("symbols", symbols, symbol_shape(frame));
-            return array_of(without_gil([&] { return modulate(frame, in); }));
+            return array_of(without_gil([&] { return modulate(frame, in, waveform); }));
         },
         "frame"_a,
         "symbols"_a,
-        "(M', N) symbols to (M * N,) time samples.");
+        "waveform"_a = "otfs",
+        "(M', N) symbols to (M * N,) time samples. The waveform 'ofdm' is the baseline.");
     module.def(
         "demodulate",
         [](const frame_config& frame, const py::object& samples) {

@@ -21,6 +21,7 @@ PYBIND11_MODULE(otfs_python, module)
     bind_frame(module);
     bind_channel(module);
     bind_detector(module);
+    bind_coding(module);
     bind_simulator(module);
     bind_blocks(module);
 }

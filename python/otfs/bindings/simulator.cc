@@ -11,17 +11,20 @@ void bind_simulator(py::module_& module)
         .def(py::init([](const frame_config& frame,
                          const channel_config& channel,
                          uint64_t seed,
+                         const std::string& code_rate,
                          const std::string& algorithm,
                          const py::kwargs& options) {
             return std::make_unique<simulator>(
-                frame, channel, detector_config_of(algorithm, options), seed);
+                frame, channel, decoder_config_of(code_rate, algorithm, options), seed);
         }))
         .def_property_readonly("bits_per_frame", &simulator::bits_per_frame)
+        .def_property_readonly("words_per_frame", &simulator::words_per_frame)
         .def("run", [](simulator& self, double snr_db, uint64_t first, size_t frames) {
             py::list rows;
             for (const frame_outcome& outcome :
                  without_gil([&] { return self.run(snr_db, first, frames); })) {
-                rows.append(py::make_tuple(outcome.bit_errors, outcome.iterations));
+                rows.append(py::make_tuple(
+                    outcome.bit_errors, outcome.word_errors, outcome.iterations));
             }
             return rows;
         });

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import Optional
 
 from .. import __version__
-from . import sim
+from . import reproduce, sim
 from .status import BAD_USAGE, FAILED, Failure
 
-COMMANDS = (sim,)
+COMMANDS = (sim, reproduce)
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -7,7 +7,7 @@ import os
 
 from .. import channel_config, frame_config, sim
 from ..sim import _link, _report
-from . import channel_options, values
+from . import channel_options, values, workers
 from .status import DONE, Failure
 
 DEFAULT_FRAMES = 200
@@ -28,8 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     channel.add_argument("--sample-rate", type=float, metavar="HZ", help="default: the preset's")
 
     detector = parser.add_argument_group("detector")
-    detector.add_argument("--detector", default="auto", metavar="NAME",
-                          help="auto (default) or rake")
+    detector.add_argument("--detector", choices=_link.DETECTORS, default="auto",
+                          help="rake is the paper's; bound is the matched-filter bound")
     detector.add_argument("--iterations", type=whole, metavar="COUNT", help="the most to run")
     detector.add_argument("--init", choices=["zero", "tf_mmse", "tf_mmse_ideal"],
                           default="tf_mmse", help="the rake's start (default tf_mmse)")
@@ -41,6 +41,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     detector.add_argument("--max-taps", type=whole, default=0, metavar="L",
                           help="use only the strongest taps")
 
+    code = parser.add_argument_group("code")
+    code.add_argument("--code-rate", choices=values.CODE_RATES, help="LDPC (default: none)")
+    code.add_argument("--turbo", action=argparse.BooleanOptionalAction,
+                      help="decode in every iteration (default: all but --detector rake)")
+    code.add_argument("--ldpc-iterations", type=whole, default=20, metavar="COUNT",
+                      help="the most for one decoding (default 20)")
+
     run = parser.add_argument_group("run")
     run.add_argument("--snr", type=values.snr_list, default="6:2:16", metavar="DB",
                      help="Es/N0: values or START:STEP:STOP, with commas (default 6:2:16)")
@@ -50,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     run.add_argument("--frame-errors", type=whole, metavar="COUNT", help="end a point here")
     run.add_argument("--bit-errors", type=whole, metavar="COUNT", help="end a point here")
     run.add_argument("--seed", type=values.seed, default=1, help="default 1")
-    run.add_argument("--jobs", type=whole, metavar="COUNT", help="threads (default: all cores)")
+    workers.add_arguments(run)
 
     output = parser.add_argument_group("output")
     form = output.add_mutually_exclusive_group()
@@ -70,6 +77,8 @@ def link_of(arguments: argparse.Namespace) -> sim.link:
         frame_config(rows, columns, nulls, arguments.qam),
         channel_options.channel_of(arguments, arguments.preset, sample_rate=sample_rate),
         arguments.detector,
+        code_rate=arguments.code_rate,
+        turbo=arguments.turbo,
         seed=arguments.seed,
         **{name: getattr(arguments, name) for name in _link.DETECTOR_OPTIONS},
     )
@@ -118,8 +127,8 @@ def run(arguments: argparse.Namespace) -> int:
                 print(*lines(counts, with_header=len(points) == 1), sep="\n", flush=True)
 
     try:
-        with bar:
-            sim.sweep(setup, arguments.snr, frames, **stop, jobs=arguments.jobs,
+        with bar, workers.connect(arguments) as pool:
+            sim.sweep(setup, arguments.snr, frames, **stop, **pool,
                       on_frame=show_frame, on_point=show_point)
     except KeyboardInterrupt:
         pass

@@ -7,6 +7,7 @@ import math
 from .. import path
 
 MAX_POINTS = 1000
+CODE_RATES = ("1/3", "1/2", "2/3", "3/4", "5/6")
 
 
 def whole_number(word: str) -> int:

@@ -9,12 +9,18 @@ from ..otfs_python import _simulator, channel_config, frame_config
 # Delay bins, Doppler bins and null rows. The channel profiles have the same names.
 PRESET_GEOMETRY = {"paper": (512, 128, 32), "jakes": (64, 64, 4)}
 
-DETECTOR_OPTIONS = ("iterations", "init", "early_stop", "combining", "damping", "max_taps")
+DETECTORS = ("auto", "iterated_mmse", "soft_rake", "rake", "turbo_rake", "mpa", "ofdm", "bound")
+DETECTOR_OPTIONS = ("iterations", "init", "early_stop", "combining", "damping", "max_taps",
+                    "ldpc_iterations")
 
 
 @dataclasses.dataclass(frozen=True)
 class link:
-    """A frame, a channel and a detector with the options of otfs.detector.
+    """A frame, a channel, and a detector with the options of otfs.detector and otfs.decoder.
+
+    The detector is an algorithm, 'turbo_rake' or 'bound'. With a code rate, 'rake' is the
+    paper's coded rake, which decodes once, and the soft detectors run the turbo loop, unless
+    `turbo` says otherwise. 'turbo_rake' is the rake in the turbo loop, by default at rate 1/2.
 
     Links with the same seed see the same bits, channel draws and noise.
     """
@@ -28,9 +34,20 @@ class link:
     combining: str = "mrc"
     damping: Optional[float] = None
     max_taps: int = 0
+    code_rate: Optional[str] = None
+    turbo: Optional[bool] = None
+    ldpc_iterations: int = 20
     seed: int = 1
 
     def __post_init__(self) -> None:
+        if self.detector not in DETECTORS:
+            raise ValueError(
+                f"detector is {self.detector!r}; it must be one of: {', '.join(DETECTORS)}"
+            )
+        if self.detector == "turbo_rake" and self.code_rate is None:
+            object.__setattr__(self, "code_rate", "1/2")
+        if self.turbo and self.code_rate is None:
+            raise ValueError("turbo is set; it needs a code_rate")
         if not 0 <= self.seed < 2**64:
             raise ValueError(f"seed is {self.seed}; it must be from 0 to 2**64 - 1")
 
@@ -44,4 +61,7 @@ def preset(name: str, qam: int = 4, **options: Any) -> link:
 
 def make_simulator(setup: link) -> _simulator:
     options = {name: getattr(setup, name) for name in DETECTOR_OPTIONS}
-    return _simulator(setup.frame, setup.channel, setup.seed, setup.detector, **options)
+    options["turbo"] = setup.detector != "rake" if setup.turbo is None else setup.turbo
+    algorithm = setup.detector.removeprefix("turbo_")
+    code_rate = setup.code_rate or ""
+    return _simulator(setup.frame, setup.channel, setup.seed, code_rate, algorithm, **options)

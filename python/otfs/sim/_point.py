@@ -15,30 +15,60 @@ def clopper_pearson(errors: float, trials: float) -> tuple[float, float]:
     return float(low), float(high)
 
 
+def clustered_interval(
+    errors: int, squared_errors: int, trials: int, frames: int
+) -> tuple[float, float]:
+    """A 95% interval that takes frames, not bits or codewords, as independent.
+
+    A fade puts many errors in one frame. So the interval is the exact one for as many
+    independent trials as would give the spread seen between frames (Korn and Graubard).
+    """
+    from scipy.special import ndtri, stdtrit
+
+    rate = errors / trials
+    effective = float(frames)
+    if frames > 1 and 0 < errors < trials:
+        variance = (frames * squared_errors - errors**2) / (frames - 1) / trials**2
+        variance *= (stdtrit(frames - 1, TAIL) / ndtri(TAIL)) ** 2
+        effective = 1 / max(variance / (rate * (1 - rate)), 1 / trials)
+    return clopper_pearson(rate * effective, effective)
+
+
 @dataclasses.dataclass
 class point:
-    """What a sweep counted at one SNR."""
+    """What a sweep counted at one SNR. A frame is in error if any of its bits is."""
 
     snr_db: float
     frames: int = 0
     frame_errors: int = 0
     bits: int = 0
     bit_errors: int = 0
-    squared_bit_errors: int = 0  # summed over frames
-    iterations: int = 0  # summed over frames
+    words: int = 0  # codewords; 0 without a code
+    word_errors: int = 0
+    # Summed over frames:
+    squared_bit_errors: int = 0
+    squared_word_errors: int = 0
+    iterations: int = 0
 
-    def _add_frame(self, bits: int, outcome: Sequence[int]) -> None:
-        bit_errors, iterations = outcome
+    def _add_frame(self, bits: int, words: int, outcome: Sequence[int]) -> None:
+        bit_errors, word_errors, iterations = outcome
         self.frames += 1
         self.frame_errors += bit_errors > 0
         self.bits += bits
         self.bit_errors += bit_errors
+        self.words += words
+        self.word_errors += word_errors
         self.squared_bit_errors += bit_errors**2
+        self.squared_word_errors += word_errors**2
         self.iterations += iterations
 
     @property
     def ber(self) -> float:
         return self.bit_errors / self.bits
+
+    @property
+    def wer(self) -> float:
+        return self.word_errors / self.words
 
     @property
     def fer(self) -> float:
@@ -49,23 +79,14 @@ class point:
         return self.iterations / self.frames
 
     @property
-    def fer_interval(self) -> tuple[float, float]:
-        """The exact 95% interval."""
-        return clopper_pearson(self.frame_errors, self.frames)
+    def ber_interval(self) -> tuple[float, float]:
+        return clustered_interval(self.bit_errors, self.squared_bit_errors, self.bits, self.frames)
 
     @property
-    def ber_interval(self) -> tuple[float, float]:
-        """A 95% interval that takes frames, not bits, as independent.
+    def wer_interval(self) -> tuple[float, float]:
+        errors, squared = self.word_errors, self.squared_word_errors
+        return clustered_interval(errors, squared, self.words, self.frames)
 
-        A fade puts many errors in one frame. So the interval is the exact one for as many
-        independent trials as would give the spread seen between frames (Korn and Graubard).
-        """
-        from scipy.special import ndtri, stdtrit
-
-        trials = float(self.frames)
-        if self.frames > 1 and 0 < self.bit_errors < self.bits:
-            spread = self.frames * self.squared_bit_errors - self.bit_errors**2
-            variance = spread / (self.frames - 1) / self.bits**2
-            variance *= (stdtrit(self.frames - 1, TAIL) / ndtri(TAIL)) ** 2
-            trials = 1 / max(variance / (self.ber * (1 - self.ber)), 1 / self.bits)
-        return clopper_pearson(self.ber * trials, trials)
+    @property
+    def fer_interval(self) -> tuple[float, float]:
+        return clopper_pearson(self.frame_errors, self.frames)

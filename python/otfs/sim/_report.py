@@ -32,6 +32,9 @@ def record_of(counts: point) -> dict[str, Any]:
     record["ber_low"], record["ber_high"] = counts.ber_interval
     record["fer_low"], record["fer_high"] = counts.fer_interval
     record["mean_iterations"] = counts.mean_iterations
+    if counts.words:
+        record.update(wer=counts.wer, words=counts.words, word_errors=counts.word_errors)
+        record["wer_low"], record["wer_high"] = counts.wer_interval
     return record
 
 
@@ -52,6 +55,8 @@ def table_lines(counts: point, with_header: bool) -> list[str]:
         "bit errors": f"{counts.bit_errors:10}",
         "iterations": f"{counts.mean_iterations:10.1f}",
     }
+    if counts.words:
+        cells["WER"] = f"{counts.wer:.2e}"
     header = "  ".join(name.rjust(len(cell)) for name, cell in cells.items())
     row = "  ".join(cells.values())
     return [header, row] if with_header else [row]

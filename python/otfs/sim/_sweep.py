@@ -88,7 +88,7 @@ def sweep(
     simulator = make_simulator(setup)
     for counts in points:
         simulator.run(counts.snr_db, 0, 0)  # refuses a bad SNR before any work is done
-    bits = simulator.bits_per_frame
+    bits, words = simulator.bits_per_frame, simulator.words_per_frame
 
     with contextlib.ExitStack() as stack:
         pool = executor or stack.enter_context(ThreadPoolExecutor(jobs))
@@ -96,7 +96,7 @@ def sweep(
             stream = outcomes(pool, jobs, setup, counts.snr_db, int(frames))
             with contextlib.closing(stream):
                 for outcome in stream:
-                    counts._add_frame(bits, outcome)
+                    counts._add_frame(bits, words, outcome)
                     if on_frame:
                         on_frame(counts)
                     if counts.frame_errors >= (frame_errors or math.inf):

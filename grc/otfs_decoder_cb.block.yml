@@ -1,0 +1,130 @@
+id: otfs_decoder_cb
+label: OTFS Decoder
+category: '[OTFS]'
+flags: [python]
+
+parameters:
+- id: frame
+  label: Frame
+  dtype: raw
+  default: otfs.frame_config()
+- id: code_rate
+  label: Code Rate
+  dtype: string
+  default: 1/2
+  options: [1/3, 1/2, 2/3, 3/4, 5/6]
+- id: algorithm
+  label: Algorithm
+  dtype: enum
+  default: auto
+  options: [auto, soft_rake, rake, mpa, ofdm]
+  option_labels: [Best, Soft rake, Rake (the paper's), Message passing, OFDM (one tap)]
+- id: turbo
+  label: Mode
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [Turbo, 'Detect, then decode once']
+  hide: ${ 'none' if algorithm not in ('mpa', 'ofdm') else 'all' }
+- id: iterations
+  label: Iteration Limit
+  dtype: int
+  default: '20'
+  hide: ${ 'none' if algorithm != 'ofdm' else 'all' }
+- id: init
+  label: Start From
+  dtype: enum
+  default: tf_mmse
+  options: [tf_mmse, tf_mmse_ideal, zero]
+  option_labels: [TF-MMSE, 'TF-MMSE, ideal pulses', Zero]
+  hide: ${ 'part' if algorithm in ('rake', 'soft_rake') else 'all' }
+- id: ldpc_iterations
+  label: LDPC Iteration Limit
+  dtype: int
+  default: '20'
+  hide: part
+- id: packed
+  label: Bits
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Packed, 8 to a byte', 'One to a byte']
+- id: channel
+  label: Channel From
+  dtype: enum
+  default: tags
+  options: [tags, paths]
+  option_labels: [Stream tags, Fixed paths]
+  hide: part
+- id: paths
+  label: Paths
+  dtype: raw
+  default: '[otfs.path(gain=1, delay=0, doppler=0)]'
+  hide: ${ 'none' if channel == 'paths' else 'all' }
+- id: noise_var
+  label: Noise Variance
+  dtype: real
+  default: '0.01'
+  hide: ${ 'none' if channel == 'paths' else 'part' }
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag_key else 'part' }
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: byte
+
+asserts:
+- ${ hasattr(frame, 'delay_bins') }
+- ${ frame.bits >= 96 }
+- ${ code_rate in ('1/3', '1/2', '2/3', '3/4', '5/6') }
+- ${ 0 <= iterations <= 1000 }
+- ${ 1 <= ldpc_iterations <= 1000 }
+- ${ noise_var >= 0 }
+- ${ channel == 'tags' or max(p.delay for p in paths) <= frame.null_rows }
+
+templates:
+  imports: from gnuradio import otfs
+  make: |-
+    otfs.decoder_cb(
+        ${frame},
+        ${code_rate},
+        '${algorithm}',
+        turbo=${turbo},
+        iterations=${iterations},
+    % if algorithm in ('rake', 'soft_rake'):
+        init='${init}',
+    % endif
+        ldpc_iterations=${ldpc_iterations},
+        packed=${packed},
+    % if channel == 'paths':
+        paths=${paths},
+    % endif
+        noise_var=${noise_var},
+        length_tag_key=${length_tag_key})
+  callbacks:
+  - set_iterations(${iterations})
+  - set_noise_var(${noise_var})
+
+documentation: |-
+  Detects and decodes the frames of an OTFS Encoder: frame.samples samples in, the information bits out. The tag otfs_word_ok says which codewords passed their checks; otfs_iterations and otfs_snr_db come with it.
+
+  Mode: turbo decodes after every iteration of the detector and feeds the result back. It stops when every codeword has passed.
+
+  Iteration Limit: the detector's. It can change while running.
+
+  Channel From: an otfs_channel tag on each frame's first sample, as the OTFS Channel Emulator makes and otfs.channel_to_pmt builds, or a fixed list of otfs.path.
+
+  Noise Variance: per complex sample; used when the tag gives none.
+
+  Frame: the ID of an OTFS Frame variable.
+
+  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+
+file_format: 1

@@ -1,0 +1,53 @@
+id: otfs_encoder_bc
+label: OTFS Encoder
+category: '[OTFS]'
+flags: [python]
+
+parameters:
+- id: frame
+  label: Frame
+  dtype: raw
+  default: otfs.frame_config()
+- id: code_rate
+  label: Code Rate
+  dtype: string
+  default: 1/2
+  options: [1/3, 1/2, 2/3, 3/4, 5/6]
+- id: packed
+  label: Bits
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Packed, 8 to a byte', 'One to a byte']
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag_key else 'part' }
+
+inputs:
+- domain: stream
+  dtype: byte
+
+outputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ hasattr(frame, 'delay_bins') }
+- ${ frame.bits >= 96 }
+- ${ code_rate in ('1/3', '1/2', '2/3', '3/4', '5/6') }
+
+templates:
+  imports: from gnuradio import otfs
+  make: |-
+    otfs.encoder_bc(${frame}, ${code_rate}, packed=${packed}, length_tag_key=${length_tag_key})
+
+documentation: |-
+  Fills each frame with 5G NR LDPC codewords of about 4096 bits, interleaves them over the frame, and maps them to frame.symbols QAM symbols for the OTFS Modulator. A frame takes otfs.encoder(frame, rate).bits bits.
+
+  Frame: the ID of an OTFS Frame variable.
+
+  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+
+file_format: 1

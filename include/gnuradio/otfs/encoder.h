@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+#include <gnuradio/gr_complex.h>
+#include <gnuradio/otfs/frame_config.h>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::otfs {
+
+/*!
+ * \brief Fills a frame with interleaved 5G NR LDPC codewords of about 4096 bits.
+ *
+ * One object serves one thread at a time.
+ */
+class OTFS_API encoder
+{
+public:
+    //! \param code_rate "1/3", "1/2", "2/3", "3/4" or "5/6"
+    explicit encoder(const frame_config& frame, const std::string& code_rate = "1/2");
+    ~encoder();
+    encoder(encoder&& other) noexcept;
+    encoder& operator=(encoder&& other) noexcept;
+
+    const frame_config& frame() const;
+
+    //! Information bits in a frame. Each codeword takes an equal run of whole bytes.
+    size_t bits() const;
+    size_t words() const;
+
+    //! bits() bits, one to a byte, to M' x N symbols that are valid until the next call.
+    const std::vector<gr_complex>& encode(const std::vector<uint8_t>& bits);
+
+private:
+    struct impl;
+    std::unique_ptr<impl> d_impl;
+};
+
+} // namespace gr::otfs

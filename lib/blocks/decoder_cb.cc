@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/bit_packing.h"
+#include "blocks/channel_source.h"
+#include "blocks/frame_block_impl.h"
+#include "blocks/tag_keys.h"
+#include "fec/frame_code.h"
+#include "frame/bits.h"
+
+#include <algorithm>
+#include <gnuradio/otfs/decoder_cb.h>
+
+namespace gr::otfs {
+
+class decoder_cb_impl : public decoder_cb, public frame_block_impl
+{
+public:
+    decoder_cb_impl(const frame_config& frame,
+                    const decoder_config& config,
+                    bool packed,
+                    const std::vector<path>& paths,
+                    double noise_var,
+                    const std::string& length_tag_key)
+        : gr::block("otfs_decoder_cb", ports<gr_complex>(), ports<uint8_t>()),
+          frame_block_impl(
+              bit_items(frame_code(frame, config.code_rate).info_bits(), packed),
+              length_tag_key),
+          d_packed(packed),
+          d_channel(frame, paths, noise_var),
+          d_decoder(frame, config),
+          d_samples(frame.samples())
+    {
+        gather_into(d_samples);
+        if (d_channel.uses_tags()) {
+            start_frames_at(tag_keys::channel);
+        }
+    }
+
+    void set_iterations(int iterations) override
+    {
+        d_new_iterations =
+            in_range("iterations", iterations, 0, detector_config::max_iterations);
+    }
+
+    void set_noise_var(double noise_var) override
+    {
+        d_channel.set_default_noise_var(noise_var);
+    }
+
+    uint64_t failed_words() const override { return d_failed_words; }
+
+private:
+    static constexpr int unchanged = -1;
+
+    void process(const gr_vector_void_star& outputs) override
+    {
+        d_channel.read(frame_tags());
+        if (const int iterations = d_new_iterations.exchange(unchanged);
+            iterations != unchanged) {
+            d_decoder.set_iterations(iterations);
+        }
+        const decoding& result =
+            d_decoder.decode(d_samples, d_channel.state(), d_channel.noise_var());
+        auto* out = static_cast<uint8_t*>(outputs[0]);
+        if (d_packed) {
+            pack_bits(result.bits.data(), out, result.bits.size() / 8);
+        } else {
+            std::copy(result.bits.begin(), result.bits.end(), out);
+        }
+        d_failed_words += std::count(result.word_ok.begin(), result.word_ok.end(), 0);
+        tag_frame(tag_keys::word_ok,
+                  pmt::init_u8vector(result.word_ok.size(), result.word_ok));
+        tag_frame(tag_keys::iterations, pmt::from_long(result.iterations));
+        tag_frame(tag_keys::snr_db, pmt::from_double(result.snr_db));
+    }
+
+    const bool d_packed;
+    channel_source d_channel;
+    decoder d_decoder;
+    std::vector<gr_complex> d_samples;
+    std::atomic<int> d_new_iterations{ unchanged };
+    std::atomic<uint64_t> d_failed_words{ 0 };
+};
+
+decoder_cb::sptr decoder_cb::make(const frame_config& frame,
+                                  const decoder_config& config,
+                                  bool packed,
+                                  const std::vector<path>& paths,
+                                  double noise_var,
+                                  const std::string& length_tag_key)
+{
+    return gnuradio::make_block_sptr<decoder_cb_impl>(
+        frame, config, packed, paths, noise_var, length_tag_key);
+}
+
+} // namespace gr::otfs

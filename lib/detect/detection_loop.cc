@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/detection_loop.h"
+
+#include "frame/checks.h"
+
+namespace gr::otfs {
+
+detection_loop::detection_loop(const frame_config& frame,
+                               const detector_config& requested)
+    : config(resolved(requested)),
+      steps(traits_of(config.algorithm).make(frame, config)),
+      work(frame)
+{
+}
+
+void detection_loop::set_iterations(int iterations)
+{
+    config.iterations =
+        in_range("iterations", iterations, 0, detector_config::max_iterations);
+}
+
+bool detection_loop::iterate()
+{
+    const bool worth_more = steps->iterate(work);
+    ++work.result.iterations;
+    return worth_more || !config.early_stop;
+}
+
+void detection_loop::converge()
+{
+    while (may_iterate() && iterate()) {
+    }
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/iterated_mmse.h"
+
+#include <algorithm>
+
+namespace gr::otfs {
+namespace {
+
+constexpr float least_variance = 1e-8F;
+
+// The rest were tuned on the presets, on ETU and on small frames; none is sharp.
+constexpr float useful_step = 0.05F; // of the estimates' variance in an iteration
+constexpr float useful_turbo_step = 0.005F;
+constexpr float negligible_doubt = 0.1F; // symbols in the whole frame
+constexpr float max_echo = 0.95F;        // keeps the extrinsic means bounded
+constexpr float least_error_per_scatter = 1.2F;
+constexpr float tolerable_stray = 0.2F; // squared half-distances between levels
+
+//! The mean power by which the taps of a block stray from those of its middle row.
+float stray_power(const workspace& work)
+{
+    // Two Gauss points are exact while the taps move in straight lines.
+    const size_t middle = middle_row(work.frame);
+    const auto reach =
+        static_cast<size_t>(std::lround(static_cast<double>(middle) / std::sqrt(3.0)));
+    const tap_row centre = work.taps.row(middle);
+    float sum = 0;
+    for (const tap_row& row :
+         { work.taps.row(middle - reach), work.taps.row(middle + reach) }) {
+        for (size_t n = 0; n < work.columns; ++n) {
+            for (size_t tap = 0; tap < row.taps; ++tap) {
+                sum += std::norm(tap_table::gain(row, tap, n) -
+                                 tap_table::gain(centre, tap, n));
+            }
+        }
+    }
+    return sum / static_cast<float>(2 * work.columns);
+}
+
+} // namespace
+
+iterated_mmse::iterated_mmse(const frame_config& frame, const detector_config& config)
+    : d_filter(frame),
+      d_sweep(frame),
+      d_row(frame.doppler_bins()),
+      d_may_finish_with_rake(!config.llrs)
+{
+}
+
+void iterated_mmse::start(workspace& work, const gr_complex* /*initial*/)
+{
+    d_stray_power = stray_power(work);
+    d_noise_var = std::max(work.noise_var, least_variance);
+    d_prior_var = 1;
+    d_is_raking = false;
+    d_has_decoder = false;
+    filter(work);
+}
+
+bool iterated_mmse::iterate(workspace& work)
+{
+    if (d_is_raking) {
+        return d_sweep.run(work, d_noise_var);
+    }
+    const float before = d_estimate_var;
+    feed_back_extrinsic(work);
+    filter(work);
+
+    // A symbol that could as well be its neighbour has a posterior variance of unit^2.
+    const float unit = work.constellation.axis().unit;
+    const float doubtful_symbols =
+        d_posterior_var * static_cast<float>(work.frame.symbols()) / (unit * unit);
+    if (doubtful_symbols < negligible_doubt) {
+        return false;
+    }
+    // Near its threshold a code gains slowly for a few iterations before it breaks
+    // through.
+    if (d_estimate_var <
+        (1 - (d_has_decoder ? useful_turbo_step : useful_step)) * before) {
+        return true;
+    }
+    if (d_may_finish_with_rake) {
+        work.feed_back(work.result.symbols.data());
+        d_sweep.restart(work);
+        d_is_raking = true;
+    }
+    return d_is_raking;
+}
+
+void iterated_mmse::adopt(workspace& work, llr_planes<const int16_t> extrinsic)
+{
+    const size_t symbols = work.frame.symbols();
+    const double variances =
+        kernels().decide_with_priors(floats(work.result.estimates.data()),
+                                     extrinsic,
+                                     floats(work.result.symbols.data()),
+                                     2 * symbols,
+                                     work.constellation.axis(),
+                                     d_estimate_var);
+    d_posterior_var = static_cast<float>(variances / static_cast<double>(symbols));
+    d_echo = d_posterior_var / d_estimate_var;
+    d_has_decoder = true;
+}
+
+void iterated_mmse::feed_back_extrinsic(workspace& work)
+{
+    const float echo = std::min(d_echo, max_echo);
+    for (size_t m = 0; m < work.rows; ++m) {
+        const size_t first = m * work.columns;
+        kernels().blend(1 / (1 - echo),
+                        floats(&work.result.symbols[first]),
+                        -echo / (1 - echo),
+                        floats(&work.result.estimates[first]),
+                        floats(d_row.data()),
+                        2 * work.columns);
+        work.feed_back_row(m, d_row.data());
+    }
+    // The residual shows a large error, and the posteriors foretell one hidden in the
+    // noise.
+    const double signal_share =
+        work.taps.mean_power() * static_cast<double>(work.rows) / work.frame.delay_bins();
+    const auto measured =
+        static_cast<float>((work.residual_power() - d_noise_var) / signal_share);
+    d_prior_var = std::max({ measured, d_posterior_var / (1 - echo), least_variance });
+}
+
+void iterated_mmse::filter(workspace& work)
+{
+    // A block is filtered in as many shares as keep its Doppler from limiting the
+    // estimates.
+    const float unit = work.constellation.axis().unit;
+    const auto power = static_cast<float>(work.taps.mean_power());
+    const float tolerable =
+        std::max(d_noise_var, tolerable_stray * unit * unit * power) / d_prior_var;
+    const auto shares = static_cast<size_t>(
+        std::clamp(std::ceil(std::sqrt(d_stray_power / tolerable)),
+                   1.0F,
+                   static_cast<float>(std::min(max_shares, work.rows))));
+    std::array<size_t, max_shares> rows{};
+    for (size_t share = 0; share < shares; ++share) {
+        rows[share] = ((2 * share + 1) * work.rows - 1) / (2 * shares);
+    }
+    // The filter reaches past its share, so the stray falls less than shares^2.
+    const float stray = d_stray_power / static_cast<float>(shares);
+    const tf_filter::statistics cells =
+        d_filter.apply(work, rows.data(), shares, d_noise_var / d_prior_var + stray);
+    decide_rows(work, static_cast<float>(std::max(cells.gain, 1e-12)));
+    check_noise(work, cells);
+}
+
+void iterated_mmse::decide_rows(workspace& work, float gain)
+{
+    const kernel_table& kernel = kernels();
+    const qam_axis axis = work.constellation.axis();
+    const auto symbols = static_cast<float>(work.frame.symbols());
+    const float expected_var = std::max(d_prior_var * (1 / gain - 1), least_variance);
+
+    d_estimate_var = d_posterior_var = d_echo = 0;
+    for (size_t m = 0; m < work.rows; ++m) {
+        d_filter.take_row(work, m);
+        const symbol_row row = work.correct_row(m, 1 / gain);
+        kernel.correct(row);
+        // Rows at the ends of a block or of a share can be worse than the model has them.
+        const float scatter = kernel.slicing_error(row.estimates, row.count, axis) /
+                              static_cast<float>(work.columns);
+        const float variance = std::max(expected_var, least_error_per_scatter * scatter);
+        const float posterior =
+            kernel.decide_soft(row.estimates,
+                               floats(&work.result.symbols[m * work.columns]),
+                               row.count,
+                               axis,
+                               variance) /
+            symbols;
+        d_estimate_var += variance / static_cast<float>(work.rows);
+        d_posterior_var += posterior;
+        d_echo += posterior / variance;
+    }
+}
+
+// |E|^2 = prior_var * |H|^2 + noise, so a straight line through the cells finds the
+// noise.
+void iterated_mmse::check_noise(const workspace& work, const tf_filter::statistics& cells)
+{
+    const double spread =
+        std::max(cells.channel_square - cells.channel * cells.channel, 1e-9);
+    const double slope =
+        std::max((cells.product - cells.channel * cells.residual) / spread, 0.0);
+    const double found = cells.residual - slope * (cells.channel + d_stray_power);
+    // The given variance stands unless it is four standard errors and the stray away.
+    const double doubt =
+        cells.residual * (4 * std::sqrt(cells.channel_square / spread /
+                                        static_cast<double>(work.frame.samples()))) +
+        slope * 2 * d_stray_power;
+    const double most = std::min(found + doubt, cells.residual);
+    d_noise_var = static_cast<float>(
+        std::max(std::min(std::max<double>(work.noise_var, found - doubt), most),
+                 double{ least_variance }));
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detect/soft_rake.h"
+#include "detect/tf_filter.h"
+
+namespace gr::otfs {
+
+/*!
+ * Expectation propagation between a one-tap MMSE filter and the constellation.
+ *
+ * Each side passes on only what the other did not tell it. The errors of the estimates
+ * then stay Gaussian and of known variance, where a rake's decisions confirm their own
+ * mistakes. Once that stalls, soft rake sweeps finish the frame, unless LLRs are wanted.
+ */
+class iterated_mmse : public algorithm
+{
+public:
+    iterated_mmse(const frame_config& frame, const detector_config& config);
+
+    void start(workspace& work, const gr_complex* initial) override;
+    bool iterate(workspace& work) override;
+    std::optional<error_model> errors() const override
+    {
+        return error_model{ 1, d_estimate_var };
+    }
+    void adopt(workspace& work, llr_planes<const int16_t> extrinsic) override;
+
+private:
+    static constexpr size_t max_shares = 16;
+
+    void feed_back_extrinsic(workspace& work);
+    void filter(workspace& work);
+    void decide_rows(workspace& work, float gain);
+    void check_noise(const workspace& work, const tf_filter::statistics& cells);
+
+    tf_filter d_filter;
+    soft_sweep d_sweep;
+    std::vector<gr_complex> d_row;
+    const bool d_may_finish_with_rake;
+    bool d_is_raking = false;
+    bool d_has_decoder = false;
+    float d_prior_var = 0;     // of the feedback
+    float d_estimate_var = 0;  // of the estimates
+    float d_posterior_var = 0; // of the posterior means, held in the result's symbols
+    float d_echo = 0;          // the share by which those means move with the estimates
+    float d_noise_var = 0;
+    float d_stray_power = 0;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/soft_demapper.h"
+
+#include "channel/random.h"
+
+#include <algorithm>
+
+namespace gr::otfs {
+
+soft_demapper::soft_demapper(const frame_config& frame)
+    : d_planes(frame.bits_per_symbol() / 2),
+      d_stride(padded(2 * frame.symbols())),
+      d_llrs(d_planes * d_stride)
+{
+}
+
+error_model soft_demapper::errors_of(const detection_loop& loop,
+                                     const channel_state& channel)
+{
+    const std::optional<error_model> own = loop.steps->errors();
+    return own ? *own : rehearse(loop, channel);
+}
+
+error_model soft_demapper::rehearse(const detection_loop& loop,
+                                    const channel_state& channel)
+{
+    const frame_config& frame = loop.work.frame;
+    if (!d_rehearsal) {
+        d_rehearsal.emplace(frame, loop.config);
+        random_engine engine;
+        for (size_t i = 0; i < frame.symbols(); ++i) {
+            d_known_symbols.push_back(
+                loop.work.constellation.point(engine() % frame.qam()));
+        }
+        d_unit_noise.resize(frame.samples());
+        d_noise.resize(frame.samples());
+        add_noise(engine, 1, d_unit_noise.data(), d_unit_noise.size());
+    }
+    workspace& work = d_rehearsal->work;
+    const double amplitude = std::sqrt(loop.work.noise_var) * loop.work.taps.amplitude();
+    std::transform(
+        d_unit_noise.begin(),
+        d_unit_noise.end(),
+        d_noise.begin(),
+        [level = static_cast<float>(amplitude)](gr_complex w) { return level * w; });
+    work.load(d_noise, channel, amplitude * amplitude, loop.config.max_taps);
+    work.add_signal(d_known_symbols);
+    d_rehearsal->steps->start(work, nullptr);
+    while (work.result.iterations < loop.work.result.iterations) {
+        d_rehearsal->iterate();
+    }
+
+    // Inner products from energies, which the kernels have.
+    float* estimates = floats(work.result.estimates.data());
+    const float* known = floats(d_known_symbols.data());
+    const size_t count = 2 * frame.symbols();
+    const double known_energy = kernels().energy(known, count);
+    const double estimate_energy = kernels().energy(estimates, count);
+    kernels().blend(1, estimates, -1, known, estimates, count);
+    const double error_energy = kernels().energy(estimates, count);
+    const double gain =
+        (estimate_energy + known_energy - error_energy) / (2 * known_energy);
+    const double unexplained = error_energy - (1 - gain) * (1 - gain) * known_energy;
+    return { static_cast<float>(gain),
+             static_cast<float>(unexplained / static_cast<double>(frame.symbols())) };
+}
+
+void soft_demapper::demap(const workspace& work, const error_model& errors)
+{
+    const float* estimates = floats(work.result.estimates.data());
+    const size_t count = 2 * work.result.estimates.size();
+    const qam_axis axis = work.constellation.axis();
+    const float gain = std::max(errors.gain, 1e-3F);
+    float variance = std::max(errors.variance, 1e-9F);
+    if (errors.weights == nullptr) {
+        // No error is smaller than the distance to the nearest point, whatever noise_var
+        // says.
+        const float scatter =
+            kernels().slicing_error(estimates, count, { axis.unit * gain, axis.top });
+        variance = std::max(variance, 2 * scatter / static_cast<float>(count));
+    }
+    kernels().bit_llrs(estimates,
+                       errors.weights,
+                       count,
+                       axis,
+                       1 / gain,
+                       variance / (gain * gain),
+                       { d_llrs.data(), d_stride, d_planes });
+}
+
+size_t soft_demapper::index_of(size_t bit) const
+{
+    const size_t bits_per_symbol = 2 * static_cast<size_t>(d_planes);
+    const size_t in_symbol = bit % bits_per_symbol;
+    return in_symbol / 2 * d_stride + bit / bits_per_symbol * 2 + in_symbol % 2;
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detect/detection_loop.h"
+
+namespace gr::otfs {
+
+//! Turns a detector's estimates into calibrated bit LLRs.
+class soft_demapper
+{
+public:
+    explicit soft_demapper(const frame_config& frame);
+
+    /*!
+     * The errors of the loop's current estimates.
+     *
+     * Decision feedback draws estimates toward its own wrong decisions, so their scatter
+     * understates the error up to fivefold. An algorithm without a model of its errors is
+     * therefore rehearsed: run alike on known symbols through the same channel.
+     */
+    error_model errors_of(const detection_loop& loop, const channel_state& channel);
+
+    void demap(const workspace& work, const error_model& errors);
+
+    //! Where in llrs() the LLR of a bit is, counted in the order of map_bits().
+    size_t index_of(size_t bit) const;
+
+    int16_t* llrs() { return d_llrs.data(); }
+    llr_planes<const int16_t> planes() const
+    {
+        return { d_llrs.data(), d_stride, d_planes };
+    }
+
+private:
+    error_model rehearse(const detection_loop& loop, const channel_state& channel);
+
+    int d_planes;
+    size_t d_stride;
+    aligned_vector<int16_t> d_llrs;
+    std::optional<detection_loop> d_rehearsal; // made on first use
+    std::vector<gr_complex> d_known_symbols;
+    std::vector<gr_complex> d_unit_noise;
+    std::vector<gr_complex> d_noise;
+};
+
+} // namespace gr::otfs

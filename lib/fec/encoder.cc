@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/frame_code.h"
+#include "fec/ldpc_encoder.h"
+#include "frame/checks.h"
+#include "frame/qam.h"
+
+#include <gnuradio/otfs/encoder.h>
+
+namespace gr::otfs {
+
+struct encoder::impl {
+    impl(const frame_config& frame_to_fill, const std::string& code_rate)
+        : frame(frame_to_fill),
+          constellation(frame),
+          layout(frame, code_rate),
+          word_encoder(layout.code()),
+          sources(frame.bits()),
+          coded(frame.bits()),
+          symbols(frame.symbols())
+    {
+        const std::vector<uint32_t> places = layout.interleaver();
+        for (size_t i = 0; i < places.size(); ++i) {
+            sources[places[i]] = i;
+        }
+    }
+
+    frame_config frame;
+    qam constellation;
+    frame_code layout;
+    ldpc_encoder word_encoder;
+    std::vector<uint32_t> sources; // the coded bit that each of the frame's bits carries
+    std::vector<uint8_t> coded;
+    std::vector<gr_complex> symbols;
+};
+
+encoder::encoder(const frame_config& frame, const std::string& code_rate)
+    : d_impl(std::make_unique<impl>(frame, code_rate))
+{
+}
+
+encoder::~encoder() = default;
+encoder::encoder(encoder&& other) noexcept = default;
+encoder& encoder::operator=(encoder&& other) noexcept = default;
+
+const frame_config& encoder::frame() const { return d_impl->frame; }
+size_t encoder::bits() const { return d_impl->layout.info_bits(); }
+size_t encoder::words() const { return d_impl->layout.words(); }
+
+const std::vector<gr_complex>& encoder::encode(const std::vector<uint8_t>& bits)
+{
+    const frame_code& layout = d_impl->layout;
+    require_size("bits", bits.size(), layout.info_bits());
+    require_bits("bits", bits);
+    uint8_t* coded = d_impl->coded.data();
+    for (size_t word = 0; word < layout.words(); ++word) {
+        const size_t start = layout.word_start(word);
+        d_impl->word_encoder.encode(&bits[word * layout.code().info_bits()],
+                                    coded + start,
+                                    layout.word_start(word + 1) - start);
+    }
+    const int bits_per_symbol = d_impl->constellation.bits_per_symbol();
+    const uint32_t* source = d_impl->sources.data();
+    for (gr_complex& symbol : d_impl->symbols) {
+        unsigned label = 0;
+        for (int b = 0; b < bits_per_symbol; ++b) {
+            label = label << 1U | coded[*source++];
+        }
+        symbol = d_impl->constellation.point(label);
+    }
+    return d_impl->symbols;
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Soft decisions and bit LLRs. Values are worked on in units that put levels at odd
+// integers.
+
+using llr_tag = hn::Rebind<int16_t, float_tag>;
+
+HWY_INLINE vec load_llrs(llr_planes<const int16_t> llrs, int bit, size_t i)
+{
+    const auto values = hn::LoadU(llr_tag(), llrs.first + bit * llrs.stride + i);
+    return hn::ConvertTo(df, hn::PromoteTo(hn::Rebind<int32_t, float_tag>(), values));
+}
+
+float decide_soft(
+    const float* in, float* means, size_t count, qam_axis axis, float variance)
+{
+    // A level two units further on is exp(-sharpness * (1 - offset)) times as likely.
+    const float sharpness = 4 * axis.unit * axis.unit / variance;
+    const vec second_step = splat(std::exp(-std::min(2 * sharpness, 25.0F)));
+    const vec top = splat(axis.top);
+    vec variances = hn::Zero(df);
+
+    for (size_t i = 0; i < count; i += lanes) {
+        const size_t left = count - i;
+        const vec value = hn::Mul(load_up_to(in + i, left), splat(1 / axis.unit));
+        const vec level = nearest_odd(value, top);
+        const vec offset = hn::Sub(value, level);
+        const auto weights = [&](vec toward, vec room) HWY_ATTR {
+            const vec exponent = hn::MulSub(toward, splat(sharpness), splat(sharpness));
+            const vec next = hn::IfThenElseZero(hn::Gt(room, splat(1.0F)),
+                                                decay(hn::Min(exponent, hn::Zero(df))));
+            const vec beyond = hn::Mul(hn::Mul(next, next), second_step);
+            return std::pair(next, hn::IfThenElseZero(hn::Gt(room, splat(3.0F)), beyond));
+        };
+        const auto [up, far_up] = weights(offset, hn::Sub(top, level));
+        const auto [down, far_down] = weights(hn::Neg(offset), hn::Add(top, level));
+        const vec near = hn::Add(up, down);
+        const vec far = hn::Add(far_up, far_down);
+        const vec twice_share =
+            hn::Div(splat(2.0F), hn::Add(hn::Add(near, far), splat(1.0F)));
+        const vec shift = hn::Mul(
+            twice_share,
+            hn::MulAdd(splat(2.0F), hn::Sub(far_up, far_down), hn::Sub(up, down)));
+        const vec square =
+            hn::Mul(twice_share, hn::MulAdd(splat(8.0F), far, hn::Add(near, near)));
+
+        variances =
+            hn::Add(variances, keep_up_to(hn::NegMulAdd(shift, shift, square), left));
+
+        store_up_to(hn::Mul(hn::Add(level, shift), splat(axis.unit)), means + i, left);
+    }
+    return sum_of(variances) * axis.unit * axis.unit;
+}
+
+void bit_llrs(const float* in,
+              const float* weights,
+              size_t count,
+              qam_axis axis,
+              float scale,
+              float variance,
+              llr_planes<int16_t> llrs)
+{
+    const vec llr_scale = splat(llr_per_nat * axis.unit * axis.unit / variance);
+    const vec one = splat(1.0F);
+    for (size_t i = 0; i < count; i += lanes) {
+        vec value = hn::Mul(load_up_to(in + i, count - i), splat(scale / axis.unit));
+        const vec weight = weights == nullptr
+                               ? llr_scale
+                               : hn::Mul(llr_scale, load_up_to(weights + i, count - i));
+        // Each Gray bit is the sign of the axis folded once more. The nearest level with
+        // the other sign is then always 1 past zero.
+        float top = axis.top;
+        for (int bit = 0; bit < llrs.planes; ++bit) {
+            const vec size = hn::Abs(value);
+            const vec level = nearest_odd(size, splat(top));
+            const vec gap = hn::Mul(hn::Add(level, one),
+                                    hn::Add(hn::Add(size, size), hn::Sub(one, level)));
+            const vec llr = hn::CopySign(
+                hn::Min(hn::Mul(gap, weight), splat(float{ max_llr })), value);
+            hn::StoreU(hn::DemoteTo(llr_tag(), hn::NearestInt(llr)),
+                       llr_tag(),
+                       llrs.first + bit * llrs.stride + i);
+            value = hn::Sub(splat((top + 1) / 2), size);
+            top = (top - 1) / 2;
+        }
+    }
+}
+
+double level_means(
+    llr_planes<const int16_t> llrs, bool hard, qam_axis axis, float* means, size_t count)
+{
+
+    const vec one = splat(1.0F);
+    vec variances = hn::Zero(df);
+    for (size_t i = 0; i < count; i += lanes) {
+        // Unfolds level = s0 * (2^k - s1 * (... - s_k)) from the inside.
+        vec mean = hn::Zero(df);
+        vec variance = hn::Zero(df);
+        float step = 1;
+        for (int bit = llrs.planes - 1; bit >= 0; --bit, step *= 2) {
+            const vec llr = load_llrs(llrs, bit, i);
+            vec certainty = one;
+            if (!hard) {
+                const vec odds = decay(hn::Mul(hn::Abs(llr), splat(-1.0F / llr_per_nat)));
+                certainty = hn::Div(hn::Sub(one, odds), hn::Add(one, odds));
+            }
+            const vec size = hn::Sub(splat(step), mean);
+            mean = hn::Mul(hn::CopySign(certainty, llr), size);
+            variance = hn::MulAdd(
+                hn::Mul(size, size), hn::NegMulAdd(certainty, certainty, one), variance);
+        }
+        variances = hn::Add(variances, keep_up_to(variance, count - i));
+        store_up_to(hn::Mul(mean, splat(axis.unit)), means + i, count - i);
+    }
+    return sum_of(variances) * axis.unit * axis.unit;
+}
+
+double decide_with_priors(const float* in,
+                          llr_planes<const int16_t> priors,
+                          float* means,
+                          size_t count,
+                          qam_axis axis,
+                          float variance)
+{
+    const vec sharpness = splat(axis.unit * axis.unit / variance);
+    const int levels = 1 << priors.planes;
+    const auto level_at = [&](int k) HWY_ATTR {
+        return splat(axis.top - 2 * static_cast<float>(k));
+    };
+    vec variances = hn::Zero(df);
+    for (size_t i = 0; i < count; i += lanes) {
+        // From the top level down, each Gray bit mirrors the list of the bits after it.
+        vec log_weights[16];
+        log_weights[0] = hn::Zero(df);
+        for (int bit = priors.planes - 1, size = 1; bit >= 0; --bit, size *= 2) {
+            const vec llr = hn::Mul(load_llrs(priors, bit, i), splat(1.0F / llr_per_nat));
+            const vec upper =
+                bit == 0 ? llr : hn::Neg(llr); // only the sign bit is 0 on top
+            for (int k = 0; k < size; ++k) {
+                log_weights[2 * size - 1 - k] = hn::Sub(log_weights[k], upper);
+            }
+        }
+        const vec value = hn::Mul(load_up_to(in + i, count - i), splat(1 / axis.unit));
+        vec best = splat(-std::numeric_limits<float>::max());
+        for (int k = 0; k < levels; ++k) {
+            const vec miss = hn::Sub(value, level_at(k));
+            log_weights[k] =
+                hn::NegMulAdd(hn::Mul(miss, miss), sharpness, log_weights[k]);
+            best = hn::Max(best, log_weights[k]);
+        }
+        vec total = hn::Zero(df);
+        vec mean = hn::Zero(df);
+        for (int k = 0; k < levels; ++k) {
+            log_weights[k] = decay(hn::Sub(log_weights[k], best));
+            total = hn::Add(total, log_weights[k]);
+            mean = hn::MulAdd(log_weights[k], level_at(k), mean);
+        }
+        const vec share = hn::Div(splat(1.0F), total);
+        mean = hn::Mul(mean, share);
+        vec spread = hn::Zero(df);
+        for (int k = 0; k < levels; ++k) {
+            const vec miss = hn::Sub(mean, level_at(k));
+            spread = hn::MulAdd(hn::Mul(miss, miss), log_weights[k], spread);
+        }
+        variances = hn::Add(variances, keep_up_to(hn::Mul(spread, share), count - i));
+        store_up_to(hn::Mul(mean, splat(axis.unit)), means + i, count - i);
+    }
+    return sum_of(variances) * axis.unit * axis.unit;
+}

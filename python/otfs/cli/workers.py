@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where a sweep runs: local threads or a Dask cluster."""
+
+import argparse
+import contextlib
+import sys
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from typing import Any
+
+from . import values
+from .status import Failure
+
+CONNECT_SECONDS = 10
+
+
+def add_arguments(group: argparse._ArgumentGroup) -> None:
+    group.add_argument("--jobs", type=values.whole_number, metavar="COUNT",
+                       help="frames at work at once (default: every core)")
+    group.add_argument("--scheduler", metavar="ADDRESS",
+                       help="run on this Dask cluster, whose workers have gr-otfs")
+
+
+@contextlib.contextmanager
+def connect(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    """Yields the `jobs` and `executor` of sim.sweep."""
+    address = arguments.scheduler
+    if address is None:
+        yield {"jobs": arguments.jobs}
+        return
+    if not address.strip():
+        raise ValueError("--scheduler is empty; it must be an address such as tcp://HOST:8786")
+    try:
+        import distributed
+    except ImportError:
+        raise Failure("--scheduler needs Dask; install python3-distributed") from None
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except OSError as error:
+        raise Failure(f"no Dask scheduler answers at {address!r}: {error}") from None
+    with client:
+        if not client.nthreads():
+            print(f"Waiting for a worker to join {address}", file=sys.stderr)
+            client.wait_for_workers(1)
+        jobs = sum(client.nthreads().values()) if arguments.jobs is None else arguments.jobs
+        try:
+            yield {"jobs": jobs, "executor": client.get_executor(pure=False)}
+        except (CancelledError, ImportError, distributed.KilledWorker) as error:
+            raise Failure(
+                f"the cluster gave up ({type(error).__name__}: {error}); its scheduler must stay "
+                "up, and every worker must import this version of gnuradio.otfs"
+            ) from None

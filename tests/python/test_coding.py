@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import numpy as np
+import pytest
+from gnuradio import otfs
+from gnuradio.otfs import sim
+from scipy.optimize import minimize_scalar
+from support import noisy, random_bits, run_chain, tags_of
+
+FRAME = otfs.frame_config(128, 33, 20, 16)
+PATHS = otfs.draw_paths(FRAME, otfs.channel_config("paper"), 1)
+POWER = sum(abs(path.gain) ** 2 for path in PATHS)
+
+
+def received(frame, symbols, snr_db, waveform="otfs"):
+    noise_var = POWER * 10 ** (-snr_db / 10)
+    samples = otfs.apply_channel(frame, otfs.modulate(frame, symbols, waveform), PATHS)
+    return noisy(samples, noise_var), PATHS, noise_var
+
+
+@pytest.mark.parametrize("rate", ["1/3", "1/2", "2/3", "3/4", "5/6"])
+@pytest.mark.parametrize("geometry", [(25, 5, 19, 16), (131, 37, 20, 4), (200, 31, 19, 256)])
+def test_every_rate_fills_odd_frames(rate, geometry):
+    frame = otfs.frame_config(*geometry)
+    encoder = otfs.encoder(frame, rate)
+    bits = random_bits(encoder.bits)
+    result = otfs.decoder(frame, rate).decode(*received(frame, encoder.encode(bits), 36))
+    assert np.array_equal(result.bits, bits) and result.word_ok.tolist() == [True] * encoder.words
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "soft_rake", "rake", "mpa", "ofdm"])
+@pytest.mark.parametrize("turbo", [False, True])
+def test_success_is_reported_for_each_word(algorithm, turbo):
+    encoder = otfs.encoder(FRAME)
+    decoder = otfs.decoder(FRAME, algorithm=algorithm, turbo=turbo)
+    bits = random_bits(encoder.bits)
+    seen = []
+    for snr_db in np.arange(5, 16, 0.5):
+        waveform = "ofdm" if algorithm == "ofdm" else "otfs"
+        result = decoder.decode(*received(FRAME, encoder.encode(bits), snr_db, waveform))
+        right = (result.bits == bits).reshape(encoder.words, -1).all(axis=1)
+        assert right[result.word_ok].all()
+        seen.append(result.word_ok)
+    assert not seen[0].any() and seen[-1].all()
+
+
+def test_turbo_iterations_pay_and_soft_feedback_pays_more():
+    def word_errors(detector, **options):
+        setup = sim.preset("paper", 16, detector=detector, code_rate="1/2", **options)
+        return sim.sweep(setup, [11], 40)[0].word_errors
+
+    coded = word_errors("rake", iterations=1)
+    assert word_errors("turbo_rake", iterations=1) == coded
+    assert word_errors("auto") < word_errors("turbo_rake") < 0.8 * coded
+
+
+@pytest.mark.parametrize("algorithm, iterations", [
+    ("rake", 0), ("rake", 1), ("rake", 5), ("soft_rake", 5), ("auto", 5), ("ofdm", 0),
+])
+@pytest.mark.parametrize("qam, snr_db", [(4, 3), (16, 11), (64, 19)])
+def test_llrs_are_calibrated(algorithm, iterations, qam, snr_db):
+    frame = otfs.frame_config(256, 64, 20, qam)
+    bits = random_bits(frame.bits)
+    waveform = "ofdm" if algorithm == "ofdm" else "otfs"
+    detector = otfs.detector(frame, algorithm, iterations=iterations, llrs=True)
+    llrs = detector.detect(*received(frame, otfs.map_bits(frame, bits), snr_db, waveform)).llrs
+    toward_truth = llrs * (1 - 2.0 * bits)
+    # True LLRs predict the bits better than any multiple of them does.
+    best = minimize_scalar(lambda scale: np.logaddexp(0, -scale * toward_truth).mean(),
+                           bounds=(0.1, 5), method="bounded")
+    assert 0.75 < best.x < 1.25
+
+
+@pytest.mark.parametrize("qam", [4, 16, 64, 256])
+def test_llrs_are_the_max_log_ones(qam):
+    frame = otfs.frame_config(16, 9, 0, qam)
+    width = frame.bits_per_symbol
+    labels = np.arange(qam)[:, None] >> np.arange(width)[::-1] & 1
+    points = otfs.map_bits(otfs.frame_config(qam, 1, 0, qam), labels.ravel()).ravel()
+    rx = noisy(otfs.modulate(frame, otfs.map_bits(frame, random_bits(frame.bits))), 0.05)
+    result = otfs.detector(frame, iterations=0, llrs=True).detect(rx, [otfs.path()], 0.2)
+    distances = abs(result.estimates.reshape(-1, 1, 1) - points[:, None]) ** 2 / 0.2
+    nearest = [np.where(labels == bit, distances, np.inf).min(axis=1) for bit in (0, 1)]
+    np.testing.assert_allclose(result.llrs, (nearest[1] - nearest[0]).ravel(), atol=0.02)
+
+
+@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize("turbo", [False, True])
+def test_the_coded_blocks(packed, turbo):
+    sizes = otfs.encoder(FRAME, "2/3")
+    bits = random_bits(3 * sizes.bits)
+    data = np.packbits(bits) if packed else bits
+
+    def run(snr_db):
+        decoder = otfs.decoder_cb(FRAME, "2/3", "rake", packed, turbo=turbo)
+        channel = otfs.channel_emulator_cc(FRAME, otfs.channel_config(paths=PATHS), snr_db)
+        sink = run_chain(data, otfs.encoder_bc(FRAME, "2/3", packed), otfs.modulator_cc(FRAME),
+                         channel, decoder)
+        flags = [ok for _, words in tags_of(sink, "otfs_word_ok") for ok in words]
+        return np.array_equal(sink.data(), data), flags, decoder.failed_words()
+
+    assert run(25) == (True, [1] * 3 * sizes.words, 0)
+    assert run(0) == (False, [0] * 3 * sizes.words, 3 * sizes.words)

@@ -1,0 +1,94 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import numpy as np
+import pytest
+from gnuradio import otfs
+from gnuradio.otfs import sim
+from support import noisy, random_bits, random_symbols
+
+HALF = 0.5**0.5
+CHANNELS = {
+    "jakes": ((64, 64, 4), otfs.channel_config("jakes"), 150),
+    "etu": ((512, 32, 40), otfs.channel_config("etu"), 30),
+    "fractional delays": ((512, 32, 32), otfs.channel_config("eva", fractional_delay=True), 30),
+    "single path": ((128, 32, 8), otfs.channel_config(paths=[otfs.path(0.6j, 3, 7.7)]), 30),
+    "zero doppler": ((512, 32, 32), otfs.channel_config("eva", doppler_hz=0), 30),
+    "notch": ((256, 32, 8), otfs.channel_config(paths=[otfs.path(HALF), otfs.path(HALF, 1)]), 30),
+    "tiny": ((12, 6, 3), otfs.channel_config("jakes", sample_rate=4e5), 4000),
+}
+
+
+@pytest.mark.parametrize("name", CHANNELS)
+@pytest.mark.parametrize("qam, snr_db", [(4, 6), (4, 14), (16, 22), (64, 28), (64, 45)])
+def test_never_worse_than_the_papers_rake(name, qam, snr_db):
+    geometry, channel, frames = CHANNELS[name]
+    frame = otfs.frame_config(*geometry, qam)
+    ours, papers = (sim.sweep(sim.link(frame, channel, detector), [snr_db], frames)[0].bit_errors
+                    for detector in ("auto", "rake"))
+    assert ours <= 1.01 * papers + 2
+
+
+@pytest.mark.parametrize("qam, snr_db, gap_db", [(4, 12.5, 0.7), (16, 19.5, 1.3), (64, 26.5, 2.1)])
+def test_close_to_the_bound_on_the_same_frames(qam, snr_db, gap_db):
+    (ours,) = sim.sweep(sim.preset("paper", qam), [snr_db + gap_db], 250)
+    (bound,) = sim.sweep(sim.preset("paper", qam, detector="bound"), [snr_db], 250)
+    assert bound.ber > 3e-4 and ours.ber <= bound.ber
+
+
+def test_256_qam_has_no_floor():
+    assert sim.sweep(sim.preset("paper", 256), [45], 100)[0].ber < 1e-6
+
+
+def frames_of(frame, snr_db, count):
+    for index in range(count):
+        bits = random_bits(frame.bits, index)
+        paths = otfs.draw_paths(frame, otfs.channel_config("paper"), 1, index)
+        clean = otfs.apply_channel(frame, otfs.modulate(frame, otfs.map_bits(frame, bits)), paths)
+        yield bits, paths, noisy(clean, 10 ** (-snr_db / 10), index)
+
+
+@pytest.mark.parametrize("qam, snr_db", [(4, 10), (16, 18), (64, 25), (256, 31)])
+def test_a_wrong_noise_variance_costs_little(qam, snr_db):
+    frame = otfs.frame_config(512, 64, 32, qam)
+    detector = otfs.detector(frame)
+    frames = list(frames_of(frame, snr_db, 10))
+
+    def errors(factor):
+        noise_var = factor * 10 ** (-snr_db / 10)
+        return sum(np.sum(otfs.demap_symbols(frame, detector.detect(rx, paths, noise_var).symbols)
+                          != bits) for bits, paths, rx in frames)
+
+    assert max(errors(4), errors(0.25), errors(0)) < 1.5 * errors(1)
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "soft_rake", "rake", "mpa", "ofdm"])
+def test_every_instruction_set_agrees_with_the_fallback(algorithm):
+    frame = otfs.frame_config(75, 37, 19, 64)
+    ((_, paths, rx),) = frames_of(frame, 30, 1)
+    results = []
+    for name in otfs.instruction_sets()[::-1]:
+        otfs.set_instruction_set(name)
+        detector = otfs.detector(frame, algorithm, iterations=3, early_stop=False, llrs=True)
+        results.append(detector.detect(rx, paths, 1e-3))
+    for result in results[1:]:
+        np.testing.assert_allclose(result.estimates, results[0].estimates, atol=1e-3)
+        np.testing.assert_allclose(result.llrs, results[0].llrs, atol=0.1, rtol=0.01)
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "soft_rake", "rake", "mpa", "ofdm"])
+def test_extremes_give_finite_results(algorithm):
+    generator = np.random.default_rng(0)
+    for trial in range(150):
+        nulls, rows, columns = (int(n) for n in generator.integers([0, 1, 1], [6, 30, 20]))
+        frame = otfs.frame_config(rows + nulls, columns, nulls, 4 ** (1 + trial % 4))
+        paths = [otfs.path(complex(*generator.normal(size=2)), generator.uniform(0, nulls),
+                           generator.normal() * 10.0 ** generator.integers(-2, 3)) for _ in "ab"]
+        level = generator.choice([0, 1e-5, 1, 1e4])
+        rx = level * otfs.apply_channel(frame, otfs.modulate(frame, random_symbols(frame)), paths)
+        detector = otfs.detector(frame, algorithm, early_stop=False, llrs=trial % 3 == 0)
+        result = detector.detect(rx, paths, generator.choice([0, 1e-30, 0.01, 1e20]))
+        assert np.isfinite(result.estimates).all() and np.isfinite(result.snr_db)
+
+
+def test_an_option_of_the_rake_is_not_silently_ignored():
+    with pytest.raises(ValueError, match="combining is 'sc'.*choose algorithm 'rake'"):
+        otfs.detector(otfs.frame_config(), combining="sc")
