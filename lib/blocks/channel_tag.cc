@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/dictionary.h"
 #include "frame/checks.h"
 
 #include <algorithm>
@@ -9,11 +10,6 @@ namespace gr::otfs {
 namespace {
 
 constexpr long format_version = 1;
-
-pmt::pmt_t field(const pmt::pmt_t& dict, const char* key)
-{
-    return pmt::dict_ref(dict, pmt::intern(key), pmt::PMT_NIL);
-}
 
 gr_complexd number_of(const pmt::pmt_t& value, const char* key)
 {
@@ -40,7 +36,7 @@ std::vector<gr_complexd> widened(const std::vector<T>& values)
 //! Any sequence of numbers that pmt.to_pmt() makes of a list, a tuple or an array.
 std::vector<gr_complexd> numbers_of(const pmt::pmt_t& dict, const char* key)
 {
-    const pmt::pmt_t value = field(dict, key);
+    const pmt::pmt_t value = entry(dict, key);
     if (pmt::is_c32vector(value)) {
         return widened(pmt::c32vector_elements(value));
     }
@@ -105,8 +101,8 @@ channel_state sampled_taps_of(const pmt::pmt_t& dict)
     const auto gains = numbers_of(dict, "gains");
     return { std::move(delays),
              std::vector<gr_complex>(gains.begin(), gains.end()),
-             number_of(field(dict, "start"), "start").real(),
-             number_of(field(dict, "spacing"), "spacing").real() };
+             number_of(entry(dict, "start"), "start").real(),
+             number_of(entry(dict, "spacing"), "spacing").real() };
 }
 
 } // namespace
@@ -144,10 +140,10 @@ pmt::pmt_t channel_to_pmt(const channel_state& channel, std::optional<double> no
 
 channel_state channel_from_pmt(const pmt::pmt_t& value)
 {
-    if (!pmt::is_dict(value)) {
+    if (!is_dictionary(value)) {
         refuse("the channel tag's value is not a dictionary; see channel_to_pmt");
     }
-    const pmt::pmt_t version = field(value, "version");
+    const pmt::pmt_t version = entry(value, "version");
     if (!pmt::is_null(version) &&
         number_of(version, "version") != double{ format_version }) {
         refuse("the channel tag has version ",
@@ -155,7 +151,7 @@ channel_state channel_from_pmt(const pmt::pmt_t& value)
                "; this release reads version ",
                format_version);
     }
-    return pmt::is_null(field(value, "spacing")) ? paths_of(value)
+    return pmt::is_null(entry(value, "spacing")) ? paths_of(value)
                                                  : sampled_taps_of(value);
 }
 

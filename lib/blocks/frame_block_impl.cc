@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_block_impl.h"
 
+#include "blocks/stream_end.h"
 #include "blocks/tag_keys.h"
 #include "frame/checks.h"
 
@@ -216,12 +217,7 @@ void frame_block_impl::tag_outputs(uint64_t offset, const gr::tag_t& tag)
 
 bool frame_block_impl::stream_ended_inside_frame() const
 {
-    if (d_inputs[0].filled == 0) {
-        return false;
-    }
-    const gr::buffer_reader_sptr reader = detail()->input(0);
-    const gr::thread::scoped_lock lock(*reader->mutex());
-    return reader->done() && reader->items_available() == 0;
+    return d_inputs[0].filled > 0 && input_has_ended(*this);
 }
 
 void frame_block_impl::forget_frame()

@@ -6,8 +6,10 @@
 
 namespace gr::otfs::tag_keys {
 
+constexpr const char* burst = "otfs_burst";
 constexpr const char* channel = "otfs_channel";
 constexpr const char* erased = "otfs_erased";
+constexpr const char* header = "otfs_header";
 constexpr const char* iterations = "otfs_iterations";
 constexpr const char* snr_db = "otfs_snr_db";
 constexpr const char* word_ok = "otfs_word_ok";

@@ -37,7 +37,9 @@ error_model soft_demapper::rehearse(const detection_loop& loop,
         add_noise(engine, 1, d_unit_noise.data(), d_unit_noise.size());
     }
     workspace& work = d_rehearsal->work;
-    const double amplitude = std::sqrt(loop.work.noise_var) * loop.work.taps.amplitude();
+    // 80 dB of noise already leaves no information, and load() refuses much more.
+    const double amplitude =
+        std::sqrt(std::min(loop.work.noise_var, 1e8F)) * loop.work.taps.amplitude();
     std::transform(
         d_unit_noise.begin(),
         d_unit_noise.end(),

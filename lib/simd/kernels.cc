@@ -32,6 +32,8 @@ namespace {
 #include "simd/qam_kernels-inl.h"
 #include "simd/rake_kernels-inl.h"
 #include "simd/soft_kernels-inl.h"
+#include "simd/stream_kernels-inl.h"
+#include "simd/toeplitz_kernels-inl.h"
 
 constexpr kernel_table make_table()
 {
@@ -60,6 +62,12 @@ constexpr kernel_table make_table()
     table.layer_holds = layer_holds;
     table.pass_messages = pass_messages;
     table.decide_with_priors = decide_with_priors;
+    table.weighted_sum = weighted_sum;
+    table.mix = mix;
+    table.sum = sum;
+    table.correlate = correlate;
+    table.count_peaks = count_peaks;
+    table.solve_toeplitz = solve_toeplitz;
     return table;
 }
 

@@ -244,6 +244,34 @@ struct kernel_table {
 
     //! Updates a row's messages and estimates (padded). Counts its symbols with P > 0.99.
     size_t (*pass_messages)(const graph_row& row, qam_axis axis, gr_complex* estimates);
+
+    //! out[i] = sum of weights[j] * in[offsets[j] + i]. May read 4 chunks past the end.
+    void (*weighted_sum)(const float* in,
+                         const size_t* offsets,
+                         const float* weights,
+                         size_t terms,
+                         float* out,
+                         size_t count);
+    //! out[i] = rotation * phasors[i] * (in[i] - offset). The phasors are planar and
+    //! padded.
+    void (*mix)(const gr_complex* in,
+                gr_complex offset,
+                gr_complex rotation,
+                const float* phasors,
+                size_t stride,
+                gr_complex* out,
+                size_t count);
+    gr_complexd (*sum)(const gr_complex* values, size_t count);
+    //! The sum of a[i] * conj(b[i]).
+    gr_complex (*correlate)(const gr_complex* a, const gr_complex* b, size_t count);
+    //! Counts the values that reach `level` on either axis.
+    size_t (*count_peaks)(const gr_complex* values, size_t count, float level);
+
+    /*!
+     * Solves a chunk of systems T x = y in place, each T a Hermitian Toeplitz matrix with
+     * no eigenvalue below 1, given by its first column. Arrays are [size][re, im][lane].
+     */
+    void (*solve_toeplitz)(const float* column, float* x, float* scratch, size_t size);
 };
 
 //! The kernels of the instruction set in use.

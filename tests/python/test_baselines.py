@@ -12,7 +12,7 @@ def dense_message_passing(channel, observed, points, noise_var, damping, iterati
     linked = abs(channel) > 1e-4
     gains = (channel * linked)[:, :, None]
     messages = np.full(channel.shape + (len(points),), 1 / len(points))
-    for _ in range(iterations + 1):
+    for _ in range(iterations):
         means = (messages * gains * points).sum(axis=2)
         variances = (messages * abs(gains * points) ** 2).sum(axis=2) - abs(means) ** 2
         other_means = means.sum(axis=1, keepdims=True) - means
@@ -37,7 +37,7 @@ def test_mpa_equals_the_dense_algorithm(qam, seed):
     noise_var = 0.8 / qam
     rx = noisy(response(random_symbols(frame, seed)), noise_var, seed)
     observed = otfs.demodulate(frame, rx).ravel()
-    beliefs = list(dense_message_passing(channel, observed, points, noise_var, 0.4, 5))[1:]
+    beliefs = list(dense_message_passing(channel, observed, points, noise_var, 0.4, 5))
     best = max(reversed(beliefs), key=lambda p: np.sum(p.max(axis=1) > 0.99))
     for name in otfs.instruction_sets()[::-1]:
         otfs.set_instruction_set(name)

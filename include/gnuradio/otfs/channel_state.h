@@ -70,4 +70,12 @@ OTFS_API std::vector<gr_complex> apply_channel(const frame_config& frame,
                                                const std::vector<gr_complex>& samples,
                                                const std::vector<path>& paths);
 
+/*!
+ * The channel's power by delay and Doppler; a path peaks at about |gain|^2. There is a
+ * row for each delay up to null_rows. Its columns run in equal steps from -N/2 bins to
+ * just under N/2, and a Hann window keeps each path narrow.
+ */
+OTFS_API std::vector<std::vector<float>>
+delay_doppler_response(const frame_config& frame, const channel_state& channel);
+
 } // namespace gr::otfs

@@ -19,6 +19,8 @@ void bind_detector(py::module_& module);
 void bind_coding(py::module_& module);
 void bind_simulator(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_modem_config(py::module_& module);
+void bind_modem_blocks(py::module_& module);
 
 //! From a channel_state or a sequence of paths.
 channel_state channel_of(const py::object& channel);

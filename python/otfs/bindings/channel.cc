@@ -222,6 +222,22 @@ void bind_channel(py::module_& module)
         "samples"_a,
         "paths"_a,
         "(M * N,) samples through the paths, without noise.");
+    module.def(
+        "delay_doppler_response",
+        [](const frame_config& frame, const py::object& channel) {
+            const channel_state state = channel_of(channel);
+            const auto rows =
+                without_gil([&] { return delay_doppler_response(frame, state); });
+            py::array_t<float> response({ rows.size(), rows[0].size() });
+            for (size_t delay = 0; delay < rows.size(); ++delay) {
+                std::copy(
+                    rows[delay].begin(), rows[delay].end(), response.mutable_data(delay));
+            }
+            return response;
+        },
+        "frame"_a,
+        "channel"_a,
+        "Powers by delay (rows) and by Doppler from -N/2 to N/2 bins (columns).");
     module.def("draw_paths",
                &draw_paths,
                "frame"_a,

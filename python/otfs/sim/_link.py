@@ -2,9 +2,9 @@
 """What a sweep simulates."""
 
 import dataclasses
-from typing import Any, Optional
+from typing import Any, Optional, Union
 
-from ..otfs_python import _simulator, channel_config, frame_config
+from ..otfs_python import _modem_simulator, _simulator, channel_config, frame_config, modem_config
 
 # Delay bins, Doppler bins and null rows. The channel profiles have the same names.
 PRESET_GEOMETRY = {"paper": (512, 128, 32), "jakes": (64, 64, 4)}
@@ -48,8 +48,36 @@ class link:
             object.__setattr__(self, "code_rate", "1/2")
         if self.turbo and self.code_rate is None:
             raise ValueError("turbo is set; it needs a code_rate")
-        if not 0 <= self.seed < 2**64:
-            raise ValueError(f"seed is {self.seed}; it must be from 0 to 2**64 - 1")
+        check_seed(self.seed)
+
+
+@dataclasses.dataclass(frozen=True)
+class modem_link:
+    """The whole modem, one burst at a time, through a new draw of the channel for each.
+
+    The channel runs at the modem's sample rate. With `perfect_knowledge` the receiver is given
+    the timing, the taps and the noise variance, and there are no offsets.
+    """
+
+    modem: modem_config
+    channel: channel_config
+    qam: int = 4
+    code_rate: str = "1/2"
+    carrier_offset_hz: float = 0.0
+    clock_offset_ppm: float = 0.0
+    perfect_knowledge: bool = False
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        check_seed(self.seed)
+
+
+any_link = Union[link, modem_link]
+
+
+def check_seed(seed: int) -> None:
+    if not 0 <= seed < 2**64:
+        raise ValueError(f"seed is {seed}; it must be from 0 to 2**64 - 1")
 
 
 def preset(name: str, qam: int = 4, **options: Any) -> link:
@@ -59,7 +87,9 @@ def preset(name: str, qam: int = 4, **options: Any) -> link:
     return link(frame_config(*PRESET_GEOMETRY[name], qam), channel_config(name), **options)
 
 
-def make_simulator(setup: link) -> _simulator:
+def make_simulator(setup: any_link) -> Union[_simulator, _modem_simulator]:
+    if isinstance(setup, modem_link):
+        return _modem_simulator(*(getattr(setup, f.name) for f in dataclasses.fields(setup)))
     options = {name: getattr(setup, name) for name in DETECTOR_OPTIONS}
     options["turbo"] = setup.detector != "rake" if setup.turbo is None else setup.turbo
     algorithm = setup.detector.removeprefix("turbo_")

@@ -4,25 +4,27 @@
 import dataclasses
 from typing import Any
 
-from ._link import link
+from ._link import any_link, link
 from ._point import point
 
 FORMAT_VERSION = 1
 
 FRAME_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "qam")
+MODEM_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol", "sample_rate")
 CHANNEL_FIELDS = ("profile", "sample_rate", "carrier_hz", "doppler_hz", "doppler_spectrum",
                   "fractional_doppler", "fractional_delay", "continuous")
 
 
-def settings_of(setup: link) -> dict[str, Any]:
+def settings_of(setup: any_link) -> dict[str, Any]:
     channel = {name: getattr(setup.channel, name) for name in CHANNEL_FIELDS}
     channel["paths"] = [
         {"gain": [path.gain.real, path.gain.imag], "delay": path.delay, "doppler": path.doppler}
         for path in setup.channel.paths
     ]
     settings = {field.name: getattr(setup, field.name) for field in dataclasses.fields(setup)}
-    del settings["frame"]
-    frame = {name: getattr(setup.frame, name) for name in FRAME_FIELDS}
+    shape, fields = ("frame", FRAME_FIELDS) if isinstance(setup, link) else ("modem", MODEM_FIELDS)
+    frame = {name: getattr(settings[shape], name) for name in fields}
+    del settings[shape]
     return {"format_version": FORMAT_VERSION, **frame, **settings, "channel": channel}
 
 

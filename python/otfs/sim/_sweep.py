@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Optional
 
-from ._link import link, make_simulator
+from ._link import any_link, make_simulator
 from ._point import point
 
 BATCH_SECONDS = 0.1  # long enough to hide the hand-over, short enough for Ctrl-C
@@ -22,7 +22,7 @@ Batch = tuple[list[Sequence[int]], float]
 _worker = threading.local()
 
 
-def run_batch(setup: link, snr_db: float, first: int, frames: int) -> Batch:
+def run_batch(setup: any_link, snr_db: float, first: int, frames: int) -> Batch:
     """The outcome of each frame, and the seconds that they took."""
     if getattr(_worker, "setup", None) != setup:
         _worker.simulator = make_simulator(setup)
@@ -32,7 +32,7 @@ def run_batch(setup: link, snr_db: float, first: int, frames: int) -> Batch:
 
 
 def outcomes(
-    executor: Executor, jobs: int, setup: link, snr_db: float, frames: int
+    executor: Executor, jobs: int, setup: any_link, snr_db: float, frames: int
 ) -> Generator[Sequence[int], None, None]:
     """Yields the frames in order, so that no count depends on who ran which."""
     pending: collections.deque[Future[Batch]] = collections.deque()
@@ -59,7 +59,7 @@ def usable_cores() -> int:
 
 
 def sweep(
-    setup: link,
+    setup: any_link,
     snr_db: Iterable[float],
     frames: int = 200,
     *,

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <initializer_list>
+#include <pmt/pmt.h>
+#include <utility>
+
+namespace gr::otfs {
+
+inline pmt::pmt_t
+with_entries(pmt::pmt_t dict,
+             std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries)
+{
+    for (const auto& [key, value] : entries) {
+        dict = pmt::dict_add(dict, pmt::intern(key), value);
+    }
+    return dict;
+}
+
+inline pmt::pmt_t
+dictionary(std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries)
+{
+    return with_entries(pmt::make_dict(), entries);
+}
+
+//! pmt::is_dict() passes any pair, and the other functions then throw.
+inline bool is_dictionary(pmt::pmt_t value)
+{
+    while (pmt::is_pair(value) && pmt::is_pair(pmt::car(value))) {
+        value = pmt::cdr(value);
+    }
+    return pmt::is_null(value);
+}
+
+//! PMT_NIL where there is none.
+inline pmt::pmt_t entry(const pmt::pmt_t& dict, const char* key)
+{
+    return pmt::dict_ref(dict, pmt::intern(key), pmt::PMT_NIL);
+}
+
+//! Whether a value is the (whole seconds, fraction) of an `rx_time` or `tx_time` tag.
+inline bool is_radio_time(const pmt::pmt_t& value)
+{
+    if (!pmt::is_tuple(value) || pmt::length(value) != 2) {
+        return false;
+    }
+    const pmt::pmt_t seconds = pmt::tuple_ref(value, 0);
+    return (pmt::is_uint64(seconds) ||
+            (pmt::is_integer(seconds) && pmt::to_long(seconds) >= 0)) &&
+           pmt::is_real(pmt::tuple_ref(value, 1));
+}
+
+} // namespace gr::otfs

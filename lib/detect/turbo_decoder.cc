@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/turbo_decoder.h"
+
+#include "frame/checks.h"
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+
+namespace gr::otfs {
+namespace {
+
+// A word that needs more than this is cheaper to decode after another detector iteration.
+constexpr int easy_word_iterations = 7;
+
+detector_config with_llrs(detector_config config)
+{
+    config.llrs = true;
+    return config;
+}
+
+} // namespace
+
+turbo_decoder::turbo_decoder(const frame_config& frame, const decoder_config& config)
+    : layout(frame, config.code_rate),
+      loop(frame, with_llrs(config.detector)),
+      d_feedback(config.turbo ? traits_of(loop.config.algorithm).feedback
+                              : decoder_feedback::none),
+      d_ldpc_iterations(in_range("ldpc_iterations", config.ldpc_iterations, 1, 1000)),
+      d_demapper(frame),
+      d_word_decoder(layout.code()),
+      d_llr_index(layout.interleaver()),
+      d_word_llrs(layout.code().coded_bits()),
+      d_output(frame.bits())
+{
+    for (uint32_t& index : d_llr_index) {
+        index = d_demapper.index_of(index);
+    }
+    d_result.bits.resize(layout.info_bits());
+    d_result.word_ok.resize(layout.words());
+}
+
+const decoding& turbo_decoder::decode(const std::vector<gr_complex>& samples,
+                                      const channel_state& channel,
+                                      double noise_var)
+{
+    loop.work.load(samples, channel, noise_var, loop.config.max_taps);
+    loop.steps->start(loop.work, nullptr);
+    std::fill(d_result.word_ok.begin(), d_result.word_ok.end(), 0);
+    if (d_feedback == decoder_feedback::none) {
+        loop.converge();
+        decode_words(d_demapper.errors_of(loop, channel));
+    } else if (!decodes_at_once()) {
+        run_turbo_loop(channel);
+    }
+    d_result.iterations = loop.work.result.iterations;
+    return d_result;
+}
+
+const decoding& turbo_decoder::measure_snr()
+{
+    // With the decoder's decisions, the residual is the noise even at a low SNR.
+    if (std::count(d_result.word_ok.begin(), d_result.word_ok.end(), 0) == 0) {
+        interleave_output();
+        loop.work.decide_from(
+            d_demapper.planes(), true, loop.work.result.estimates.data());
+    }
+    loop.steps->finish(loop.work);
+    d_result.snr_db = loop.work.result.snr_db;
+    return d_result;
+}
+
+//! Tries the initial estimate, which is enough for most frames of a healthy link.
+bool turbo_decoder::decodes_at_once()
+{
+    const std::optional<error_model> errors = loop.steps->errors();
+    if (!errors || !loop.config.early_stop) {
+        return false;
+    }
+    d_demapper.demap(loop.work, *errors);
+    for (size_t word = 0; word < layout.words(); ++word) {
+        if (!decode_word(word,
+                         word == 0 ? std::min(easy_word_iterations, d_ldpc_iterations)
+                                   : d_ldpc_iterations)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void turbo_decoder::run_turbo_loop(const channel_state& channel)
+{
+    if (loop.may_iterate()) {
+        loop.iterate();
+    }
+    const error_model first = d_demapper.errors_of(loop, channel);
+    size_t failed = decode_words(first);
+    while (failed > 0 && loop.may_iterate()) {
+        interleave_output();
+        loop.steps->adopt(loop.work, d_demapper.planes());
+        const bool worth_more = loop.iterate();
+        const error_model errors = loop.steps->errors().value_or(eased(first, failed));
+        if (std::exchange(failed, decode_words(errors)) == failed && !worth_more) {
+            break;
+        }
+    }
+}
+
+//! The first iteration's errors, less the interference of the words decoded since.
+error_model turbo_decoder::eased(const error_model& first, size_t failed) const
+{
+    const float share = static_cast<float>(failed) / static_cast<float>(layout.words());
+    const auto noise =
+        static_cast<float>(loop.work.noise_var / loop.work.taps.mean_power());
+    return { 1 + share * (first.gain - 1), noise + share * (first.variance - noise) };
+}
+
+//! Decodes the words that have not passed yet, and returns how many still fail.
+size_t turbo_decoder::decode_words(const error_model& errors)
+{
+    d_demapper.demap(loop.work, errors);
+    size_t failed = 0;
+    for (size_t word = 0; word < layout.words(); ++word) {
+        failed +=
+            d_result.word_ok[word] != 0 || decode_word(word, d_ldpc_iterations) ? 0 : 1;
+    }
+    return failed;
+}
+
+bool turbo_decoder::decode_word(size_t word, int ldpc_iterations)
+{
+    const size_t start = layout.word_start(word);
+    const size_t count = layout.word_start(word + 1) - start;
+    std::transform(&d_llr_index[start],
+                   &d_llr_index[start] + count,
+                   d_word_llrs.begin(),
+                   [llrs = d_demapper.llrs()](uint32_t index) { return llrs[index]; });
+    d_word_decoder.load(d_word_llrs.data(), count);
+    const bool passed = d_word_decoder.decode(ldpc_iterations);
+    d_word_decoder.read_info(&d_result.bits[word * layout.code().info_bits()]);
+
+    int16_t* output = &d_output[start];
+    d_word_decoder.read_posteriors(output, count);
+    if (passed) {
+        std::transform(output, output + count, output, [](int16_t llr) -> int16_t {
+            return llr < 0 ? -max_llr : max_llr;
+        });
+    } else if (d_feedback == decoder_feedback::extrinsic) {
+        std::transform(
+            output, output + count, d_word_llrs.begin(), output, std::minus<int16_t>());
+    }
+    d_result.word_ok[word] = passed;
+    return passed;
+}
+
+void turbo_decoder::interleave_output()
+{
+    int16_t* llrs = d_demapper.llrs();
+    for (size_t i = 0; i < d_output.size(); ++i) {
+        llrs[d_llr_index[i]] = d_output[i];
+    }
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detect/detection_loop.h"
+#include "detect/soft_demapper.h"
+#include "fec/frame_code.h"
+#include "fec/ldpc_decoder.h"
+
+#include <gnuradio/otfs/decoder.h>
+
+namespace gr::otfs {
+
+//! The coded and turbo receivers of the paper's section III-B.
+class turbo_decoder
+{
+public:
+    turbo_decoder(const frame_config& frame, const decoder_config& config);
+
+    //! Fills all of the result but its SNR.
+    const decoding& decode(const std::vector<gr_complex>& samples,
+                           const channel_state& channel,
+                           double noise_var);
+    //! Adds the SNR to the last result.
+    const decoding& measure_snr();
+
+    const frame_code layout;
+    detection_loop loop;
+
+private:
+    void run_turbo_loop(const channel_state& channel);
+    error_model eased(const error_model& first, size_t failed) const;
+    size_t decode_words(const error_model& errors);
+    bool decodes_at_once();
+    bool decode_word(size_t word, int ldpc_iterations);
+    void interleave_output();
+
+    const decoder_feedback d_feedback;
+    const int d_ldpc_iterations;
+    soft_demapper d_demapper;
+    ldpc_decoder d_word_decoder;
+    std::vector<uint32_t> d_llr_index; // of each coded bit in the demapper's LLRs
+    std::vector<int16_t> d_word_llrs;
+    std::vector<int16_t> d_output; // the decoder's LLRs, by coded bit
+    decoding d_result;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/frame_code.h"
+#include "frame/checks.h"
+#include "link/burst_layout.h"
+#include "link/packets.h"
+
+#include <gnuradio/otfs/modem_config.h>
+#include <tuple>
+
+namespace gr::otfs {
+
+modem_config::modem_config(const std::string& profile)
+{
+    std::tie(delay_bins, doppler_bins, null_rows, sample_rate) =
+        choose<std::tuple<int, int, int, double>>(
+            "profile",
+            profile,
+            { { "standard", { 256, 64, 48, 3.84e6 } },
+              { "wideband", { 512, 128, 96, 15.36e6 } },
+              { "low_latency", { 128, 16, 40, 3.84e6 } } });
+}
+
+frame_config modem_config::frame(int qam) const
+{
+    require_valid(*this);
+    return frame_config(delay_bins, doppler_bins, null_rows, qam);
+}
+
+size_t modem_config::burst_samples() const
+{
+    return burst_layout(*this).symbols * samples_per_symbol;
+}
+
+size_t modem_config::payload_bytes(int qam, const std::string& code_rate) const
+{
+    const size_t bytes = frame_code(frame(qam), code_rate).info_bits() / 8;
+    return std::min(bytes - packet_overhead_bytes, max_packet_bytes);
+}
+
+double modem_config::bit_rate(int qam, const std::string& code_rate) const
+{
+    const auto bytes =
+        static_cast<double>(frame_code(frame(qam), code_rate).info_bits()) / 8;
+    const auto payload = static_cast<double>(payload_bytes(qam, code_rate));
+    const double useful = bytes * payload / (payload + packet_overhead_bytes);
+    return 8 * useful * sample_rate / static_cast<double>(burst_samples());
+}
+
+double modem_config::max_delay_s() const
+{
+    // The pulse needs four taps on each side of a path.
+    return static_cast<double>(burst_layout(*this).window - 9) / symbol_rate();
+}
+
+double modem_config::max_doppler_hz() const
+{
+    // The receiver tunes to the strong paths, so a weak one can lie twice this far away.
+    return burst_layout::doppler_band / 2 * symbol_rate() / delay_bins;
+}
+
+double modem_config::max_carrier_offset_hz() const
+{
+    return 0.9 * symbol_rate() / (2 * burst_layout::period);
+}
+
+double modem_config::max_clock_offset_ppm() const
+{
+    const burst_layout layout(*this);
+    return 1e6 * layout.max_drift / static_cast<double>(layout.body);
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/baseband.h"
+#include "link/burst_layout.h"
+
+#include <optional>
+
+namespace gr::otfs {
+
+//! Where a preamble's first part meets its second, and at which carrier offset.
+struct preamble_fix {
+    double middle;         //!< the stream's samples
+    double carrier_offset; //!< radians a symbol
+};
+
+//! Confirms a preamble by its sync word, and sharpens what the search found.
+class preamble_check
+{
+public:
+    explicit preamble_check(const burst_layout& layout);
+
+    //! Symbols on each side of the middle that confirm() reads.
+    size_t reach() const { return 2 * d_part + d_slack + burst_layout::pulse_reach; }
+
+    //! The fix for the strongest path, if the sync word is there.
+    std::optional<preamble_fix> confirm(sample_span stream, preamble_fix rough);
+
+private:
+    double remaining_carrier_offset(double middle);
+
+    size_t d_part;
+    size_t d_slack; // symbols by which the search can be off
+    double d_samples_per_symbol;
+    std::vector<gr_complex> d_word;
+    baseband d_baseband;
+    std::vector<gr_complex> d_symbols;
+    std::vector<float> d_scores; // every half symbol
+};
+
+} // namespace gr::otfs

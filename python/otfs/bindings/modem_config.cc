@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "link/burst_layout.h"
+
+namespace gr::otfs::bindings {
+namespace {
+
+modem_config make_modem_config(const std::string& profile,
+                               std::optional<int> delay_bins,
+                               std::optional<int> doppler_bins,
+                               std::optional<int> null_rows,
+                               int samples_per_symbol,
+                               std::optional<double> sample_rate)
+{
+    modem_config modem(profile);
+    modem.delay_bins = delay_bins.value_or(modem.delay_bins);
+    modem.doppler_bins = doppler_bins.value_or(modem.doppler_bins);
+    modem.null_rows = null_rows.value_or(modem.null_rows);
+    modem.sample_rate =
+        sample_rate.value_or(modem.symbol_rate() * std::max(samples_per_symbol, 1));
+    modem.samples_per_symbol = samples_per_symbol;
+    require_valid(modem);
+    return modem;
+}
+
+py::tuple modem_arguments(const modem_config& m)
+{
+    return py::make_tuple("standard",
+                          m.delay_bins,
+                          m.doppler_bins,
+                          m.null_rows,
+                          m.samples_per_symbol,
+                          m.sample_rate);
+}
+
+} // namespace
+
+void bind_modem_config(py::module_& module)
+{
+    using self = modem_config;
+    py::class_<self>(module,
+                     "modem_config",
+                     "What both ends of a packet link agree on: the profile 'standard', "
+                     "'wideband' or 'low_latency', and whatever differs from it.")
+        .def(py::init(&make_modem_config),
+             "profile"_a = "standard",
+             "delay_bins"_a = py::none(),
+             "doppler_bins"_a = py::none(),
+             "null_rows"_a = py::none(),
+             "samples_per_symbol"_a = 2,
+             "sample_rate"_a = py::none())
+        .def_readonly("delay_bins", &self::delay_bins)
+        .def_readonly("doppler_bins", &self::doppler_bins)
+        .def_readonly("null_rows", &self::null_rows)
+        .def_readonly("samples_per_symbol", &self::samples_per_symbol)
+        .def_readonly("sample_rate", &self::sample_rate)
+        .def_property_readonly("symbol_rate", &self::symbol_rate)
+        .def_property_readonly("burst_samples", &self::burst_samples)
+        .def_property_readonly("max_delay_s", &self::max_delay_s)
+        .def_property_readonly("max_doppler_hz", &self::max_doppler_hz)
+        .def_property_readonly("max_carrier_offset_hz", &self::max_carrier_offset_hz)
+        .def_property_readonly("max_clock_offset_ppm", &self::max_clock_offset_ppm)
+        .def("frame",
+             &self::frame,
+             "qam"_a = 4,
+             "What the channel estimator hands to a detector.")
+        .def("payload_bytes",
+             &self::payload_bytes,
+             "qam"_a = 4,
+             "code_rate"_a = "1/2",
+             "The largest packet that one frame holds.")
+        .def("bit_rate",
+             &self::bit_rate,
+             "qam"_a = 4,
+             "code_rate"_a = "1/2",
+             "Of back-to-back full frames, in bit/s.")
+        .def(
+            "__eq__",
+            [](const self& a, const self& b) {
+                return modem_arguments(a).equal(modem_arguments(b));
+            },
+            py::is_operator())
+        .def("__hash__", [](const self& m) { return py::hash(modem_arguments(m)); })
+        .def("__repr__",
+             [](const self& m) {
+                 return py::
+                     str("modem_config(delay_bins={1}, doppler_bins={2}, null_rows={3}, "
+                         "samples_per_symbol={4}, sample_rate={5})")
+                         .format(*modem_arguments(m));
+             })
+        .def("__reduce__", [](const self& m) {
+            return py::make_tuple(py::type::of<self>(), modem_arguments(m));
+        });
+}
+
+} // namespace gr::otfs::bindings
