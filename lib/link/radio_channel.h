@@ -13,7 +13,7 @@ struct radio_faults {
     double snr_db = 20; //!< Es/N0 of a transmitter at `backoff_db`
     double carrier_offset_hz = 0;
     double clock_offset_ppm = 0; //!< by which the transmitter's clock is fast
-    double backoff_db = 12;
+    double backoff_db = 14;
 
     //! For each sample. Refuses a field that is out of range.
     double noise_var(const modem_config& modem) const;

@@ -24,7 +24,7 @@ class transmitter(gr.hier_block2):
         modem: modem_config = modem_config(),
         qam: int = 4,
         code_rate: str = "1/2",
-        backoff_db: float = 12,
+        backoff_db: float = 14,
         length_tag_key: str = "packet_len",
     ) -> None:
         super().__init__(

@@ -10,6 +10,7 @@ from gnuradio import blocks, gr, otfs
 SOURCE_DIR = pathlib.Path(__file__).resolve().parents[2]
 BUILD_DIR = pathlib.Path(os.environ.get("OTFS_BUILD_DIR", SOURCE_DIR / "build"))
 OTFS = str(BUILD_DIR / "bin" / "otfs")
+VIRTUAL_RADIO = BUILD_DIR / "tests" / "virtual_radio"
 
 
 def run_otfs(*words, status=0, **options):

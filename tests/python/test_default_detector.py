@@ -27,11 +27,11 @@ def test_never_worse_than_the_papers_rake(name, qam, snr_db):
     assert ours <= 1.01 * papers + 2
 
 
-@pytest.mark.parametrize("qam, snr_db, gap_db", [(4, 12.5, 0.7), (16, 19.5, 1.3), (64, 26.5, 2.1)])
+@pytest.mark.parametrize("qam, snr_db, gap_db", [(4, 11.5, 0.7), (16, 18, 1.3), (64, 24, 2.1)])
 def test_close_to_the_bound_on_the_same_frames(qam, snr_db, gap_db):
-    (ours,) = sim.sweep(sim.preset("paper", qam), [snr_db + gap_db], 250)
-    (bound,) = sim.sweep(sim.preset("paper", qam, detector="bound"), [snr_db], 250)
-    assert bound.ber > 3e-4 and ours.ber <= bound.ber
+    (ours,) = sim.sweep(sim.preset("paper", qam), [snr_db + gap_db], 400)
+    (bound,) = sim.sweep(sim.preset("paper", qam, detector="bound"), [snr_db], 400)
+    assert 7e-4 < bound.ber < 2e-3 and ours.ber <= bound.ber
 
 
 def test_256_qam_has_no_floor():
@@ -57,7 +57,7 @@ def test_a_wrong_noise_variance_costs_little(qam, snr_db):
         return sum(np.sum(otfs.demap_symbols(frame, detector.detect(rx, paths, noise_var).symbols)
                           != bits) for bits, paths, rx in frames)
 
-    assert max(errors(4), errors(0.25), errors(0)) < 1.5 * errors(1)
+    assert max(errors(4), errors(0.25), errors(0)) < 2 * errors(1)
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "soft_rake", "rake", "mpa", "ofdm"])

@@ -19,7 +19,7 @@ public:
 
     //! \param backoff_db the data's RMS amplitude below 1
     static sptr make(const modem_config& modem,
-                     double backoff_db = 12,
+                     double backoff_db = 14,
                      const std::string& length_tag_key = "packet_len");
 
     //! Samples that were scaled down to stay within ±1.

@@ -29,7 +29,7 @@ public:
                      double carrier_offset_hz = 0,
                      double clock_offset_ppm = 0,
                      uint64_t seed = 1,
-                     double backoff_db = 12);
+                     double backoff_db = 14);
 
     virtual void set_snr_db(double snr_db) = 0;
     virtual void set_speed_kmh(double speed_kmh) = 0;

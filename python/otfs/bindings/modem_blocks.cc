@@ -102,7 +102,7 @@ void bind_transmitter_blocks(py::module_& module)
         module, "burst_shaper_cc", "Bursts at the symbol rate to tagged samples.")
         .def(py::init(&burst_shaper_cc::make),
              "modem"_a,
-             "backoff_db"_a = 12.0,
+             "backoff_db"_a = 14.0,
              "length_tag_key"_a = "packet_len")
         .def("limited_samples", &burst_shaper_cc::limited_samples);
 }
@@ -152,7 +152,7 @@ void bind_modem_blocks(py::module_& module)
              "carrier_offset_hz"_a = 0.0,
              "clock_offset_ppm"_a = 0.0,
              "seed"_a = 1,
-             "backoff_db"_a = 12.0)
+             "backoff_db"_a = 14.0)
         .def("set_snr_db", &radio_channel_cc::set_snr_db, "snr_db"_a)
         .def("set_speed_kmh", &radio_channel_cc::set_speed_kmh, "speed_kmh"_a)
         .def("set_doppler_hz", &radio_channel_cc::set_doppler_hz, "doppler_hz"_a);

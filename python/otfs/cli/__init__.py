@@ -4,15 +4,16 @@
 import argparse
 import os
 import re
+import signal
 import sys
 from collections.abc import Sequence
 from typing import Optional
 
 from .. import __version__
-from . import reproduce, sim
+from . import bench, channel, doctor, flowgraph, reproduce, rx, sim, tx
 from .status import BAD_USAGE, FAILED, Failure
 
-COMMANDS = (sim, reproduce)
+COMMANDS = (tx, rx, channel, sim, reproduce, bench, doctor)
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -45,25 +46,34 @@ def attach_negative_values(words: Sequence[str]) -> list[str]:
     return joined
 
 
-def main(argv: Optional[Sequence[str]] = None) -> int:
-    words = sys.argv[1:] if argv is None else list(argv)
-    if words[:1] == ["python"]:
-        os.execv(sys.executable, [sys.executable, *words[1:]])
-    arguments = make_parser().parse_args(attach_negative_values(words))
+def run_command(arguments: argparse.Namespace) -> int:
     try:
         status: int = arguments.run(arguments)
         sys.stdout.flush()
         return status
     except ValueError as error:
         problem, status = str(error), BAD_USAGE
-    except Failure as error:
+    except (Failure, ImportError) as error:
         problem, status = str(error), FAILED
     except OSError as error:
-        problem = f"{error.filename or 'the output'}: {error.strerror or error}"
-        status = FAILED
+        name = "the output" if error.filename is None else error.filename or "''"
+        problem, status = f"{name}: {error.strerror or error}", FAILED
         # What is still buffered would fail again at exit, with a traceback.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         problem, status = "interrupted", FAILED
-    print(f"otfs {arguments.command}: {problem}", file=sys.stderr)
+    print(f"otfs {arguments.command}: {problem}", file=sys.stderr, flush=True)
+    return status
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    words = sys.argv[1:] if argv is None else list(argv)
+    if words[:1] == ["python"]:
+        os.execv(sys.executable, [sys.executable, *words[1:]])
+    # A script's background jobs inherit an ignored SIGINT, and services get SIGTERM.
+    for request in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(request, signal.default_int_handler)
+    status = run_command(make_parser().parse_args(attach_negative_values(words)))
+    if flowgraph.is_stuck():
+        os._exit(status)  # an orderly exit would wait for it
     return status

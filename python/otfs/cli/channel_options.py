@@ -33,6 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     return group
 
 
+def add_offsets(group: argparse._ArgumentGroup) -> None:
+    group.add_argument("--carrier-offset-hz", type=float, default=0.0, metavar="HZ",
+                       help="of the transmitter (default 0)")
+    group.add_argument("--clock-offset-ppm", type=float, default=0.0, metavar="PPM",
+                       help="by which the transmitter's clock is fast (default 0)")
+
+
 def channel_of(arguments: argparse.Namespace, profile: str, **defaults: Any) -> channel_config:
     given = {name: getattr(arguments, name) for name in SETTINGS}
     settings = {**defaults, **{k: v for k, v in given.items() if v is not None}}

@@ -4,10 +4,12 @@
 import argparse
 import json
 import os
+from typing import Any
 
 from .. import channel_config, frame_config, sim
 from ..sim import _link, _report
-from . import channel_options, values, workers
+from . import channel_options, modem_options, values, workers
+from .channel import radio_channel_of
 from .status import DONE, Failure
 
 DEFAULT_FRAMES = 200
@@ -17,7 +19,7 @@ DEFAULT_FRAMES_WITH_ERROR_COUNT = 100_000
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     whole = values.whole_number
     frame = parser.add_argument_group("frame")
-    frame.add_argument("--preset", choices=list(_link.PRESET_GEOMETRY), default="paper",
+    frame.add_argument("--preset", choices=list(_link.PRESET_GEOMETRY),
                        help="geometry and channel that the other options change (default paper)")
     frame.add_argument("--delay-bins", type=whole, metavar="M")
     frame.add_argument("--doppler-bins", type=whole, metavar="N")
@@ -26,6 +28,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     channel = channel_options.add_arguments(parser)
     channel.add_argument("--sample-rate", type=float, metavar="HZ", help="default: the preset's")
+
+    modem = parser.add_argument_group("the whole modem, which must find timing and channel")
+    modem.add_argument("--profile", type=modem_options.profile_name, choices=modem_options.PROFILES,
+                       help="simulate this profile; by default at rate 1/2 on fractional EVA")
+    channel_options.add_offsets(modem)
+    modem.add_argument("--perfect-knowledge", action="store_true",
+                       help="tell the receiver the timing and the channel, to compare")
+    parser.set_defaults(samples_per_symbol=None)
 
     detector = parser.add_argument_group("detector")
     detector.add_argument("--detector", choices=_link.DETECTORS, default="auto",
@@ -66,7 +76,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--plot", metavar="FILE", help="draw the curves: .png, .svg or .pdf")
 
 
+def refuse_options(arguments: argparse.Namespace, usual: dict[str, Any], advice: str) -> None:
+    for name, value in usual.items():
+        if getattr(arguments, name) != value:
+            raise ValueError(f"--{name.replace('_', '-')} is {getattr(arguments, name)}; {advice}")
+
+
+def modem_link_of(arguments: argparse.Namespace) -> sim.modem_link:
+    usual = {name: getattr(sim.link, name) for name in ("detector", "turbo", *_link.DETECTOR_OPTIONS)}
+    refuse_options(arguments, {"preset": None, **usual}, "--profile has no use for it")
+    modem = modem_options.modem_of(arguments)
+    return sim.modem_link(modem, radio_channel_of(arguments, modem), arguments.qam,
+                          arguments.code_rate or "1/2", arguments.carrier_offset_hz,
+                          arguments.clock_offset_ppm, arguments.perfect_knowledge, arguments.seed)
+
+
 def link_of(arguments: argparse.Namespace) -> sim.link:
+    usual = {"carrier_offset_hz": 0, "clock_offset_ppm": 0, "perfect_knowledge": False}
+    refuse_options(arguments, usual, "it needs --profile")
+    arguments.preset = arguments.preset or "paper"
     given = (arguments.delay_bins, arguments.doppler_bins, arguments.null_rows)
     preset = _link.PRESET_GEOMETRY[arguments.preset]
     rows, columns, nulls = (usual if own is None else own for own, usual in zip(given, preset))
@@ -92,19 +120,23 @@ def check_plot_file(file: str) -> None:
         raise ValueError(f"--plot is {file!r}; it must name a file in a writable directory")
 
 
-def save_plot(file: str, setup: sim.link, points: list[sim.point]) -> None:
+def save_plot(file: str, setup: _link.any_link, points: list[sim.point]) -> None:
     from ..sim._plot import plot_curves  # Matplotlib is slow to import
 
-    frame = setup.frame
+    if isinstance(setup, sim.link):
+        frame, label = setup.frame, setup.detector
+    else:
+        frame = setup.modem.frame(setup.qam)
+        label = "perfect knowledge" if setup.perfect_knowledge else "whole modem"
     title = (f"{frame.qam}-QAM, {frame.delay_bins} × {frame.doppler_bins}, "
              f"channel {setup.channel.profile}")
-    plot_curves(file, title, {setup.detector: points}, ["ber", "fer"])
+    plot_curves(file, title, {label: points}, ["ber", "fer"])
 
 
 def run(arguments: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    setup = link_of(arguments)
+    setup: _link.any_link = modem_link_of(arguments) if arguments.profile else link_of(arguments)
     if arguments.plot is not None:
         check_plot_file(arguments.plot)
     stop = {"frame_errors": arguments.frame_errors, "bit_errors": arguments.bit_errors}
@@ -136,7 +168,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         limits = {"max_frames": frames, **{f"max_{name}": n for name, n in stop.items()}}
         report = {**_report.settings_of(setup), "preset": arguments.preset, **limits,
-                  "complete": complete, "points": list(map(_report.record_of, points))}
+                  "profile": arguments.profile, "complete": complete,
+                  "points": list(map(_report.record_of, points))}
         print(json.dumps(report, indent=2), flush=True)
     if arguments.plot is not None and points:
         save_plot(arguments.plot, setup, points)

@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Put an IQ file through fading, clock offset, carrier offset and noise."""
+
+import argparse
+import math
+
+from .. import channel_config, modem_config, radio_channel_cc
+from . import channel_options, flowgraph, iq_files, modem_options, values
+from .status import DONE
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("input and output")
+    group.add_argument("--input", required=True, metavar="IQFILE", help=iq_files.FILES_HELP)
+    group.add_argument("--output", required=True, metavar="IQFILE", help="the same choices")
+    iq_files.add_format(group)
+    iq_files.add_format(group, "--output-format")
+    modem_options.add_backoff(modem_options.add_arguments(parser))
+    channel = channel_options.add_arguments(parser)
+    channel_options.add_offsets(channel)
+    channel.add_argument("--snr", type=float, default=math.inf, metavar="DB",
+                         help="Es/N0 for the level that otfs tx writes (default: no noise)")
+    channel.add_argument("--seed", type=values.seed, default=1, help="default 1")
+
+
+def radio_channel_of(arguments: argparse.Namespace, modem: modem_config) -> channel_config:
+    return channel_options.channel_of(arguments, "eva", sample_rate=modem.sample_rate,
+                                      fractional_delay=True)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    source = iq_files.iq_source(arguments.input, arguments.format)
+    modem = modem_options.modem_of(arguments, **source.recording.link)
+    channel = radio_channel_cc(modem, radio_channel_of(arguments, modem), arguments.snr,
+                               arguments.carrier_offset_hz, arguments.clock_offset_ppm,
+                               arguments.seed, arguments.backoff_db)
+    sink = iq_files.iq_sink(arguments.output, arguments.output_format, modem,
+                            source.recording.frequency_hz, source.descriptor, *source.companions)
+    with flowgraph.running(source, channel, sink) as graph:
+        while graph.goes_on():
+            pass
+    return DONE

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Says why a receiver delivered nothing."""
+
+from typing import Any
+
+from .. import modem_config
+
+SILENCE_DBFS = -90
+CLIPPED_SHARE = 0.01
+
+
+def finding(seen: dict[str, Any], modem: modem_config) -> tuple[str, str]:
+    """A name for scripts and a sentence for people, from the receiver's statistics."""
+    samples = seen["samples"]
+    level = f"{seen['level_dbfs']:.0f} dBFS"
+    if seen["packets"]:
+        return "other_packets", f"{seen['packets']} packets arrived, but none is from otfs tx"
+    if samples == 0:
+        return "empty", "the input is empty: it holds no samples"
+    if seen["foreign_profile"]:
+        return "other_profile", (f"the signal has another profile; give --profile "
+                                 f"{seen['foreign_profile']}")
+    if seen["bad_samples"] > CLIPPED_SHARE * samples:
+        return "bad_samples", (f"{seen['bad_samples']} of {samples} samples are NaN or huge; "
+                               "check that --format is that of the input")
+    if seen["clipped_samples"] > CLIPPED_SHARE * samples and seen["level_dbfs"] < 6:
+        return "clipping", (f"clipping: {seen['clipped_samples'] / samples:.0%} of the samples are "
+                            "at full scale; lower the gain or add an attenuator")
+    if seen["bursts"] or seen["cut_bursts"]:
+        snr = f" at an SNR of {seen['snr_db']:.1f} dB" if "snr_db" in seen else ""
+        return "undecoded", (f"found {seen['bursts'] + seen['cut_bursts']} bursts{snr}, but none "
+                             "decoded; they were cut off, or need more SNR, or a lower --qam or "
+                             "--code-rate")
+    if seen["foreign_bursts"]:
+        return "other_profile", (f"{seen['foreign_bursts']} preambles are of another profile; give "
+                                 "the transmitter's --delay-bins, --doppler-bins, --null-rows and "
+                                 "--samples-per-symbol")
+    if seen["level_dbfs"] < SILENCE_DBFS:
+        return "silence", (f"silence: {samples} samples below {SILENCE_DBFS} dBFS; check the "
+                           "antenna, the gain and that the transmitter runs")
+    return "no_preamble", (f"energy at {level} but no preamble in {samples} samples; check the "
+                           f"frequency (within {modem.max_carrier_offset_hz / 1e3:.3g} kHz), the "
+                           "sample rate and the format")

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a flowgraph while the main thread stays free for Ctrl-C and the status line."""
+
+import shutil
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, Optional
+
+from gnuradio import gr
+
+POLL_SECONDS = 0.05
+STOP_SECONDS = 2
+_waiters: list[threading.Thread] = []
+
+
+def is_stuck() -> bool:
+    """Whether a block is still in a call that nothing ends, such as a write to a full pipe."""
+    return any(waiter.is_alive() for waiter in _waiters)
+
+
+class running:
+    """Connects a chain of blocks, and runs it for the length of a `with` statement."""
+
+    def __init__(self, *chain: Any, status: Optional[Callable[[], str]] = None) -> None:
+        self._chain = chain
+        self._graph = gr.top_block(catch_exceptions=True)
+        self._graph.connect(*chain)
+        self._done = threading.Event()
+        self._waiter = threading.Thread(target=self._wait, daemon=True)
+        self._status = status
+        self._shown = time.monotonic()
+
+    def _wait(self) -> None:
+        self._graph.wait()
+        self._done.set()
+
+    def __enter__(self) -> "running":
+        self._graph.start()
+        _waiters.append(self._waiter)
+        self._waiter.start()
+        return self
+
+    def goes_on(self, seconds: float = POLL_SECONDS) -> bool:
+        """Waits up to `seconds` for the end, and keeps the status line fresh."""
+        is_live = sys.stderr.isatty()
+        if self._status and time.monotonic() - self._shown > (0.25 if is_live else 2):
+            self._shown = time.monotonic()
+            line = self._status()
+            if is_live:
+                line = "\033[K" + line[: shutil.get_terminal_size().columns - 1]
+            print(line, end="\r" if is_live else "\n", file=sys.stderr, flush=True)
+        has_failed = any(getattr(block, "error", None) for block in self._chain)
+        return not has_failed and not self._done.wait(seconds)
+
+    def __exit__(self, kind: Optional[type], *_: object) -> None:
+        if hasattr(self._chain[0], "is_closing"):
+            self._chain[0].is_closing = True
+            self._done.wait(4 * POLL_SECONDS)  # an idle pipe ends, and its frames are decoded
+        self._graph.stop()
+        self._waiter.join(STOP_SECONDS)
+        if self._status and sys.stderr.isatty():
+            print("\033[K", end="", file=sys.stderr)
+        for block in self._chain:
+            if kind is None and getattr(block, "error", None):
+                raise block.error

@@ -1,0 +1,121 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Receive a file from an IQ file, a pipe or a radio."""
+
+import argparse
+import json
+import math
+import sys
+import time
+from typing import Any, Optional
+
+from gnuradio import gr
+
+from .. import modem_config, receiver
+from . import diagnosis, files, flowgraph, iq_files, modem_options, radios, transfer, values
+from .status import DONE, Failure
+
+RADIO_TIMEOUT_SECONDS = 10
+PIPE_DRAIN_SECONDS = 1  # so that the writer can finish before the pipe closes
+MOST_GAPS_SHOWN = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("input and output")
+    choice = group.add_mutually_exclusive_group(required=True)
+    choice.add_argument("--input", metavar="IQFILE", help=iq_files.FILES_HELP)
+    radios.add_devices(choice)
+    group.add_argument("--output", default=files.STANDARD, metavar="FILE",
+                       help="default: standard output")
+    iq_files.add_format(group)
+    group.add_argument("--timeout", type=float, metavar="SECONDS",
+                       help="give up after this long without a packet (default: on a radio, "
+                            f"{RADIO_TIMEOUT_SECONDS} s once a file has begun; otherwise never)")
+    group.add_argument("--threads", type=values.whole_number, default=0, metavar="COUNT",
+                       help="that decode frames (default: one for each core, up to four)")
+    group.add_argument("--json", action="store_true", help="print the outcome as one JSON object")
+    modem_options.add_arguments(parser)
+    radios.add_settings(parser)
+
+
+def status_line(seen: dict[str, Any], file: transfer.assembly) -> str:
+    lost = seen["failed_frames"] + seen["dropped_frames"] + seen["cut_bursts"]
+    size = "" if file.size is None else f" of {file.size}"
+    line = f"{file.received}{size} bytes, {seen['frames']} frames, {lost} lost"
+    if "snr_db" in seen:
+        return line + f", SNR {seen['snr_db']:.1f} dB, offset {seen['carrier_offset_hz']:+.0f} Hz"
+    return line + f", level {seen['level_dbfs']:.0f} dBFS"
+
+
+def gaps_text(gaps: list[tuple[int, Optional[int]]]) -> str:
+    words = [f"{first} to the end" if last is None else f"{first}-{last}" for first, last in gaps]
+    if len(words) > MOST_GAPS_SHOWN:
+        words[MOST_GAPS_SHOWN - 1: -1] = [f"{len(words) - MOST_GAPS_SHOWN} more (--json lists all)"]
+    return "missing bytes " + ", ".join(words)
+
+
+def listen(graph: flowgraph.running, file: transfer.assembly, timeout: Optional[float],
+           is_radio: bool, is_pipe: bool) -> None:
+    heard, received = time.monotonic(), 0
+    while graph.goes_on() and not file.error:
+        if file.received != received:
+            heard, received = time.monotonic(), file.received
+        patience = math.inf if timeout is None else timeout
+        if file.is_complete:
+            patience = PIPE_DRAIN_SECONDS if is_pipe else 0
+        elif timeout is None and is_radio and file.size is not None:
+            patience = RADIO_TIMEOUT_SECONDS
+        if time.monotonic() - heard >= patience:
+            return
+
+
+def report(arguments: argparse.Namespace, modem: modem_config, seen: dict[str, Any],
+           file: transfer.assembly, prefix: str) -> None:
+    name, problem = (("gaps", gaps_text(file.missing())) if file.has_begun else
+                     diagnosis.finding(seen, modem))
+    if arguments.json:
+        print(json.dumps({"format_version": 1, "complete": file.is_complete,
+                          "finding": "complete" if file.is_complete else name,
+                          "bytes": file.received, "size": file.size, "missing": file.missing(),
+                          "other_packets": file.other_packets, **seen}, indent=2), flush=True)
+    if file.has_begun:
+        print(f"Received {status_line(seen, file)}", file=sys.stderr)
+        if file.other_packets:
+            print(f"Ignored {file.other_packets} packets of another file", file=sys.stderr)
+    if not file.is_complete:
+        raise Failure(prefix + (problem if file.has_begun else f"received nothing: {problem}"))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    is_radio = radios.is_chosen(arguments)
+    if arguments.json and arguments.output == files.STANDARD:
+        raise ValueError("--json needs standard output; give --output FILE")
+    if arguments.timeout is not None and not arguments.timeout > 0:
+        raise ValueError(f"--timeout is {arguments.timeout}; it must be above 0")
+    if is_radio:
+        modem = modem_options.modem_of(arguments)
+        files.check_output(arguments.output)
+    else:
+        source = iq_files.iq_source(arguments.input, arguments.format)
+        modem = modem_options.modem_of(arguments, **source.recording.link)
+        files.check_output(arguments.output, source.descriptor, *source.companions)
+    # The status line counts what the blocks would warn of.
+    gr.logging().set_default_level(gr.log_levels.err)
+    listener = receiver(modem, arguments.threads, drop_when_late=is_radio)
+    if is_radio:
+        source = radios.open_radio(arguments, modem, transmits=False)
+    file = transfer.assembly(arguments.output)
+    listener.set_packet_handler(lambda packet, _: file.take(packet))
+
+    is_pipe = not is_radio and not files.is_regular(source.descriptor)
+    prefix = ""
+    try:
+        with flowgraph.running(source, listener,
+                               status=lambda: status_line(listener.statistics(), file)) as graph:
+            listen(graph, file, arguments.timeout, is_radio, is_pipe)
+    except KeyboardInterrupt:
+        prefix = "interrupted; "
+    if file.error:
+        raise file.error
+    file.close()
+    report(arguments, modem, listener.statistics(), file, prefix)
+    return DONE
