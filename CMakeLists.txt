@@ -17,7 +17,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft)
 find_package(FFTW3f REQUIRED)
 find_package(Boost 1.71 REQUIRED)
 find_package(hwy 1.0 REQUIRED)
@@ -39,6 +39,8 @@ endif()
 if(ENABLE_BENCHMARKS)
     add_subdirectory(bench)
 endif()
+
+add_custom_target(uninstall ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/uninstall.cmake)
 
 install(DIRECTORY include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES README.md MANIFEST.md DESTINATION ${CMAKE_INSTALL_DOCDIR})

@@ -145,8 +145,8 @@ templates:
         length_tag_key=${length_tag_key})
   callbacks:
   - set_snr_db(${snr_db})
-  - "${ 'set_speed_kmh(%s)' % speed_kmh if motion == 'speed' else '' }"
-  - "${ 'set_doppler_hz(%s)' % doppler_hz if motion == 'doppler' else '' }"
+  # A callback cannot be empty, so the profile's own motion gets a getter.
+  - "${ dict(speed='set_speed_kmh(%s)' % speed_kmh, doppler='set_doppler_hz(%s)' % doppler_hz).get(motion, 'doppler_hz()') }"
 
 documentation: |-
   A fading channel with delay, Doppler and Gaussian noise, for any complex stream. SNR, speed and Doppler can change while it runs, and take effect at the next frame.

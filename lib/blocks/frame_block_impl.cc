@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_block_impl.h"
 
-#include "blocks/stream_end.h"
+#include "blocks/input_state.h"
 #include "blocks/tag_keys.h"
 #include "frame/checks.h"
 
@@ -43,11 +43,14 @@ void frame_block_impl::add_input(const input& port)
 
 bool frame_block_impl::start()
 {
-    // A new run has new buffers. After lock() and unlock() the stream goes on.
-    if (detail() && nitems_read(0) == 0) {
+    // After unlock() the buffers are the same, and a stream without tags just goes on.
+    const bool needs_tags = !pmt::eq(d_start_key, tag_keys::optional_key(""));
+    if (needs_tags || d_last_run.lock() != detail()) {
+        realign_tags(*this);
         forget_frame();
         d_left_in_packet = 0;
     }
+    d_last_run = detail();
     return gr::block::start();
 }
 

@@ -2,6 +2,7 @@
 #include "blocks/channel_source.h"
 #include "blocks/dictionary.h"
 #include "blocks/frame_block_impl.h"
+#include "blocks/input_state.h"
 #include "blocks/tag_keys.h"
 #include "frame/checks.h"
 #include "link/decoder_pool.h"
@@ -20,6 +21,12 @@ size_t threads_for(int threads)
                        : std::clamp(std::thread::hardware_concurrency(), 1U, 4U);
 }
 
+//! About half a million samples may wait, to ride out a slow frame.
+size_t waiting_frames(const frame_config& frame)
+{
+    return std::clamp<size_t>((1U << 19U) / frame.samples(), 2, 256);
+}
+
 } // namespace
 
 class packet_decoder_impl : public packet_decoder
@@ -31,9 +38,12 @@ public:
                     gr::io_signature::make(0, 0, 0)),
           d_modem(modem),
           d_frame(modem.frame()),
-          d_threads(threads_for(threads)),
+
           d_drop_when_late(drop_when_late),
           d_channel(d_frame, {}, 0),
+          d_pool(modem,
+                 threads_for(threads),
+                 threads_for(threads) + waiting_frames(d_frame)),
           d_statistics(with_counters(pmt::make_dict()))
     {
         message_port_register_out(d_pdus_port);
@@ -53,10 +63,8 @@ public:
 
     bool start() override
     {
-        // About half a million samples may wait, to ride out a slow frame.
-        const size_t waiting =
-            std::clamp<size_t>((1U << 19U) / d_frame.samples(), 2, 256);
-        d_pool.emplace(d_modem, d_threads, d_threads + waiting);
+        realign_tags(*this);
+        d_details.clear();
         d_left = 0;
         d_holds_item = false;
         return gr::block::start();
@@ -64,12 +72,9 @@ public:
 
     bool stop() override
     {
-        // lock() comes here too, and must lose no frame that is whole.
-        while (d_pool && !d_pool->is_empty()) {
+        while (!d_pool.is_empty()) {
             finish_frames(poll);
         }
-        d_pool.reset();
-        d_details.resize(0);
         return gr::block::stop();
     }
 
@@ -93,7 +98,7 @@ public:
                                 nitems_read(0) + seen,
                                 fresh);
         finish_frames(taken == 0 ? poll : std::chrono::microseconds(0));
-        d_holds_item = seen + taken > 0 && !d_pool->is_empty();
+        d_holds_item = seen + taken > 0 && !d_pool.is_empty();
         consume(0, static_cast<int>(seen + taken) - (d_holds_item ? 1 : 0));
         return 0;
     }
@@ -114,11 +119,11 @@ private:
             }
         }
         if (starts_frame && d_left > 0) {
-            d_pool->vacant().fault = text("it is ", d_left, " samples short");
+            d_pool.vacant().fault = text("it is ", d_left, " samples short");
             submit();
             return 0;
         }
-        if (starts_frame && d_pool->is_full()) {
+        if (starts_frame && d_pool.is_full()) {
             if (!d_drop_when_late) {
                 return 0;
             }
@@ -133,7 +138,7 @@ private:
         count = std::min(count, d_left);
         std::copy_n(samples,
                     count,
-                    d_pool->vacant().samples.end() - static_cast<ptrdiff_t>(d_left));
+                    d_pool.vacant().samples.end() - static_cast<ptrdiff_t>(d_left));
         d_left -= count;
         if (d_left == 0) {
             submit();
@@ -144,7 +149,7 @@ private:
     void submit()
     {
         d_left = 0;
-        d_pool->submit();
+        d_pool.submit();
     }
 
     void begin_frame(uint64_t first)
@@ -154,7 +159,7 @@ private:
                            d_tags.end(),
                            [=](const gr::tag_t& tag) { return tag.offset != first; }),
             d_tags.end());
-        decoding_job& job = d_pool->vacant();
+        decoding_job& job = d_pool.vacant();
         job.fault.clear();
         job.channel = {};
         d_left = d_frame.samples();
@@ -186,10 +191,10 @@ private:
 
     void finish_frames(std::chrono::microseconds patience)
     {
-        while (const decoding_job* job = d_pool->oldest(std::exchange(patience, {}))) {
+        while (const decoding_job* job = d_pool.oldest(std::exchange(patience, {}))) {
             finish_frame(*job, d_details.front());
             d_details.pop_front();
-            d_pool->release();
+            d_pool.release();
         }
     }
 
@@ -284,7 +289,7 @@ private:
     const pmt::pmt_t d_erased_key = pmt::intern(tag_keys::erased);
     const modem_config d_modem;
     const frame_config d_frame;
-    const size_t d_threads;
+
     const bool d_drop_when_late;
     std::function<void(const pmt::pmt_t&)> d_handler;
 
@@ -292,7 +297,7 @@ private:
     channel_source d_channel;
     size_t d_left = 0; // samples that the frame being gathered lacks
     bool d_holds_item = false;
-    std::optional<decoder_pool> d_pool;
+    decoder_pool d_pool;
     std::deque<pmt::pmt_t> d_details; // of each frame in the pool, the oldest first
     packet_reader d_reader;
 

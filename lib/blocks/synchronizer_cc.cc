@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/dictionary.h"
 #include "blocks/frame_block_impl.h"
-#include "blocks/stream_end.h"
+#include "blocks/input_state.h"
 #include "blocks/tag_keys.h"
 #include "link/synchronizer.h"
 
@@ -47,11 +47,9 @@ public:
 
     bool start() override
     {
-        // A new run has new buffers. After lock() and unlock() the stream goes on.
-        if (detail() && nitems_read(0) == 0) {
-            d_synchronizer.restart();
-            d_last_time.reset();
-        }
+        realign_tags(*this);
+        d_synchronizer.restart();
+        d_last_time.reset();
         return gr::block::start();
     }
 

@@ -37,6 +37,17 @@ float stray_power(const workspace& work)
     return sum / static_cast<float>(2 * work.columns);
 }
 
+//! On a channel of few paths, a few wrong symbols spoil a few others and not the
+//! variance.
+bool has_outliers(const workspace& work, float variance)
+{
+    const qam_axis axis = work.constellation.axis();
+    const std::vector<gr_complex>& estimates = work.result.estimates;
+    return kernels().largest_slicing_error(
+               floats(estimates.data()), 2 * estimates.size(), axis) >
+           std::max(5 * std::sqrt(variance / 2), axis.unit / 2);
+}
+
 } // namespace
 
 iterated_mmse::iterated_mmse(const frame_config& frame, const detector_config& config)
@@ -70,7 +81,7 @@ bool iterated_mmse::iterate(workspace& work)
     const float unit = work.constellation.axis().unit;
     const float doubtful_symbols =
         d_posterior_var * static_cast<float>(work.frame.symbols()) / (unit * unit);
-    if (doubtful_symbols < negligible_doubt) {
+    if (doubtful_symbols < negligible_doubt && !has_outliers(work, d_estimate_var)) {
         return false;
     }
     // Near its threshold a code gains slowly for a few iterations before it breaks

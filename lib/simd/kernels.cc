@@ -68,6 +68,7 @@ constexpr kernel_table make_table()
     table.correlate = correlate;
     table.count_peaks = count_peaks;
     table.solve_toeplitz = solve_toeplitz;
+    table.largest_slicing_error = largest_slicing_error;
     return table;
 }
 

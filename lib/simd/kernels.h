@@ -198,6 +198,7 @@ struct kernel_table {
 
     //! The sum of squared distances to the nearest levels.
     float (*slicing_error)(const float* in, size_t count, qam_axis axis);
+    float (*largest_slicing_error)(const float* in, size_t count, qam_axis axis);
 
     //! Posterior means over the five nearest levels, given complex errors of `variance`.
     //! Returns the sum of the posteriors' variances.

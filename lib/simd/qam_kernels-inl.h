@@ -84,3 +84,15 @@ float slicing_error(const float* in, size_t count, qam_axis axis)
     }
     return sum_of(sum);
 }
+
+float largest_slicing_error(const float* in, size_t count, qam_axis axis)
+{
+    vec largest = hn::Zero(df);
+    for (size_t i = 0; i < count; i += lanes) {
+        const vec value = load_up_to(in + i, count - i);
+        largest = hn::Max(
+            largest,
+            keep_up_to(hn::AbsDiff(value, nearest_level(value, axis)), count - i));
+    }
+    return hn::GetLane(hn::MaxOfLanes(df, largest));
+}

@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import ast
 import re
+import shutil
 import subprocess
 import sys
 
+import pytest
+from gnuradio import otfs
 from support import BUILD_DIR, SOURCE_DIR, run_otfs
 
 
@@ -34,3 +38,64 @@ def test_an_install_to_any_prefix_works_as_it_advises(tmp_path):
 def test_nothing_needs_a_home_directory():
     output = run_otfs("sim", "--snr", 30, "--frames", 1, "--csv", env={"HOME": "/dev/null/none"})
     assert output.stdout.splitlines()[1].startswith("30.0,0.0,")
+
+
+@pytest.mark.parametrize("name, pattern", [
+    ("numpy_link", r"rake +BER: \S+e-0[23].*\n.*\nauto +BER: \S+e-0[3-6]"),
+    ("own_estimator", r"BER: \S+e-0[3-6]"),
+    ("packet_link", r"Packet 0: SNR.*\nPacket 1.*\nPacket 2"),
+])
+def test_the_example_scripts(name, pattern):
+    assert re.match(pattern, run_otfs("python", SOURCE_DIR / "examples" / f"{name}.py").stdout)
+
+
+@pytest.fixture
+def prefix(tmp_path):
+    subprocess.check_output(["cmake", "--install", BUILD_DIR, "--prefix", tmp_path / "prefix"])
+    return tmp_path / "prefix"
+
+
+def test_a_cpp_program_finds_the_installed_module(prefix, tmp_path):
+    example = prefix / "share" / "gnuradio" / "examples" / "otfs" / "cpp"
+    build = tmp_path / "build"
+    subprocess.check_output(["cmake", "-S", example, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}"])
+    subprocess.check_output(["cmake", "--build", build])
+    assert b"all correct" in subprocess.check_output([build / "detect_frame"])
+
+
+def test_the_doctor_names_the_cures(prefix, tmp_path):
+    def doctor(**exports):
+        done = subprocess.run([prefix / "bin" / "otfs", "doctor"], capture_output=True, text=True,
+                              env={"PATH": "/usr/bin:/bin", "HOME": str(tmp_path), **exports})
+        return done.returncode, done.stdout + done.stderr
+
+    (module,) = prefix.glob("lib/**/gnuradio/otfs")
+    status, report = doctor()
+    assert status == 0 and re.search(r"ok +loopback +(\d+) of \1 packets", report)
+    assert f"export PYTHONPATH={module.parents[1]}" in report and "export GRC_BLOCKS_PATH" in report
+    status, report = doctor(PYTHONPATH=str(module.parents[1]),
+                            GRC_BLOCKS_PATH=str(prefix / "share/gnuradio/grc/blocks"))
+    assert status == 0 and "export" not in report
+    assert "--lo\\-offset" in (prefix / "share/man/man1/otfs-tx.1").read_text().replace("\\-\\-", "--")
+
+    for library in prefix.glob("lib*/**/libgnuradio-otfs.so*"):
+        library.unlink()
+    status, report = doctor()
+    assert status == 1 and "ldconfig" in report
+    shutil.rmtree(module)
+    assert "install again" in doctor()[1]
+
+
+def test_the_type_stubs_have_every_public_name():
+    def names_in(body):
+        targets = (getattr(node, "target", node) for node in body)
+        return {getattr(node, "name", getattr(node, "id", "_")) for node in targets}
+
+    def public(names):
+        return {name for name in names if not name.startswith("_")}
+
+    stubs = ast.parse((SOURCE_DIR / "python" / "otfs" / "otfs_python.pyi").read_text()).body
+    assert public(names_in(stubs)) == public(vars(otfs.otfs_python)) <= set(vars(otfs))
+    for node in stubs:
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
+            assert public(names_in(node.body)) == public(vars(getattr(otfs, node.name))), node.name

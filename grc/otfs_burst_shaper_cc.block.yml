@@ -1,0 +1,48 @@
+id: otfs_burst_shaper_cc
+label: OTFS Burst Shaper
+category: '[OTFS]'
+flags: [python]
+
+parameters:
+- id: modem
+  label: Modem
+  dtype: raw
+  default: otfs.modem_config()
+- id: backoff_db
+  label: Back-off (dB)
+  dtype: real
+  default: '14'
+  hide: part
+- id: length_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: packet_len
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ hasattr(modem, 'burst_samples') }
+- ${ 0 <= backoff_db <= 60 }
+
+templates:
+  imports: from gnuradio import otfs
+  make: |-
+    otfs.burst_shaper_cc(${modem}, ${backoff_db}, ${length_tag_key})
+
+documentation: |-
+  The second half of the OTFS Transmitter: shapes each burst of an OTFS Packet Encoder with a root-raised-cosine pulse, and tags it for a radio.
+
+  Modem: the ID of an OTFS Modem variable, the same at both ends.
+
+  Back-off: the RMS level below full scale. At 14 dB nothing clips; with less, peaks are limited to full scale.
+
+  Length Tag Key: give a USRP Sink or Soapy Sink the same name. If it is empty, bursts carry tx_sob and tx_eob instead.
+
+file_format: 1

@@ -1,0 +1,30 @@
+id: otfs_link_statistics
+label: OTFS Link Statistics
+category: '[OTFS]'
+flags: [python, need_qt_gui]
+
+parameters:
+- id: title
+  label: Title
+  dtype: string
+  default: Link
+  hide: part
+- id: gui_hint
+  label: GUI Hint
+  dtype: gui_hint
+  hide: part
+
+inputs:
+- domain: message
+  id: status
+
+templates:
+  imports: from gnuradio.otfs import gui as otfs_gui
+  make: |-
+    otfs_gui.link_statistics(title=${title})
+    ${gui_hint() % ('self.%s.widget' % id)}
+
+documentation: |-
+  A panel with the SNR, the offsets, the mode and the counters of an OTFS Receiver. Connect the receiver's status port. It needs a QT GUI flowgraph.
+
+file_format: 1

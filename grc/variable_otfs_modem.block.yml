@@ -1,0 +1,68 @@
+id: variable_otfs_modem
+label: OTFS Modem
+category: '[OTFS]'
+flags: [show_id, python]
+
+parameters:
+- id: profile
+  label: Profile
+  dtype: string
+  default: standard
+  options: [standard, wideband, low_latency, custom]
+  option_labels: [Standard, Wideband, Low latency, Custom]
+- id: delay_bins
+  label: Delay Bins (M)
+  dtype: int
+  default: '256'
+  hide: ${ 'none' if profile == 'custom' else 'all' }
+- id: doppler_bins
+  label: Doppler Bins (N)
+  dtype: int
+  default: '64'
+  hide: ${ 'none' if profile == 'custom' else 'all' }
+- id: null_rows
+  label: Null Rows (Z)
+  dtype: int
+  default: '48'
+  hide: ${ 'none' if profile == 'custom' else 'all' }
+- id: samples_per_symbol
+  label: Samples a Symbol
+  dtype: int
+  default: '2'
+  hide: part
+- id: sample_rate
+  label: Sample Rate (Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if sample_rate else 'part' }
+
+value: ${ otfs.modem_config(*(('standard', delay_bins, doppler_bins, null_rows) if profile == 'custom' else (profile, None, None, None)), samples_per_symbol, sample_rate or None) }
+
+asserts:
+- ${ profile in ('standard', 'wideband', 'low_latency', 'custom') }
+- ${ 24 <= null_rows <= 1024 }
+- ${ null_rows + 16 <= delay_bins <= 8192 }
+- ${ 16 <= doppler_bins <= 2048 }
+- ${ delay_bins * doppler_bins <= 2**20 }
+- ${ 2 <= samples_per_symbol <= 8 }
+- ${ sample_rate == 0 or 1 <= sample_rate <= 1e10 }
+
+templates:
+  imports: from gnuradio import otfs
+  var_make: |-
+    % if 'custom' in profile:
+    self.${id} = ${id} = otfs.modem_config('standard', ${delay_bins}, ${doppler_bins}, ${null_rows}, ${samples_per_symbol}, ${sample_rate} or None)
+    % else:
+    self.${id} = ${id} = otfs.modem_config(${profile}, samples_per_symbol=${samples_per_symbol}, sample_rate=${sample_rate} or None)
+    % endif
+
+documentation: |-
+  What both ends of a packet link agree on. Put this block's ID in the Modem field of the OTFS Transmitter and the OTFS Receiver, and ID.sample_rate in the radio's block. It cannot change while the flowgraph runs.
+
+  Profile: Standard is 256 x 64 at 3.84 MS/s. Wideband is 512 x 128 at 15.36 MS/s. Low latency is 128 x 16 at 3.84 MS/s.
+
+  Null Rows: half of them, less nine, must cover the channel's delay spread in symbols.
+
+  Sample Rate: 0 keeps the profile's symbol rate.
+
+file_format: 1

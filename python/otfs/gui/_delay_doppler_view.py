@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A heat map of the channel."""
+
+from typing import Any, Optional
+
+import numpy as np
+import pmt
+from PyQt5 import QtWidgets  # first, so that pyqtgraph takes this Qt
+import pyqtgraph
+
+from ..otfs_python import channel_from_pmt, delay_doppler_response, frame_config
+from ._view import entry, view
+
+
+class delay_doppler_view(view):
+    """Shows a receiver's 'status' messages or, given a frame, a stream's channel tags.
+
+    `sample_rate` is the tagged stream's, in Hz. Put `widget` in a layout.
+    """
+
+    def __init__(
+        self,
+        frame: Optional[frame_config] = None,
+        sample_rate: float = 7.68e6,
+        range_db: float = 40,
+        title: str = "Delay-Doppler response",
+    ) -> None:
+        if not sample_rate > 0:
+            raise ValueError(f"sample_rate is {sample_rate}; it must be above 0")
+        super().__init__("otfs_delay_doppler_view", [np.complex64] if frame else None, title)
+        self._frame = frame
+        self._sample_rate = sample_rate
+        self.set_range_db(range_db)
+
+        self._plot = pyqtgraph.PlotWidget(background="w")
+        self._plot.setMinimumSize(380, 260)
+        for side, label in (("bottom", "Doppler (Hz)"), ("left", "Delay (µs)")):
+            self._plot.getAxis(side).setTextPen("k")
+            self._plot.getAxis(side).enableAutoSIPrefix(False)
+            self._plot.setLabel(side, label)
+        self._image = pyqtgraph.ImageItem(np.full((1, 1), -range_db), axisOrder="row-major")
+        self._plot.addItem(self._image)
+        self._plot.getViewBox().setDefaultPadding(0)
+        self._scale = pyqtgraph.ColorBarItem((-range_db, 0), width=12, colorMap="viridis",
+                                             label="dB", interactive=False)
+        self._scale.setImageItem(self._image, insert_in=self._plot.getPlotItem())
+        for side in ("left", "right"):
+            self._scale.getAxis(side).setTextPen("k")
+        QtWidgets.QVBoxLayout(self.widget).addWidget(self._plot)
+
+    def set_range_db(self, range_db: float) -> None:
+        """How far below the strongest path the colours reach."""
+        if not 0 < range_db <= 200:
+            raise ValueError(f"range_db is {range_db}; it must be above 0 and at most 200")
+        self._range_db = range_db
+
+    def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
+        for tag in self.get_tags_in_window(0, 0, len(inputs[0]), pmt.intern("otfs_channel")):
+            self._keep(tag.value)
+        return len(inputs[0])
+
+    def _draw(self, value: Any) -> None:
+        if self._frame:
+            powers = delay_doppler_response(self._frame, channel_from_pmt(value))
+            delay_step = 1 / self._sample_rate
+            doppler_step = self._sample_rate / self._frame.delay_bins / powers.shape[1]
+        elif (response := entry(value, "response")) is not None:
+            powers = response.reshape(-1, entry(value, "response_columns"))
+            delay_step, doppler_step = entry(value, "delay_step_s"), entry(value, "doppler_step_hz")
+        else:
+            return
+        rows, columns = powers.shape
+        self._image.setImage(10 * np.log10(powers / powers.max() + 1e-21), autoLevels=False)
+        self._scale.setLevels((-self._range_db, 0))
+        self._image.setRect(-(columns + 1) / 2 * doppler_step, -0.5e6 * delay_step,
+                            columns * doppler_step, 1e6 * rows * delay_step)

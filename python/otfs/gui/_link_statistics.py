@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A panel of a receiver's figures."""
+
+from typing import Any
+
+from PyQt5 import QtCore, QtWidgets
+
+from ._view import entry, view
+
+# A label, its text, and the keys of the status message that fill the text.
+ROWS = (
+    ("SNR", "{:.1f} dB", "snr_db"),
+    ("Carrier offset", "{:+.0f} Hz", "carrier_offset_hz"),
+    ("Clock offset", "{:+.0f} ppm", "clock_offset_ppm"),
+    ("Mode", "{}-QAM, rate {}", "qam", "code_rate"),
+    ("Iterations", "{}", "iterations"),
+    ("Packets", "{}", "packets"),
+    ("Packets missed", "{}", "missed_packets"),
+    ("Frames", "{}", "frames"),
+    ("Frames failed", "{}", "failed_frames"),
+    ("Frames dropped", "{}", "dropped_frames"),
+    ("Radio overflows", "{}", "gaps"),
+)
+UNKNOWN = "–"
+
+
+class link_statistics(view):
+    """Shows a receiver's 'status' messages. Put `widget` in a layout."""
+
+    def __init__(self, title: str = "Link") -> None:
+        super().__init__("otfs_link_statistics", None, title)
+        layout = QtWidgets.QFormLayout(self.widget)
+        self._fields = {label: QtWidgets.QLabel(UNKNOWN) for label, *_ in ROWS}
+        for label, field in self._fields.items():
+            field.setTextFormat(QtCore.Qt.TextFormat.PlainText)
+            field.setMinimumWidth(field.fontMetrics().horizontalAdvance("256-QAM, rate 5/6"))
+            layout.addRow(label, field)
+
+    def _draw(self, value: Any) -> None:
+        for label, text, *keys in ROWS:
+            values = [entry(value, key) for key in keys]
+            self._fields[label].setText(UNKNOWN if None in values else text.format(*values))

@@ -1,0 +1,278 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from collections.abc import Callable, Sequence
+from typing import Any, Optional, Union, overload
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import ArrayLike, NDArray
+
+__version__: str
+_Samples = NDArray[np.complex64]
+_Bits = NDArray[np.uint8]
+_Channel = Union[Sequence["path"], "channel_state"]
+
+
+def instruction_sets() -> list[str]: ...
+def instruction_set() -> str: ...
+def set_instruction_set(name: str) -> None: ...
+
+
+class frame_config:
+    def __init__(self, delay_bins: int = 512, doppler_bins: int = 128, null_rows: int = 32,
+                 qam: int = 4) -> None: ...
+    delay_bins: int
+    doppler_bins: int
+    null_rows: int
+    qam: int
+    data_rows: int
+    bits_per_symbol: int
+    samples: int
+    symbols: int
+    bits: int
+
+
+def map_bits(frame: frame_config, bits: ArrayLike) -> _Samples: ...
+def demap_symbols(frame: frame_config, symbols: ArrayLike) -> _Bits: ...
+def modulate(frame: frame_config, symbols: ArrayLike, waveform: str = "otfs") -> _Samples: ...
+def demodulate(frame: frame_config, samples: ArrayLike) -> _Samples: ...
+
+
+class path:
+    def __init__(self, gain: complex = 1, delay: float = 0, doppler: float = 0) -> None: ...
+    gain: complex
+    delay: float
+    doppler: float
+
+
+class channel_state:
+    @overload
+    def __init__(self, paths: Sequence[path]) -> None: ...
+
+    @overload
+    def __init__(self, delays: Sequence[int], gains: ArrayLike, start: float,
+                 spacing: float) -> None: ...
+    is_sampled: bool
+    paths: list[path]
+    delays: list[int]
+    gains: _Samples
+    start: float
+    spacing: float
+
+
+class channel_config:
+    def __init__(
+        self, profile: Optional[str] = None, paths: Sequence[path] = (),
+        sample_rate: Optional[float] = None, carrier_hz: Optional[float] = None,
+        speed_kmh: Optional[float] = None, doppler_hz: Optional[float] = None,
+        doppler_spectrum: Optional[str] = None, fractional_doppler: Optional[bool] = None,
+        fractional_delay: bool = False, continuous: bool = False,
+    ) -> None: ...
+    profile: str
+    paths: list[path]
+    sample_rate: float
+    carrier_hz: float
+    doppler_hz: float
+    doppler_spectrum: str
+    fractional_doppler: bool
+    fractional_delay: bool
+    continuous: bool
+
+
+def apply_channel(frame: frame_config, samples: ArrayLike, paths: Sequence[path]) -> _Samples: ...
+def delay_doppler_response(frame: frame_config, channel: _Channel) -> NDArray[np.float32]: ...
+def channel_to_pmt(channel: _Channel, noise_var: Optional[float] = None) -> Any: ...
+def channel_from_pmt(value: Any) -> channel_state: ...
+
+
+def draw_paths(frame: frame_config, channel: channel_config, seed: int,
+               index: int = 0) -> list[path]: ...
+
+
+class detection:
+    symbols: _Samples
+    estimates: _Samples
+    llrs: Optional[NDArray[np.float32]]
+    iterations: int
+    snr_db: float
+
+
+class detector:
+    def __init__(
+        self, frame: frame_config, algorithm: str = "auto", *, iterations: Optional[int] = None,
+        init: str = "tf_mmse", early_stop: bool = True, combining: str = "mrc",
+        damping: Optional[float] = None, max_taps: int = 0, llrs: bool = False,
+    ) -> None: ...
+
+    def detect(self, samples: ArrayLike, paths: _Channel, noise_var: float,
+               initial: Optional[ArrayLike] = None) -> detection: ...
+    frame: frame_config
+    algorithm: str
+    iterations: int
+
+
+class encoder:
+    def __init__(self, frame: frame_config, code_rate: str = "1/2") -> None: ...
+    def encode(self, bits: ArrayLike) -> _Samples: ...
+    frame: frame_config
+    bits: int
+    words: int
+
+
+class decoding:
+    bits: _Bits
+    word_ok: NDArray[np.bool_]
+    iterations: int
+    snr_db: float
+
+
+class decoder:
+    def __init__(self, frame: frame_config, code_rate: str = "1/2", algorithm: str = "auto", *,
+                 turbo: bool = True, ldpc_iterations: int = 20, **options: Any) -> None: ...
+
+    def decode(self, samples: ArrayLike, paths: _Channel, noise_var: float) -> decoding: ...
+    frame: frame_config
+    bits: int
+    words: int
+
+
+class modem_config:
+    def __init__(
+        self, profile: str = "standard", delay_bins: Optional[int] = None,
+        doppler_bins: Optional[int] = None, null_rows: Optional[int] = None,
+        samples_per_symbol: int = 2, sample_rate: Optional[float] = None,
+    ) -> None: ...
+    def frame(self, qam: int = 4) -> frame_config: ...
+    def payload_bytes(self, qam: int = 4, code_rate: str = "1/2") -> int: ...
+    def bit_rate(self, qam: int = 4, code_rate: str = "1/2") -> float: ...
+    delay_bins: int
+    doppler_bins: int
+    null_rows: int
+    samples_per_symbol: int
+    sample_rate: float
+    symbol_rate: float
+    burst_samples: int
+    max_delay_s: float
+    max_doppler_hz: float
+    max_carrier_offset_hz: float
+    max_clock_offset_ppm: float
+
+
+class frame_block(gr.block):
+    def lost_frames(self) -> int: ...
+
+
+class qam_mapper_bc(frame_block):
+    def __init__(self, frame: frame_config, packed: bool = False,
+                 length_tag_key: str = "") -> None: ...
+
+
+class qam_demapper_cb(frame_block):
+    def __init__(self, frame: frame_config, packed: bool = False,
+                 length_tag_key: str = "") -> None: ...
+
+
+class modulator_cc(frame_block):
+    def __init__(self, frame: frame_config, length_tag_key: str = "",
+                 waveform: str = "otfs") -> None: ...
+
+
+class demodulator_cc(frame_block):
+    def __init__(self, frame: frame_config, data_rows_only: bool = False,
+                 length_tag_key: str = "") -> None: ...
+
+
+class channel_emulator_cc(gr.block):
+    def __init__(self, frame: frame_config, channel: channel_config = ..., snr_db: float = 20,
+                 seed: int = 1, tag_channel: bool = True, length_tag_key: str = "") -> None: ...
+
+    def set_snr_db(self, snr_db: float) -> None: ...
+    def set_speed_kmh(self, speed_kmh: float) -> None: ...
+    def set_doppler_hz(self, doppler_hz: float) -> None: ...
+    def snr_db(self) -> float: ...
+    def doppler_hz(self) -> float: ...
+
+
+class tf_mmse_cc(frame_block):
+    def __init__(self, frame: frame_config, ideal_pulses: bool = False, paths: Sequence[path] = (),
+                 noise_var: float = 0.01, length_tag_key: str = "") -> None: ...
+
+    def set_noise_var(self, noise_var: float) -> None: ...
+
+
+class detector_cc(frame_block):
+    def __init__(self, frame: frame_config, algorithm: str = "auto", paths: Sequence[path] = (),
+                 noise_var: float = 0.01, length_tag_key: str = "", **options: Any) -> None: ...
+
+    def set_iterations(self, iterations: int) -> None: ...
+    def set_noise_var(self, noise_var: float) -> None: ...
+
+
+class encoder_bc(frame_block):
+    def __init__(self, frame: frame_config, code_rate: str = "1/2", packed: bool = False,
+                 length_tag_key: str = "") -> None: ...
+
+
+class decoder_cb(frame_block):
+    def __init__(self, frame: frame_config, code_rate: str = "1/2", algorithm: str = "auto",
+                 packed: bool = False, paths: Sequence[path] = (), noise_var: float = 0.01,
+                 length_tag_key: str = "", **options: Any) -> None: ...
+
+    def set_iterations(self, iterations: int) -> None: ...
+    def set_noise_var(self, noise_var: float) -> None: ...
+    def failed_words(self) -> int: ...
+
+
+class packet_encoder(gr.block):
+    def __init__(self, modem: modem_config, qam: int = 4, code_rate: str = "1/2") -> None: ...
+    def send(self, packet: bytes, timeout_s: Optional[float] = None) -> bool: ...
+    def finish(self) -> None: ...
+    def set_qam(self, qam: int) -> None: ...
+    def set_code_rate(self, code_rate: str) -> None: ...
+    def sent_packets(self) -> int: ...
+    def dropped_packets(self) -> int: ...
+    def sent_frames(self) -> int: ...
+
+
+class burst_shaper_cc(frame_block):
+    def __init__(self, modem: modem_config, backoff_db: float = 14,
+                 length_tag_key: str = "packet_len") -> None: ...
+
+    def limited_samples(self) -> int: ...
+
+
+class radio_channel_cc(gr.block):
+    def __init__(self, modem: modem_config, channel: channel_config = ..., snr_db: float = 20,
+                 carrier_offset_hz: float = 0, clock_offset_ppm: float = 0, seed: int = 1,
+                 backoff_db: float = 14) -> None: ...
+
+    def set_snr_db(self, snr_db: float) -> None: ...
+    def set_speed_kmh(self, speed_kmh: float) -> None: ...
+    def set_doppler_hz(self, doppler_hz: float) -> None: ...
+
+
+class synchronizer_cc(gr.block):
+    def __init__(self, modem: modem_config) -> None: ...
+    def statistics(self) -> dict[str, Any]: ...
+
+
+class channel_estimator_cc(frame_block):
+    def __init__(self, modem: modem_config) -> None: ...
+
+
+class packet_decoder(gr.block):
+    def __init__(self, modem: modem_config, threads: int = 0,
+                 drop_when_late: bool = False) -> None: ...
+
+    def set_packet_handler(self, handler: Callable[[bytes, dict[str, Any]], object]) -> None: ...
+    def statistics(self) -> dict[str, Any]: ...
+
+
+class _simulator:
+    def __init__(self, *arguments: Any, **options: Any) -> None: ...
+    def run(self, snr_db: float, first: int, frames: int, /) -> list[Sequence[int]]: ...
+    bits_per_frame: int
+    words_per_frame: int
+
+
+class _modem_simulator(_simulator):
+    ...

@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/modem_simulator.h"
+#include "simd/kernels.h"
+#include "support.h"
+
+namespace gr::otfs::test {
+
+class link_test : public CppUnit::TestFixture
+{
+    CPPUNIT_TEST_SUITE(link_test);
+    CPPUNIT_TEST(toeplitz_solutions_satisfy_their_equations);
+    CPPUNIT_TEST(the_front_end_stretches_and_shifts_a_tone);
+    CPPUNIT_TEST(the_estimate_follows_the_true_taps);
+    CPPUNIT_TEST(bursts_decode_on_every_instruction_set);
+    CPPUNIT_TEST(each_preamble_replaces_a_burst_that_was_cut_off);
+    CPPUNIT_TEST_SUITE_END();
+
+    void toeplitz_solutions_satisfy_their_equations()
+    {
+        for_each_instruction_set([] {
+            dice random(1);
+            for (const size_t size : { 1, 2, 7, 40 }) {
+                aligned_vector<float> column(size * 2 * chunk);
+                aligned_vector<float> wanted(column.size());
+                const auto at =
+                    [](const aligned_vector<float>& array, size_t i, size_t lane) {
+                        return gr_complexd(array[i * 2 * chunk + lane],
+                                           array[i * 2 * chunk + chunk + lane]);
+                    };
+                for (size_t i = 0; i < size * chunk; ++i) {
+                    const size_t lag = i / chunk;
+                    const auto turn = static_cast<double>(lag * (i % chunk));
+                    const gr_complexd value =
+                        std::polar(50.0, 0.1 * turn) + std::polar(9.0, -0.37 * turn);
+                    column[lag * chunk + i] =
+                        static_cast<float>(value.real() + (lag == 0 ? 1 : 0));
+                    column[lag * chunk + i + chunk] = static_cast<float>(value.imag());
+                }
+                std::generate(
+                    wanted.begin(), wanted.end(), [&] { return random.uniform(-1, 1); });
+                aligned_vector<float> x = wanted;
+                aligned_vector<float> scratch = wanted;
+                kernels().solve_toeplitz(column.data(), x.data(), scratch.data(), size);
+                for (size_t i = 0; i < size * chunk; ++i) {
+                    const size_t row = i / chunk;
+                    gr_complexd miss = at(wanted, row, i % chunk);
+                    for (size_t j = 0; j < size; ++j) {
+                        miss -= at(x, j, i % chunk) *
+                                (j <= row ? at(column, row - j, i % chunk)
+                                          : std::conj(at(column, j - row, i % chunk)));
+                    }
+                    CPPUNIT_ASSERT(std::abs(miss) < 2e-3);
+                }
+            }
+        });
+    }
+
+    void the_front_end_stretches_and_shifts_a_tone()
+    {
+        const modem_config modem;
+        signal tone(50000);
+        for (size_t i = 0; i < tone.size(); ++i) {
+            tone[i] = phasor(two_pi * 0.3 * static_cast<double>(i));
+        }
+        for_each_instruction_set([&] {
+            dice random(2);
+            radio_front_end front_end(modem, { 300, modem.sample_rate / 100, -80 }, {});
+            signal out(radio_front_end::most_from(tone.size()));
+            size_t written = 0;
+            for (size_t done = 0, run = 0; done < tone.size(); done += run) {
+                run = std::min<size_t>(random.between(1, 300), tone.size() - done);
+                written += front_end.process(&tone[done], run, &out[written]);
+            }
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(50004 - 9, written, 1);
+            for (size_t i = 8; i < written; ++i) {
+                const double cycles = (0.3 * (1 - 80e-6) + 0.01) * static_cast<double>(i);
+                CPPUNIT_ASSERT(std::abs(out[i] - phasor(two_pi * cycles)) < 0.01);
+            }
+        });
+    }
+
+    void the_estimate_follows_the_true_taps()
+    {
+        const modem_config modem("wideband");
+        const burst_layout layout(modem);
+        const frame_config body_frame(
+            512, static_cast<int>(layout.blocks), modem.null_rows);
+        const std::vector<path> paths = { { 0.7F, 5, 15.3 },
+                                          { { 0, 0.5F }, 5, -9.6 },
+                                          { 0.5F, 40, 0.5 } };
+        signal sent(layout.body);
+        for (size_t block = 0; block < layout.blocks; ++block) {
+            sent[block * layout.rows + layout.pilot_row] = layout.pilots()[block];
+        }
+        for (const double noise_var : { 1.0, 1e-2, 1e-4 }) {
+            signal body =
+                dice(3).noisy(apply_channel(body_frame, sent, paths), noise_var);
+            channel_estimator estimator(layout);
+            estimator.estimate(body);
+            const channel_state found = estimator.channel(0);
+            const size_t times = found.gains().size() / found.delays().size();
+            double error = 0;
+            for (size_t i = 0; i < found.gains().size(); ++i) {
+                const double time =
+                    found.start() + found.spacing() * static_cast<double>(i % times);
+                gr_complex miss = found.gains()[i];
+                for (const path& p : paths) {
+                    miss -= p.delay == found.delays()[i / times]
+                                ? p.gain * phasor(angular_doppler(body_frame, p) * time)
+                                : 0;
+                }
+                error += std::norm(miss) / static_cast<double>(times);
+            }
+            // The raw pilots would leave 48 / 12 of the noise variance.
+            CPPUNIT_ASSERT(error < 0.05 * noise_var);
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(1, estimator.noise_var() / noise_var, 0.12);
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                -10 * std::log10(noise_var), estimator.snr_db(), 0.7);
+        }
+    }
+
+    void bursts_decode_on_every_instruction_set()
+    {
+        modem_config modem("low_latency");
+        modem.delay_bins = 101;
+        modem.doppler_bins = 23;
+        modem.samples_per_symbol = 3;
+        channel_config channel("eva");
+        channel.fractional_delay = true;
+        channel.doppler_hz = 900;
+        for_each_instruction_set([&] {
+            modem_simulator simulator(
+                modem, { 16, "3/4" }, channel, { 0, -30e3, 70 }, false, 1);
+            for (const frame_outcome& outcome : simulator.run(32, 0, 8)) {
+                CPPUNIT_ASSERT_EQUAL(size_t{ 0 }, outcome.bit_errors);
+            }
+            CPPUNIT_ASSERT(simulator.run(-3, 0, 1)[0].bit_errors > 0);
+        });
+    }
+
+    void each_preamble_replaces_a_burst_that_was_cut_off()
+    {
+        const modem_config modem("low_latency");
+        burst_builder builder(modem, {});
+        signal burst(builder.layout().symbols);
+        builder.build(
+            0, std::vector<uint8_t>(builder.frame_bytes()).data(), burst.data());
+        signal samples(modem.burst_samples());
+        pulse_shaper(modem, 14).shape(burst, samples.data());
+
+        synchronizer subject(modem);
+        dice random(4);
+        for (int piece = 0; piece < 300; ++piece) {
+            const size_t count = random.between(1400, 3800);
+            CPPUNIT_ASSERT_EQUAL(count, subject.push(samples.data(), count));
+        }
+        subject.push(samples.data(), samples.size());
+        CPPUNIT_ASSERT(subject.has_burst());
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 300 }, subject.survey().cut_bursts);
+    }
+};
+
+const CppUnit::AutoRegisterSuite<link_test> link_test_registration;
+
+} // namespace gr::otfs::test

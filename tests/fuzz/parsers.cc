@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Any bytes into the header and packet parsers. The tests call it, and so does libFuzzer.
+#include "link/header.h"
+#include "link/packets.h"
+
+#include <algorithm>
+#include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
+#include <stdexcept>
+
+namespace gr::otfs::test {
+namespace {
+
+void fuzz_header(const uint8_t* data, size_t size)
+{
+    header_bytes bytes{};
+    std::copy_n(data, std::min(size, bytes.size()), bytes.begin());
+    parse_header(bytes);
+    // Chance would rarely get past the CRC.
+    boost::endian::store_big_u24(
+        &bytes[5], boost::crc<24, 0x864CFB, 0xFFFFFF, 0, false, false>(bytes.data(), 5));
+    const std::optional<frame_header> header = parse_header(bytes);
+    if (header && header->version == frame_header::air_format &&
+        pack_header(*header) != bytes) {
+        throw std::logic_error("a header does not survive packing");
+    }
+}
+
+//! Each frame is a byte of sequence, one of failed words, one of size, and its bytes.
+void fuzz_packets(const uint8_t* data, size_t size)
+{
+    packet_reader reader;
+    const auto check = [](uint32_t /*number*/, const uint8_t* bytes, size_t count) {
+        if (std::vector(bytes, bytes + count).empty() ||
+            count > modem_config::max_packet_bytes) {
+            throw std::logic_error("a packet has an impossible size");
+        }
+    };
+    while (size > 3) {
+        std::vector<uint8_t> word_ok(1 + data[2] % 4);
+        for (size_t word = 0; word < word_ok.size(); ++word) {
+            word_ok[word] = (data[1] >> word & 1U) == 0;
+        }
+        std::vector<uint8_t> frame(word_ok.size() * (1 + data[2] / 4));
+        const size_t given = std::min(frame.size(), size - 3);
+        std::copy_n(data + 3, given, frame.begin());
+        reader.read(data[0], frame, word_ok, check);
+        data += 3 + given;
+        size -= 3 + given;
+    }
+}
+
+} // namespace
+} // namespace gr::otfs::test
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
+{
+    gr::otfs::test::fuzz_header(data, size);
+    gr::otfs::test::fuzz_packets(data, size);
+    return 0;
+}

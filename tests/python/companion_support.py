@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Builds flowgraphs as Companion does, and runs their windows without a display."""
+
+import importlib.util
+import os
+import subprocess
+import time
+
+from support import SOURCE_DIR
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+from PyQt5 import QtWidgets  # noqa: E402
+
+EXAMPLES = SOURCE_DIR / "examples" / "grc"
+APPLICATION = QtWidgets.QApplication([])
+
+
+def compile_with_grcc(file, folder):
+    done = subprocess.run(["grcc", "-o", folder, file], capture_output=True, text=True,
+                          env={**os.environ, "HOME": str(folder)})
+    assert done.returncode == 0 and "Warning" not in done.stdout, done.stdout + done.stderr
+    spec = importlib.util.spec_from_file_location(file.stem, folder / f"{file.stem}.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return getattr(module, file.stem)
+
+
+def show_until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        APPLICATION.processEvents()
+        time.sleep(0.01)

@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import textwrap
+
+import numpy as np
+import pmt
+import pytest
+from companion_support import show_until
+from gnuradio import blocks, gr, otfs
+from gnuradio.grc.core.platform import Platform
+from gnuradio.otfs import gui
+from support import SOURCE_DIR, run_otfs
+
+BLOCKS = sorted(file.name.split(".")[0] for file in (SOURCE_DIR / "grc").glob("*.block.yml"))
+BAD_VALUES = {"frame": "3", "modem": "'x'", "qam": "8", "code_rate": "7/8", "snr_db": "-999",
+              "iterations": "-1", "threads": "99", "backoff_db": "-1", "null_rows": "9999",
+              "noise_var": "-1", "range_db": "0", "clock_offset_ppm": "1e4", "damping": "1.5"}
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory):
+    from gnuradio.grc.core import Constants
+    Constants.CACHE_FILE = str(tmp_path_factory.mktemp("grc") / "cache.json")
+    companion = Platform(name="tests", prefs=gr.prefs(), version=gr.version(),
+                         version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()))
+    companion.build_library()
+    return companion
+
+
+def dropped_in(platform, key, **values):
+    graph = platform.make_flow_graph()
+    graph.import_data(platform.parse_flow_graph(""))
+    block = graph.new_block(key)
+    for name, value in {"id": "subject", **values}.items():
+        block.params[name].set_value(value)
+    graph.rewrite()
+    graph.validate()
+    return block
+
+
+def errors_of(block):
+    return [text for _, text in block.iter_error_messages() if "not connected" not in text]
+
+
+class window:
+    """Stands for the generated class."""
+
+    class top_layout:
+        addWidget = print
+
+
+def build(block):
+    names = {"self": window()}
+    exec(block.templates.render("imports"), names)
+    if block.is_variable:
+        exec(block.templates.render("var_make"), names)
+        assert names["subject"] == block.parent.namespace["subject"]
+    else:
+        exec("self.subject = " + textwrap.dedent(block.templates.render("make")), names)
+    for callback in block.get_callbacks():
+        exec(callback, names)
+
+
+@pytest.mark.parametrize("key", BLOCKS)
+def test_defaults_and_every_choice_build(platform, key):
+    block = dropped_in(platform, key)
+    assert block.category == ["OTFS"] and len(block.documentation[""]) > 100
+    choices = [{name: option} for name, param in block.params.items() for option in param.options]
+    for values in [{}, *choices]:
+        if values.get("profile") == "etu" and "frame" in block.params:
+            assert errors_of(dropped_in(platform, key, **values))
+            values["frame"] = "otfs.frame_config(null_rows=40)"
+        block = dropped_in(platform, key, **values)
+        assert not errors_of(block), values
+        build(block)
+
+
+@pytest.mark.parametrize("key", BLOCKS)
+def test_bad_values_turn_red(platform, key):
+    params = dropped_in(platform, key).params
+    for name, value in BAD_VALUES.items():
+        if name in params and params[name].hide != "all":
+            assert errors_of(dropped_in(platform, key, **{name: value})), name
+
+
+def test_every_block_is_in_companion():
+    bases = (gr.gr_python.basic_block, gr.hier_block2)
+    classes = [name for name, value in vars(otfs).items() if isinstance(value, type)
+               and issubclass(value, bases) and name != "frame_block"]
+    assert len(classes) > 15 and {f"otfs_{name}" for name in classes} <= set(BLOCKS)
+
+
+def test_the_view_puts_a_path_at_its_delay_and_doppler():
+    frame = otfs.frame_config()
+    channel = otfs.channel_config(paths=[otfs.path(1, 10, -8)])
+    view = gui.delay_doppler_view(frame, 7.68e6)
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_c([0] * 99), otfs.channel_emulator_cc(frame, channel), view)
+    graph.run()
+    show_until(lambda: view._image.image.size > 1)
+    row, column = np.unravel_index(view._image.image.argmax(), view._image.image.shape)
+    place = view._image.transform().map(column + 0.5, row + 0.5)
+    assert place == pytest.approx((-8 * 7.68e6 / 65536, 10 / 7.68))
+
+
+def test_the_views_outlive_bad_messages():
+    for view in (gui.delay_doppler_view(), gui.link_statistics()):
+        for message in (pmt.PMT_T, pmt.to_pmt({"response": "?", "snr_db": "?"})):
+            view._keep(message)
+            show_until(lambda: view._drawn is message)
+        assert view._has_warned
+
+
+def test_the_module_works_without_qt():
+    script = textwrap.dedent("""
+        import sys
+        sys.modules["PyQt5"] = sys.modules["pyqtgraph"] = None
+        from gnuradio import otfs
+        import gnuradio.otfs.cli
+        print(otfs.receiver().statistics()["packets"])
+        try:
+            import gnuradio.otfs.gui
+        except ImportError as error:
+            print(error)
+    """)
+    output = run_otfs("python", "-c", script).stdout
+    assert output.startswith("0\n") and "python3-pyqt5" in output
