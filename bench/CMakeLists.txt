@@ -6,5 +6,5 @@ endif()
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(otfs-benchmarks ${sources})
 target_link_libraries(otfs-benchmarks
-    PRIVATE otfs-objects Volk::volk fftw3f::fftw3f benchmark::benchmark_main)
+    PRIVATE otfs-objects gnuradio::gnuradio-blocks Volk::volk fftw3f::fftw3f benchmark::benchmark_main)
 set_target_properties(otfs-benchmarks PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

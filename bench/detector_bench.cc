@@ -3,7 +3,12 @@
 #include "received_frames.h"
 #include "stock_rake.h"
 
-#include <gnuradio/otfs/detector.h>
+#include <gnuradio/blocks/head.h>
+#include <gnuradio/blocks/null_sink.h>
+#include <gnuradio/blocks/vector_source.h>
+#include <gnuradio/otfs/channel_tag.h>
+#include <gnuradio/otfs/detector_cc.h>
+#include <gnuradio/top_block.h>
 #include <numeric>
 
 namespace gr::otfs::bench {
@@ -22,13 +27,11 @@ detector_config five_sweeps(bool early_stop)
     return config;
 }
 
-void detect(benchmark::State& state,
-            const detector_config& config,
-            int qam,
-            double snr_db)
+void detect_frames(benchmark::State& state,
+                   const frame_config& frame,
+                   const detector_config& config,
+                   const std::vector<received_frame>& frames)
 {
-    const frame_config frame(512, 128, 32, qam);
-    const auto frames = paper_frames(frame, snr_db);
     const size_t heap_before = heap_bytes();
     detector subject(frame, config);
     double iterations = 0;
@@ -45,6 +48,56 @@ void detect(benchmark::State& state,
     state.counters["heap_bytes"] = static_cast<double>(heap);
     state.counters["sweeps"] = mean_iterations;
     time_frames(state, frames, work);
+}
+
+void detect(benchmark::State& state,
+            const detector_config& config,
+            int qam,
+            double snr_db)
+{
+    const frame_config frame(512, 128, 32, qam);
+    detect_frames(state, frame, config, paper_frames(frame, snr_db));
+}
+
+void detect_large(benchmark::State& state)
+{
+    const frame_config frame(
+        static_cast<int>(state.range(0)), static_cast<int>(state.range(1)), 32, 16);
+    detect_frames(
+        state, frame, five_sweeps(false), paper_frames(frame, restless_snr_db, 4));
+}
+
+//! Between stock blocks, with the channel in tags. Compare its real time.
+void rake_in_flowgraph(benchmark::State& state)
+{
+    constexpr size_t rounds = 10;
+    const frame_config frame(512, 128, 32, 16);
+    std::vector<gr_complex> samples;
+    std::vector<gr::tag_t> tags;
+    for (const received_frame& f : paper_frames(frame, restless_snr_db)) {
+        gr::tag_t& tag = tags.emplace_back();
+        tag.offset = samples.size();
+        tag.key = pmt::intern("otfs_channel");
+        tag.value = channel_to_pmt(f.channel, f.noise_var);
+        samples.insert(samples.end(), f.samples.begin(), f.samples.end());
+    }
+    const auto head = gr::blocks::head::make(sizeof(gr_complex), rounds * samples.size());
+    const auto source = gr::blocks::vector_source_c::make(samples, true, 1, tags);
+    const auto rake = detector_cc::make(frame, five_sweeps(false));
+    const auto graph = gr::make_top_block("bench");
+    graph->connect(source, 0, head, 0);
+    graph->connect(head, 0, rake, 0);
+    graph->connect(rake, 0, gr::blocks::null_sink::make(sizeof(gr_complex)), 0);
+    for ([[maybe_unused]] auto iteration : state) {
+        head->reset();
+        source->rewind();
+        graph->run();
+    }
+    if (rake->lost_frames() > 0) {
+        state.SkipWithError("the block lost frames");
+    }
+    state.counters["samples"] = { static_cast<double>(rounds * samples.size()),
+                                  benchmark::Counter::kIsIterationInvariantRate };
 }
 
 void stock_baseline(benchmark::State& state)
@@ -84,6 +137,14 @@ BENCHMARK_CAPTURE(detect, rake_early_stop_4qam_14db, five_sweeps(true), 4, 14)
     ->Unit(benchmark::kMicrosecond);
 
 BENCHMARK_CAPTURE(detect, default_16qam_22db, detector_config(), 16, 22)
+    ->Unit(benchmark::kMicrosecond);
+
+BENCHMARK(rake_in_flowgraph)->UseRealTime()->Unit(benchmark::kMillisecond);
+BENCHMARK(detect_large)
+    ->Args({ 512, 128 })
+    ->Args({ 2048, 320 })
+    ->Args({ 512, 1280 })
+    ->Args({ 5120, 128 })
     ->Unit(benchmark::kMicrosecond);
 
 } // namespace

@@ -40,10 +40,11 @@ inline received_frame receive(const frame_config& frame,
 }
 
 //! Enough draws of the paper's channel for early stops to average out.
-inline std::vector<received_frame> paper_frames(const frame_config& frame, double snr_db)
+inline std::vector<received_frame>
+paper_frames(const frame_config& frame, double snr_db, uint64_t count = 32)
 {
     std::vector<received_frame> frames;
-    for (uint64_t i = 0; i < 32; ++i) {
+    for (uint64_t i = 0; i < count; ++i) {
         frames.push_back(
             receive(frame, draw_paths(frame, channel_config(), 1, i), snr_db, i));
     }

@@ -26,10 +26,10 @@ def recorded(window, block):
 
 
 def fresh_mean(sink):
-    """Of two readings, after those that were under way."""
+    """Over ten frames, after those that were under way. Each frame gives 64 readings."""
     seen = len(sink.data())
-    show_until(lambda: len(sink.data()) >= seen + 4)
-    return np.mean(sink.data()[seen + 2:])
+    show_until(lambda: len(sink.data()) >= seen + 64 * 40)
+    return np.mean(sink.data()[seen + 64 * 30:])
 
 
 def shown_packets(window):

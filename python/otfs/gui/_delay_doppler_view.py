@@ -33,7 +33,7 @@ class delay_doppler_view(view):
         self.set_range_db(range_db)
 
         self._plot = pyqtgraph.PlotWidget(background="w")
-        self._plot.setMinimumSize(380, 260)
+        self._plot.setMinimumSize(470, 280)
         for side, label in (("bottom", "Doppler (Hz)"), ("left", "Delay (µs)")):
             self._plot.getAxis(side).setTextPen("k")
             self._plot.getAxis(side).enableAutoSIPrefix(False)

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each stage of the modem on one core, for one wideband burst of 16-QAM at rate 1/2.
+#include "link/channel_estimator.h"
+#include "link/payload.h"
+#include "link/pulse.h"
+#include "link/radio_channel.h"
+#include "link/synchronizer.h"
+#include "received_frames.h"
+
+namespace gr::otfs::bench {
+namespace {
+
+struct modem_stages {
+    const modem_config modem{ "wideband" };
+    const burst_layout layout{ modem };
+    const payload_mode mode{ 16, "1/2" };
+    burst_builder builder{ modem, mode };
+    pulse_shaper shaper{ modem, 14 };
+    synchronizer finder{ modem };
+    channel_estimator estimator{ layout };
+    std::vector<uint8_t> bytes = std::vector<uint8_t>(builder.frame_bytes());
+    std::vector<gr_complex> symbols = std::vector<gr_complex>(layout.symbols);
+    std::vector<gr_complex> sent = std::vector<gr_complex>(modem.burst_samples());
+    std::vector<gr_complex> body = std::vector<gr_complex>(layout.body);
+
+    void transmit()
+    {
+        builder.build(0, bytes.data(), symbols.data());
+        shaper.shape(symbols, sent.data());
+    }
+
+    void synchronize(const received_frame& burst)
+    {
+        finder.restart();
+        finder.push(burst.samples.data(), burst.samples.size());
+        finder.take_burst(body.data());
+    }
+
+    //! Through EVA with fractional delays at 20 dB, with both offsets.
+    std::vector<received_frame> bursts()
+    {
+        transmit();
+        channel_config eva("eva");
+        eva.fractional_delay = true;
+        std::vector<received_frame> result(16);
+        for (size_t i = 0; i < result.size(); ++i) {
+            std::vector<gr_complex> faded(sent.size());
+            multipath_filter filter(modem.frame());
+            filter.begin_frame(
+                draw_paths(modem.frame(), at_sample_rate(eva, modem), 1, i));
+            filter.process(sent.data(), faded.data(), sent.size());
+            result[i].samples.resize(sent.size());
+            radio_front_end(modem, { 20, 50e3, 40 }, random_engine(i))
+                .process(faded.data(), faded.size(), result[i].samples.data());
+        }
+        return result;
+    }
+
+    //! Each is the body from block `first_block` on, after the estimator if that is not
+    //! 0.
+    std::vector<received_frame> bodies(size_t first_block)
+    {
+        std::vector<received_frame> result = bursts();
+        for (received_frame& burst : result) {
+            synchronize(burst);
+            burst.samples = body;
+            estimator.estimate(body);
+            if (first_block > 0) {
+                burst.samples.assign(&body[first_block * layout.rows],
+                                     body.data() + body.size());
+            }
+            burst.channel = estimator.channel(first_block);
+            burst.noise_var = estimator.noise_var();
+        }
+        return result;
+    }
+};
+
+template <class Work>
+void time_bursts(benchmark::State& state,
+                 const modem_stages& stages,
+                 const std::vector<received_frame>& frames,
+                 Work work)
+{
+    time_frames(state, frames, work);
+    state.counters["samples"].value = static_cast<double>(stages.sent.size());
+}
+
+void modem_transmit(benchmark::State& state)
+{
+    modem_stages stages;
+    time_bursts(state, stages, { {} }, [&](const received_frame&) { stages.transmit(); });
+}
+
+void modem_search_in_noise(benchmark::State& state)
+{
+    modem_stages stages;
+    random_engine engine;
+    add_noise(engine, 0.01, stages.sent.data(), stages.sent.size());
+    time_bursts(state, stages, { {} }, [&](const received_frame&) {
+        stages.finder.push(stages.sent.data(), stages.sent.size());
+    });
+}
+
+void modem_synchronize(benchmark::State& state)
+{
+    modem_stages stages;
+    time_bursts(state, stages, stages.bursts(), [&](const received_frame& f) {
+        stages.synchronize(f);
+    });
+}
+
+void modem_estimate(benchmark::State& state)
+{
+    modem_stages stages;
+    time_bursts(state, stages, stages.bodies(0), [&](const received_frame& f) {
+        stages.body = f.samples;
+        stages.estimator.estimate(stages.body);
+    });
+}
+
+void modem_read_header(benchmark::State& state)
+{
+    modem_stages stages;
+    header_decoder header(stages.layout);
+    time_bursts(state, stages, stages.bodies(0), [&](const received_frame& f) {
+        if (!header.decode(f.samples.data(), f.channel, f.noise_var)) {
+            state.SkipWithError("a header did not decode");
+        }
+    });
+}
+
+void modem_decode(benchmark::State& state)
+{
+    modem_stages stages;
+    payload_decoder decoder(stages.modem);
+    decoded_payload result;
+    time_bursts(state,
+                stages,
+                stages.bodies(stages.layout.header_blocks),
+                [&](const received_frame& f) {
+                    decoder.decode(
+                        stages.mode, f.samples, f.channel, f.noise_var, result);
+                    if (result.bytes != stages.bytes) {
+                        state.SkipWithError("a frame did not decode");
+                    }
+                });
+}
+
+BENCHMARK(modem_transmit)->Unit(benchmark::kMicrosecond);
+BENCHMARK(modem_search_in_noise)->Unit(benchmark::kMicrosecond);
+BENCHMARK(modem_synchronize)->Unit(benchmark::kMicrosecond);
+BENCHMARK(modem_estimate)->Unit(benchmark::kMicrosecond);
+BENCHMARK(modem_read_header)->Unit(benchmark::kMicrosecond);
+BENCHMARK(modem_decode)->Unit(benchmark::kMicrosecond);
+
+} // namespace
+} // namespace gr::otfs::bench
