@@ -9,8 +9,8 @@
 namespace gr::otfs {
 namespace {
 
-// A quadratic through Chebyshev nodes follows exp(jx) on [-a, a] to a^3 / 24: here 4e-6.
-constexpr double smooth_radians = 2 * 0.046;
+// A line through Chebyshev nodes follows exp(jx) on [-a, a] to a^2 / 4: here -80 dB.
+constexpr double smooth_radians = 2 * 0.02;
 
 struct interpolation {
     size_t first;
@@ -124,7 +124,7 @@ void tap_sampler::keep_strongest(size_t max_taps)
 double tap_sampler::smooth_rows() const
 {
     if (d_state->is_sampled()) {
-        return d_state->spacing() / 2;
+        return d_state->spacing() / 4;
     }
     double fastest = 1e-12;
     for (const path& p : d_state->paths()) {

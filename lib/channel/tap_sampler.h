@@ -26,7 +26,7 @@ public:
     //! The root of the kept taps' summed power. sample() divides by it.
     double amplitude() const { return d_amplitude; }
 
-    //! Rows over which a quadratic follows the taps.
+    //! Rows over which a straight line follows the taps.
     double smooth_rows() const;
 
     //! Writes g_l(row + n M) as [tap][re, im][padded N].

@@ -64,7 +64,10 @@ float ofdm_equalizer::measure_response(const workspace& work, size_t n)
 
 void ofdm_equalizer::finish(workspace& work)
 {
-    work.decide();
+    kernels().slice(floats(work.result.estimates.data()),
+                    floats(work.result.symbols.data()),
+                    2 * work.frame.symbols(),
+                    work.constellation.axis());
     work.result.snr_db = 10 * std::log10(work.taps.mean_power() / d_disturbance);
 }
 

@@ -3,6 +3,7 @@
 
 #include "frame/checks.h"
 
+#include <algorithm>
 #include <limits>
 
 namespace gr::otfs {
@@ -14,17 +15,21 @@ rake::rake(const frame_config& frame, const detector_config& config)
                                     { { "mrc", combining::maximal_ratio },
                                       { "egc", combining::equal_gain },
                                       { "sc", combining::selection } })),
-      d_damping(static_cast<float>(config.damping.value_or(0)))
+      d_damping(static_cast<float>(config.damping.value_or(0))),
+      d_watches_residual(config.early_stop),
+      d_combined_at(frame.data_rows()),
+      d_changed_at(frame.delay_bins())
 {
 }
 
 void rake::start(workspace& work, const gr_complex* initial)
 {
     if (d_initial.make(work, initial)) {
-        work.decide();
-        work.feed_back(work.result.symbols.data());
+        for (size_t m = 0; m < work.rows; ++m) {
+            work.feed_back_decisions(m);
+        }
     }
-    d_residual_power = std::numeric_limits<double>::infinity();
+    restart();
 }
 
 // The paper's circulant products K[m,l] x are element-wise in the delay-time domain:
@@ -37,14 +42,24 @@ bool rake::iterate(workspace& work)
     const qam_axis axis = work.constellation.axis();
     bool changed = false;
     for (size_t m = 0; m < work.rows; ++m) {
+        if (!has_news(work, m)) {
+            continue;
+        }
+        d_combined_at[m] = ++d_visit;
         combine(work, m);
         if (kernels().decide_hard(work.correct_row(m, 1), axis, d_damping)) {
             work.cancel_change(m);
+            for (const int delay : work.taps.delays()) {
+                d_changed_at[m + delay] = d_visit;
+            }
             changed = true;
         }
     }
+    if (!changed || !d_watches_residual) {
+        return changed;
+    }
     const double before = std::exchange(d_residual_power, work.residual_power());
-    return changed && d_residual_power < before;
+    return d_residual_power < before;
 }
 
 void rake::adopt(workspace& work, llr_planes<const int16_t> posteriors)
@@ -52,7 +67,24 @@ void rake::adopt(workspace& work, llr_planes<const int16_t> posteriors)
     work.decide_from(posteriors, true, work.result.symbols.data());
     work.feed_back(work.result.symbols.data());
     // The decoder has raised the residual by its corrections, so the comparison restarts.
+    restart();
+}
+
+void rake::restart()
+{
     d_residual_power = std::numeric_limits<double>::infinity();
+    d_visit = 1;
+    std::fill(d_combined_at.begin(), d_combined_at.end(), 0);
+    std::fill(d_changed_at.begin(), d_changed_at.end(), 1);
+}
+
+//! A row whose branches are as it left them would give the same estimates again.
+bool rake::has_news(const workspace& work, size_t m) const
+{
+    const std::vector<int>& delays = work.taps.delays();
+    return std::any_of(delays.begin(), delays.end(), [&](int delay) {
+        return d_changed_at[m + delay] > d_combined_at[m];
+    });
 }
 
 void rake::combine(workspace& work, size_t m) const

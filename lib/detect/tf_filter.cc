@@ -33,7 +33,8 @@ tf_filter::apply(workspace& work, const size_t* rows, size_t shares, float floor
             gr_complex* block = &d_strip[i * d_spacing];
             d_fft.forward(block, d_spectrum.data());
             for (size_t share = 0; share < shares; ++share) {
-                measure_response(work.taps.row(rows[share]), first + i);
+                measure_response(
+                    work.taps.row(rows[share]), work.taps.delays(), first + i);
                 const spectrum_sums sums = kernels().equalize(d_response.data(),
                                                               d_spectrum.data(),
                                                               floor,
@@ -61,10 +62,12 @@ tf_filter::apply(workspace& work, const size_t* rows, size_t shares, float floor
     return means;
 }
 
-void tf_filter::measure_response(const tap_row& taps, size_t n)
+void tf_filter::measure_response(const tap_row& taps,
+                                 const std::vector<int>& delays,
+                                 size_t n)
 {
     for (size_t tap = 0; tap < taps.taps; ++tap) {
-        d_impulse[taps.delays[tap]] = tap_table::gain(taps, tap, n);
+        d_impulse[delays[tap]] = tap_table::gain(taps, tap, n);
     }
     d_fft.forward(d_impulse.data(), d_response.data());
 }

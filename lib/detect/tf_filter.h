@@ -42,7 +42,7 @@ public:
     }
 
 private:
-    void measure_response(const tap_row& taps, size_t n);
+    void measure_response(const tap_row& taps, const std::vector<int>& delays, size_t n);
 
     size_t d_size;    // M
     size_t d_spacing; // of the blocks in a strip

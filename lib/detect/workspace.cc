@@ -54,6 +54,12 @@ void workspace::load(const std::vector<gr_complex>& samples,
 
 symbol_row workspace::correct_row(size_t m, float scale)
 {
+    // The symbols of a large frame do not stay in cache, and the DFT hides their way
+    // back.
+    for (size_t i = m * columns; i < (m + 1) * columns; i += chunk / 2) {
+        __builtin_prefetch(&feedback[i], 1);
+        __builtin_prefetch(&result.estimates[i], 1);
+    }
     d_fft.forward(d_time_row.data(), d_correction.data());
     return { floats(d_correction.data()),
              scale * d_fft.unitary_scale(),
@@ -95,12 +101,14 @@ void workspace::feed_back(const gr_complex* symbols)
     }
 }
 
-void workspace::decide()
+void workspace::feed_back_decisions(size_t m)
 {
-    kernels().slice(floats(result.estimates.data()),
-                    floats(result.symbols.data()),
-                    2 * result.symbols.size(),
+    gr_complex* const symbols = &result.symbols[m * columns];
+    kernels().slice(floats(&result.estimates[m * columns]),
+                    floats(symbols),
+                    2 * columns,
                     constellation.axis());
+    feed_back_row(m, symbols);
 }
 
 float workspace::decide_from(llr_planes<const int16_t> llrs,
@@ -122,8 +130,9 @@ void workspace::add_signal(const std::vector<gr_complex>& symbols)
 
 void workspace::finish()
 {
-    decide();
-    feed_back(result.symbols.data());
+    for (size_t m = 0; m < rows; ++m) {
+        feed_back_decisions(m);
+    }
     result.snr_db =
         10 * std::log10(taps.mean_power() / std::max(residual_power(), 1e-20));
 }

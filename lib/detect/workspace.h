@@ -44,8 +44,8 @@ public:
     //! Sets the whole feedback from M' x N symbols.
     void feed_back(const gr_complex* symbols);
 
-    //! Slices the estimates into the result's symbols.
-    void decide();
+    //! Slices row m of the estimates into the result's symbols and the feedback.
+    void feed_back_decisions(size_t m);
 
     //! Writes the symbols' means under bit LLRs, and returns their mean variance.
     float decide_from(llr_planes<const int16_t> llrs, bool hard, gr_complex* means) const;

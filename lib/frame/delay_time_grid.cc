@@ -6,7 +6,7 @@ namespace gr::otfs {
 delay_time_grid::delay_time_grid(const frame_config& frame)
     : d_rows(frame.delay_bins()),
       d_columns(frame.doppler_bins()),
-      d_stride(skewed(d_columns)),
+      d_stride(row_floats(frame) / 2),
       d_planes(2 * d_rows * d_stride)
 {
 }

@@ -16,6 +16,12 @@ class delay_time_grid
 public:
     explicit delay_time_grid(const frame_config& frame);
 
+    //! From one row to the next.
+    static size_t row_floats(const frame_config& frame)
+    {
+        return 2 * skewed(frame.doppler_bins());
+    }
+
     planar_rows from_row(size_t m) { return { &d_planes[2 * m * d_stride], d_stride }; }
 
     void set_row(size_t m, const gr_complex* values);

@@ -121,9 +121,8 @@ void add_scaled(const float* in,
 
 void blend(float a, const float* x, float b, const float* y, float* out, size_t count)
 {
-    for (size_t i = 0; i < count; i += lanes) {
-        const size_t left = count - i;
+    for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
         const vec second = hn::Mul(splat(b), load_up_to(y + i, left));
         store_up_to(hn::MulAdd(splat(a), load_up_to(x + i, left), second), out + i, left);
-    }
+    });
 }

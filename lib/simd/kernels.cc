@@ -69,6 +69,7 @@ constexpr kernel_table make_table()
     table.count_peaks = count_peaks;
     table.solve_toeplitz = solve_toeplitz;
     table.largest_slicing_error = largest_slicing_error;
+    table.fit_lines = fit_lines;
     return table;
 }
 

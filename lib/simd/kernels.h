@@ -13,14 +13,16 @@ namespace gr::otfs {
  * "Padded" arrays are aligned and may be read and written up to the next whole chunk.
  */
 
-//! Floats that describe one tap over one chunk: a complex quadratic in the row.
-constexpr size_t tap_chunk_floats = 6 * chunk;
+//! Floats that describe one tap over one chunk: a complex straight line in the row.
+constexpr size_t tap_chunk_floats = 4 * chunk;
+constexpr size_t power_chunk_floats = 3 * chunk;
 
 //! The gains g[m,l][n] of one delay row m, evaluated inside the kernels.
 struct tap_row {
-    const float* polynomials; //!< [chunk][tap][order 0, 1, 2][re, im][lane]
+    const float* polynomials; //!< [chunk][tap][constant, slope][re, im][lane]
+    const float* powers;      //!< the sum of |g|^2: [chunk][order 0, 1, 2][lane]
     float position;           //!< where to evaluate them, in [-1, 1]
-    const int* delays;
+    const size_t* offsets;    //!< of each tap's row in a delay_time_grid, in floats
     size_t taps;
     size_t columns; //!< padded
 };
@@ -164,6 +166,14 @@ struct kernel_table {
     //! Takes e / g from the strongest branch of each sample.
     void (*combine_selection)(const tap_row& taps, planar_rows residual, gr_complex* out);
 
+    //! Fills a tap_row's arrays from the taps at -node and node: [tap][re, im][column].
+    void (*fit_lines)(const float* before,
+                      const float* after,
+                      float node,
+                      size_t taps,
+                      size_t columns,
+                      float* polynomials,
+                      float* powers);
     //! e -= g * change for every tap. `change` is padded.
     void (*cancel)(const tap_row& taps, const gr_complex* change, planar_rows residual);
 

@@ -14,30 +14,28 @@ HWY_INLINE vec nearest_level(vec value, qam_axis axis)
     return hn::Mul(level, splat(axis.unit));
 }
 
-HWY_INLINE vec corrected(const symbol_row& row, size_t i, vec feedback)
+HWY_INLINE vec corrected(const symbol_row& row, size_t i, size_t left, vec feedback)
 {
-    const vec correction = load_up_to(row.correction + i, row.count - i);
+    const vec correction = load_up_to(row.correction + i, left);
     return hn::MulAdd(correction, splat(row.correction_scale), feedback);
 }
 
 void correct(const symbol_row& symbols)
 {
     const symbol_row row = symbols; // a copy that the stores below cannot alias
-    for (size_t i = 0; i < row.count; i += lanes) {
-        const size_t left = row.count - i;
-        const vec estimate = corrected(row, i, load_up_to(row.feedback + i, left));
+    for_each_vector(row.count, [&](size_t i, size_t left) OTFS_STEP {
+        const vec estimate = corrected(row, i, left, load_up_to(row.feedback + i, left));
         store_up_to(estimate, row.estimates + i, left);
-    }
+    });
 }
 
 bool decide_hard(const symbol_row& symbols, qam_axis axis, float damping)
 {
     const symbol_row row = symbols;
     vec largest_step = hn::Zero(df);
-    for (size_t i = 0; i < row.count; i += lanes) {
-        const size_t left = row.count - i;
+    for_each_vector(row.count, [&](size_t i, size_t left) OTFS_STEP {
         const vec old = load_up_to(row.feedback + i, left);
-        const vec estimate = corrected(row, i, old);
+        const vec estimate = corrected(row, i, left, old);
         const vec decision = nearest_level(estimate, axis);
         const vec next =
             hn::MulAdd(splat(damping), hn::Sub(estimate, decision), decision);
@@ -46,7 +44,7 @@ bool decide_hard(const symbol_row& symbols, qam_axis axis, float damping)
         store_up_to(estimate, row.estimates + i, left);
         store_up_to(next, row.feedback + i, left);
         store_up_to(hn::Mul(step, splat(row.change_scale)), row.change + i, left);
-    }
+    });
     return !hn::AllTrue(df, hn::Eq(largest_step, hn::Zero(df)));
 }
 
@@ -54,45 +52,41 @@ bool replace(
     const float* target, float* feedback, float* change, float scale, size_t count)
 {
     vec largest_step = hn::Zero(df);
-    for (size_t i = 0; i < count; i += lanes) {
-        const size_t left = count - i;
+    for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
         const vec next = load_up_to(target + i, left);
         const vec step = hn::Sub(next, load_up_to(feedback + i, left));
         largest_step = hn::Max(largest_step, hn::Abs(step));
         store_up_to(next, feedback + i, left);
         store_up_to(hn::Mul(step, splat(scale)), change + i, left);
-    }
+    });
     return !hn::AllTrue(df, hn::Eq(largest_step, hn::Zero(df)));
 }
 
 void slice(const float* in, float* out, size_t count, qam_axis axis)
 {
-    for (size_t i = 0; i < count; i += lanes) {
-        const size_t left = count - i;
+    for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
         store_up_to(nearest_level(load_up_to(in + i, left), axis), out + i, left);
-    }
+    });
 }
 
 float slicing_error(const float* in, size_t count, qam_axis axis)
 {
     vec sum = hn::Zero(df);
-    for (size_t i = 0; i < count; i += lanes) {
-        const vec value = load_up_to(in + i, count - i);
-        const vec error =
-            keep_up_to(hn::Sub(value, nearest_level(value, axis)), count - i);
+    for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
+        const vec value = load_up_to(in + i, left);
+        const vec error = keep_up_to(hn::Sub(value, nearest_level(value, axis)), left);
         sum = hn::MulAdd(error, error, sum);
-    }
+    });
     return sum_of(sum);
 }
 
 float largest_slicing_error(const float* in, size_t count, qam_axis axis)
 {
     vec largest = hn::Zero(df);
-    for (size_t i = 0; i < count; i += lanes) {
-        const vec value = load_up_to(in + i, count - i);
+    for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
+        const vec value = load_up_to(in + i, left);
         largest = hn::Max(
-            largest,
-            keep_up_to(hn::AbsDiff(value, nearest_level(value, axis)), count - i));
-    }
+            largest, keep_up_to(hn::AbsDiff(value, nearest_level(value, axis)), left));
+    });
     return hn::GetLane(hn::MaxOfLanes(df, largest));
 }

@@ -12,35 +12,46 @@ HWY_INLINE complex_vec gain_of(const float* polynomials, size_t tap, vec positio
     const float* p = polynomials + tap * tap_chunk_floats;
     const complex_vec constant = load_planar(p, chunk);
     const complex_vec slope = load_planar(p + 2 * chunk, chunk);
-    const complex_vec curve = load_planar(p + 4 * chunk, chunk);
-    return { hn::MulAdd(hn::MulAdd(curve.re, position, slope.re), position, constant.re),
-             hn::MulAdd(
-                 hn::MulAdd(curve.im, position, slope.im), position, constant.im) };
+    return { hn::MulAdd(slope.re, position, constant.re),
+             hn::MulAdd(slope.im, position, constant.im) };
 }
 
-HWY_INLINE float* branch_at(planar_rows residual, int delay, size_t column)
+HWY_INLINE vec power_at(const tap_row& taps, size_t column, vec position)
 {
-    return residual.first + 2 * residual.stride * static_cast<size_t>(delay) + column;
+    const float* p = taps.powers + column / chunk * power_chunk_floats + column % chunk;
+    const vec slope =
+        hn::MulAdd(hn::Load(df, p + 2 * chunk), position, hn::Load(df, p + chunk));
+    return hn::Abs(
+        hn::MulAdd(slope, position, hn::Load(df, p))); // rounding can pass zero
 }
 
-float combine_maximal_ratio(const tap_row& taps,
+float combine_maximal_ratio(const tap_row& row,
                             planar_rows residual,
                             float floor,
                             gr_complex* out)
 {
+    const tap_row taps = row; // a copy that the stores below cannot alias
     const vec position = splat(taps.position);
     const vec offset = splat(floor + tiny_power);
     vec gain = hn::Zero(df);
     for (size_t n = 0; n < taps.columns; n += lanes) {
         const float* polynomials = polynomials_at(taps, n);
-        complex_vec sum = complex_zero();
-        vec power = hn::Zero(df);
+        // One sum for each product, so that no tap waits for the one before.
+        complex_vec by_real = complex_zero();
+        complex_vec by_imag = complex_zero();
+
         for (size_t l = 0; l < taps.taps; ++l) {
             const complex_vec g = gain_of(polynomials, l, position);
-            const float* branch = branch_at(residual, taps.delays[l], n);
-            sum = add_matched(sum, g, load_planar(branch, residual.stride));
-            power = hn::MulAdd(g.re, g.re, hn::MulAdd(g.im, g.im, power));
+            const complex_vec e =
+                load_planar(residual.first + n + taps.offsets[l], residual.stride);
+            by_real = { hn::MulAdd(g.re, e.re, by_real.re),
+                        hn::MulAdd(g.re, e.im, by_real.im) };
+            by_imag = { hn::MulAdd(g.im, e.im, by_imag.re),
+                        hn::MulAdd(g.im, e.re, by_imag.im) };
         }
+        const complex_vec sum{ hn::Add(by_real.re, by_imag.re),
+                               hn::Sub(by_real.im, by_imag.im) };
+        const vec power = power_at(taps, n, position);
         const vec weight = hn::Div(splat(1.0F), hn::Add(power, offset));
         gain = hn::MulAdd(power, weight, gain);
         store_complex(scaled(sum, weight), out + n);
@@ -59,7 +70,7 @@ void combine_equal_gain(const tap_row& taps, planar_rows residual, gr_complex* o
             const complex_vec g = gain_of(polynomials, l, position);
             const vec amplitude = hn::Sqrt(hn::Add(norm(g), splat(tiny_power)));
             const complex_vec phase = scaled(g, hn::Div(splat(1.0F), amplitude));
-            const float* branch = branch_at(residual, taps.delays[l], n);
+            const float* branch = residual.first + n + taps.offsets[l];
             sum = add_matched(sum, phase, load_planar(branch, residual.stride));
             amplitudes = hn::Add(amplitudes, amplitude);
         }
@@ -76,7 +87,7 @@ void combine_selection(const tap_row& taps, planar_rows residual, gr_complex* ou
         vec best_power = splat(tiny_power);
         for (size_t l = 0; l < taps.taps; ++l) {
             const complex_vec g = gain_of(polynomials, l, position);
-            const float* branch = branch_at(residual, taps.delays[l], n);
+            const float* branch = residual.first + n + taps.offsets[l];
             const complex_vec matched =
                 add_matched(complex_zero(), g, load_planar(branch, residual.stride));
             const auto stronger = hn::Gt(norm(g), best_power);
@@ -90,18 +101,50 @@ void combine_selection(const tap_row& taps, planar_rows residual, gr_complex* ou
 
 void cancel(const tap_row& row, const gr_complex* change, planar_rows residual)
 {
-    const tap_row taps = row; // a copy that the stores below cannot alias
+    const tap_row taps = row;
     const vec position = splat(taps.position);
     for (size_t n = 0; n < taps.columns; n += lanes) {
         const float* polynomials = polynomials_at(taps, n);
         const complex_vec step = load_complex(change + n);
         for (size_t l = 0; l < taps.taps; ++l) {
-            float* branch = branch_at(residual, taps.delays[l], n);
+            float* branch = residual.first + n + taps.offsets[l];
             const complex_vec rest =
                 subtract_product(load_planar(branch, residual.stride),
                                  gain_of(polynomials, l, position),
                                  step);
             store_planar(rest, branch, residual.stride);
         }
+    }
+}
+
+void fit_lines(const float* before,
+               const float* after,
+               float node,
+               size_t taps,
+               size_t columns,
+               float* polynomials,
+               float* powers)
+{
+    for (size_t n = 0; n < columns; n += lanes) {
+        float* line = polynomials + n / chunk * taps * tap_chunk_floats + n % chunk;
+        vec constant = hn::Zero(df);
+        vec linear = hn::Zero(df);
+        vec square = hn::Zero(df);
+        for (size_t l = 0; l < taps; ++l, line += tap_chunk_floats) {
+            const complex_vec a = load_planar(before + 2 * l * columns + n, columns);
+            const complex_vec b = load_planar(after + 2 * l * columns + n, columns);
+            const complex_vec mean =
+                scaled({ hn::Add(a.re, b.re), hn::Add(a.im, b.im) }, splat(0.5F));
+            const complex_vec slope =
+                scaled({ hn::Sub(b.re, a.re), hn::Sub(b.im, a.im) }, splat(0.5F / node));
+            store_planar(mean, line, chunk);
+            store_planar(slope, line + 2 * chunk, chunk);
+            constant = hn::Add(constant, norm(mean));
+            linear = hn::MulAdd(mean.re, slope.re, hn::MulAdd(mean.im, slope.im, linear));
+            square = hn::Add(square, norm(slope));
+        }
+        float* power = powers + n / chunk * power_chunk_floats + n % chunk;
+        store_planar({ constant, hn::Add(linear, linear) }, power, chunk);
+        hn::Store(square, df, power + 2 * chunk);
     }
 }

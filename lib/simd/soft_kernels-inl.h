@@ -19,8 +19,7 @@ float decide_soft(
     const vec top = splat(axis.top);
     vec variances = hn::Zero(df);
 
-    for (size_t i = 0; i < count; i += lanes) {
-        const size_t left = count - i;
+    for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
         const vec value = hn::Mul(load_up_to(in + i, left), splat(1 / axis.unit));
         const vec level = nearest_odd(value, top);
         const vec offset = hn::Sub(value, level);
@@ -47,7 +46,7 @@ float decide_soft(
             hn::Add(variances, keep_up_to(hn::NegMulAdd(shift, shift, square), left));
 
         store_up_to(hn::Mul(hn::Add(level, shift), splat(axis.unit)), means + i, left);
-    }
+    });
     return sum_of(variances) * axis.unit * axis.unit;
 }
 
@@ -61,11 +60,11 @@ void bit_llrs(const float* in,
 {
     const vec llr_scale = splat(llr_per_nat * axis.unit * axis.unit / variance);
     const vec one = splat(1.0F);
-    for (size_t i = 0; i < count; i += lanes) {
-        vec value = hn::Mul(load_up_to(in + i, count - i), splat(scale / axis.unit));
+    for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
+        vec value = hn::Mul(load_up_to(in + i, left), splat(scale / axis.unit));
         const vec weight = weights == nullptr
                                ? llr_scale
-                               : hn::Mul(llr_scale, load_up_to(weights + i, count - i));
+                               : hn::Mul(llr_scale, load_up_to(weights + i, left));
         // Each Gray bit is the sign of the axis folded once more. The nearest level with
         // the other sign is then always 1 past zero.
         float top = axis.top;
@@ -82,7 +81,7 @@ void bit_llrs(const float* in,
             value = hn::Sub(splat((top + 1) / 2), size);
             top = (top - 1) / 2;
         }
-    }
+    });
 }
 
 double level_means(
@@ -91,7 +90,7 @@ double level_means(
 
     const vec one = splat(1.0F);
     vec variances = hn::Zero(df);
-    for (size_t i = 0; i < count; i += lanes) {
+    for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
         // Unfolds level = s0 * (2^k - s1 * (... - s_k)) from the inside.
         vec mean = hn::Zero(df);
         vec variance = hn::Zero(df);
@@ -108,9 +107,9 @@ double level_means(
             variance = hn::MulAdd(
                 hn::Mul(size, size), hn::NegMulAdd(certainty, certainty, one), variance);
         }
-        variances = hn::Add(variances, keep_up_to(variance, count - i));
-        store_up_to(hn::Mul(mean, splat(axis.unit)), means + i, count - i);
-    }
+        variances = hn::Add(variances, keep_up_to(variance, left));
+        store_up_to(hn::Mul(mean, splat(axis.unit)), means + i, left);
+    });
     return sum_of(variances) * axis.unit * axis.unit;
 }
 
@@ -127,7 +126,7 @@ double decide_with_priors(const float* in,
         return splat(axis.top - 2 * static_cast<float>(k));
     };
     vec variances = hn::Zero(df);
-    for (size_t i = 0; i < count; i += lanes) {
+    for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
         // From the top level down, each Gray bit mirrors the list of the bits after it.
         vec log_weights[16];
         log_weights[0] = hn::Zero(df);
@@ -139,7 +138,7 @@ double decide_with_priors(const float* in,
                 log_weights[2 * size - 1 - k] = hn::Sub(log_weights[k], upper);
             }
         }
-        const vec value = hn::Mul(load_up_to(in + i, count - i), splat(1 / axis.unit));
+        const vec value = hn::Mul(load_up_to(in + i, left), splat(1 / axis.unit));
         vec best = splat(-std::numeric_limits<float>::max());
         for (int k = 0; k < levels; ++k) {
             const vec miss = hn::Sub(value, level_at(k));
@@ -161,8 +160,8 @@ double decide_with_priors(const float* in,
             const vec miss = hn::Sub(mean, level_at(k));
             spread = hn::MulAdd(hn::Mul(miss, miss), log_weights[k], spread);
         }
-        variances = hn::Add(variances, keep_up_to(hn::Mul(spread, share), count - i));
-        store_up_to(hn::Mul(mean, splat(axis.unit)), means + i, count - i);
-    }
+        variances = hn::Add(variances, keep_up_to(hn::Mul(spread, share), left));
+        store_up_to(hn::Mul(mean, splat(axis.unit)), means + i, left);
+    });
     return sum_of(variances) * axis.unit * axis.unit;
 }

@@ -83,6 +83,21 @@ HWY_INLINE vec keep_up_to(vec v, size_t left)
     return HWY_LIKELY(left >= lanes) ? v : hn::IfThenElseZero(hn::FirstN(df, left), v);
 }
 
+//! Calls step(i, left) for each vector. Inlined, only the last call tests `left`.
+template <class Step>
+HWY_INLINE void for_each_vector(size_t count, Step step)
+{
+    size_t i = 0;
+    for (; i + lanes <= count; i += lanes) {
+        step(i, lanes);
+    }
+    if (i < count) {
+        step(i, count - i);
+    }
+}
+
+#define OTFS_STEP HWY_ATTR __attribute__((always_inline))
+
 HWY_INLINE vec norm(complex_vec a) { return hn::MulAdd(a.re, a.re, hn::Mul(a.im, a.im)); }
 
 HWY_INLINE complex_vec scaled(complex_vec a, vec factor)
