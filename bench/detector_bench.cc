@@ -122,6 +122,7 @@ void stock_baseline(benchmark::State& state)
         size_t{ 0 },
         std::plus<>(),
         [](gr_complex a, gr_complex b) { return std::abs(a - b) > 0.01F; });
+    state.counters["other_decisions"] = static_cast<double>(differences);
     if (differences > frame.symbols() / 200) {
         state.SkipWithError("the baseline does not make the rake's decisions");
     }

@@ -20,6 +20,11 @@ else()
     message(STATUS "CppUnit is not installed: no C++ tests")
 endif()
 
+add_executable(otfs-kernels cross/kernels.cc)
+target_link_libraries(otfs-kernels PRIVATE otfs-objects)
+target_compile_options(otfs-kernels PRIVATE -O0)
+add_test(NAME kernels_test COMMAND otfs-kernels)
+
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(otfs-fuzzer fuzz/parsers.cc)
     target_link_libraries(otfs-fuzzer PRIVATE otfs-objects -fsanitize=fuzzer)

@@ -39,7 +39,7 @@ private:
     {
         d_channel.read(frame_tags());
         d_work.load(d_samples, d_channel.state(), d_channel.noise_var(), 0);
-        d_estimate.make(d_work, nullptr);
+        d_estimate.make(d_work, nullptr, start_feedback::none);
         const std::vector<gr_complex>& estimates = d_work.result.estimates;
         std::copy(
             estimates.begin(), estimates.end(), static_cast<gr_complex*>(outputs[0]));

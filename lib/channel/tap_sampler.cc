@@ -9,8 +9,9 @@
 namespace gr::otfs {
 namespace {
 
-// A line through Chebyshev nodes follows exp(jx) on [-a, a] to a^2 / 4: here -80 dB.
-constexpr double smooth_radians = 2 * 0.02;
+// A line through Chebyshev nodes follows exp(jx) on [-a, a] to a^2 / 4.
+constexpr double exact_radians = 2 * 0.001; // to the rounding of a float
+constexpr double coarse_radians = 2 * 0.02; // to -80 dB
 
 struct interpolation {
     size_t first;
@@ -121,7 +122,7 @@ void tap_sampler::keep_strongest(size_t max_taps)
     }
 }
 
-double tap_sampler::smooth_rows() const
+double tap_sampler::smooth_rows(double affordable) const
 {
     if (d_state->is_sampled()) {
         return d_state->spacing() / 4;
@@ -130,7 +131,8 @@ double tap_sampler::smooth_rows() const
     for (const path& p : d_state->paths()) {
         fastest = std::max(fastest, std::abs(angular_doppler(d_frame, p)));
     }
-    return 1 + smooth_radians / fastest;
+    return std::clamp(
+        affordable, 1 + exact_radians / fastest, 1 + coarse_radians / fastest);
 }
 
 void tap_sampler::sample(double row, float* out) const

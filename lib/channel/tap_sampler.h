@@ -26,8 +26,9 @@ public:
     //! The root of the kept taps' summed power. sample() divides by it.
     double amplitude() const { return d_amplitude; }
 
-    //! Rows over which a straight line follows the taps.
-    double smooth_rows() const;
+    //! Rows over which a straight line follows the taps: as near to `affordable` as
+    //! makes sense.
+    double smooth_rows(double affordable) const;
 
     //! Writes g_l(row + n M) as [tap][re, im][padded N].
     void sample(double row, float* out) const;

@@ -10,6 +10,8 @@ namespace gr::otfs {
 namespace {
 
 constexpr size_t nodes = 2;
+// Small frames get an exact table within this; larger ones get one that stays in cache.
+constexpr double cached_bytes = 256 * 1024;
 
 size_t divide_up(size_t a, size_t b) { return (a + b - 1) / b; }
 
@@ -28,11 +30,13 @@ void tap_table::load(const channel_state& state, size_t max_taps)
     d_sampler.load(state, max_taps);
 
     const size_t rows = d_frame.delay_bins();
-    const auto longest = static_cast<size_t>(
-        std::clamp<double>(d_sampler.smooth_rows(), nodes, frame_config::max_delay_bins));
-    d_segment_rows = std::max(nodes, divide_up(rows, divide_up(rows, longest)));
     const size_t line_floats = d_columns / chunk * delays().size() * tap_chunk_floats;
     d_segment_floats = line_floats + d_columns / chunk * power_chunk_floats;
+    const double affordable =
+        static_cast<double>(rows * d_segment_floats * sizeof(float)) / cached_bytes;
+    const auto longest = static_cast<size_t>(std::clamp<double>(
+        d_sampler.smooth_rows(affordable), nodes, frame_config::max_delay_bins));
+    d_segment_rows = std::max(nodes, divide_up(rows, divide_up(rows, longest)));
     const size_t segments = divide_up(rows, d_segment_rows);
     const size_t bytes = segments * d_segment_floats * sizeof(float);
     if (bytes > max_bytes) {

@@ -26,23 +26,41 @@ initial_estimate::initial_estimate(const frame_config& frame, const std::string&
     }
 }
 
-bool initial_estimate::make(workspace& work, const gr_complex* initial)
+void initial_estimate::make(workspace& work,
+                            const gr_complex* initial,
+                            start_feedback feedback)
 {
     std::vector<gr_complex>& estimates = work.result.estimates;
     if (initial != nullptr) {
         std::copy_n(initial, estimates.size(), estimates.begin());
-        return true;
-    }
-    if (!d_filter) {
+        if (feedback == start_feedback::hard) {
+            work.feed_back_decisions();
+        }
+    } else if (d_filter) {
+        filter(work, feedback);
+    } else {
         std::fill(estimates.begin(), estimates.end(), gr_complex());
-        return false;
+        return;
     }
-    d_filter->apply(work, &d_channel_row, 1, work.noise_var);
+    if (feedback == start_feedback::soft) {
+        work.feed_back(estimates.data());
+    }
+}
+
+void initial_estimate::filter(workspace& work, start_feedback feedback)
+{
+    tf_filter& equalizer = d_filter.value();
+    equalizer.apply(work, &d_channel_row, 1, work.noise_var);
     for (size_t m = 0; m < work.rows; ++m) {
-        d_filter->take_row(work, m);
-        kernels().correct(work.correct_row(m, 1));
+        equalizer.take_row(work, m);
+        const symbol_row row = work.correct_row(m, 1);
+        if (feedback == start_feedback::hard) {
+            kernels().decide_hard(row, work.constellation.axis(), 0);
+            work.cancel_change(m);
+        } else {
+            kernels().correct(row);
+        }
     }
-    return true;
 }
 
 } // namespace gr::otfs

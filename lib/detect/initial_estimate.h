@@ -7,6 +7,8 @@
 
 namespace gr::otfs {
 
+enum class start_feedback { none, hard, soft };
+
 //! Where a rake starts: zero, the TF-MMSE estimate, or the caller's own.
 class initial_estimate
 {
@@ -17,10 +19,11 @@ public:
     static std::optional<size_t> channel_row(const frame_config& frame,
                                              const std::string& init);
 
-    //! Fills the result's estimates. Returns false if they are zero.
-    bool make(workspace& work, const gr_complex* initial);
+    //! Fills the result's estimates and feeds them back.
+    void make(workspace& work, const gr_complex* initial, start_feedback feedback);
 
 private:
+    void filter(workspace& work, start_feedback feedback);
     size_t d_channel_row = 0;
     std::optional<tf_filter> d_filter;
 };

@@ -4,6 +4,7 @@
 #include "frame/checks.h"
 
 #include <algorithm>
+#include <cstring>
 #include <limits>
 
 namespace gr::otfs {
@@ -17,18 +18,14 @@ rake::rake(const frame_config& frame, const detector_config& config)
                                       { "sc", combining::selection } })),
       d_damping(static_cast<float>(config.damping.value_or(0))),
       d_watches_residual(config.early_stop),
-      d_combined_at(frame.data_rows()),
-      d_changed_at(frame.delay_bins())
+      d_has_llrs(config.llrs),
+      d_has_changed(frame.data_rows())
 {
 }
 
 void rake::start(workspace& work, const gr_complex* initial)
 {
-    if (d_initial.make(work, initial)) {
-        for (size_t m = 0; m < work.rows; ++m) {
-            work.feed_back_decisions(m);
-        }
-    }
+    d_initial.make(work, initial, start_feedback::hard);
     restart();
 }
 
@@ -42,16 +39,9 @@ bool rake::iterate(workspace& work)
     const qam_axis axis = work.constellation.axis();
     bool changed = false;
     for (size_t m = 0; m < work.rows; ++m) {
-        if (!has_news(work, m)) {
-            continue;
-        }
-        d_combined_at[m] = ++d_visit;
-        combine(work, m);
-        if (kernels().decide_hard(work.correct_row(m, 1), axis, d_damping)) {
-            work.cancel_change(m);
-            for (const int delay : work.taps.delays()) {
-                d_changed_at[m + delay] = d_visit;
-            }
+        if (combine(work, m) &&
+            kernels().decide_hard(work.correct_row(m, 1), axis, d_damping)) {
+            cancel(work, m);
             changed = true;
         }
     }
@@ -60,6 +50,16 @@ bool rake::iterate(workspace& work)
     }
     const double before = std::exchange(d_residual_power, work.residual_power());
     return d_residual_power < before;
+}
+
+void rake::finish(workspace& work)
+{
+    if (d_has_llrs || d_damping > 0 || work.result.iterations == 0) {
+        work.finish();
+        return;
+    }
+    std::copy(work.feedback.begin(), work.feedback.end(), work.result.symbols.begin());
+    work.measure_snr();
 }
 
 void rake::adopt(workspace& work, llr_planes<const int16_t> posteriors)
@@ -73,22 +73,40 @@ void rake::adopt(workspace& work, llr_planes<const int16_t> posteriors)
 void rake::restart()
 {
     d_residual_power = std::numeric_limits<double>::infinity();
-    d_visit = 1;
-    std::fill(d_combined_at.begin(), d_combined_at.end(), 0);
-    std::fill(d_changed_at.begin(), d_changed_at.end(), 1);
+    std::fill(d_has_changed.begin(), d_has_changed.end(), 1);
 }
 
-//! A row whose branches are as it left them would give the same estimates again.
+//! Unless a row that shares its branches has changed, a row would give the same again.
 bool rake::has_news(const workspace& work, size_t m) const
 {
-    const std::vector<int>& delays = work.taps.delays();
-    return std::any_of(delays.begin(), delays.end(), [&](int delay) {
-        return d_changed_at[m + delay] > d_combined_at[m];
-    });
+    const size_t reach = work.taps.delays().back() - work.taps.delays().front();
+    const size_t first = m - std::min(m, reach);
+    return std::memchr(&d_has_changed[first],
+                       1,
+                       std::min(m + reach + 1, work.rows) - first) != nullptr;
 }
 
-void rake::combine(workspace& work, size_t m) const
+void rake::cancel(workspace& work, size_t m)
 {
+    d_has_changed[m] = 1;
+    d_is_combined = d_combining == combining::maximal_ratio && m + 1 < work.rows;
+    if (d_is_combined) {
+        work.cancel_change_and_combine_next(m);
+    } else {
+        work.cancel_change(m);
+    }
+}
+
+//! Returns false for a row that has nothing new to decide on.
+bool rake::combine(workspace& work, size_t m)
+{
+    if (!d_is_combined && !has_news(work, m)) {
+        return false;
+    }
+    d_has_changed[m] = 0;
+    if (std::exchange(d_is_combined, false)) {
+        return true;
+    }
     const tap_row taps = work.taps.row(m);
     const planar_rows residual = work.residual.from_row(m);
     switch (d_combining) {
@@ -102,6 +120,7 @@ void rake::combine(workspace& work, size_t m) const
         kernels().combine_selection(taps, residual, work.time_row());
         break;
     }
+    return true;
 }
 
 } // namespace gr::otfs

@@ -14,6 +14,7 @@ public:
 
     void start(workspace& work, const gr_complex* initial) override;
     bool iterate(workspace& work) override;
+    void finish(workspace& work) override;
     void adopt(workspace& work, llr_planes<const int16_t> posteriors) override;
 
 private:
@@ -21,18 +22,18 @@ private:
 
     void restart();
     bool has_news(const workspace& work, size_t m) const;
-    void combine(workspace& work, size_t m) const;
+    bool combine(workspace& work, size_t m);
+    void cancel(workspace& work, size_t m);
 
     initial_estimate d_initial;
     combining d_combining;
     float d_damping;
     bool d_watches_residual;
+    bool d_has_llrs; // a decoder may then overrule the decisions
     double d_residual_power = 0;
+    bool d_is_combined = false; // the next row, along with the last one's cancelling
 
-    // Counted in visits to rows:
-    uint32_t d_visit = 0;
-    std::vector<uint32_t> d_combined_at; // for each data row
-    std::vector<uint32_t> d_changed_at;  // for each row of the residual
+    std::vector<uint8_t> d_has_changed; // each row, when it was last combined
 };
 
 } // namespace gr::otfs

@@ -21,9 +21,7 @@ soft_rake::soft_rake(const frame_config& frame, const detector_config& config)
 
 void soft_rake::start(workspace& work, const gr_complex* initial)
 {
-    if (d_initial.make(work, initial)) {
-        work.feed_back(work.result.estimates.data());
-    }
+    d_initial.make(work, initial, start_feedback::soft);
     d_sweep.restart(work);
 }
 

@@ -10,6 +10,7 @@ namespace {
 
 // Samples this far above the channel (120 dB) are a fault, and later sums could overflow.
 constexpr double max_power = 1e12;
+constexpr size_t snr_samples = 16384; // measure the noise to 0.03 dB
 
 } // namespace
 
@@ -54,12 +55,6 @@ void workspace::load(const std::vector<gr_complex>& samples,
 
 symbol_row workspace::correct_row(size_t m, float scale)
 {
-    // The symbols of a large frame do not stay in cache, and the DFT hides their way
-    // back.
-    for (size_t i = m * columns; i < (m + 1) * columns; i += chunk / 2) {
-        __builtin_prefetch(&feedback[i], 1);
-        __builtin_prefetch(&result.estimates[i], 1);
-    }
     d_fft.forward(d_time_row.data(), d_correction.data());
     return { floats(d_correction.data()),
              scale * d_fft.unitary_scale(),
@@ -83,6 +78,19 @@ void workspace::cancel_change(size_t m)
     kernels().cancel(taps.row(m), d_time_row.data(), residual.from_row(m));
 }
 
+void workspace::cancel_change_and_combine_next(size_t m)
+{
+    if (taps.row(m).polynomials != taps.row(m + 1).polynomials) {
+        cancel_change(m);
+        kernels().combine_maximal_ratio(
+            taps.row(m + 1), residual.from_row(m + 1), 0, time_row());
+        return;
+    }
+    d_fft.inverse(d_change.data(), d_time_row.data());
+    kernels().cancel_and_combine(
+        taps.row(m), taps.row(m + 1), time_row(), residual.from_row(m));
+}
+
 void workspace::feed_back_row(size_t m, const gr_complex* symbols)
 {
     if (kernels().replace(floats(symbols),
@@ -101,14 +109,16 @@ void workspace::feed_back(const gr_complex* symbols)
     }
 }
 
-void workspace::feed_back_decisions(size_t m)
+void workspace::feed_back_decisions()
 {
-    gr_complex* const symbols = &result.symbols[m * columns];
-    kernels().slice(floats(&result.estimates[m * columns]),
-                    floats(symbols),
-                    2 * columns,
-                    constellation.axis());
-    feed_back_row(m, symbols);
+    for (size_t m = 0; m < rows; ++m) {
+        gr_complex* const symbols = &result.symbols[m * columns];
+        kernels().slice(floats(&result.estimates[m * columns]),
+                        floats(symbols),
+                        2 * columns,
+                        constellation.axis());
+        feed_back_row(m, symbols);
+    }
 }
 
 float workspace::decide_from(llr_planes<const int16_t> llrs,
@@ -130,16 +140,32 @@ void workspace::add_signal(const std::vector<gr_complex>& symbols)
 
 void workspace::finish()
 {
-    for (size_t m = 0; m < rows; ++m) {
-        feed_back_decisions(m);
+    kernels().slice(floats(result.estimates.data()),
+                    floats(result.symbols.data()),
+                    2 * frame.symbols(),
+                    constellation.axis());
+    for (size_t m = 0; m < std::min(rows, snr_rows()); ++m) {
+        feed_back_row(m, &result.symbols[m * columns]);
     }
-    result.snr_db =
-        10 * std::log10(taps.mean_power() / std::max(residual_power(), 1e-20));
+    measure_snr();
+}
+
+// The residual's first rows depend on no later symbols, so they can stand for all.
+size_t workspace::snr_rows() const
+{
+    return std::min<size_t>(frame.delay_bins(), snr_samples / columns);
+}
+
+void workspace::measure_snr()
+{
+    const double noise =
+        residual.energy(snr_rows()) / static_cast<double>(snr_rows() * columns);
+    result.snr_db = 10 * std::log10(taps.mean_power() / std::max(noise, 1e-20));
 }
 
 double workspace::residual_power() const
 {
-    return residual.energy() / static_cast<double>(frame.samples());
+    return residual.energy(frame.delay_bins()) / static_cast<double>(frame.samples());
 }
 
 } // namespace gr::otfs

@@ -38,14 +38,16 @@ public:
     //! residual.
     void cancel_change(size_t m);
 
+    //! The same, and then combines row m + 1 into time_row() by maximal ratio.
+    void cancel_change_and_combine_next(size_t m);
     //! Sets row m of the feedback.
     void feed_back_row(size_t m, const gr_complex* symbols);
 
     //! Sets the whole feedback from M' x N symbols.
     void feed_back(const gr_complex* symbols);
 
-    //! Slices row m of the estimates into the result's symbols and the feedback.
-    void feed_back_decisions(size_t m);
+    //! Slices the estimates into the result's symbols and the feedback.
+    void feed_back_decisions();
 
     //! Writes the symbols' means under bit LLRs, and returns their mean variance.
     float decide_from(llr_planes<const int16_t> llrs, bool hard, gr_complex* means) const;
@@ -55,6 +57,8 @@ public:
 
     //! Decides, and measures the SNR from what the decisions leave unexplained.
     void finish();
+    //! The second half of finish(), for a feedback that holds the decisions.
+    void measure_snr();
 
     //! The residual's power per sample.
     double residual_power() const;
@@ -73,6 +77,8 @@ public:
     detection result;
 
 private:
+    size_t snr_rows() const;
+
     fft d_fft;
     aligned_vector<gr_complex> d_time_row;
     aligned_vector<gr_complex> d_correction;

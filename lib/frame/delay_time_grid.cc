@@ -59,9 +59,9 @@ void delay_time_grid::get_samples(gr_complex* samples, float scale) const
     }
 }
 
-double delay_time_grid::energy() const
+double delay_time_grid::energy(size_t rows) const
 {
-    return kernels().energy(d_planes.data(), d_planes.size());
+    return kernels().energy(d_planes.data(), 2 * rows * d_stride);
 }
 
 } // namespace gr::otfs

@@ -42,7 +42,8 @@ public:
     void set_samples(const gr_complex* samples, float scale);
     void get_samples(gr_complex* samples, float scale) const;
 
-    double energy() const;
+    //! Of the first `rows` rows.
+    double energy(size_t rows) const;
 
 private:
     size_t d_rows;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "simd/aligned.h"
+
 #include <cstddef>
 #include <gnuradio/gr_complex.h>
 #include <memory>
@@ -29,6 +31,7 @@ private:
         void operator()(fftwf_plan_s* plan) const;
     };
 
+    aligned_vector<float> d_twiddles; // empty where FFTW does the last pass too
     std::unique_ptr<fftwf_plan_s, plan_deleter> d_forward;
     std::unique_ptr<fftwf_plan_s, plan_deleter> d_inverse;
     float d_unitary_scale;

@@ -11,11 +11,17 @@ void add_path(const path_run& path,
 {
     const complex_vec rotation = splat(path.rotation);
     for (size_t q = 0; q < count; q += lanes) {
-        complex_vec delayed = complex_zero();
+        // Two sums, so that each tap waits for one multiply-add and not for two.
+        complex_vec by_real = complex_zero();
+        complex_vec by_imag = complex_zero();
         for (size_t i = 0; i < path.taps; ++i) {
-            delayed = add_product(
-                delayed, splat(path.weights[i]), load_planar(in + q - i, in_stride));
+            const complex_vec weight = splat(path.weights[i]);
+            const complex_vec value = load_planar(in + q - i, in_stride);
+            by_real = moved(by_real, value, weight.re);
+            by_imag = moved(by_imag, value, weight.im);
         }
+        const complex_vec delayed{ hn::Sub(by_real.re, by_imag.im),
+                                   hn::Add(by_real.im, by_imag.re) };
         const complex_vec phasor =
             product(rotation, load_planar(path.phasors + q, path.phasor_stride));
         store_planar(add_product(load_planar(out + q, out_stride), phasor, delayed),

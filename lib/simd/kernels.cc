@@ -16,7 +16,6 @@
 #define HWY_TARGET_INCLUDE "simd/kernels.cc"
 #include <hwy/foreach_target.h>
 
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -26,6 +25,7 @@ namespace {
 #include "simd/vector_ops-inl.h"
 
 #include "simd/array_kernels-inl.h"
+#include "simd/dft_kernels-inl.h"
 #include "simd/filter_kernels-inl.h"
 #include "simd/ldpc_kernels-inl.h"
 #include "simd/message_kernels-inl.h"
@@ -38,6 +38,9 @@ namespace {
 constexpr kernel_table make_table()
 {
     kernel_table table{};
+    table.vector_floats = lanes;
+    table.merge_forward = merge_eighths<false>;
+    table.merge_inverse = merge_eighths<true>;
     table.transpose = transpose;
     table.energy = energy;
     table.split = split;
@@ -70,6 +73,7 @@ constexpr kernel_table make_table()
     table.solve_toeplitz = solve_toeplitz;
     table.largest_slicing_error = largest_slicing_error;
     table.fit_lines = fit_lines;
+    table.cancel_and_combine = cancel_and_combine;
     return table;
 }
 
@@ -85,7 +89,12 @@ namespace gr::otfs {
 std::vector<kernel_set> usable_kernel_sets()
 {
     std::vector<kernel_set> sets;
+#if HWY_ARCH_ARM_A64
+    // Highway would also ask for AES, which no kernel uses and a Raspberry Pi 4 lacks.
+    const int64_t supported = HWY_NEON;
+#else
     const int64_t supported = hwy::SupportedTargets();
+#endif
     const auto offer = [&](const char* name, int64_t target, const kernel_table* table) {
         if (table != nullptr && (supported & target) != 0) {
             sets.push_back({ name, table });

@@ -115,6 +115,11 @@ struct graph_row {
 
 //! The vector kernels of one instruction set.
 struct kernel_table {
+    size_t vector_floats;
+
+    //! Merges eight DFTs of whole chunks into one. The twiddles are [part][re, im][bin].
+    void (*merge_forward)(gr_complex* values, const float* twiddles, size_t eighth);
+    void (*merge_inverse)(gr_complex* values, const float* twiddles, size_t eighth);
     //! out[c][r] = scale * in[r][c]
     void (*transpose)(const float* in,
                       size_t in_stride,
@@ -177,6 +182,13 @@ struct kernel_table {
     //! e -= g * change for every tap. `change` is padded.
     void (*cancel)(const tap_row& taps, const gr_complex* change, planar_rows residual);
 
+    //! Cancels `values` for one row, then combines the next into them. Both rows must be
+    //! of
+    //! one segment, whose lines are then read once.
+    void (*cancel_and_combine)(const tap_row& row,
+                               const tap_row& next_row,
+                               gr_complex* values,
+                               planar_rows residual);
     //! Writes the estimates c and leaves x as it is.
     void (*correct)(const symbol_row& row);
 

@@ -93,21 +93,22 @@ HWY_INLINE void answer(const graph_row& row,
 
 size_t pass_messages(const graph_row& row, qam_axis axis, gr_complex* estimates)
 {
-    observation_message heard[graph_row::max_edges];
+    // Not an array of structs, whose implicit constructor GCC cannot compile for NEON.
+    vec heard[graph_row::max_edges][3];
     size_t confident = 0;
     for (size_t k = 0; k < row.columns; k += lanes) {
         observation_message all{ complex_zero(), splat(tiny_power) };
         for (size_t e = 0; e < row.edge_count; ++e) {
-            heard[e] = listen(row, row.edges[e], k);
-            all = { { hn::Add(all.pull.re, heard[e].pull.re),
-                      hn::Add(all.pull.im, heard[e].pull.im) },
-                    hn::Add(all.precision, heard[e].precision) };
+            const observation_message one = listen(row, row.edges[e], k);
+            heard[e][0] = one.pull.re;
+            heard[e][1] = one.pull.im;
+            heard[e][2] = one.precision;
+            all = { plus(all.pull, one.pull), hn::Add(all.precision, one.precision) };
         }
         for (size_t e = 0; e < row.edge_count; ++e) {
-            const observation_message others{ { hn::Sub(all.pull.re, heard[e].pull.re),
-                                                hn::Sub(all.pull.im, heard[e].pull.im) },
-                                              hn::Sub(all.precision,
-                                                      heard[e].precision) };
+            const observation_message others{ minus(all.pull,
+                                                    { heard[e][0], heard[e][1] }),
+                                              hn::Sub(all.precision, heard[e][2]) };
             answer(row, row.edges[e], k, others, axis);
         }
         store_complex(scaled(all.pull, hn::Div(splat(1.0F), all.precision)),

@@ -10,8 +10,10 @@ HWY_INLINE vec nearest_odd(vec value, vec top)
 
 HWY_INLINE vec nearest_level(vec value, qam_axis axis)
 {
-    const vec level = nearest_odd(hn::Mul(value, splat(1 / axis.unit)), splat(axis.top));
-    return hn::Mul(level, splat(axis.unit));
+    const float half_top = axis.top / 2;
+    const vec halves = hn::Mul(value, splat(0.5F / axis.unit));
+    const vec inside = hn::Min(hn::Max(halves, splat(-half_top)), splat(half_top));
+    return hn::Mul(hn::Add(hn::Floor(inside), splat(0.5F)), splat(2 * axis.unit));
 }
 
 HWY_INLINE vec corrected(const symbol_row& row, size_t i, size_t left, vec feedback)

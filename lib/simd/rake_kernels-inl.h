@@ -9,11 +9,9 @@ HWY_INLINE const float* polynomials_at(const tap_row& taps, size_t column)
 
 HWY_INLINE complex_vec gain_of(const float* polynomials, size_t tap, vec position)
 {
-    const float* p = polynomials + tap * tap_chunk_floats;
-    const complex_vec constant = load_planar(p, chunk);
-    const complex_vec slope = load_planar(p + 2 * chunk, chunk);
-    return { hn::MulAdd(slope.re, position, constant.re),
-             hn::MulAdd(slope.im, position, constant.im) };
+    const float* line = polynomials + tap * tap_chunk_floats;
+    return moved(
+        load_planar(line, chunk), load_planar(line + 2 * chunk, chunk), position);
 }
 
 HWY_INLINE vec power_at(const tap_row& taps, size_t column, vec position)
@@ -24,6 +22,27 @@ HWY_INLINE vec power_at(const tap_row& taps, size_t column, vec position)
     return hn::Abs(
         hn::MulAdd(slope, position, hn::Load(df, p))); // rounding can pass zero
 }
+
+//! The sum of conj(g) * e, in four parts so that no tap waits for the one before.
+struct matched_sum {
+    complex_vec by_real;
+    complex_vec by_imag;
+
+    HWY_INLINE matched_sum() : by_real(complex_zero()), by_imag(complex_zero()) {}
+
+    HWY_INLINE void add(complex_vec g, complex_vec e)
+    {
+        by_real = { hn::MulAdd(g.re, e.re, by_real.re),
+                    hn::MulAdd(g.re, e.im, by_real.im) };
+        by_imag = { hn::MulAdd(g.im, e.im, by_imag.re),
+                    hn::MulAdd(g.im, e.re, by_imag.im) };
+    }
+
+    HWY_INLINE complex_vec total() const
+    {
+        return { hn::Add(by_real.re, by_imag.re), hn::Sub(by_real.im, by_imag.im) };
+    }
+};
 
 float combine_maximal_ratio(const tap_row& row,
                             planar_rows residual,
@@ -36,25 +55,15 @@ float combine_maximal_ratio(const tap_row& row,
     vec gain = hn::Zero(df);
     for (size_t n = 0; n < taps.columns; n += lanes) {
         const float* polynomials = polynomials_at(taps, n);
-        // One sum for each product, so that no tap waits for the one before.
-        complex_vec by_real = complex_zero();
-        complex_vec by_imag = complex_zero();
-
+        matched_sum sum;
         for (size_t l = 0; l < taps.taps; ++l) {
-            const complex_vec g = gain_of(polynomials, l, position);
-            const complex_vec e =
-                load_planar(residual.first + n + taps.offsets[l], residual.stride);
-            by_real = { hn::MulAdd(g.re, e.re, by_real.re),
-                        hn::MulAdd(g.re, e.im, by_real.im) };
-            by_imag = { hn::MulAdd(g.im, e.im, by_imag.re),
-                        hn::MulAdd(g.im, e.re, by_imag.im) };
+            sum.add(gain_of(polynomials, l, position),
+                    load_planar(residual.first + n + taps.offsets[l], residual.stride));
         }
-        const complex_vec sum{ hn::Add(by_real.re, by_imag.re),
-                               hn::Sub(by_real.im, by_imag.im) };
         const vec power = power_at(taps, n, position);
         const vec weight = hn::Div(splat(1.0F), hn::Add(power, offset));
         gain = hn::MulAdd(power, weight, gain);
-        store_complex(scaled(sum, weight), out + n);
+        store_complex(scaled(sum.total(), weight), out + n);
     }
     return sum_of(gain);
 }
@@ -114,6 +123,43 @@ void cancel(const tap_row& row, const gr_complex* change, planar_rows residual)
                                  step);
             store_planar(rest, branch, residual.stride);
         }
+    }
+}
+
+void cancel_and_combine(const tap_row& row,
+                        const tap_row& next_row,
+                        gr_complex* values,
+                        planar_rows residual)
+{
+    const tap_row taps = row;
+    const tap_row next = next_row;
+    const vec position = splat(taps.position);
+    const vec next_position = splat(next.position);
+    const vec one_row = hn::Sub(next_position, position);
+    for (size_t n = 0; n < taps.columns; n += lanes) {
+        const float* polynomials = polynomials_at(taps, n);
+        const complex_vec step = load_complex(values + n);
+        matched_sum sum;
+        // Loads limit this loop. The longest delay goes first, since the next row's
+        // branch at l is this row's at l + 1, which is then still in registers.
+        complex_vec rest = complex_zero();
+        const float* rest_branch = nullptr;
+        for (size_t l = taps.taps; l-- > 0;) {
+            float* const branch = residual.first + n + taps.offsets[l];
+            const float* const next_branch = branch + 2 * residual.stride;
+            const complex_vec next_rest = next_branch == rest_branch
+                                              ? rest
+                                              : load_planar(next_branch, residual.stride);
+            const float* line = polynomials + l * tap_chunk_floats;
+            const complex_vec slope = load_planar(line + 2 * chunk, chunk);
+            const complex_vec g = moved(load_planar(line, chunk), slope, position);
+            rest = subtract_product(load_planar(branch, residual.stride), g, step);
+            rest_branch = branch;
+            store_planar(rest, branch, residual.stride);
+            sum.add(moved(g, slope, one_row), next_rest);
+        }
+        const vec power = hn::Add(power_at(next, n, next_position), splat(tiny_power));
+        store_complex(scaled(sum.total(), hn::Div(splat(1.0F), power)), values + n);
     }
 }
 

@@ -10,11 +10,38 @@ HWY_INLINE vec load_llrs(llr_planes<const int16_t> llrs, int bit, size_t i)
     return hn::ConvertTo(df, hn::PromoteTo(hn::Rebind<int32_t, float_tag>(), values));
 }
 
+//! decide_soft() where only the two levels around a value have any weight.
+float decide_between_two(
+    const float* in, float* means, size_t count, qam_axis axis, float sharpness)
+{
+    const vec top = splat(axis.top);
+    const vec one = splat(1.0F);
+    vec variances = hn::Zero(df);
+    for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
+        const vec scaled_value = hn::Mul(load_up_to(in + i, left), splat(1 / axis.unit));
+        const vec value = hn::Min(hn::Max(scaled_value, hn::Neg(top)), top);
+        const vec level = nearest_odd(value, top);
+        const vec offset = hn::Sub(value, level);
+        const vec odds =
+            decay(hn::MulSub(hn::Abs(offset), splat(sharpness), splat(sharpness)));
+        const vec other = hn::IfThenElseZero(hn::Lt(hn::Abs(scaled_value), top),
+                                             hn::Div(odds, hn::Add(odds, one)));
+        variances =
+            hn::Add(variances, keep_up_to(hn::NegMulAdd(other, other, other), left));
+        const vec mean = hn::MulAdd(hn::CopySign(other, offset), splat(2.0F), level);
+        store_up_to(hn::Mul(mean, splat(axis.unit)), means + i, left);
+    });
+    return 4 * sum_of(variances) * axis.unit * axis.unit;
+}
+
 float decide_soft(
     const float* in, float* means, size_t count, qam_axis axis, float variance)
 {
     // A level two units further on is exp(-sharpness * (1 - offset)) times as likely.
     const float sharpness = 4 * axis.unit * axis.unit / variance;
+    if (sharpness > 7) { // a third level then has odds below 1e-3
+        return decide_between_two(in, means, count, axis, sharpness);
+    }
     const vec second_step = splat(std::exp(-std::min(2 * sharpness, 25.0F)));
     const vec top = splat(axis.top);
     vec variances = hn::Zero(df);

@@ -100,6 +100,16 @@ HWY_INLINE void for_each_vector(size_t count, Step step)
 
 HWY_INLINE vec norm(complex_vec a) { return hn::MulAdd(a.re, a.re, hn::Mul(a.im, a.im)); }
 
+HWY_INLINE complex_vec plus(complex_vec a, complex_vec b)
+{
+    return { hn::Add(a.re, b.re), hn::Add(a.im, b.im) };
+}
+
+HWY_INLINE complex_vec minus(complex_vec a, complex_vec b)
+{
+    return { hn::Sub(a.re, b.re), hn::Sub(a.im, b.im) };
+}
+
 HWY_INLINE complex_vec scaled(complex_vec a, vec factor)
 {
     return { hn::Mul(a.re, factor), hn::Mul(a.im, factor) };
@@ -109,6 +119,13 @@ HWY_INLINE complex_vec product(complex_vec a, complex_vec b)
 {
     return { hn::NegMulAdd(a.im, b.im, hn::Mul(a.re, b.re)),
              hn::MulAdd(a.im, b.re, hn::Mul(a.re, b.im)) };
+}
+
+//! start + distance * slope
+HWY_INLINE complex_vec moved(complex_vec start, complex_vec slope, vec distance)
+{
+    return { hn::MulAdd(slope.re, distance, start.re),
+             hn::MulAdd(slope.im, distance, start.im) };
 }
 
 //! sum + a * b
@@ -132,5 +149,21 @@ HWY_INLINE complex_vec add_matched(complex_vec sum, complex_vec a, complex_vec b
              hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im)) };
 }
 
-//! exp(x) for x <= 0. The floor keeps it and its square clear of slow subnormal numbers.
-HWY_INLINE vec decay(vec x) { return hn::Exp(df, hn::Max(x, splat(-25.0F))); }
+/*!
+ * exp(x) for x <= 0, to 6e-5: enough for probabilities, at a third of the work of
+ * Highway's. The floor keeps it and its cube clear of slow subnormal numbers.
+ */
+HWY_INLINE vec decay(vec x)
+{
+    const hn::RebindToSigned<float_tag> di;
+    const vec floored = hn::Max(x, splat(-25.0F));
+    const auto octaves =
+        hn::NearestInt(hn::Mul(floored, splat(static_cast<float>(M_LOG2E))));
+    const vec rest = hn::NegMulAdd(
+        hn::ConvertTo(df, octaves), splat(static_cast<float>(M_LN2)), floored);
+    vec series = hn::MulAdd(rest, splat(1.0F / 24), splat(1.0F / 6));
+    series = hn::MulAdd(series, rest, splat(0.5F));
+    series = hn::MulAdd(hn::MulAdd(series, rest, splat(1.0F)), rest, splat(1.0F));
+    return hn::Mul(
+        series, hn::BitCast(df, hn::ShiftLeft<23>(hn::Add(octaves, hn::Set(di, 127)))));
+}

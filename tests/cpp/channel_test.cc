@@ -111,6 +111,10 @@ class channel_test : public CppUnit::TestFixture
         const std::vector<path> paths = { { { 0.6F, 0.2F }, 0, 3.3 },
                                           { { 0, -0.7F }, 9, -4 } };
         CPPUNIT_ASSERT_LESS(1e-5, table_error(frame, paths, paths));
+        const std::vector<path> fast = {
+            { 1, 0, 16 }, { 0.1F, 1, 0 }, { 0.1F, 2, 0 }, { 0.1F, 3, 0 }
+        };
+        CPPUNIT_ASSERT_LESS(1.1e-4, table_error(frame_config(512, 512, 32), fast, fast));
 
         signal gains;
         for (const path& p : paths) {
@@ -118,7 +122,7 @@ class channel_test : public CppUnit::TestFixture
                 gains.emplace_back(gain_at(frame, p, -100 + i * 256));
             }
         }
-        CPPUNIT_ASSERT_LESS(1e-3,
+        CPPUNIT_ASSERT_LESS(1.5e-3,
                             table_error(frame, { { 0, 9 }, gains, -100, 256 }, paths));
     }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/bits.h"
+#include "simd/fft.h"
 #include "support.h"
 
 namespace gr::otfs::test {
@@ -10,6 +11,7 @@ class frame_test : public CppUnit::TestFixture
     CPPUNIT_TEST(qam_follows_ts_38_211);
     CPPUNIT_TEST(demapping_saturates_at_the_corners);
     CPPUNIT_TEST(modulation_is_an_inverse_dft_of_each_row);
+    CPPUNIT_TEST(the_fft_is_the_dft_at_every_size);
     CPPUNIT_TEST(bytes_unpack_from_the_highest_bit);
     CPPUNIT_TEST(bad_geometry_is_refused);
     CPPUNIT_TEST_SUITE_END();
@@ -79,6 +81,31 @@ class frame_test : public CppUnit::TestFixture
                     1e-5, largest_difference(symbols, demodulate(frame, samples)));
             }
         });
+    }
+
+    void the_fft_is_the_dft_at_every_size()
+    {
+        for (const size_t size : { 1, 64, 96, 128, 256, 512 }) {
+            const signal noise = dice(size).noisy(signal(size), 1);
+            const aligned_vector<gr_complex> in(noise.begin(), noise.end());
+            exact_signal forward(size);
+            exact_signal inverse(size);
+            for (size_t i = 0; i < size * size; ++i) {
+                const size_t turns = i / size * (i % size);
+                const gr_complexd root = std::polar(
+                    1.0,
+                    2 * M_PI * static_cast<double>(turns) / static_cast<double>(size));
+                forward[i / size] += gr_complexd(in[i % size]) * std::conj(root);
+                inverse[i / size] += gr_complexd(in[i % size]) * root;
+            }
+            for_each_instruction_set([&] {
+                aligned_vector<gr_complex> out(size);
+                fft(size).forward(in.data(), out.data());
+                CPPUNIT_ASSERT(largest_difference(out, forward) < 5e-5);
+                fft(size).inverse(in.data(), out.data());
+                CPPUNIT_ASSERT(largest_difference(out, inverse) < 5e-5);
+            });
+        }
     }
 
     void bytes_unpack_from_the_highest_bit()
