@@ -16,19 +16,23 @@ if(NOT HELP2MAN OR CMAKE_CROSSCOMPILING)
     return()
 endif()
 file(GLOB command_sources ${PROJECT_SOURCE_DIR}/python/otfs/cli/*.py)
+file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/man)
 foreach(command "" tx rx channel sim reproduce bench doctor)
     set(summary "Zero-padded OTFS for GNU Radio")
-    set(page otfs.1)
+    set(name otfs)
     if(command)
         file(STRINGS ${PROJECT_SOURCE_DIR}/python/otfs/cli/${command}.py summary
              REGEX "^\"\"\"" LIMIT_COUNT 1)
         string(REGEX REPLACE "\\.?\"\"\"" "" summary "${summary}")
-        set(page otfs-${command}.1)
+        set(name otfs-${command})
     endif()
+    set(page ${name}.1)
+    # help2man names a page after the file that it runs.
+    file(CREATE_LINK ../../bin/otfs ${CMAKE_CURRENT_BINARY_DIR}/man/${name} SYMBOLIC)
     add_custom_command(OUTPUT ${page}
         COMMAND ${CMAKE_COMMAND} -E env COLUMNS=1000 ${HELP2MAN} --no-info --output=${page}
                 "--name=${summary}" --version-string=${PROJECT_VERSION} --source=gr-otfs
-                "--help-option=${command} --help" ../bin/otfs
+                "--help-option=${command} --help" man/${name}
         DEPENDS ${command_sources} VERBATIM)
     list(APPEND pages ${CMAKE_CURRENT_BINARY_DIR}/${page})
 endforeach()

@@ -86,7 +86,8 @@ def modem(folder: pathlib.Path) -> None:
                                       ("etu", 16, "1/2", 9), ("eva", 64, "2/3", 16)):
         channel = otfs.channel_config(profile, doppler_hz=1850, fractional_delay=True)
         for is_told in (False, True):
-            setup = sim.modem_link(otfs.modem_config("wideband"), channel, qam, rate, 50e3, 40, is_told)
+            setup = sim.modem_link(otfs.modem_config("wideband"), channel, qam, rate, 50e3, 40,
+                                   is_told)
             label = f"{qam}-QAM {rate}, {profile.upper()}" + ", perfect knowledge" * is_told
             curves[label] = sim.sweep(setup, range(first, first + 6), 600)
             report(label, curves[label], "fer", 1e-1)
@@ -94,7 +95,8 @@ def modem(folder: pathlib.Path) -> None:
 
 
 def main() -> None:
-    studies = {study.__name__: study for study in (ber_against_time, ber_against_snr, coded_gain, modem)}
+    studies = {study.__name__: study
+               for study in (ber_against_time, ber_against_snr, coded_gain, modem)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=list(studies), action="append")
     parser.add_argument("--output", type=pathlib.Path, default=".", metavar="DIRECTORY")

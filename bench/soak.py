@@ -53,7 +53,8 @@ def main() -> None:
     parser.add_argument("--profile", default="standard")
     options = parser.parse_args()
     modem = otfs.modem_config(options.profile)
-    sender, air, listener = otfs.transmitter(modem), rough_air(modem.burst_samples), otfs.receiver(modem)
+    sender, listener = otfs.transmitter(modem), otfs.receiver(modem)
+    air = rough_air(modem.burst_samples)
     fading = otfs.channel_config("eva", doppler_hz=modem.max_doppler_hz / 2, fractional_delay=True)
     expected, heard = [0], [0]  # running CRCs of the packets and their numbers
 
@@ -88,7 +89,8 @@ def main() -> None:
     print(f"{options.frames} sent, {erased} erased, {seen['packets']} delivered, "
           f"{seen['missed_packets']} counted as missed. "
           f"Peak memory: {early_mb:.0f} MB halfway, {peak_mb():.0f} MB at the end.")
-    if heard != expected or seen["missed_packets"] != erased or peak_mb() > early_mb + MOST_GROWTH_MB:
+    has_grown = peak_mb() > early_mb + MOST_GROWTH_MB
+    if heard != expected or seen["missed_packets"] != erased or has_grown:
         sys.exit("The soak failed.")
     print("Every packet is accounted for.")
 

@@ -43,6 +43,6 @@ documentation: |-
 
   Back-off: the RMS level below full scale. At 14 dB nothing clips; with less, peaks are limited to full scale.
 
-  Length Tag Key: give a USRP Sink or Soapy Sink the same name. If it is empty, bursts carry tx_sob and tx_eob instead.
+  Length Tag Key: give a USRP Sink the same name. If it is empty, bursts carry tx_sob and tx_eob instead. Leave a Soapy Sink's own length tag empty: with one, GNU Radio 3.10.5 drops bursts.
 
 file_format: 1

@@ -71,7 +71,8 @@ def test_ofdm_suffers_the_interference_that_theory_gives():
 
 def test_the_bound_is_the_awgn_rate_at_each_frames_power():
     setup = sim.preset("paper", detector="bound")
-    powers = np.array([sum(abs(p.gain) ** 2 for p in otfs.draw_paths(setup.frame, setup.channel, 1, i))
+    powers = np.array([sum(abs(p.gain) ** 2
+                           for p in otfs.draw_paths(setup.frame, setup.channel, 1, i))
                        for i in range(40)])
     expected = np.mean(erfc(np.sqrt(powers * 10**0.8 / 2)) / 2)
     assert sim.sweep(setup, [8], 40)[0].ber == pytest.approx(expected, rel=0.02)

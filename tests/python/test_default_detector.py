@@ -27,11 +27,11 @@ def test_never_worse_than_the_papers_rake(name, qam, snr_db):
     assert ours <= 1.01 * papers + 2
 
 
-@pytest.mark.parametrize("qam, snr_db, gap_db", [(4, 11.5, 0.7), (16, 18, 1.3), (64, 24, 2.1)])
+@pytest.mark.parametrize("qam, snr_db, gap_db", [(4, 11.8, 0.7), (16, 18.4, 1.3), (64, 24.4, 2.1)])
 def test_close_to_the_bound_on_the_same_frames(qam, snr_db, gap_db):
-    (ours,) = sim.sweep(sim.preset("paper", qam), [snr_db + gap_db], 400)
-    (bound,) = sim.sweep(sim.preset("paper", qam, detector="bound"), [snr_db], 400)
-    assert 7e-4 < bound.ber < 2e-3 and ours.ber <= bound.ber
+    (ours,) = sim.sweep(sim.preset("paper", qam), [snr_db + gap_db], 1500)
+    (bound,) = sim.sweep(sim.preset("paper", qam, detector="bound"), [snr_db], 1500)
+    assert 9e-4 < bound.ber < 1.1e-3 and ours.ber <= bound.ber
 
 
 def test_256_qam_has_no_floor():

@@ -37,7 +37,8 @@ def test_any_stream_passes_and_the_seed_decides():
 
 def test_each_packet_starts_a_frame():
     tags = [tag(0, "len", 100), tag(100, "len", 1500)]
-    sink = run_chain(np.ones(1600), otfs.channel_emulator_cc(FRAME, length_tag_key="len"), tags=tags)
+    sink = run_chain(np.ones(1600), otfs.channel_emulator_cc(FRAME, length_tag_key="len"),
+                     tags=tags)
     assert list(tagged_paths(sink)) == [0, 100, 1124]
 
 

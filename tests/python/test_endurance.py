@@ -6,7 +6,8 @@ import time
 import numpy as np
 from gnuradio import blocks, gr, otfs
 from gnuradio.otfs.cli.loopback import player
-from modem_support import (SMALL, STANDARD, full_packets, listener, noise, random_packets, signal_of,
+from modem_support import (SMALL, STANDARD, full_packets, listener, noise, random_packets,
+                           signal_of,
                            wait_until)
 from support import SOURCE_DIR, run_otfs
 

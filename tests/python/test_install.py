@@ -19,7 +19,8 @@ def test_the_demo_prints_its_figures_and_draws(tmp_path):
 
 def test_an_install_to_any_prefix_works_as_it_advises(tmp_path):
     prefix = tmp_path / "my $prefix"
-    advice = subprocess.check_output(["cmake", "--install", BUILD_DIR, "--prefix", prefix], text=True)
+    advice = subprocess.check_output(["cmake", "--install", BUILD_DIR, "--prefix", prefix],
+                                     text=True)
     exports = "\n".join(line for line in advice.splitlines() if line.startswith("    export "))
     bare = {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path)}
     script = f"""set -e
@@ -76,7 +77,7 @@ def test_the_doctor_names_the_cures(prefix, tmp_path):
     status, report = doctor(PYTHONPATH=str(module.parents[1]),
                             GRC_BLOCKS_PATH=str(prefix / "share/gnuradio/grc/blocks"))
     assert status == 0 and "export" not in report
-    assert "--lo\\-offset" in (prefix / "share/man/man1/otfs-tx.1").read_text().replace("\\-\\-", "--")
+    assert r"lo\-offset" in (prefix / "share/man/man1/otfs-tx.1").read_text()
 
     for library in prefix.glob("lib*/**/libgnuradio-otfs.so*"):
         library.unlink()

@@ -67,7 +67,8 @@ def test_a_message_source_that_ends_ends_the_graph_with_nothing_lost():
     graph.connect(sender, heard)
     graph.msg_connect(heard, "pdus", store, "store")
     graph.run()
-    got = [pmt.u8vector_elements(pmt.cdr(store.get_message(i))) for i in range(store.num_messages())]
+    got = [pmt.u8vector_elements(pmt.cdr(store.get_message(i)))
+           for i in range(store.num_messages())]
     np.testing.assert_array_equal(np.ravel(got), data)
 
 
@@ -147,7 +148,8 @@ def test_the_estimator_feeds_the_detector_blocks():
     packets = full_packets(STANDARD, 2)
 
     def decisions(*through):
-        return run_chain(signal_of(STANDARD, packets, through=through), otfs.synchronizer_cc(STANDARD),
+        return run_chain(signal_of(STANDARD, packets, through=through),
+                         otfs.synchronizer_cc(STANDARD),
                          otfs.channel_estimator_cc(STANDARD),
                          otfs.detector_cc(STANDARD.frame(4), "rake"))
 

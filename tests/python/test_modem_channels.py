@@ -94,7 +94,7 @@ def test_nothing_comes_from_no_signal(kind):
         "noise": lambda: noise(count, 0.1),
         "tones": lambda: sum(np.exp(2j * np.pi * f * time) for f in (1 / 32, 1 / 64, -0.0123)),
         "dc": lambda: 0.5 + noise(count, 1e-4),
-        "steps": lambda: (noise(count, 1) + 1) * 10.0 ** (time // 977 % 7 - 3) * (time % 9001 > 900),
+        "steps": lambda: (noise(count, 1) + 1) * 10.0 ** (time // 977 % 7 - 3) * (time % 901 > 90),
     }[kind]()
     seen = hear(WIDEBAND, samples).statistics()
     assert seen["packets"] == 0 and seen["samples"] == count

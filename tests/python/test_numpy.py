@@ -74,7 +74,8 @@ def test_sampled_taps_detect_like_paths():
     detector = otfs.detector(FRAME, "rake")
     expected = detector.detect(rx, PATHS, 1e-3).estimates
     for channel in (state, otfs.channel_from_pmt(otfs.channel_to_pmt(state))):
-        np.testing.assert_allclose(detector.detect(rx, channel, 1e-3).estimates, expected, atol=5e-3)
+        np.testing.assert_allclose(detector.detect(rx, channel, 1e-3).estimates, expected,
+                                   atol=5e-3)
 
 
 @pytest.mark.parametrize("value", [

@@ -2,6 +2,7 @@
 """otfs tx and rx through GNU Radio's UHD and Soapy blocks, on the virtual radio."""
 
 import json
+import os
 
 import numpy as np
 import pytest
@@ -24,15 +25,21 @@ def radio(request, tmp_path, monkeypatch):
 
 def test_a_file_goes_over_the_air(radio, tmp_path):
     settings = ("--frequency", 2.45e9, "--gain", 17, "--antenna", "B", "--lo-offset", 2e6)
-    run_otfs("tx", "--input", "in", *radio(), *settings)
+    # Fills new memory with ones, which shows any use of it before it is set.
+    run_otfs("tx", "--input", "in", *radio(), *settings,
+             env={**os.environ, "MALLOC_PERTURB_": "128"})
     log = [line.split() for line in (tmp_path / "log").read_text().splitlines()]
-    assert [int(value) for name, value in log if name == "burst_end"] == [
-        BURST * (i + 1) for i in range(13)]
     last = dict(log)
     assert (last["rate"], last["gain"], last["antenna"]) == ("3840000", "17", "B")
     assert (float(last["RF"]), abs(float(last["BB"]))) == (2.452e9, 2e6)
     run_otfs("tx", "--input", "in", "--output", "file.cf32")
-    assert (tmp_path / "air.cf32").read_bytes() == (tmp_path / "file.cf32").read_bytes()
+    air, file = np.fromfile("air.cf32", "c8"), np.fromfile("file.cf32", "c8")
+    np.testing.assert_array_equal(air[air != 0], file[file != 0])
+    if radio()[0] == "--uhd":
+        ends = [int(value) for name, value in log if name == "burst_end"]
+        assert ends == [BURST * (i + 1) for i in range(13)]
+    else:
+        assert not air[-(1 << 18):].any()
 
     done = run_otfs("rx", *radio(), *settings, "--timeout", 60, text=False)
     assert done.stdout == DATA

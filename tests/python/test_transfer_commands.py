@@ -25,7 +25,8 @@ def sent(tmp_path, monkeypatch):
 
 def receive(samples, *words, status=1):
     np.asarray(samples, np.complex64).tofile("heard.cf32")
-    done = run_otfs("rx", "--input", "heard.cf32", "--output", "out", "--json", *words, status=status)
+    done = run_otfs("rx", "--input", "heard.cf32", "--output", "out", "--json", *words,
+                    status=status)
     return json.loads(done.stdout), done.stderr
 
 
@@ -36,7 +37,8 @@ def test_a_pipe_through_the_channel(size):
     script = (f"$0 tx --output - --qam 16 {link} | $0 channel --input - --output - {link} "
               "--output-format cs16 --channel etu --doppler-hz 1850 --snr 17 "
               f"--carrier-offset-hz -5e4 --clock-offset-ppm 40 | $0 rx --input - {link}")
-    assert subprocess.check_output(["bash", "-o", "pipefail", "-c", script, OTFS], input=data) == data
+    assert subprocess.check_output(["bash", "-o", "pipefail", "-c", script, OTFS],
+                                   input=data) == data
 
 
 def test_gaps_at_the_start_the_middle_and_the_end_are_named(sent, tmp_path):
@@ -157,7 +159,8 @@ def test_bad_usage_loses_nothing(sent, tmp_path, words, status, message):
 
 
 def test_sim_runs_the_whole_link():
-    report = json.loads(run_otfs("sim", "--profile", "low_latency", "--snr", "-12,25", "--frames", 30,
+    report = json.loads(run_otfs("sim", "--profile", "low_latency", "--snr", "-12,25", "--frames",
+                                 30,
                                  "--carrier-offset-hz", 2e4, "--json").stdout)
     assert [point["fer"] for point in report["points"]] == [1, 0]
     assert (report["delay_bins"], report["carrier_offset_hz"]) == (128, 2e4)

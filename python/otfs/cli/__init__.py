@@ -22,7 +22,7 @@ def make_parser() -> argparse.ArgumentParser:
         description="Zero-padded OTFS for GNU Radio.",
         epilog="Exit status: 0 done, 1 failed or data lost, 2 bad usage.",
     )
-    parser.add_argument("--version", action="version", version=f"otfs {__version__}")
+    parser.add_argument("-V", "--version", action="version", version=f"otfs {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for command in COMMANDS:
         name = command.__name__.rpartition(".")[2]

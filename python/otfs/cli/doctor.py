@@ -71,7 +71,7 @@ def check_companion() -> Iterator[Finding]:
         searched += gr.prefs().get_string("grc", key, "").split(os.pathsep)
     if count == 0:
         yield FAULT, "GRC blocks", f"none are in {own}; install again"
-    elif os.path.realpath(own) in map(os.path.realpath, filter(None, searched)):
+    elif os.path.realpath(own) in [os.path.realpath(place) for place in searched if place]:
         yield OK, "GRC blocks", f"{count} in {own}"
     else:
         yield NOTE, "GRC blocks", (f"{count} in {own}, where Companion does not look until you "

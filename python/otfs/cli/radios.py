@@ -6,11 +6,44 @@ import math
 import re
 from typing import Any, Optional
 
+import numpy as np
+from gnuradio import gr
+
 from .. import modem_config
 from .status import Failure
 
 LENGTH_TAG_KEY = "packet_len"
 RATE_TOLERANCE = 1e-6
+
+
+class silence_after_bursts(gr.basic_block):
+    """Pushes the last burst out of a SoapySDR driver's buffer whenever the stream pauses.
+
+    A length tag would do that, but GNU Radio 3.10.5's Soapy sink starts its count of a burst
+    from uninitialised memory, and then drops the first bursts or hangs.
+    """
+
+    SAMPLES = 1 << 18  # meant to exceed any driver's transfer
+
+    def __init__(self) -> None:
+        super().__init__("otfs_silence_after_bursts", [np.complex64], [np.complex64])
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        self._owed = 0
+
+    def forecast(self, *_: int) -> list[int]:
+        return [0 if self._owed else 1]
+
+    def general_work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        # The transmitter writes whole bursts, so the input never runs dry inside one.
+        count = min(len(inputs[0]) or self._owed, len(outputs[0]))
+        if len(inputs[0]):
+            outputs[0][:count] = inputs[0][:count]
+            self.consume(0, count)
+            self._owed = self.SAMPLES
+        else:
+            outputs[0][:count] = 0
+            self._owed -= count
+        return count
 
 
 def add_devices(choice: argparse._MutuallyExclusiveGroup) -> None:
@@ -104,8 +137,6 @@ def open_soapy(arguments: argparse.Namespace, modem: modem_config, transmits: bo
     driver, = re.findall(r"(?:^|,)\s*(driver\s*=[^,]*)", arguments.soapy)[-1:] or [""]
     make = soapy.sink if transmits else soapy.source
     radio = make(driver, "fc32", 1, arguments.soapy, "", [tuning], [""])
-    if transmits:
-        radio.set_length_tag_name(LENGTH_TAG_KEY)
     radio.set_sample_rate(0, modem.sample_rate)
     radio.set_frequency(0, arguments.frequency)
     gains = radio.get_gain_range(0)

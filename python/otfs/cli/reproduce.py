@@ -75,7 +75,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise Failure("interrupted; the same command resumes from the last point") from None
 
     for name, figure in figures.items():
-        plot_curves(str(arguments.output / f"{name}.png"), figure.title, results[name], figure.rates)
+        plot_curves(str(arguments.output / f"{name}.png"), figure.title, results[name],
+                    figure.rates)
     table = _paper.claims_table(results)
     (arguments.output / "claims.md").write_text(table + "\n")
     print(f"{table}\n\nThe figures are in {arguments.output}")

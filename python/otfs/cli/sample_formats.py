@@ -62,5 +62,5 @@ def of_raw_file(file: str, name: Optional[str]) -> sample_format:
     if name is None and extension in CONTAINERS:
         raise ValueError(f"{file!r} is a .{extension} file; IQ files must be raw "
                          f"({', '.join(NAMES)}) or SigMF")
-    name = name or OTHER_EXTENSIONS.get(extension, extension)
-    return from_datatype(NAMES.get(name, "cf32_le"))
+    known = OTHER_EXTENSIONS.get(extension, extension)
+    return from_datatype(NAMES.get(name or known, "cf32_le"))

@@ -106,7 +106,7 @@ def describe(meta: dict[str, Any], file: str, dataset: range) -> recording:
     if "core:sample_rate" in fields:
         link["sample_rate"] = field(fields, "core:sample_rate", float, None)
     modem_config(**link)
-    first_capture = next(iter(objects(meta, "captures")), {})
+    first_capture = (objects(meta, "captures") or [{}])[0]
     return recording(file, form, sample_ranges(meta, dataset, form.size), link,
                      field(first_capture, "core:frequency", float, None))
 
@@ -144,7 +144,8 @@ def read(file: str) -> recording:
         raise ValueError(f"{meta_file!r} is not a usable SigMF file: {error}") from None
 
 
-def write_meta(file: str, datatype: str, modem: modem_config, frequency_hz: Optional[float]) -> None:
+def write_meta(file: str, datatype: str, modem: modem_config,
+               frequency_hz: Optional[float]) -> None:
     capture: dict[str, float] = {"core:sample_start": 0}
     if frequency_hz is not None:
         capture["core:frequency"] = frequency_hz

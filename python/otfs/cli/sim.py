@@ -83,7 +83,8 @@ def refuse_options(arguments: argparse.Namespace, usual: dict[str, Any], advice:
 
 
 def modem_link_of(arguments: argparse.Namespace) -> sim.modem_link:
-    usual = {name: getattr(sim.link, name) for name in ("detector", "turbo", *_link.DETECTOR_OPTIONS)}
+    usual = {name: getattr(sim.link, name)
+             for name in ("detector", "turbo", *_link.DETECTOR_OPTIONS)}
     refuse_options(arguments, {"preset": None, **usual}, "--profile has no use for it")
     modem = modem_options.modem_of(arguments)
     return sim.modem_link(modem, radio_channel_of(arguments, modem), arguments.qam,

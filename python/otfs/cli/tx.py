@@ -65,9 +65,11 @@ def run(arguments: argparse.Namespace) -> int:
     def totals() -> str:
         frames = sender.statistics()["frames"]
         seconds = frames * modem.burst_samples / modem.sample_rate
-        return f"{sent} bytes in {frames} frames, {seconds:.3g} s at {modem.sample_rate / 1e6:g} MS/s"
+        rate = f"{modem.sample_rate / 1e6:g} MS/s"
+        return f"{sent} bytes in {frames} frames, {seconds:.3g} s at {rate}"
 
-    with flowgraph.running(sender, sink, status=totals) as graph:
+    padding = [] if arguments.soapy is None else [radios.silence_after_bursts()]
+    with flowgraph.running(sender, *padding, sink, status=totals) as graph:
         for packet in packets:
             while packet and graph.goes_on(0) and not sender.send(packet, flowgraph.POLL_SECONDS):
                 pass

@@ -113,7 +113,8 @@ def verdict(item: claim, rate: str, subject: Sequence[point], rival: Sequence[po
     ours, theirs = snr_at(subject, rate, item.target), snr_at(rival, rate, item.target)
     if ours is None and theirs is None:
         return "undecided: neither curve crosses"
-    reached = " against ".join("not reached" if s is None else f"{s:.1f} dB" for s in (ours, theirs))
+    reached = " against ".join("not reached" if s is None else f"{s:.1f} dB"
+                               for s in (ours, theirs))
     holds = theirs is None or (ours is not None and theirs - ours >= item.least_gain_db)
     return f"{'holds' if holds else 'does not hold'}: {reached}"
 
