@@ -8,3 +8,5 @@ add_executable(otfs-benchmarks ${sources})
 target_link_libraries(otfs-benchmarks
     PRIVATE otfs-objects gnuradio::gnuradio-blocks Volk::volk fftw3f::fftw3f benchmark::benchmark_main)
 set_target_properties(otfs-benchmarks PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+# It redefines what <immintrin.h> declares.
+set_source_files_properties(heap_use.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_block_impl.h"
+#include "blocks/live_channel_config.h"
 #include "blocks/tag_keys.h"
 #include "channel/emulated_channel.h"
 #include "channel/profiles.h"
 
 #include <algorithm>
+#include <atomic>
 #include <gnuradio/otfs/channel_emulator_cc.h>
 #include <gnuradio/otfs/channel_tag.h>
-#include <mutex>
 
 namespace gr::otfs {
 
@@ -29,7 +30,7 @@ public:
           d_config(channel),
           d_snr_db(snr_db)
     {
-        require_valid(channel);
+
         noise_variance(snr_db);
         if (tag_channel) {
             require_channel_fits(frame, channel);
@@ -45,23 +46,16 @@ public:
         d_snr_db = snr_db;
     }
 
-    void set_speed_kmh(double speed_kmh) override
-    {
-        change_config([=](channel_config& config) { config.set_speed_kmh(speed_kmh); });
-    }
+    void set_speed_kmh(double speed_kmh) override { d_config.set_speed_kmh(speed_kmh); }
 
     void set_doppler_hz(double doppler_hz) override
     {
-        change_config([=](channel_config& config) { config.doppler_hz = doppler_hz; });
+        d_config.set_doppler_hz(doppler_hz);
     }
 
     double snr_db() const override { return d_snr_db; }
 
-    double doppler_hz() const override
-    {
-        const std::lock_guard lock(d_config_mutex);
-        return d_config.doppler_hz;
-    }
+    double doppler_hz() const override { return d_config.get().doppler_hz; }
 
     int work(int noutput_items,
              gr_vector_const_void_star& inputs,
@@ -97,23 +91,10 @@ public:
     }
 
 private:
-    template <class Change>
-    void change_config(Change change)
-    {
-        const std::lock_guard lock(d_config_mutex);
-        channel_config changed = d_config;
-        change(changed);
-        require_valid(changed);
-        d_config = changed;
-    }
-
     void begin_frame(uint64_t offset)
     {
         const double noise_var = noise_variance(d_snr_db);
-        {
-            const std::lock_guard lock(d_config_mutex);
-            d_channel.begin_frame(d_config, noise_var);
-        }
+        d_channel.begin_frame(d_config.get(), noise_var);
         d_left_in_frame = d_frame_samples;
         if (d_tag_channel) {
             add_item_tag(0,
@@ -130,8 +111,8 @@ private:
     emulated_channel d_channel;
     size_t d_left_in_frame = 0;
     std::vector<gr::tag_t> d_packets;
-    mutable std::mutex d_config_mutex;
-    channel_config d_config;
+
+    live_channel_config d_config;
     std::atomic<double> d_snr_db;
 };
 

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_block_impl.h"
+#include "blocks/live_channel_config.h"
 #include "channel/profiles.h"
 #include "link/radio_channel.h"
 
+#include <atomic>
 #include <gnuradio/otfs/radio_channel_cc.h>
-#include <mutex>
 
 namespace gr::otfs {
 
@@ -20,15 +21,15 @@ public:
           d_fading(modem.frame(), seed),
           d_front_end(modem, faults, make_engine(seed, 0, random_stream::noise)),
           d_faded(longest_run),
-          d_config(at_sample_rate(channel, modem)),
-          d_faults(faults)
+          d_config(continuous(at_sample_rate(channel, modem))),
+          d_faults(faults),
+          d_snr_db(faults.snr_db)
     {
-        d_config.continuous = true;
         double power = 0;
-        for (const path& p : draw_paths(modem.frame(), d_config, seed)) {
+        for (const path& p : draw_paths(modem.frame(), d_config.get(), seed)) {
             power += std::norm(p.gain);
         }
-        d_gain = d_config.paths.empty() ? static_cast<float>(1 / std::sqrt(power)) : 1;
+        d_gain = channel.paths.empty() ? static_cast<float>(1 / std::sqrt(power)) : 1;
         set_tag_propagation_policy(TPP_DONT);
         set_min_noutput_items(least_room);
     }
@@ -36,18 +37,14 @@ public:
     void set_snr_db(double snr_db) override
     {
         noise_variance(snr_db);
-        const std::lock_guard lock(d_settings_mutex);
-        d_faults.snr_db = snr_db;
+        d_snr_db = snr_db;
     }
 
-    void set_speed_kmh(double speed_kmh) override
-    {
-        change_config([=](channel_config& config) { config.set_speed_kmh(speed_kmh); });
-    }
+    void set_speed_kmh(double speed_kmh) override { d_config.set_speed_kmh(speed_kmh); }
 
     void set_doppler_hz(double doppler_hz) override
     {
-        change_config([=](channel_config& config) { config.doppler_hz = doppler_hz; });
+        d_config.set_doppler_hz(doppler_hz);
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
@@ -61,8 +58,8 @@ public:
                      gr_vector_void_star& outputs) override
     {
         if (d_left_in_frame == 0) {
-            const std::lock_guard lock(d_settings_mutex);
-            d_fading.begin_frame(d_config, 0);
+            d_fading.begin_frame(d_config.get(), 0);
+            d_faults.snr_db = d_snr_db;
             d_front_end.set_noise_var(d_faults.noise_var(d_modem));
             d_left_in_frame = d_modem.frame().samples();
         }
@@ -85,14 +82,10 @@ private:
     static constexpr int least_room =
         32; // half of it covers what a slow clock adds to a run
 
-    template <class Change>
-    void change_config(Change change)
+    static channel_config continuous(channel_config channel)
     {
-        const std::lock_guard lock(d_settings_mutex);
-        channel_config changed = d_config;
-        change(changed);
-        require_valid(changed);
-        d_config = changed;
+        channel.continuous = true;
+        return channel;
     }
 
     const modem_config d_modem;
@@ -102,9 +95,9 @@ private:
     float d_gain;
     size_t d_left_in_frame = 0;
 
-    std::mutex d_settings_mutex;
-    channel_config d_config;
+    live_channel_config d_config;
     radio_faults d_faults;
+    std::atomic<double> d_snr_db;
 };
 
 radio_channel_cc::sptr radio_channel_cc::make(const modem_config& modem,

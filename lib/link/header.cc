@@ -115,8 +115,8 @@ std::optional<frame_header> header_decoder::decode(const gr_complex* blocks,
     const std::vector<float>& llrs =
         d_detector.detect(d_samples, channel, noise_var).llrs;
     for (size_t i = 0; i < d_llrs.size(); ++i) {
-        d_llrs[i] = static_cast<int16_t>(
-            llrs[i] * (d_scrambler[i] != 0 ? -llr_per_nat : llr_per_nat));
+        d_llrs[i] = static_cast<int16_t>((d_scrambler[i] != 0 ? -llrs[i] : llrs[i]) *
+                                         llr_per_nat);
     }
     d_decoder.load(d_llrs.data(), d_llrs.size());
     if (!d_decoder.decode(ldpc_iterations)) {

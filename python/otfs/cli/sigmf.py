@@ -140,6 +140,8 @@ def read(file: str) -> recording:
     meta_file = file if is_archive else partner(file, META)
     try:
         return read_archive(file) if is_archive else read_pair(meta_file, file)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"{meta_file!r} is not JSON in UTF-8, as SigMF asks: {error}") from None
     except (ValueError, RecursionError, tarfile.TarError) as error:
         raise ValueError(f"{meta_file!r} is not a usable SigMF file: {error}") from None
 
