@@ -3,9 +3,7 @@
 #include "received_frames.h"
 #include "stock_rake.h"
 
-#include <gnuradio/blocks/head.h>
 #include <gnuradio/blocks/null_sink.h>
-#include <gnuradio/blocks/vector_source.h>
 #include <gnuradio/otfs/channel_tag.h>
 #include <gnuradio/otfs/detector_cc.h>
 #include <gnuradio/top_block.h>
@@ -67,36 +65,66 @@ void detect_large(benchmark::State& state)
         state, frame, five_sweeps(false), paper_frames(frame, restless_snr_db, 4));
 }
 
-//! Between stock blocks, with the channel in tags. Compare its real time.
+//! Copies frames into the stream as a radio would. The stock vector source, with tags,
+//! costs a quarter of the detector's time and would be measured along with it.
+class frame_player : public gr::sync_block
+{
+public:
+    frame_player(std::vector<received_frame> frames, size_t samples)
+        : gr::sync_block("frame_player",
+                         gr::io_signature::make(0, 0, 0),
+                         gr::io_signature::make(1, 1, sizeof(gr_complex))),
+          d_frames(std::move(frames)),
+          d_samples(samples)
+    {
+    }
+
+    int work(int room,
+             gr_vector_const_void_star& /*inputs*/,
+             gr_vector_void_star& outputs) override
+    {
+        const size_t played = nitems_written(0);
+        if (played == d_samples) {
+            return WORK_DONE;
+        }
+        const size_t size = d_frames[0].samples.size();
+        const received_frame& f = d_frames[played / size % d_frames.size()];
+        if (played % size == 0) {
+            add_item_tag(0,
+                         played,
+                         pmt::intern("otfs_channel"),
+                         channel_to_pmt(f.channel, f.noise_var));
+        }
+        const size_t count = std::min<size_t>(room, size - played % size);
+        std::copy_n(
+            &f.samples[played % size], count, static_cast<gr_complex*>(outputs[0]));
+        return static_cast<int>(count);
+    }
+
+private:
+    std::vector<received_frame> d_frames;
+    size_t d_samples;
+};
+
+//! Compare its real time with that of rake_full_sweeps.
 void rake_in_flowgraph(benchmark::State& state)
 {
-    constexpr size_t rounds = 10;
     const frame_config frame(512, 128, 32, 16);
-    std::vector<gr_complex> samples;
-    std::vector<gr::tag_t> tags;
-    for (const received_frame& f : paper_frames(frame, restless_snr_db)) {
-        gr::tag_t& tag = tags.emplace_back();
-        tag.offset = samples.size();
-        tag.key = pmt::intern("otfs_channel");
-        tag.value = channel_to_pmt(f.channel, f.noise_var);
-        samples.insert(samples.end(), f.samples.begin(), f.samples.end());
-    }
-    const auto head = gr::blocks::head::make(sizeof(gr_complex), rounds * samples.size());
-    const auto source = gr::blocks::vector_source_c::make(samples, true, 1, tags);
+    const size_t samples = 320 * frame.samples();
+    const auto source = gnuradio::make_block_sptr<frame_player>(
+        paper_frames(frame, restless_snr_db), samples);
     const auto rake = detector_cc::make(frame, five_sweeps(false));
     const auto graph = gr::make_top_block("bench");
-    graph->connect(source, 0, head, 0);
-    graph->connect(head, 0, rake, 0);
+    graph->connect(source, 0, rake, 0);
     graph->connect(rake, 0, gr::blocks::null_sink::make(sizeof(gr_complex)), 0);
     for ([[maybe_unused]] auto iteration : state) {
-        head->reset();
-        source->rewind();
+
         graph->run();
     }
     if (rake->lost_frames() > 0) {
         state.SkipWithError("the block lost frames");
     }
-    state.counters["samples"] = { static_cast<double>(rounds * samples.size()),
+    state.counters["samples"] = { static_cast<double>(samples),
                                   benchmark::Counter::kIsIterationInvariantRate };
 }
 

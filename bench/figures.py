@@ -2,8 +2,9 @@
 """Measures and draws the figures of docs/results.md. Run it with: otfs python figures.py"""
 
 import argparse
+import functools
 import pathlib
-import time
+import timeit
 from collections.abc import Sequence
 
 import numpy as np
@@ -51,9 +52,8 @@ def milliseconds(setup: sim.link, snr_db: float) -> float:
         sent = otfs.modulate(frame, otfs.map_bits(frame, generator.integers(0, 2, frame.bits)))
         noise = generator.standard_normal(2 * frame.samples, np.float32).view(np.complex64)
         received = otfs.apply_channel(frame, sent, paths) + (noise_var / 2) ** 0.5 * noise
-        started = time.perf_counter()
-        detector.detect(received, paths, noise_var)
-        seconds.append(time.perf_counter() - started)
+        work = functools.partial(detector.detect, received, paths, noise_var)
+        seconds.append(min(timeit.repeat(work, number=1, repeat=7)))
     return 1e3 * float(np.mean(seconds))
 
 

@@ -33,6 +33,10 @@ frame_block_impl::frame_block_impl(size_t output_items, const std::string& lengt
     set_tag_propagation_policy(TPP_DONT);
     // With the relative rate, this makes the scheduler size both buffers for two frames.
     set_output_multiple(static_cast<int>(output_items));
+    // A buffer keeps one item free, so only a third frame lets work go on while one is
+    // read. The setter would print a line.
+    d_min_output_buffer.assign(std::max(output_signature()->max_streams(), 1),
+                               static_cast<long>(3 * output_items));
 }
 
 void frame_block_impl::add_input(const input& port)

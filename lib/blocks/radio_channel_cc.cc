@@ -32,6 +32,9 @@ public:
         d_gain = channel.paths.empty() ? static_cast<float>(1 / std::sqrt(power)) : 1;
         set_tag_propagation_policy(TPP_DONT);
         set_min_noutput_items(least_room);
+        // Long runs spare the blocks downstream many calls. The setter would print a
+        // line.
+        d_min_output_buffer.assign(1, 16 * longest_run);
     }
 
     void set_snr_db(double snr_db) override

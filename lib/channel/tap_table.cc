@@ -83,6 +83,14 @@ void tap_table::index_rows()
     }
 }
 
+std::pair<const float*, size_t> tap_table::share_of_next_segment(size_t m) const
+{
+    const size_t first = std::min(
+        (m + d_segment_rows) * d_segment_floats / d_segment_rows, d_polynomials.size());
+    return { d_polynomials.data() + first,
+             std::min(d_segment_floats / d_segment_rows, d_polynomials.size() - first) };
+}
+
 void tap_table::fit_segment(size_t segment)
 {
     // Two rows are their own nodes, which is exact at any Doppler.

@@ -10,7 +10,8 @@ namespace {
 
 // Samples this far above the channel (120 dB) are a fault, and later sums could overflow.
 constexpr double max_power = 1e12;
-constexpr size_t snr_samples = 16384; // measure the noise to 0.03 dB
+constexpr size_t cached_samples = 1 << 17; // larger frames come from memory in each sweep
+constexpr size_t snr_samples = 16384;      // measure the noise to 0.03 dB
 
 } // namespace
 
@@ -53,8 +54,28 @@ void workspace::load(const std::vector<gr_complex>& samples,
     result.iterations = 0;
 }
 
+//! Fetches what row m is the first to need, while the DFTs keep the core busy.
+void workspace::prefetch_row(size_t m)
+{
+    const auto prefetch = [](const float* first, size_t count) {
+        for (size_t i = 0; i < count; i += chunk) {
+            __builtin_prefetch(first + i, 0, 2);
+        }
+    };
+    prefetch(floats(&feedback[m * columns]), 2 * columns);
+    prefetch(floats(&result.estimates[m * columns]), 2 * columns);
+    const planar_rows last = residual.from_row(
+        std::min<size_t>(m + 1 + taps.delays().back(), frame.delay_bins() - 1));
+    prefetch(last.first, 2 * last.stride);
+    const auto [lines, count] = taps.share_of_next_segment(m);
+    prefetch(lines, count);
+}
+
 symbol_row workspace::correct_row(size_t m, float scale)
 {
+    if (frame.samples() > cached_samples && m + 1 < rows) {
+        prefetch_row(m + 1);
+    }
     d_fft.forward(d_time_row.data(), d_correction.data());
     return { floats(d_correction.data()),
              scale * d_fft.unitary_scale(),

@@ -77,6 +77,7 @@ public:
     detection result;
 
 private:
+    void prefetch_row(size_t m);
     size_t snr_rows() const;
 
     fft d_fft;

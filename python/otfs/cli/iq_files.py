@@ -40,6 +40,7 @@ class iq_source(gr.sync_block):
         self.is_closing = False
         self._ranges = self.recording.ranges
         self._buffer = memoryview(bytearray(1 << 20))
+        self.set_output_multiple(1 << 15)  # for a large buffer; any count may be returned
         self._held = 0  # bytes of a sample that is not whole yet
 
     def _read(self, into: memoryview) -> int:

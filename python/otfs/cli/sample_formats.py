@@ -41,8 +41,11 @@ class sample_format:
         if self.axis.kind != "f":
             offset = self._full_scale - 0.5 if self.axis.kind == "u" else 0
             limits = np.iinfo(self.axis)
-            axes = np.rint(np.nan_to_num(axes) * self._full_scale + offset)
-            axes.clip(limits.min, limits.max, out=axes)
+            with np.errstate(all="ignore"):
+                axes = axes * self._full_scale
+            axes[np.isnan(axes)] = 0
+            axes += offset
+            np.rint(axes.clip(limits.min, limits.max, out=axes), out=axes)
         return axes.astype(self.axis, copy=False).data.cast("B")
 
 
