@@ -44,6 +44,10 @@ public:
         if (!d_room.wait_for(lock, timeout, has_room)) {
             return false;
         }
+        if (d_is_finishing || d_has_ended) {
+            throw std::runtime_error(
+                "send() came after finish(); start the flowgraph again first");
+        }
         d_queued_bytes += packet.size();
         d_queue.push_back({ packet, pmt::PMT_NIL });
         wake();
@@ -77,6 +81,7 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         d_running = detail();
+        d_has_ended = false;
         return true;
     }
 
@@ -95,7 +100,8 @@ public:
         const bool has_messages = !empty_p(d_port);
         std::unique_lock lock(d_mutex);
         if (d_queue.empty() && !d_writer.is_busy()) {
-            return !has_messages && std::exchange(d_is_finishing, false) ? WORK_DONE : 0;
+            d_has_ended = !has_messages && std::exchange(d_is_finishing, false);
+            return d_has_ended ? WORK_DONE : 0;
         }
         if (!(d_mode == d_builder.mode())) {
             d_builder.set_mode(d_mode);
@@ -215,6 +221,7 @@ private:
     std::deque<queued_packet> d_queue;
     size_t d_queued_bytes = 0;
     bool d_is_finishing = false;
+    bool d_has_ended = false;
     gr::block_detail_sptr d_running;
 };
 

@@ -71,9 +71,10 @@ void baseband::load(sample_span span, double carrier_offset)
     d_filter.load(d_mixed.data(), span.count, span.first);
 }
 
-void rotate(gr_complex* values, size_t count, double phase, double step)
+void rotate(
+    gr_complex* values, size_t count, double phase, double step, gr_complex offset)
 {
-    mix(values, values, count, 0, 1, phase, step);
+    mix(values, values, count, offset, 1, phase, step);
 }
 
 } // namespace gr::otfs

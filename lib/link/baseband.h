@@ -38,7 +38,8 @@ private:
     aligned_vector<gr_complex> d_mixed;
 };
 
-//! Multiplies values[i] by exp(j * (phase + step * i)).
-void rotate(gr_complex* values, size_t count, double phase, double step);
+//! values[i] = (values[i] - offset) * exp(j * (phase + step * i))
+void rotate(
+    gr_complex* values, size_t count, double phase, double step, gr_complex offset = 0);
 
 } // namespace gr::otfs

@@ -27,6 +27,7 @@ burst_aligner::burst_aligner(const burst_layout& layout)
       d_spectra(layout.blocks),
       d_clock(layout),
       d_echoes(layout.blocks * d_span),
+      d_tap_sums(d_span),
       d_powers(d_span * d_spectra.bins()),
       d_floors(d_span),
       d_worth(d_span)
@@ -60,6 +61,8 @@ burst_aligner::align(sample_span stream, const preamble_fix& fix, gr_complex* bo
                     fix.carrier_offset);
 
     read_echoes(origin - step * window);
+    const gr_complex dc = remaining_dc(fix.carrier_offset);
+    remove_pilot_symbols();
     const double doppler = remove_mean_doppler();
     weigh_taps();
     const size_t first_tap = place_window();
@@ -69,7 +72,11 @@ burst_aligner::align(sample_span stream, const preamble_fix& fix, gr_complex* bo
     const double shift = static_cast<double>(first_tap) - window -
                          std::round(drift * static_cast<double>(d_layout.body) / 2);
     d_baseband.read(origin + step * shift, drift, 0, d_layout.body, body);
-    rotate(body, d_layout.body, 0, -doppler);
+    // Turned back to where DC stands still, and then on to where the paths do.
+    const double phase = fix.carrier_offset * shift;
+    const double turn = fix.carrier_offset * (1 + drift);
+    rotate(body, d_layout.body, phase, turn);
+    rotate(body, d_layout.body, -phase, -turn - doppler, dc);
     return { std::llround(origin - step * static_cast<double>(d_layout.body_start)),
              (fix.carrier_offset + doppler) / two_pi,
              -drift };
@@ -81,6 +88,38 @@ void burst_aligner::read_echoes(double origin)
         gr_complex* echoes = &d_echoes[block * d_span];
         d_baseband.read(
             origin, 0, block * d_layout.rows + d_layout.pilot_row, d_span, echoes);
+    }
+}
+
+// The burst's mean holds the data's own mean too, and removing that leaves an error that
+// fails 256-QAM. The quiet taps around the pilots show it, so each counts by how quiet it
+// is.
+gr_complex burst_aligner::remaining_dc(double carrier_offset)
+{
+    std::fill(d_tap_sums.begin(), d_tap_sums.end(), gr_complex());
+    std::fill(d_floors.begin(), d_floors.end(), 1e-9F);
+    for (size_t block = 0; block < d_layout.blocks; ++block) {
+        const size_t first = block * d_layout.rows + d_layout.pilot_row - d_layout.window;
+        const gr_complex undo = phasor(carrier_offset * static_cast<double>(first));
+        for (size_t tap = 0; tap < d_span; ++tap) {
+            d_tap_sums[tap] += undo * d_echoes[block * d_span + tap];
+            d_floors[tap] += std::norm(d_echoes[block * d_span + tap]);
+        }
+    }
+    rotate(d_tap_sums.data(), d_span, 0, carrier_offset);
+    gr_complex sum = 0;
+    auto weight = static_cast<float>(d_layout.rows); // of the mean, at unit power
+    for (size_t tap = 0; tap < d_span; ++tap) {
+        sum += d_tap_sums[tap] / d_floors[tap];
+        weight += static_cast<float>(d_layout.blocks) / d_floors[tap];
+    }
+    return sum / weight;
+}
+
+void burst_aligner::remove_pilot_symbols()
+{
+    for (size_t block = 0; block < d_layout.blocks; ++block) {
+        gr_complex* echoes = &d_echoes[block * d_span];
         const gr_complex undo = 1.0F / d_pilots[block];
         std::transform(echoes, echoes + d_span, echoes, [=](gr_complex echo) {
             return echo * undo;

@@ -29,6 +29,8 @@ public:
 private:
     double body_time(const preamble_fix& fix) const;
     void read_echoes(double origin);
+    gr_complex remaining_dc(double carrier_offset);
+    void remove_pilot_symbols();
     double remove_mean_doppler();
     void weigh_taps();
     size_t place_window() const;
@@ -40,7 +42,8 @@ private:
     doppler_spectra d_spectra;
     clock_drift d_clock;
     std::vector<gr_complex> d_echoes; // [block][tap]
-    std::vector<float> d_powers;      // [tap][bin]
+    std::vector<gr_complex> d_tap_sums;
+    std::vector<float> d_powers; // [tap][bin]
     std::vector<float> d_floors;
     std::vector<float> d_worth; // of having each tap in the window
     float d_noise = 0;          // of one echo

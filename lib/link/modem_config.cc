@@ -60,7 +60,8 @@ double modem_config::max_doppler_hz() const
 
 double modem_config::max_carrier_offset_hz() const
 {
-    return 0.9 * symbol_rate() / (2 * burst_layout::period);
+    // The preamble check covers one and a half turns in a period.
+    return 1.4 * symbol_rate() / burst_layout::period;
 }
 
 double modem_config::max_clock_offset_ppm() const

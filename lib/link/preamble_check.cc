@@ -8,7 +8,7 @@
 namespace gr::otfs {
 namespace {
 
-// Noise passes at one place with probability exp(-14), so about one check in 1500. The
+// Noise passes at one place with probability exp(-14), so about one check in 500. The
 // header's CRC stops those.
 constexpr float least_sync_score = 14;
 
@@ -27,6 +27,21 @@ preamble_check::preamble_check(const burst_layout& layout)
 
 std::optional<preamble_fix> preamble_check::confirm(sample_span stream,
                                                     preamble_fix rough)
+{
+    // The search cannot tell offsets apart that differ by a whole turn in a period.
+    const double turn =
+        std::copysign(2 * M_PI / burst_layout::period, rough.carrier_offset);
+    for (const double alias : { 0.0, -turn, turn }) {
+        if (const auto fix =
+                confirm_at(stream, { rough.middle, rough.carrier_offset + alias })) {
+            return fix;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<preamble_fix> preamble_check::confirm_at(sample_span stream,
+                                                       preamble_fix rough)
 {
     const auto samples = [this](size_t symbols) {
         return static_cast<double>(symbols) * d_samples_per_symbol;

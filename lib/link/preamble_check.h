@@ -27,6 +27,7 @@ public:
     std::optional<preamble_fix> confirm(sample_span stream, preamble_fix rough);
 
 private:
+    std::optional<preamble_fix> confirm_at(sample_span stream, preamble_fix rough);
     double remaining_carrier_offset(double middle);
 
     size_t d_part;

@@ -19,6 +19,9 @@ set_target_properties(otfs_python PROPERTIES
 install(TARGETS otfs_python DESTINATION ${install_dir})
 
 # Links make the build tree importable as gnuradio.otfs.
+# GNU Radio's own package would put an installed gr-otfs before this one.
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/python/gnuradio/__init__.py
+     CONTENT "import pkgutil\n__path__ = pkgutil.extend_path(__path__, __name__)\n")
 file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
      *.py *.pyi py.typed)
 foreach(module IN LISTS modules)

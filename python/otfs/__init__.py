@@ -1,45 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Zero-padded OTFS for GNU Radio: blocks, and a NumPy interface to the same code."""
 
-from ._modem import receiver, transmitter
-from .otfs_python import (
-    __version__,
-    apply_channel,
-    burst_shaper_cc,
-    channel_config,
-    channel_emulator_cc,
-    channel_estimator_cc,
-    channel_from_pmt,
-    channel_state,
-    channel_to_pmt,
-    decoder,
-    decoder_cb,
-    decoding,
-    delay_doppler_response,
-    demap_symbols,
-    demodulate,
-    demodulator_cc,
-    detection,
-    detector,
-    detector_cc,
-    draw_paths,
-    encoder,
-    encoder_bc,
-    frame_block,
-    frame_config,
-    instruction_set,
-    instruction_sets,
-    map_bits,
-    modem_config,
-    modulate,
-    modulator_cc,
-    packet_decoder,
-    packet_encoder,
-    path,
-    qam_demapper_cb,
-    qam_mapper_bc,
-    radio_channel_cc,
-    set_instruction_set,
-    synchronizer_cc,
-    tf_mmse_cc,
-)
+from ._modem import receiver as receiver, transmitter as transmitter
+from .otfs_python import *
+from .otfs_python import __version__ as __version__

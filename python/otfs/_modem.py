@@ -85,7 +85,10 @@ class receiver(gr.hier_block2):
             self.msg_connect(self._decoder, port, self, port)
 
     def set_packet_handler(self, handler: Callable[[bytes, dict[str, Any]], object]) -> None:
-        """Calls handler(packet, metadata) too. A slow handler holds the stream back."""
+        """Calls handler(packet, metadata) too. A slow handler holds the stream back.
+
+        As with any Python block, wait() for the flowgraph before dropping it or exiting.
+        """
         self._decoder.set_packet_handler(handler)
 
     def statistics(self) -> dict[str, Any]:

@@ -100,3 +100,8 @@ def test_the_type_stubs_have_every_public_name():
     for node in stubs:
         if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
             assert public(names_in(node.body)) == public(vars(getattr(otfs, node.name))), node.name
+
+
+def test_the_build_comes_before_any_install():
+    places = run_otfs("python", "-c", "import gnuradio; print(*gnuradio.__path__, sep=chr(10))")
+    assert places.stdout.splitlines()[0] == str(BUILD_DIR.resolve() / "python" / "gnuradio")

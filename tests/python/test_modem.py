@@ -224,3 +224,29 @@ def test_a_failing_handler_does_not_stop_the_receiver():
 def test_bad_settings_are_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("modem, frames", [
+    (SMALL, 400), (STANDARD, 150), (otfs.modem_config("standard", 40, 512, 24), 40)], ids=repr)
+@pytest.mark.parametrize("carrier_offset_hz, dc", [(0, 0), (-21e3, 0.1j)])
+def test_removing_dc_leaves_the_highest_mode_whole(modem, frames, carrier_offset_hz, dc):
+    packets = full_packets(modem, frames, 256, "5/6")
+    channel = otfs.radio_channel_cc(modem, snr_db=200, carrier_offset_hz=carrier_offset_hz)
+    samples = signal_of(modem, packets, 256, "5/6", [channel]) + dc
+    assert len(hear(modem, samples).packets) == frames
+
+
+def test_a_packet_after_the_end_is_refused():
+    sender = otfs.transmitter(SMALL)
+    send_through(sender, [b"x"], blocks.null_sink(8))
+    with pytest.raises(RuntimeError, match="after finish"):
+        sender.send(b"y")
+
+
+def test_every_carrier_offset_in_the_capture_range():
+    packets = full_packets(SMALL, 2, 16)
+    signal = signal_of(SMALL, packets, 16)
+    for offset_hz in np.linspace(-1, 1, 57) * SMALL.max_carrier_offset_hz:
+        heard = hear(SMALL, signal, otfs.radio_channel_cc(SMALL, carrier_offset_hz=offset_hz))
+        assert heard.packets == packets
+        assert heard.metadata[0]["carrier_offset_hz"] == pytest.approx(offset_hz, abs=30)

@@ -3,6 +3,7 @@ import json
 import os
 import signal
 import subprocess
+import time
 
 import numpy as np
 import pytest
@@ -140,6 +141,7 @@ def test_ctrl_c_ends_a_command_whose_pipe_is_full(words):
     ("tx --input in --output in", 2, "the input too"),
     ("rx --input air.cf32 --output ./air.cf32", 2, "the input too"),
     ("channel --input air.cf32 --output air.cf32", 2, "the input too"),
+    ("tx --input air.cf32 --output in", 2, "swap them"),
     ("tx --input nothing --output air.cf32", 1, "nothing: No such file"),
     ("tx --input . --output air.cf32", 1, "Is a directory"),
     ("tx --input in --output air.cf32 --null-rows 3", 2, "null_rows is 3"),
@@ -170,3 +172,32 @@ def test_bench_reports_each_profile():
     rows = json.loads(run_otfs("bench", "--samples", 1e6, "--json").stdout)["profiles"]
     assert [row["profile"] for row in rows] == ["standard", "wideband", "low_latency"]
     assert all(row["decoded_share"] > 0.97 and row["receive_rate"] > 0 for row in rows)
+
+
+def test_repeats_of_what_arrived_are_no_silence(sent):
+    bursts = sent.reshape(-1, BURST)
+    with subprocess.Popen([OTFS, "rx", "--input", "-", "--output", "out", "--timeout", "2"],
+                          stdin=subprocess.PIPE) as process:
+        for index in [0] * 30 + list(range(len(bursts))):
+            process.stdin.write(bursts[index].tobytes())
+            time.sleep(0.1)
+    assert process.returncode == 0
+
+
+def test_a_slow_reader_is_no_silence(sent, tmp_path):
+    (tmp_path / "in").write_bytes(DATA * 20)
+    run_otfs("tx", "--input", "in", "--output", "air.cs8", "--qam", 16)
+    script = "$0 rx --input air.cs8 --timeout 1 | (sleep 3; cat)"
+    assert subprocess.check_output(["bash", "-c", script, OTFS]) == DATA * 20
+
+
+def test_a_fifo_without_a_writer_times_out(tmp_path):
+    os.mkfifo(tmp_path / "fifo")
+    done = run_otfs("rx", "--input", tmp_path / "fifo", "--timeout", 0.2, status=1)
+    assert "no samples" in done.stderr
+
+
+def test_the_default_channel_suits_the_default_profile(sent):
+    words = ("channel", "--input", "air.cf32", "--output", "faded.cf32")
+    assert "up to 1406 Hz" in run_otfs(*words).stderr
+    assert "past this profile's limit of 1406 Hz" in run_otfs(*words, "--speed-kmh", 500).stderr

@@ -31,6 +31,7 @@ public:
     /*!
      * Queues a packet at the pace of the stream: it waits while four frames' worth is
      * queued. Returns false if that lasts for `timeout_s`.
+     * \throws std::runtime_error after finish(), until the flowgraph starts again
      */
     virtual bool send(const std::vector<uint8_t>& packet, double timeout_s) = 0;
     //! Ends the stream once the queue is empty.

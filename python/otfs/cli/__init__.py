@@ -70,6 +70,10 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
     if words[:1] == ["python"]:
         os.execv(sys.executable, [sys.executable, *words[1:]])
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")
+    if sys.stdout is None:
+        sys.exit("otfs: standard output is closed; redirect it to /dev/null instead")
     # A script's background jobs inherit an ignored SIGINT, and services get SIGTERM.
     for request in (signal.SIGINT, signal.SIGTERM):
         signal.signal(request, signal.default_int_handler)

@@ -3,6 +3,7 @@
 
 import argparse
 import math
+import sys
 
 from .. import channel_config, modem_config, radio_channel_cc
 from . import channel_options, flowgraph, iq_files, modem_options, values
@@ -13,8 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
     group.add_argument("--input", required=True, metavar="IQFILE", help=iq_files.FILES_HELP)
     group.add_argument("--output", required=True, metavar="IQFILE", help="the same choices")
-    iq_files.add_format(group)
-    iq_files.add_format(group, "--output-format")
+    iq_files.add_format(group, of="the input")
+    iq_files.add_format(group, "--output-format", "the output")
     modem_options.add_backoff(modem_options.add_arguments(parser))
     channel = channel_options.add_arguments(parser)
     channel_options.add_offsets(channel)
@@ -24,14 +25,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def radio_channel_of(arguments: argparse.Namespace, modem: modem_config) -> channel_config:
-    return channel_options.channel_of(arguments, "eva", sample_rate=modem.sample_rate,
-                                      fractional_delay=True)
+    """The default motion stays within the profile's limit; the user's own may pass it."""
+    settings = {"sample_rate": modem.sample_rate, "fractional_delay": True}
+    channel = channel_options.channel_of(arguments, "eva", **settings)
+    if channel.doppler_hz <= modem.max_doppler_hz or channel.profile in ("awgn", "paths"):
+        return channel
+    if arguments.doppler_hz is None and arguments.speed_kmh is None:
+        return channel_options.channel_of(arguments, "eva", doppler_hz=modem.max_doppler_hz,
+                                          **settings)
+    print(f"A Doppler of {channel.doppler_hz:.0f} Hz is past this profile's limit of "
+          f"{modem.max_doppler_hz:.0f} Hz", file=sys.stderr)
+    return channel
 
 
 def run(arguments: argparse.Namespace) -> int:
     source = iq_files.iq_source(arguments.input, arguments.format)
     modem = modem_options.modem_of(arguments, **source.recording.link)
-    channel = radio_channel_cc(modem, radio_channel_of(arguments, modem), arguments.snr,
+    fading = radio_channel_of(arguments, modem)
+    channel = radio_channel_cc(modem, fading, arguments.snr,
                                arguments.carrier_offset_hz, arguments.clock_offset_ppm,
                                arguments.seed, arguments.backoff_db)
     sink = iq_files.iq_sink(arguments.output, arguments.output_format, modem,
@@ -39,4 +50,6 @@ def run(arguments: argparse.Namespace) -> int:
     with flowgraph.running(source, channel, sink) as graph:
         while graph.goes_on():
             pass
+    print(f"Applied {fading.profile} with up to {fading.doppler_hz:.0f} Hz of Doppler, to a signal "
+          f"taken to be at {modem.sample_rate / 1e6:g} MS/s", file=sys.stderr)
     return DONE

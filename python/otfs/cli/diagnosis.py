@@ -29,11 +29,12 @@ def finding(seen: dict[str, Any], modem: modem_config) -> tuple[str, str]:
     if seen["bursts"] or seen["cut_bursts"]:
         snr = f" at an SNR of {seen['snr_db']:.1f} dB" if "snr_db" in seen else ""
         return "undecoded", (f"found {seen['bursts'] + seen['cut_bursts']} bursts{snr}, but none "
-                             "decoded; they were cut off, or need more SNR, or a lower --qam or "
-                             "--code-rate")
+                             "decoded; they were cut off, need more SNR or a lower --qam or "
+                             "--code-rate, or met more Doppler or delay than the profile takes")
     if seen["foreign_bursts"]:
-        return "other_profile", (f"{seen['foreign_bursts']} preambles are of another profile; give "
-                                 "the transmitter's --delay-bins, --doppler-bins, --null-rows and "
+        return "other_profile", (f"{seen['foreign_bursts']} preambles are of another profile, or "
+                                 f"over {modem.max_carrier_offset_hz / 1e3:.3g} kHz off; check the "
+                                 "frequency, --delay-bins, --doppler-bins, --null-rows and "
                                  "--samples-per-symbol")
     if seen["level_dbfs"] < SILENCE_DBFS:
         return "silence", (f"silence: {samples} samples below {SILENCE_DBFS} dBFS; check the "

@@ -20,10 +20,14 @@ def is_regular(descriptor: int) -> bool:
 
 def open_input(file: str) -> int:
     if file == STANDARD:
+        if sys.stdin is None:
+            raise OSError(errno.EBADF, os.strerror(errno.EBADF), "standard input")
         return 0
     if os.path.isdir(file):
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), file)
-    return os.open(file, os.O_RDONLY)
+    descriptor = os.open(file, os.O_RDONLY | os.O_NONBLOCK)  # a FIFO would wait for its writer
+    os.set_blocking(descriptor, True)
+    return descriptor
 
 
 def check_output(file: str, *inputs: Union[int, str]) -> None:

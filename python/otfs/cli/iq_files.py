@@ -17,9 +17,10 @@ WORK_DONE = -1
 FILES_HELP = "raw .cf32, .cs16, .cs8 or .cu8, SigMF, or - for a pipe"
 
 
-def add_format(group: argparse._ArgumentGroup, option: str = "--format") -> None:
+def add_format(group: argparse._ArgumentGroup, option: str = "--format",
+               of: str = "the IQ file") -> None:
     group.add_argument(option, type=str.lower, choices=list(sample_formats.NAMES),
-                       help="of the IQ file (default: its extension's, or else cf32)")
+                       help=f"of {of} (default: its extension's, or else cf32)")
 
 
 class iq_source(gr.sync_block):

@@ -66,7 +66,7 @@ def transmit(work: workload, frames: int, *chain: Any) -> float:
 def fast_channel(work: workload, seed: int) -> radio_channel_cc:
     modem = work.modem
     eva = channel_config("eva", doppler_hz=min(1850, modem.max_doppler_hz), fractional_delay=True)
-    return radio_channel_cc(modem, eva, work.snr_db, modem.max_carrier_offset_hz / 5, 20, seed)
+    return radio_channel_cc(modem, eva, work.snr_db, modem.max_carrier_offset_hz / 13, 20, seed)
 
 
 def received_samples(work: workload, draws: int = 8) -> np.ndarray:

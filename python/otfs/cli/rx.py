@@ -34,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                        help="that decode frames (default: one for each core, up to four)")
     group.add_argument("--json", action="store_true", help="print the outcome as one JSON object")
     modem_options.add_arguments(parser)
+    parser.epilog = "There is no --qam or --code-rate: each burst names its own."
     radios.add_settings(parser)
 
 
@@ -55,16 +56,14 @@ def gaps_text(gaps: list[tuple[int, Optional[int]]]) -> str:
 
 def listen(graph: flowgraph.running, file: transfer.assembly, timeout: Optional[float],
            is_radio: bool, is_pipe: bool) -> None:
-    heard, received = time.monotonic(), 0
+    file.heard_at, drained_at = time.monotonic(), math.inf
     while graph.goes_on() and not file.error:
-        if file.received != received:
-            heard, received = time.monotonic(), file.received
         patience = math.inf if timeout is None else timeout
-        if file.is_complete:
-            patience = PIPE_DRAIN_SECONDS if is_pipe else 0
-        elif timeout is None and is_radio and file.size is not None:
+        if timeout is None and is_radio and file.size is not None:
             patience = RADIO_TIMEOUT_SECONDS
-        if time.monotonic() - heard >= patience:
+        if file.is_complete:
+            drained_at = min(drained_at, time.monotonic() + is_pipe * PIPE_DRAIN_SECONDS)
+        if time.monotonic() >= min(drained_at, file.heard_at + patience):
             return
 
 

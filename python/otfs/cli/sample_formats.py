@@ -59,6 +59,11 @@ def from_datatype(datatype: object) -> sample_format:
     return sample_format(parts[0], np.dtype(f"{order}{parts[1][0]}{int(parts[1][1:]) // 8}"))
 
 
+def has_iq_extension(file: str) -> bool:
+    extension = os.path.splitext(file)[1][1:].lower()
+    return extension in NAMES or extension in OTHER_EXTENSIONS or extension.startswith("sigmf")
+
+
 def of_raw_file(file: str, name: Optional[str]) -> sample_format:
     """The format that was named, or else the extension's, or else cf32."""
     extension = os.path.splitext(file)[1][1:].lower()

@@ -2,10 +2,12 @@
 """A file as packets. docs/air-format.md states the layout."""
 
 import bisect
+import math
 import os
 import random
 import select
 import struct
+import time
 import zlib
 from collections.abc import Iterator
 from typing import Optional
@@ -70,6 +72,7 @@ class assembly:
         self.size: Optional[int] = None
         self.received = 0
         self.other_packets = 0
+        self.heard_at = time.monotonic()  # infinite while the output holds a packet up
         self.error: Optional[OSError] = None
 
     @property
@@ -92,6 +95,7 @@ class assembly:
             return
         if self.error:
             return
+        self.heard_at = math.inf
         try:
             if self._id is None:
                 self._descriptor = files.open_output(self._file)
@@ -103,6 +107,7 @@ class assembly:
         except OSError as error:
             error.filename = files.name_of(self._file, "output")
             self.error = error
+        self.heard_at = time.monotonic()
 
     def _write(self, offset: int, data: bytes) -> None:
         if not self._is_seekable and self._edges and offset < self._edges[-1]:

@@ -3,6 +3,7 @@
 
 import argparse
 import json
+import os
 import sys
 import time
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from typing import Optional
 
 from .. import modem_config, transmitter
 from . import files, flowgraph, iq_files, modem_options, radios, transfer, values
+from .sample_formats import has_iq_extension
 from .status import DONE, Failure
 
 RADIO_DRAIN_SECONDS = 0.25  # for the samples in the driver's and the radio's buffers
@@ -48,10 +50,22 @@ def packets_of(arguments: argparse.Namespace, modem: modem_config,
     return transfer.stream_packets(descriptor, size)
 
 
+def named_faults(packets: Iterator[Optional[bytes]], file: str) -> Iterator[Optional[bytes]]:
+    try:
+        yield from packets
+    except OSError as error:
+        error.filename = files.name_of(file, "input")
+        raise
+
+
 def run(arguments: argparse.Namespace) -> int:
     is_radio = radios.is_chosen(arguments)
     if arguments.json and arguments.output == files.STANDARD:
         raise ValueError("--json and --output - both need standard output; give one of the two")
+    output = arguments.output or ""
+    if has_iq_extension(arguments.input) and not has_iq_extension(output) and os.path.isfile(output):
+        raise ValueError(f"--output is {output!r}, which exists and is no IQ file, while --input "
+                         "is one; swap them, or remove it first")
     modem = modem_options.modem_of(arguments)
     sender = transmitter(modem, arguments.qam, arguments.code_rate, arguments.backoff_db,
                          radios.LENGTH_TAG_KEY)
@@ -70,7 +84,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     padding = [] if arguments.soapy is None else [radios.silence_after_bursts()]
     with flowgraph.running(sender, *padding, sink, status=totals) as graph:
-        for packet in packets:
+        for packet in named_faults(packets, arguments.input):
             while packet and graph.goes_on(0) and not sender.send(packet, flowgraph.POLL_SECONDS):
                 pass
             if not graph.goes_on(0):

@@ -34,7 +34,8 @@ def snr_range(word: str) -> list[float]:
     start, stop = numbers[0], numbers[-1]
     step = numbers[1] if len(numbers) == 3 else 1
     if step == 0 or (stop - start) / step < 0:
-        raise argparse.ArgumentTypeError(f"{word!r} never gets from {start:g} to {stop:g}")
+        raise argparse.ArgumentTypeError(f"{word!r} never gets from {start:g} to {stop:g}; "
+                                         "the order is START:STEP:STOP")
     count = int(min((stop - start) / step + 1e-9, MAX_POINTS)) + 1
     return [round(start + i * step, 9) for i in range(count)]
 

@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from typing import Optional
+from typing import Optional, Union
 
 from ._link import any_link, make_simulator
 from ._point import point
@@ -60,7 +60,7 @@ def usable_cores() -> int:
 
 def sweep(
     setup: any_link,
-    snr_db: Iterable[float],
+    snr_db: Union[float, Iterable[float]],
     frames: int = 200,
     *,
     frame_errors: Optional[int] = None,
@@ -84,7 +84,7 @@ def sweep(
     for name, limit in limits.items():
         if limit is not None and (limit < 1 or limit != int(limit)):
             raise ValueError(f"{name} is {limit}; it must be a whole number, at least 1")
-    points = [point(float(snr)) for snr in snr_db]
+    points = [point(float(snr)) for snr in (snr_db if isinstance(snr_db, Iterable) else [snr_db])]
     simulator = make_simulator(setup)
     for counts in points:
         simulator.run(counts.snr_db, 0, 0)  # refuses a bad SNR before any work is done
