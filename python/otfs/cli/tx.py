@@ -63,7 +63,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json and arguments.output == files.STANDARD:
         raise ValueError("--json and --output - both need standard output; give one of the two")
     output = arguments.output or ""
-    if has_iq_extension(arguments.input) and not has_iq_extension(output) and os.path.isfile(output):
+    looks_swapped = has_iq_extension(arguments.input) and not has_iq_extension(output)
+    if looks_swapped and os.path.isfile(output):
         raise ValueError(f"--output is {output!r}, which exists and is no IQ file, while --input "
                          "is one; swap them, or remove it first")
     modem = modem_options.modem_of(arguments)
