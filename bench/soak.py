@@ -87,7 +87,7 @@ def main() -> None:
 
     seen = listener.statistics()
     print(f"{options.frames} sent, {erased} erased, {seen['packets']} delivered, "
-          f"{seen['missed_packets']} counted as missed. "
+          f"{seen['missed_packets']} counted as missed, {seen['cut_bursts']} cut short. "
           f"Peak memory: {early_mb:.0f} MB halfway, {peak_mb():.0f} MB at the end.")
     has_grown = peak_mb() > early_mb + MOST_GROWTH_MB
     if heard != expected or seen["missed_packets"] != erased or has_grown:

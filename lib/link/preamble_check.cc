@@ -8,8 +8,7 @@
 namespace gr::otfs {
 namespace {
 
-// Noise passes at one place with probability exp(-14), so about one check in 500. The
-// header's CRC stops those.
+// Noise passes about one check in 500. The header's CRC stops those.
 constexpr float least_sync_score = 14;
 
 } // namespace
@@ -31,17 +30,18 @@ std::optional<preamble_fix> preamble_check::confirm(sample_span stream,
     // The search cannot tell offsets apart that differ by a whole turn in a period.
     const double turn =
         std::copysign(2 * M_PI / burst_layout::period, rough.carrier_offset);
-    for (const double alias : { 0.0, -turn, turn }) {
-        if (const auto fix =
-                confirm_at(stream, { rough.middle, rough.carrier_offset + alias })) {
-            return fix;
+    preamble_fix best = measure(stream, rough);
+    for (const double alias : { -turn, turn }) {
+        if (!best.is_certain()) {
+            const preamble_fix other =
+                measure(stream, { rough.middle, rough.carrier_offset + alias });
+            best = other.score > best.score ? other : best;
         }
     }
-    return std::nullopt;
+    return best.score > least_sync_score ? std::optional(best) : std::nullopt;
 }
 
-std::optional<preamble_fix> preamble_check::confirm_at(sample_span stream,
-                                                       preamble_fix rough)
+preamble_fix preamble_check::measure(sample_span stream, preamble_fix rough)
 {
     const auto samples = [this](size_t symbols) {
         return static_cast<double>(symbols) * d_samples_per_symbol;
@@ -66,15 +66,14 @@ std::optional<preamble_fix> preamble_check::confirm_at(sample_span stream,
         }
     }
     const auto peak = std::max_element(d_scores.begin() + 1, d_scores.end() - 1);
-    if (!(*peak > least_sync_score)) {
-        return std::nullopt;
-    }
+
     // Sampling on a path's peak keeps its energy in one tap.
     const double bend = std::max(2 * peak[0] - peak[-1] - peak[1], 1e-9F);
     const double halves = static_cast<double>(peak - d_scores.begin()) +
                           std::clamp((peak[1] - peak[-1]) / (2 * bend), -0.5, 0.5);
     return preamble_fix{ earliest + halves * samples(1) / 2 - samples(d_part),
-                         rough.carrier_offset + remaining };
+                         rough.carrier_offset + remaining,
+                         *peak };
 }
 
 // Each doubling of the lag halves the error, and the estimate before it resolves its

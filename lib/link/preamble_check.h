@@ -12,6 +12,11 @@ namespace gr::otfs {
 struct preamble_fix {
     double middle;         //!< the stream's samples
     double carrier_offset; //!< radians a symbol
+    double score =
+        0; //!< of the sync word. Noise passes x at one place with odds of exp(-x).
+
+    //! Whether it is beyond what chance gives in any length of stream.
+    bool is_certain() const { return score > 28; }
 };
 
 //! Confirms a preamble by its sync word, and sharpens what the search found.
@@ -27,7 +32,7 @@ public:
     std::optional<preamble_fix> confirm(sample_span stream, preamble_fix rough);
 
 private:
-    std::optional<preamble_fix> confirm_at(sample_span stream, preamble_fix rough);
+    preamble_fix measure(sample_span stream, preamble_fix rough);
     double remaining_carrier_offset(double middle);
 
     size_t d_part;

@@ -100,15 +100,18 @@ void synchronizer::check(const candidate& found)
 {
     const sample_span stream = kept().cut(d_first, d_searched);
     if (const std::optional<preamble_fix> fix = d_check.confirm(stream, found.fix)) {
-        d_survey.cut_bursts += d_burst ? 1 : 0;
-        d_burst = fix;
+        // Data passes for a preamble now and then, and must not cut its own burst short.
+        if (!d_burst || fix->is_certain() || fix->score > d_burst->score) {
+            d_survey.cut_bursts += d_burst ? 1 : 0;
+            d_burst = fix;
+        }
         return;
     }
     bool is_foreign = found.score > clear_preamble_score;
     for (auto& [name, profile_check] : d_profile_checks) {
         // Only until a burst of our own arrives: the checks cost time.
-        if (d_survey.bursts == 0 && found.score > 2 * d_search.threshold() &&
-            profile_check.confirm(stream, found.fix)) {
+        if (d_survey.bursts == 0 &&
+            profile_check.confirm(stream, found.fix).value_or(found.fix).is_certain()) {
             d_survey.foreign_profile = name;
             is_foreign = true;
         }

@@ -13,6 +13,7 @@ class link_test : public CppUnit::TestFixture
     CPPUNIT_TEST(the_estimate_follows_the_true_taps);
     CPPUNIT_TEST(bursts_decode_on_every_instruction_set);
     CPPUNIT_TEST(each_preamble_replaces_a_burst_that_was_cut_off);
+    CPPUNIT_TEST(a_doubtful_preamble_does_not_cut_a_burst);
     CPPUNIT_TEST_SUITE_END();
 
     void toeplitz_solutions_satisfy_their_equations()
@@ -136,6 +137,32 @@ class link_test : public CppUnit::TestFixture
             }
             CPPUNIT_ASSERT(simulator.run(-3, 0, 1)[0].bit_errors > 0);
         });
+    }
+
+    void a_doubtful_preamble_does_not_cut_a_burst()
+    {
+        const modem_config modem;
+        burst_builder builder(modem, {});
+        const burst_layout& layout = builder.layout();
+        signal burst(layout.symbols);
+        builder.build(
+            0, std::vector<uint8_t>(builder.frame_bytes()).data(), burst.data());
+        // Both periodic parts, and of the sync word just enough to pass the check.
+        const signal preamble = layout.preamble();
+        const signal filler = dice(5).symbols(frame_config(200, 1, 0));
+        std::copy(filler.begin(),
+                  filler.end(),
+                  std::copy_n(preamble.begin(), 2 * layout.part + 72, &burst[5000]));
+        signal samples(modem.burst_samples());
+        pulse_shaper(modem, 14).shape(burst, samples.data());
+
+        synchronizer alone(modem);
+        alone.push(&samples[9000], 4000);
+        CPPUNIT_ASSERT(alone.is_in_burst());
+        synchronizer subject(modem);
+        subject.push(samples.data(), samples.size());
+        CPPUNIT_ASSERT(subject.has_burst());
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 0 }, subject.survey().cut_bursts);
     }
 
     void each_preamble_replaces_a_burst_that_was_cut_off()
