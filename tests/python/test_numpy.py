@@ -55,7 +55,7 @@ def test_results_outlive_the_next_call_and_threads_may_share_a_detector():
 
 def test_the_gil_is_released():
     frame = otfs.frame_config(512, 128, 32, 16)
-    detector = otfs.detector(frame, "rake", iterations=1000, early_stop=False)
+    detector = otfs.detector(frame, "soft_rake", iterations=1000, early_stop=False)
     rx = received(random_symbols(frame), frame).astype("c8")
     worker = threading.Thread(target=detector.detect, args=(rx, PATHS, 1e-3))
     worker.start()
