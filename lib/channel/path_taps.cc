@@ -7,18 +7,14 @@
 #include <boost/math/special_functions/sinc.hpp>
 
 namespace gr::otfs {
-namespace {
-
-constexpr double roll_off = 0.25;
 
 double raised_cosine(double t)
 {
+    constexpr double roll_off = 0.25;
     // The form without a pole at t = 1 / (2 * roll_off).
     const auto sinc = [](double x) { return boost::math::sinc_pi(M_PI * x); };
     return sinc(t) * M_PI / 4 * (sinc(roll_off * t + 0.5) + sinc(roll_off * t - 0.5));
 }
-
-} // namespace
 
 path_taps::path_taps(const frame_config& frame, double delay)
     : first(static_cast<int>(delay))

@@ -9,6 +9,9 @@ namespace gr::otfs {
 
 constexpr double two_pi = 2 * M_PI;
 
+//! The raised-cosine pulse of roll-off 0.25, at `t` symbols from its peak.
+double raised_cosine(double t);
+
 //! The taps that one path touches.
 struct path_taps {
     static constexpr int lead = 4; //!< taps before floor(delay)

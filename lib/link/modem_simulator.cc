@@ -4,19 +4,11 @@
 #include "frame/checks.h"
 
 #include <bitset>
-#include <boost/math/special_functions/sinc.hpp>
 
 namespace gr::otfs {
 namespace {
 
 constexpr size_t max_silence = 2048; // samples before a burst
-
-//! The two root-raised-cosine filters together, at a time in symbols.
-double both_filters(double time)
-{
-    const auto sinc = [](double x) { return boost::math::sinc_pi(M_PI * x); };
-    return sinc(time) * M_PI / 4 * (sinc(time / 4 + 0.5) + sinc(time / 4 - 0.5));
-}
 
 //! The symbol-rate taps of paths at the sample rate, read from `delay` samples late.
 std::vector<path> true_taps(const burst_layout& layout,
@@ -34,7 +26,7 @@ std::vector<path> true_taps(const burst_layout& layout,
             for (size_t t = 0; t < spread.count; ++t) {
                 const double late = static_cast<double>(spread.first + t) - delay;
                 weight += spread.weights[t] *
-                          both_filters(static_cast<double>(tap) - late / step);
+                          raised_cosine(static_cast<double>(tap) - late / step);
             }
             if (std::abs(weight) > 1e-3) {
                 taps.push_back(
