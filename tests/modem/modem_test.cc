@@ -5,9 +5,9 @@
 
 namespace gr::otfs::test {
 
-class link_test : public CppUnit::TestFixture
+class modem_test : public CppUnit::TestFixture
 {
-    CPPUNIT_TEST_SUITE(link_test);
+    CPPUNIT_TEST_SUITE(modem_test);
     CPPUNIT_TEST(toeplitz_solutions_satisfy_their_equations);
     CPPUNIT_TEST(the_front_end_stretches_and_shifts_a_tone);
     CPPUNIT_TEST(the_estimate_follows_the_true_taps);
@@ -187,6 +187,6 @@ class link_test : public CppUnit::TestFixture
     }
 };
 
-const CppUnit::AutoRegisterSuite<link_test> link_test_registration;
+const CppUnit::AutoRegisterSuite<modem_test> modem_test_registration;
 
 } // namespace gr::otfs::test
