@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Optional
 
 from .. import __version__
-from . import bench, channel, doctor, flowgraph, reproduce, rx, sim, tx
+from . import bench, channel, doctor, flowgraph, reproduce, rx, sim, slips, tx
 from .status import BAD_USAGE, FAILED, Failure
 
 COMMANDS = (tx, rx, channel, sim, reproduce, bench, doctor)
@@ -47,6 +47,7 @@ def attach_negative_values(words: Sequence[str]) -> list[str]:
 
 
 def run_command(arguments: argparse.Namespace) -> int:
+    slips.warn_of_units(arguments)
     try:
         status: int = arguments.run(arguments)
         sys.stdout.flush()

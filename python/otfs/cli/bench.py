@@ -15,11 +15,13 @@ from .status import DONE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--profile", type=modem_options.profile_name, action="append",
+    parser.add_argument("--profile", type=values.keyword, action="append",
                         choices=modem_options.PROFILES, help="repeat for more (default: all)")
-    parser.add_argument("--qam", type=int, choices=[4, 16, 64, 256], default=16, help="default 16")
-    parser.add_argument("--code-rate", choices=values.CODE_RATES, default="1/2", help="default 1/2")
-    parser.add_argument("--snr", type=float, default=20, metavar="DB", help="default 20")
+    parser.add_argument("--qam", type=values.qam, choices=values.QAM_ORDERS, default=16,
+                        help="default 16")
+    parser.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
+                        default="1/2", help="default 1/2")
+    parser.add_argument("--snr", type=values.decibels, default=20, metavar="DB", help="default 20")
     parser.add_argument("--threads", type=values.whole_number, default=0, metavar="COUNT",
                         help="that decode frames (default: one for each core, up to four)")
     parser.add_argument("--samples", type=values.whole_number, default=50_000_000, metavar="COUNT",

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     modem_options.add_backoff(modem_options.add_arguments(parser))
     channel = channel_options.add_arguments(parser)
     channel_options.add_offsets(channel)
-    channel.add_argument("--snr", type=float, default=math.inf, metavar="DB",
+    channel.add_argument("--snr", type=values.decibels, default=math.inf, metavar="DB",
                          help="Es/N0 for the level that otfs tx writes (default: no noise)")
     channel.add_argument("--seed", type=values.seed, default=1, help="default 1")
 

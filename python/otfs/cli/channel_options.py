@@ -14,17 +14,18 @@ SETTINGS = ("carrier_hz", "speed_kmh", "doppler_hz", "doppler_spectrum", "fracti
 def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("channel")
     kind = group.add_mutually_exclusive_group()
-    kind.add_argument("--channel", type=str.lower,
+    kind.add_argument("--channel", type=values.keyword,
                       choices=["paper", "jakes", "epa", "eva", "etu", "awgn"],
                       help="the profile to draw paths from")
     kind.add_argument("--path", type=values.channel_path, action="append", default=[],
                       metavar="GAIN,DELAY,DOPPLER",
                       help="a fixed path, in samples and Doppler bins; repeat for more")
-    group.add_argument("--carrier-hz", type=float, metavar="HZ", help="default 4e9")
+    group.add_argument("--carrier-hz", type=values.hertz, metavar="HZ", help="default 4e9")
     motion = group.add_mutually_exclusive_group()
-    motion.add_argument("--speed-kmh", type=float, metavar="KMH", help="default about 500")
-    motion.add_argument("--doppler-hz", type=float, metavar="HZ", help="the largest shift")
-    group.add_argument("--doppler-spectrum", choices=["jakes", "uniform"],
+    motion.add_argument("--speed-kmh", type=values.speed_kmh, metavar="KMH",
+                        help="default about 500")
+    motion.add_argument("--doppler-hz", type=values.hertz, metavar="HZ", help="the largest shift")
+    group.add_argument("--doppler-spectrum", type=values.keyword, choices=["jakes", "uniform"],
                        help="uniform is on [0, the largest shift], as in the paper")
     group.add_argument("--fractional-doppler", action=argparse.BooleanOptionalAction,
                        help="do not round Doppler to bins")
@@ -34,9 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
 
 
 def add_offsets(group: argparse._ArgumentGroup) -> None:
-    group.add_argument("--carrier-offset-hz", type=float, default=0.0, metavar="HZ",
+    group.add_argument("--carrier-offset-hz", type=values.hertz, default=0.0, metavar="HZ",
                        help="of the transmitter (default 0)")
-    group.add_argument("--clock-offset-ppm", type=float, default=0.0, metavar="PPM",
+    group.add_argument("--clock-offset-ppm", type=values.ppm, default=0.0, metavar="PPM",
                        help="by which the transmitter's clock is fast (default 0)")
 
 

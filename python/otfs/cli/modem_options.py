@@ -11,25 +11,21 @@ PROFILES = ("standard", "wideband", "low_latency")
 GEOMETRY = ("delay_bins", "doppler_bins", "null_rows")
 
 
-def profile_name(word: str) -> str:
-    return word.lower().replace("-", "_")
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     whole = values.whole_number
     group = parser.add_argument_group("link (the same at both ends)")
-    group.add_argument("--profile", type=profile_name, choices=PROFILES, help="default standard")
+    group.add_argument("--profile", type=values.keyword, choices=PROFILES, help="default standard")
     group.add_argument("--delay-bins", type=whole, metavar="M", help="default: the profile's")
     group.add_argument("--doppler-bins", type=whole, metavar="N", help="default: the profile's")
     group.add_argument("--null-rows", type=whole, metavar="Z", help="default: the profile's")
     group.add_argument("--samples-per-symbol", type=whole, metavar="COUNT", help="default 2")
-    group.add_argument("--sample-rate", "--rate", type=float, metavar="HZ",
+    group.add_argument("--sample-rate", "--rate", type=values.hertz, metavar="HZ",
                        help="default: the profile's")
     return group
 
 
 def add_backoff(group: argparse._ArgumentGroup) -> None:
-    group.add_argument("--backoff-db", type=float, default=14, metavar="DB",
+    group.add_argument("--backoff-db", type=values.decibels, default=14, metavar="DB",
                        help="the transmitter's RMS level below full scale (default 14)")
 
 

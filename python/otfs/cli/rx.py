@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--output", default=files.STANDARD, metavar="FILE",
                        help="default: standard output")
     iq_files.add_format(group)
-    group.add_argument("--timeout", type=float, metavar="SECONDS",
+    group.add_argument("--timeout", type=values.seconds, metavar="SECONDS",
                        help="give up after this long without a packet (default: on a radio, "
                             f"{RADIO_TIMEOUT_SECONDS} s once a file has begun; otherwise never)")
     group.add_argument("--threads", type=values.whole_number, default=0, metavar="COUNT",

@@ -19,18 +19,20 @@ DEFAULT_FRAMES_WITH_ERROR_COUNT = 100_000
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     whole = values.whole_number
     frame = parser.add_argument_group("frame")
-    frame.add_argument("--preset", choices=list(_link.PRESET_GEOMETRY),
+    frame.add_argument("--preset", type=values.keyword, choices=list(_link.PRESET_GEOMETRY),
                        help="geometry and channel that the other options change (default paper)")
     frame.add_argument("--delay-bins", type=whole, metavar="M")
     frame.add_argument("--doppler-bins", type=whole, metavar="N")
     frame.add_argument("--null-rows", type=whole, metavar="Z")
-    frame.add_argument("--qam", type=int, choices=[4, 16, 64, 256], default=4, help="default 4")
+    frame.add_argument("--qam", type=values.qam, choices=values.QAM_ORDERS, default=4,
+                       help="default 4")
 
     channel = channel_options.add_arguments(parser)
-    channel.add_argument("--sample-rate", type=float, metavar="HZ", help="default: the preset's")
+    channel.add_argument("--sample-rate", type=values.hertz, metavar="HZ",
+                         help="default: the preset's")
 
     modem = parser.add_argument_group("the whole modem, which must find timing and channel")
-    modem.add_argument("--profile", type=modem_options.profile_name, choices=modem_options.PROFILES,
+    modem.add_argument("--profile", type=values.keyword, choices=modem_options.PROFILES,
                        help="simulate this profile; by default at rate 1/2 on fractional EVA")
     channel_options.add_offsets(modem)
     modem.add_argument("--perfect-knowledge", action="store_true",
@@ -38,21 +40,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(samples_per_symbol=None)
 
     detector = parser.add_argument_group("detector")
-    detector.add_argument("--detector", choices=_link.DETECTORS, default="auto",
+    detector.add_argument("--detector", type=values.keyword, choices=_link.DETECTORS,
+                          default="auto",
                           help="rake is the paper's; bound is the matched-filter bound")
     detector.add_argument("--iterations", type=whole, metavar="COUNT", help="the most to run")
-    detector.add_argument("--init", choices=["zero", "tf_mmse", "tf_mmse_ideal"],
-                          default="tf_mmse", help="the rake's start (default tf_mmse)")
+    detector.add_argument("--init", type=values.keyword, default="tf_mmse",
+                          choices=["zero", "tf_mmse", "tf_mmse_ideal"],
+                          help="the rake's start (default tf_mmse)")
     detector.add_argument("--early-stop", action=argparse.BooleanOptionalAction, default=True,
                           help="stop iterating when it no longer helps")
-    detector.add_argument("--combining", choices=["mrc", "egc", "sc"], default="mrc",
-                          help="the rake's (default mrc)")
+    detector.add_argument("--combining", type=values.keyword, choices=["mrc", "egc", "sc"],
+                          default="mrc", help="the rake's (default mrc)")
     detector.add_argument("--damping", type=float, metavar="SHARE", help="from 0 to below 1")
     detector.add_argument("--max-taps", type=whole, default=0, metavar="L",
                           help="use only the strongest taps")
 
     code = parser.add_argument_group("code")
-    code.add_argument("--code-rate", choices=values.CODE_RATES, help="LDPC (default: none)")
+    code.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
+                      help="LDPC (default: none)")
     code.add_argument("--turbo", action=argparse.BooleanOptionalAction,
                       help="decode in every iteration (default: all but --detector rake)")
     code.add_argument("--ldpc-iterations", type=whole, default=20, metavar="COUNT",

@@ -30,8 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--json", action="store_true", help="print the totals as one JSON object")
     modem_options.add_arguments(parser)
     signal = parser.add_argument_group("signal")
-    signal.add_argument("--qam", type=int, choices=[4, 16, 64, 256], default=4, help="default 4")
-    signal.add_argument("--code-rate", choices=values.CODE_RATES, default="1/2", help="default 1/2")
+    signal.add_argument("--qam", type=values.qam, choices=values.QAM_ORDERS, default=4,
+                        help="default 4")
+    signal.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
+                        default="1/2", help="default 1/2")
     modem_options.add_backoff(signal)
     radios.add_settings(parser)
 

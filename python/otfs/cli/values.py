@@ -1,13 +1,77 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Parsers of option values."""
+"""Parsers of option values. They take units and names as people type them, in any letter case."""
 
 import argparse
+import fractions
 import math
+import re
+from collections.abc import Callable
 
 from .. import path
+from . import slips
 
 MAX_POINTS = 1000
 CODE_RATES = ("1/3", "1/2", "2/3", "3/4", "5/6")
+QAM_ORDERS = (4, 16, 64, 256)
+# No radio works in millihertz, so "m" is mega too.
+PREFIXES = {"": 0, "k": 3, "m": 6, "g": 9}
+
+
+def plain(word: str) -> str:
+    """In lower case, with the minus signs that typeset text has made ASCII."""
+    return word.strip().lower().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+
+
+def quantity(examples: str, units: dict[str, int]) -> Callable[[str], float]:
+    """A parser of a number with an optional unit. `units` holds the power of ten of each."""
+
+    def parse(word: str) -> float:
+        parts = re.fullmatch(r"([-+]?[\d._]+)(?:e([-+]?\d{1,3}))?\s*(\D*)", plain(word))
+        try:
+            if parts and parts[3] in units:
+                # Scaled as text: 3.84 * 1e6 need not be the double that 3.84e6 is.
+                return float(f"{parts[1]}e{int(parts[2] or 0) + units[parts[3]]}")
+            return float(plain(word))
+        except ValueError:
+            advice = "; write a decimal point, and no commas" if "," in word else ""
+            raise argparse.ArgumentTypeError(
+                f"{word!r} is not a value such as {examples}{advice}") from None
+
+    return parse
+
+
+hertz = quantity("2.45e9, 915MHz or 3.84M",
+                 {prefix + unit: power for prefix, power in PREFIXES.items()
+                  for unit in ("", "hz", "s/s", "sps")})
+decibels = quantity("12 or -3.5dB", {"db": 0})
+seconds = quantity("2.5, 10s or 500ms", {"s": 0, "sec": 0, "ms": -3})
+speed_kmh = quantity("120 or 120km/h", {"km/h": 0, "kmh": 0, "kph": 0})
+ppm = quantity("20 or -2.5ppm", {"ppm": 0})
+
+
+def keyword(word: str) -> str:
+    """For an option that has `choices`."""
+    return re.sub("[- ]", "_", plain(word))
+
+
+def qam(word: str) -> int:
+    name = re.sub("[-_ ]", "", plain(word))
+    order = "4" if name in ("qpsk", "4psk") else name.removeprefix("qam").removesuffix("qam")
+    if word.startswith("-") or order not in map(str, QAM_ORDERS):
+        raise argparse.ArgumentTypeError(f"{word!r} is not 4 (QPSK), 16, 64 or 256")
+    return int(order)
+
+
+def code_rate(word: str) -> str:
+    """Takes a fraction, or a decimal that is right to two places."""
+    try:
+        value = float(fractions.Fraction(word.replace(" ", "")) if "/" in word else word)
+    except (ValueError, ArithmeticError):
+        value = math.nan
+    for name in CODE_RATES:
+        if abs(float(fractions.Fraction(name)) - value) <= (0 if "/" in word else 0.007):
+            return name
+    raise argparse.ArgumentTypeError(f"{word!r} is not one of {', '.join(CODE_RATES)}")
 
 
 def whole_number(word: str) -> int:
@@ -28,7 +92,7 @@ def seed(word: str) -> int:
 
 
 def snr_range(word: str) -> list[float]:
-    numbers = [float(part) for part in word.split(":")]
+    numbers = [float(part.strip().removesuffix("db")) for part in plain(word).split(":")]
     if len(numbers) > 3 or not all(map(math.isfinite, numbers)):
         raise ValueError(word)
     start, stop = numbers[0], numbers[-1]
@@ -37,7 +101,13 @@ def snr_range(word: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"{word!r} never gets from {start:g} to {stop:g}; "
                                          "the order is START:STEP:STOP")
     count = int(min((stop - start) / step + 1e-9, MAX_POINTS)) + 1
-    return [round(start + i * step, 9) for i in range(count)]
+    points = [round(start + i * step, 9) for i in range(count)]
+    # NumPy's order, START:STOP:STEP, misses its end here and would make more points there.
+    if len(numbers) == 3 and stop > 0 and points[-1] != stop and (step - start) / stop >= count:
+        slips.warn(f"--snr {word} is START:STEP:STOP, so it gives only "
+                   f"{', '.join(f'{snr:g}' for snr in points)} dB; for steps of {stop:g} up to "
+                   f"{step:g}, write {start:g}:{stop:g}:{step:g}")
+    return points
 
 
 def snr_list(word: str) -> list[float]:
