@@ -29,3 +29,9 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), (page.name, target)
         assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text()
+
+
+def test_the_script_draws_every_picture_of_the_concepts_page(tmp_path):
+    run_otfs("python", SOURCE_DIR / "bench" / "sim" / "concept_figures.py", "--output", tmp_path)
+    shown = re.findall(r"\(images/(.+?)\)", (SOURCE_DIR / "docs" / "concepts.md").read_text())
+    assert sorted(shown) == sorted(file.name for file in tmp_path.iterdir()) != []
