@@ -9,8 +9,8 @@ import sys
 from collections.abc import Sequence
 from typing import Optional
 
-from .. import __version__
-from . import bench, channel, doctor, flowgraph, reproduce, rx, sim, slips, tx
+from .. import _flowgraph as flowgraph, __version__, radio
+from . import bench, channel, doctor, reproduce, rx, sim, slips, tx
 from .status import BAD_USAGE, FAILED, Failure
 
 COMMANDS = (tx, rx, channel, sim, reproduce, bench, doctor)
@@ -54,7 +54,7 @@ def run_command(arguments: argparse.Namespace) -> int:
         return status
     except ValueError as error:
         problem, status = str(error), BAD_USAGE
-    except (Failure, ImportError) as error:
+    except (Failure, ImportError, radio.error) as error:
         problem, status = str(error), FAILED
     except OSError as error:
         name = "the output" if error.filename is None else error.filename or "''"

@@ -5,8 +5,8 @@ import argparse
 import math
 import sys
 
-from .. import channel_config, modem_config, radio_channel_cc
-from . import channel_options, flowgraph, iq_files, modem_options, values
+from .. import _flowgraph as flowgraph, channel_config, modem_config, radio_channel_cc
+from . import channel_options, iq_files, modem_options, values
 from .status import DONE
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from .. import channel_config, modem_config, radio_channel_cc, receiver, transmitter
-from . import flowgraph
+from .. import _flowgraph as flowgraph
 
 
 @dataclasses.dataclass(frozen=True)

@@ -10,8 +10,8 @@ from typing import Any, Optional
 
 from gnuradio import gr
 
-from .. import modem_config, receiver
-from . import diagnosis, files, flowgraph, iq_files, modem_options, radios, transfer, values
+from .. import _flowgraph as flowgraph, modem_config, receiver
+from . import diagnosis, files, iq_files, modem_options, radios, transfer, values
 from .status import DONE, Failure
 
 RADIO_TIMEOUT_SECONDS = 10

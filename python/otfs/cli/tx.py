@@ -9,8 +9,8 @@ import time
 from collections.abc import Iterator
 from typing import Optional
 
-from .. import modem_config, transmitter
-from . import files, flowgraph, iq_files, modem_options, radios, transfer, values
+from .. import _flowgraph as flowgraph, modem_config, transmitter
+from . import files, iq_files, modem_options, radios, transfer, values
 from .sample_formats import has_iq_extension
 from .status import DONE, Failure
 

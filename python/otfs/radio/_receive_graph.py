@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraph from a radio to packets."""
+
+from collections.abc import Callable
+from typing import Any
+
+from gnuradio import blocks, gr
+
+from .. import modem_config, receiver
+from ._device import device
+from ._tuning import tuning
+
+
+class receive_graph:
+    def __init__(self, radio: device, modem: modem_config, tuned: tuning, options: dict[str, Any],
+                 on_packet: Callable[[bytes, dict[str, Any]], None]) -> None:
+        self._source = radio.block
+        self._receiver = receiver(modem, drop_when_late=True, **tuned.front_end(modem), **options)
+        self._receiver.set_packet_handler(on_packet)
+        self._graph = gr.top_block(catch_exceptions=True)
+        self._graph.connect((radio.block, radio.port), self._receiver)
+        for unused in range(radio.port):
+            self._graph.connect((radio.block, unused), blocks.null_sink(gr.sizeof_gr_complex))
+
+    def start(self) -> None:
+        self._graph.start()
+
+    def samples_moved(self) -> int:
+        return self._source.nitems_written(0)
+
+    def awaits_radio(self) -> bool:
+        return True
+
+    def is_done(self) -> bool:
+        return False
+
+    def statistics(self) -> dict[str, Any]:
+        return self._receiver.statistics()
+
+    def close(self, report: Callable[[], None]) -> None:
+        report()
+        self._graph.stop()
+        self._graph.wait()
+        report()

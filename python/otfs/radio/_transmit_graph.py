@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraph from packets to a radio, which stays open until the last sample is on the air."""
+
+import collections
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, Optional
+
+from gnuradio import blocks, gr
+
+from .. import modem_config, transmitter
+from ._device import device
+from ._sink_helpers import event_counter, silence_after_bursts
+from ._tuning import tuning
+
+DRAIN_MARGIN_SECONDS = 0.25  # for a radio that starts late, and for its last reports
+
+
+class queue_clock:
+    """Tells when a radio's queue has run dry. Drivers do not say, and drop it when closed."""
+
+    def __init__(self, rate: float) -> None:
+        self._rate = rate
+        self._taken = 0
+        self._taken_at = self._dry_at = time.monotonic()
+        self._depth_s = 0.0
+
+    def note(self, taken: int) -> None:
+        if taken > self._taken:
+            self._taken_at = time.monotonic()
+            self._dry_at = max(self._dry_at, self._taken_at) + (taken - self._taken) / self._rate
+            self._depth_s = max(self._depth_s, self._dry_at - self._taken_at)
+            self._taken = taken
+
+    def is_dry(self) -> bool:
+        # By the greatest depth seen, which also holds for a radio that paused or runs slow.
+        return time.monotonic() > self._taken_at + self._depth_s + DRAIN_MARGIN_SECONDS
+
+
+class feeder(threading.Thread):
+    """Gives the Transmitter block its packets. It may outlive the flowgraph, so holds no more."""
+
+    def __init__(self, sender: transmitter, next_packet: Callable[[], Optional[bytes]]) -> None:
+        super().__init__(daemon=True)
+        self._sender, self._next_packet = sender, next_packet
+        self.packets = 0
+        self.has_last_packet = False
+
+    def run(self) -> None:
+        try:
+            while packet := self._next_packet():
+                self.packets += 1
+                self._sender.send(packet)
+            self.has_last_packet = True
+        except (EOFError, OSError, RuntimeError):
+            pass  # the parent or the flowgraph has stopped, and that is noticed elsewhere
+
+
+class transmit_graph:
+    def __init__(self, radio: device, modem: modem_config, tuned: tuning, options: dict[str, Any],
+                 next_packet: Callable[[], Optional[bytes]], is_uhd: bool) -> None:
+        self._sink = radio.block
+        self._sender = transmitter(modem, length_tag_key="", **tuned.front_end(modem), **options)
+        self._burst_samples = modem.burst_samples * tuned.iq_rate / modem.sample_rate
+        self._queue = queue_clock(tuned.iq_rate)
+        self._feeder = feeder(self._sender, next_packet)
+        self._events: collections.Counter[str] = collections.Counter()
+        self._graph = gr.top_block(catch_exceptions=True)
+        self._padding = None
+        if is_uhd:
+            self._counter = event_counter(self._events)
+            self._graph.connect(self._sender, radio.block)
+            self._graph.msg_connect(radio.block, "async_msgs", self._counter, "events")
+        else:
+            self._padding = silence_after_bursts()
+            self._graph.connect(self._sender, self._padding, (radio.block, radio.port))
+            # The sink counts samples on its first port only, so that one must never be ahead.
+            zeros = blocks.multiply_const_cc(0)
+            if radio.port:
+                self._graph.connect(self._padding, zeros)
+            for unused in range(radio.port):
+                self._graph.connect(zeros, (radio.block, unused))
+
+    def start(self) -> None:
+        self._graph.start()
+        self._feeder.start()
+
+    def samples_moved(self) -> int:
+        return self._sink.nitems_read(0)
+
+    def awaits_radio(self) -> bool:
+        """Whether a sample of the packets so far has yet to reach the driver."""
+        made = self._sender.statistics()
+        if made["packets"] < self._feeder.packets:
+            return True
+        samples = int(made["frames"] * self._burst_samples)
+        if self._padding is None:
+            return self.samples_moved() < samples
+        return (self._padding.nitems_read(0) < samples or self._padding.owed > 0
+                or self.samples_moved() < self._padding.nitems_written(0))
+
+    def is_done(self) -> bool:
+        is_handed_over = self._feeder.has_last_packet and not self.awaits_radio()
+        self._queue.note(self.samples_moved())
+        return is_handed_over and self._queue.is_dry()
+
+    def statistics(self) -> dict[str, Any]:
+        return {**self._sender.statistics(), **self._events}
+
+    def close(self, report: Callable[[], None]) -> None:
+        self._graph.stop()
+        self._graph.wait()
+        report()

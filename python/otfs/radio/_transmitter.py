@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Packets to a radio."""
+
+from typing import Any, Optional
+
+from .. import modem_config, transmitter as transmitter_block
+from ._process import radio_process
+from ._settings import error, settings
+from ._troubles import troubles_in
+
+LARGEST_PACKET_BYTES = 65536
+
+
+class transmitter:
+    """Opens the radio, and holds it until finish(), close() or the end of a `with` statement.
+
+    Raises ValueError for a setting that the radio cannot take, and radio.error if it fails.
+    `description` says how the radio was set.
+    """
+
+    def __init__(self, modem: modem_config, settings: settings, qam: int = 4,
+                 code_rate: str = "1/2", backoff_db: float = 14) -> None:
+        options: dict[str, Any] = {"qam": qam, "code_rate": code_rate, "backoff_db": backoff_db}
+        transmitter_block(modem, **options)  # refuses a bad argument before the radio is touched
+        self._is_open = True
+        self._is_uhd = settings.driver == "uhd"
+        self._process = radio_process(modem, settings, True, options)
+        self.description = self._process.description
+
+    def send(self, packet: bytes) -> None:
+        """Queues 1 to 65536 bytes, and waits while the radio is behind."""
+        data = memoryview(packet).tobytes()
+        if not 1 <= len(data) <= LARGEST_PACKET_BYTES:
+            raise ValueError(f"packet has {len(data)} bytes; it must have 1 to "
+                             f"{LARGEST_PACKET_BYTES}")
+        if not self._is_open:
+            self.check()
+            raise error("the radio is closed")
+        self._process.send(data)
+
+    def check(self) -> None:
+        """Raises radio.error if the radio has failed. For the times between packets."""
+        self._process.check()
+
+    def finish(self) -> None:
+        """Waits until every packet has been on the air, and frees the radio."""
+        try:
+            if self._is_open:
+                self._process.send(None)
+                self._process.wait_for(lambda: False)
+        finally:
+            self.close()
+        self.check()
+
+    def close(self) -> None:
+        """Frees the radio at once. What is still queued is not sent."""
+        self._is_open = False
+        self._process.close(abort=True)
+
+    def statistics(self) -> dict[str, Any]:
+        """Those of the Transmitter block, and iq_rate, underflows, late_bursts, stream_errors."""
+        seen = self._process.statistics
+        # UHD reports each fault twice, in a message and in its log. SoapySDR has only the log.
+        faults = seen if self._is_uhd else self._process.log.counts
+        return {**seen, **{key: faults.get(key, 0)
+                           for key in ("underflows", "late_bursts", "stream_errors")}}
+
+    def troubles(self) -> list[str]:
+        """A sentence for each kind of fault that the stream got over, such as underflows."""
+        return troubles_in(self.statistics())
+
+    def __enter__(self) -> "transmitter":
+        return self
+
+    def __exit__(self, kind: Optional[type], *_: object) -> None:
+        """Finishes, or after an exception only closes."""
+        if kind is None and self._is_open:
+            self.finish()
+        self.close()

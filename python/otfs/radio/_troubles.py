@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Puts the faults that a stream got over into words."""
+
+from collections.abc import Mapping
+
+WORDS = {
+    "gaps": ("overflow", "samples were lost on their way from the radio; use a lower rate, or "
+                         "free the USB or network link and the processor"),
+    "underflows": ("underflow", "the radio ran out of samples inside a burst; use a lower rate, "
+                                "or free the processor"),
+    "late_bursts": ("late burst", "the radio dropped what reached it after its time"),
+    "stream_errors": ("stream error", "the driver reported samples as damaged or lost"),
+    "unread_packets": ("unread packet", "dropped, since they came faster than they were taken"),
+}
+
+
+def troubles_in(statistics: Mapping[str, int]) -> list[str]:
+    return [f"{count} {noun}{'s' if count > 1 else ''}: {meaning}"
+            for key, (noun, meaning) in WORDS.items() if (count := statistics.get(key, 0))]

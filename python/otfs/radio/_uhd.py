@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A USRP, through GNU Radio's UHD blocks."""
+
+import contextlib
+from typing import Optional
+
+from gnuradio import uhd
+
+from ._device import device
+from ._settings import settings
+
+
+class uhd_device(device):
+    def __init__(self, wanted: settings, transmits: bool) -> None:
+        self._transmits = transmits
+        self.port = 0
+        stream = uhd.stream_args(cpu_format="fc32", channels=[0])
+        # No length tag: with one, the sink gives a plain burst the time of the last timed one.
+        self.block = (uhd.usrp_sink(wanted.arguments, stream, "") if transmits
+                      else uhd.usrp_source(wanted.arguments, stream))
+        if wanted.subdevice is not None:
+            try:
+                self.block.set_subdev_spec(wanted.subdevice, 0)
+            except (RuntimeError, ValueError) as fault:
+                raise ValueError(f"subdevice is {wanted.subdevice!r}; the driver takes such as "
+                                 f"{self.block.get_subdev_spec(0)!r}, and says: {fault}") from None
+        if wanted.channel:
+            count = sum(len(self.block.get_subdev_spec(board).split())
+                        for board in range(self.block.get_num_mboards()))
+            if wanted.channel >= count:
+                raise ValueError(f"channel is {wanted.channel}; this radio has {count}, "
+                                 "counted from 0")
+            self.block.set_stream_args(uhd.stream_args("fc32", channels=[wanted.channel]))
+
+    def choices(self, setting: str) -> list[str]:
+        return list(getattr(self.block, f"get_{setting}s")(0))
+
+    def choose(self, setting: str, name: str) -> None:
+        getattr(self.block, f"set_{setting}")(name, 0)
+
+    def set_rate(self, rate: float) -> float:
+        # The listed rates come second: a B200 lists those of the master clock that it has now,
+        # and changes that clock to suit a rate.
+        try:
+            self.block.set_samp_rate(rate)
+        except RuntimeError:
+            self.block.set_samp_rate(self.block.get_samp_rates().clip(rate, True))
+        return self.block.get_samp_rate()
+
+    def master_clock_rate(self) -> float:
+        return self.block.get_clock_rate(0)
+
+    def tune(self, centre: float) -> float:
+        self.block.set_center_freq(uhd.tune_request(centre), 0)
+        return self.block.get_center_freq(0)
+
+    def tune_in_two_stages(self, centre: float, lo_offset: float) -> Optional[tuple[float, float]]:
+        result = self.block.set_center_freq(uhd.tune_request(centre, lo_offset), 0)
+        return self.block.get_center_freq(0), result.actual_rf_freq
+
+    def set_bandwidth(self, width: float) -> float:
+        widths = self.block.get_bandwidth_range(0)
+        if not widths.stop():
+            return 0
+        # Python can only ask the range for its nearest value.
+        asked = min(width, widths.stop())
+        while widths.clip(asked, True) < min(width, widths.stop()):
+            asked *= 1.05
+        self.block.set_bandwidth(widths.clip(asked, True), 0)
+        return widths.clip(asked, True)
+
+    def gain_range(self) -> tuple[float, float]:
+        gains = self.block.get_gain_range(0)
+        return gains.start(), gains.stop()
+
+    def set_gain(self, gain: float) -> None:
+        if not self._transmits:
+            with contextlib.suppress(RuntimeError):  # from the models that have no automatic gain
+                self.block.set_rx_agc(False, 0)
+        self.block.set_gain(gain, 0)
+
+    def sensor(self, name: str) -> Optional[str]:
+        if name in self.block.get_sensor_names(0):
+            return self.block.get_sensor(name, 0).value
+        if name in self.block.get_mboard_sensor_names(0):
+            return self.block.get_mboard_sensor(name, 0).value
+        return None
+
+    def time_of_last_pulse(self) -> Optional[float]:
+        return self.block.get_time_last_pps(0).get_real_secs()
+
+    def set_time_at_next_pulse(self, seconds: int) -> None:
+        self.block.set_time_next_pps(uhd.time_spec(float(seconds)))

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The radio's own process: opens it, runs its flowgraph, and reports to the parent."""
+
+import gc
+import os
+import select
+import signal
+import sys
+import threading
+from multiprocessing.connection import Connection
+from typing import Any, Union
+
+from .. import modem_config
+from ._process import ANSWER_SECONDS, OPEN_SECONDS, TICK_SECONDS
+from ._receive_graph import receive_graph
+from ._setup import open_device, set_up
+from ._transmit_graph import transmit_graph
+
+TRANSFER_SAMPLES = 1 << 18  # a driver may move this many at once, with nothing to see between
+
+
+class parent:
+    def __init__(self, descriptor: int) -> None:
+        self.connection = Connection(descriptor)
+        self._lock = threading.Lock()
+
+    def tell(self, *message: Any) -> None:
+        with self._lock:
+            try:
+                self.connection.send(message)
+            except OSError:
+                pass  # it has died, which also asks for a stop
+
+    def asks_to_stop(self, timeout_s: float) -> bool:
+        return bool(select.select([sys.stdin], [], [], timeout_s)[0])
+
+
+def stream(graph: Union[receive_graph, transmit_graph], iq_rate: float, owner: parent) -> None:
+    def report(stalled_s: float) -> None:
+        owner.tell("state", {**graph.statistics(), "iq_rate": iq_rate}, stalled_s)
+
+    # A stall is counted in ticks, so that time spent suspended is not one.
+    moved = idle_ticks = 0
+    report(0)
+    while not graph.is_done() and not owner.asks_to_stop(TICK_SECONDS):
+        before, moved = moved, graph.samples_moved()
+        idle_ticks = idle_ticks + 1 if moved == before and graph.awaits_radio() else 0
+        report(idle_ticks * TICK_SECONDS - TRANSFER_SAMPLES / iq_rate)
+    signal.alarm(2 * ANSWER_SECONDS)
+    graph.close(lambda: report(0))
+
+
+def run(owner: parent) -> None:
+    link, wanted, transmits, options = owner.connection.recv()
+    modem = modem_config(**link)
+    radio = open_device(wanted, transmits)
+    tuned, description = set_up(radio, modem, wanted, transmits)
+    graph: Union[receive_graph, transmit_graph]
+    if transmits:
+        graph = transmit_graph(radio, modem, tuned, options, owner.connection.recv,
+                               is_uhd=wanted.driver == "uhd")
+    else:
+        graph = receive_graph(radio, modem, tuned, options,
+                              lambda data, metadata: owner.tell("packet", data, metadata))
+    if owner.asks_to_stop(0):
+        return
+    owner.tell("opened", description)
+    signal.alarm(2 * ANSWER_SECONDS)
+    graph.start()
+    signal.alarm(0)
+    stream(graph, tuned.iq_rate, owner)
+
+
+def main(descriptor: int) -> None:
+    # The parent gets the terminal's signals too, and stops this process in good order.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    # The alarms end a driver that hangs after the parent itself was killed.
+    signal.alarm(2 * OPEN_SECONDS)
+    owner = parent(descriptor)
+    try:
+        run(owner)
+    except ValueError as fault:
+        owner.tell("refused", " ".join(str(fault).splitlines()))
+    except Exception as fault:
+        owner.tell("failed", str(fault) or type(fault).__name__)
+    gc.collect()  # so that the driver puts the radio to rest
+    owner.tell("closed")
+    os._exit(0)
