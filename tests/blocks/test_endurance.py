@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 from gnuradio import blocks, gr, otfs
-from gnuradio.otfs.cli.loopback import player
+from gnuradio.otfs._loopback import player
 from modem_support import (SMALL, STANDARD, full_packets, listener, noise, random_packets,
                            signal_of,
                            wait_until)

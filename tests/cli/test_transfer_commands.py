@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 import pytest
-from gnuradio.otfs.cli import transfer
+from gnuradio.otfs.io import _transfer as transfer
 from modem_support import STANDARD, noise, signal_of, wait_until
 from support import OTFS, run_otfs
 
@@ -70,7 +70,7 @@ def test_a_stream_that_lost_its_end_says_so(sent):
 def test_the_assembly_accounts_for_any_order_of_pieces(tmp_path):
     generator = np.random.default_rng(2)
     for _ in range(200):
-        file, have = transfer.assembly(str(tmp_path / "out")), np.zeros(60, bool)
+        file, have = transfer.file_assembler(str(tmp_path / "out")), np.zeros(60, bool)
         for start, size in generator.integers(0, [60, 12], (generator.integers(1, 25), 2)).tolist():
             file.take(transfer.HEADER.pack(b"F1", 7, start, 60) + DATA[:60][start:][:size])
             file.take(b"F1" + generator.bytes(generator.integers(40)))
@@ -146,7 +146,7 @@ def test_ctrl_c_ends_a_command_whose_pipe_is_full(words):
     ("tx --input . --output air.cf32", 1, "Is a directory"),
     ("tx --input in --output air.cf32 --null-rows 3", 2, "null_rows is 3"),
     ("tx --input in --output air.cf32 --repeat 0", 2, "--repeat is 0"),
-    ("tx --input in --output air.wav", 2, "must be raw"),
+    ("tx --input in --output air.gz", 2, "would not be compressed"),
     ("tx --input in --output air.cf32 --gain 3", 2, "needs --uhd or --soapy"),
     ("rx --input air.cf32 --output no/such", 2, "a file that can be written"),
     ("rx --input air.cf32 --json", 2, "--output FILE"),

@@ -4,7 +4,7 @@ import time
 import numpy as np
 import pmt
 from gnuradio import gr, otfs
-from gnuradio.otfs.cli.loopback import player, recorder
+from gnuradio.otfs._loopback import player, recorder
 
 SMALL = otfs.modem_config("low_latency")
 STANDARD = otfs.modem_config()

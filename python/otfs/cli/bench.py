@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from .. import instruction_set, modem_config
+from .. import _loopback as loopback, instruction_set, modem_config
 from ..sim._sweep import usable_cores
-from . import loopback, modem_options, values
+from . import modem_options, values
 from .status import DONE
 
 

@@ -2,20 +2,23 @@
 """Put an IQ file through fading, clock offset, carrier offset and noise."""
 
 import argparse
+import dataclasses
 import math
 import sys
 
 from .. import _flowgraph as flowgraph, channel_config, modem_config, radio_channel_cc
-from . import channel_options, iq_files, modem_options, values
+from ..io._blocks import reader_block, writer_block
+from . import channel_options, file_options, modem_options, values
 from .status import DONE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
-    group.add_argument("--input", required=True, metavar="IQFILE", help=iq_files.FILES_HELP)
+    group.add_argument("--input", required=True, metavar="IQFILE", help=file_options.RECORDING_HELP)
     group.add_argument("--output", required=True, metavar="IQFILE", help="the same choices")
-    iq_files.add_format(group, of="the input")
-    iq_files.add_format(group, "--output-format", "the output")
+    file_options.add_format(group, of="the input")
+    file_options.add_variable(group)
+    file_options.add_format(group, "--output-format", "the output")
     modem_options.add_backoff(modem_options.add_arguments(parser))
     channel = channel_options.add_arguments(parser)
     channel_options.add_offsets(channel)
@@ -39,15 +42,17 @@ def radio_channel_of(arguments: argparse.Namespace, modem: modem_config) -> chan
 
 
 def run(arguments: argparse.Namespace) -> int:
-    source = iq_files.iq_source(arguments.input, arguments.format)
-    modem = modem_options.modem_of(arguments, **source.recording.link)
+    source = file_options.reader_of(arguments)
+    modem = modem_options.modem_of(arguments, source.metadata)
     fading = radio_channel_of(arguments, modem)
     channel = radio_channel_cc(modem, fading, arguments.snr,
                                arguments.carrier_offset_hz, arguments.clock_offset_ppm,
                                arguments.seed, arguments.backoff_db)
-    sink = iq_files.iq_sink(arguments.output, arguments.output_format, modem,
-                            source.recording.frequency_hz, source.descriptor, *source.companions)
-    with flowgraph.running(source, channel, sink) as graph:
+    sink = file_options.writer_of(
+        arguments, "--output-format",
+        dataclasses.replace(source.metadata, sample_rate=modem.sample_rate, modem=modem),
+        source.length, source.files)
+    with sink, flowgraph.running(reader_block(source), channel, writer_block(sink)) as graph:
         while graph.goes_on():
             pass
     print(f"Applied {fading.profile} with up to {fading.doppler_hz:.0f} Hz of Doppler, to a signal "

@@ -14,8 +14,8 @@ from collections.abc import Iterator
 import numpy as np
 from gnuradio import gr
 
+from .. import _loopback as loopback
 from .. import __version__, instruction_set, instruction_sets, modem_config, receiver
-from . import loopback
 from .status import DONE, Failure
 
 OK, NOTE, FAULT = "ok", "note", "FAULT"
@@ -85,6 +85,8 @@ def check_options() -> Iterator[Finding]:
         ("Qt views", "PyQt5", "python3-pyqt5"),
         ("plots", "matplotlib", "python3-matplotlib"),
         ("otfs sim", "scipy", "python3-scipy"),
+        ("WAV files", "soundfile", "python3-soundfile"),
+        ("MATLAB 7.3", "h5py", "python3-h5py"),
         ("progress", "tqdm", "python3-tqdm"),
         ("clusters", "distributed", "python3-distributed"),
     ):

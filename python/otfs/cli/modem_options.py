@@ -4,7 +4,7 @@
 import argparse
 from typing import Any
 
-from .. import modem_config
+from .. import io, modem_config
 from . import values
 
 PROFILES = ("standard", "wideband", "low_latency")
@@ -29,8 +29,12 @@ def add_backoff(group: argparse._ArgumentGroup) -> None:
                        help="the transmitter's RMS level below full scale (default 14)")
 
 
-def modem_of(arguments: argparse.Namespace, **recorded: Any) -> modem_config:
+def modem_of(arguments: argparse.Namespace, stated: io.metadata = io.metadata()) -> modem_config:
     """The options win over what a recording says of itself, and that over the defaults."""
+    recorded: dict[str, Any] = {"sample_rate": stated.sample_rate}
+    if stated.modem is not None:
+        recorded |= {name: getattr(stated.modem, name)
+                     for name in (*GEOMETRY, "samples_per_symbol")}
     if arguments.profile:
         recorded = {name: value for name, value in recorded.items() if name not in GEOMETRY}
     for name in (*GEOMETRY, "samples_per_symbol", "sample_rate"):

@@ -10,8 +10,9 @@ from typing import Any, Optional
 
 from gnuradio import gr
 
-from .. import _flowgraph as flowgraph, modem_config, receiver
-from . import diagnosis, files, iq_files, modem_options, radios, transfer, values
+from .. import _flowgraph as flowgraph, io, modem_config, receiver
+from ..io._blocks import reader_block
+from . import diagnosis, file_options, modem_options, radios, values
 from .status import DONE, Failure
 
 RADIO_TIMEOUT_SECONDS = 10
@@ -19,14 +20,31 @@ PIPE_DRAIN_SECONDS = 1  # so that the writer can finish before the pipe closes
 MOST_GAPS_SHOWN = 20
 
 
+class assembly(io.file_assembler):
+    """Takes packets on the flowgraph's thread, and keeps a fault for the main one."""
+
+    error: Optional[OSError] = None
+    heard_at = math.inf  # infinite while the output holds a packet up
+
+    def hear(self, packet: bytes, _: object) -> None:
+        before, self.heard_at = self.heard_at, math.inf
+        try:
+            if not self.error and self.take(packet):
+                before = time.monotonic()
+        except OSError as error:
+            self.error = error
+        self.heard_at = before
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
     choice = group.add_mutually_exclusive_group(required=True)
-    choice.add_argument("--input", metavar="IQFILE", help=iq_files.FILES_HELP)
+    choice.add_argument("--input", metavar="IQFILE", help=file_options.RECORDING_HELP)
     radios.add_devices(choice)
-    group.add_argument("--output", default=files.STANDARD, metavar="FILE",
+    group.add_argument("--output", default=file_options.STANDARD, metavar="FILE",
                        help="default: standard output")
-    iq_files.add_format(group)
+    file_options.add_format(group)
+    file_options.add_variable(group)
     group.add_argument("--timeout", type=values.seconds, metavar="SECONDS",
                        help="give up after this long without a packet (default: on a radio, "
                             f"{RADIO_TIMEOUT_SECONDS} s once a file has begun; otherwise never)")
@@ -38,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     radios.add_settings(parser)
 
 
-def status_line(seen: dict[str, Any], file: transfer.assembly) -> str:
+def status_line(seen: dict[str, Any], file: assembly) -> str:
     lost = seen["failed_frames"] + seen["dropped_frames"] + seen["cut_bursts"]
     size = "" if file.size is None else f" of {file.size}"
     line = f"{file.received}{size} bytes, {seen['frames']} frames, {lost} lost"
@@ -54,7 +72,7 @@ def gaps_text(gaps: list[tuple[int, Optional[int]]]) -> str:
     return "missing bytes " + ", ".join(words)
 
 
-def listen(graph: flowgraph.running, file: transfer.assembly, timeout: Optional[float],
+def listen(graph: flowgraph.running, file: assembly, timeout: Optional[float],
            is_radio: bool, is_pipe: bool) -> None:
     file.heard_at, drained_at = time.monotonic(), math.inf
     while graph.goes_on() and not file.error:
@@ -68,7 +86,7 @@ def listen(graph: flowgraph.running, file: transfer.assembly, timeout: Optional[
 
 
 def report(arguments: argparse.Namespace, modem: modem_config, seen: dict[str, Any],
-           file: transfer.assembly, prefix: str) -> None:
+           file: assembly, prefix: str) -> None:
     name, problem = (("gaps", gaps_text(file.missing())) if file.has_begun else
                      diagnosis.finding(seen, modem))
     if arguments.json:
@@ -86,26 +104,27 @@ def report(arguments: argparse.Namespace, modem: modem_config, seen: dict[str, A
 
 def run(arguments: argparse.Namespace) -> int:
     is_radio = radios.is_chosen(arguments)
-    if arguments.json and arguments.output == files.STANDARD:
+    if arguments.json and arguments.output == file_options.STANDARD:
         raise ValueError("--json needs standard output; give --output FILE")
     if arguments.timeout is not None and not arguments.timeout > 0:
         raise ValueError(f"--timeout is {arguments.timeout}; it must be above 0")
     if is_radio:
         modem = modem_options.modem_of(arguments)
-        files.check_output(arguments.output)
+        file_options.check_output(arguments.output)
     else:
-        source = iq_files.iq_source(arguments.input, arguments.format)
-        modem = modem_options.modem_of(arguments, **source.recording.link)
-        files.check_output(arguments.output, source.descriptor, *source.companions)
+        recording = file_options.reader_of(arguments)
+        source = reader_block(recording)
+        modem = modem_options.modem_of(arguments, recording.metadata)
+        file_options.check_output(arguments.output, recording.files)
     # The status line counts what the blocks would warn of.
     gr.logging().set_default_level(gr.log_levels.err)
     listener = receiver(modem, arguments.threads, drop_when_late=is_radio)
     if is_radio:
         source = radios.open_radio(arguments, modem, transmits=False)
-    file = transfer.assembly(arguments.output)
-    listener.set_packet_handler(lambda packet, _: file.take(packet))
+    file = assembly(arguments.output)
+    listener.set_packet_handler(file.hear)
 
-    is_pipe = not is_radio and not files.is_regular(source.descriptor)
+    is_pipe = not is_radio and recording.length is None
     prefix = ""
     try:
         with flowgraph.running(source, listener,

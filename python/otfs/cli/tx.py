@@ -3,15 +3,12 @@
 
 import argparse
 import json
-import os
 import sys
 import time
-from collections.abc import Iterator
-from typing import Optional
 
-from .. import _flowgraph as flowgraph, modem_config, transmitter
-from . import files, iq_files, modem_options, radios, transfer, values
-from .sample_formats import has_iq_extension
+from .. import _flowgraph as flowgraph, io, transmitter
+from ..io._blocks import writer_block
+from . import file_options, modem_options, radios, values
 from .status import DONE, Failure
 
 RADIO_DRAIN_SECONDS = 0.25  # for the samples in the driver's and the radio's buffers
@@ -19,12 +16,12 @@ RADIO_DRAIN_SECONDS = 0.25  # for the samples in the driver's and the radio's bu
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
-    group.add_argument("--input", default=files.STANDARD, metavar="FILE",
+    group.add_argument("--input", default=file_options.STANDARD, metavar="FILE",
                        help="default: standard input")
     choice = group.add_mutually_exclusive_group(required=True)
-    choice.add_argument("--output", metavar="IQFILE", help=iq_files.FILES_HELP)
+    choice.add_argument("--output", metavar="IQFILE", help=file_options.RECORDING_HELP)
     radios.add_devices(choice)
-    iq_files.add_format(group)
+    file_options.add_format(group)
     group.add_argument("--repeat", type=values.whole_number, default=1, metavar="COUNT",
                        help="send a file this often, so that the receiver can fill its gaps")
     group.add_argument("--json", action="store_true", help="print the totals as one JSON object")
@@ -38,69 +35,50 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     radios.add_settings(parser)
 
 
-def packets_of(arguments: argparse.Namespace, modem: modem_config,
-               descriptor: int) -> Iterator[Optional[bytes]]:
-    # One packet fills one frame, so a lost frame costs nothing of its neighbours.
-    size = modem.payload_bytes(arguments.qam, arguments.code_rate)
-    size = max(size, 4 * transfer.HEADER.size)
-    if arguments.repeat < 1:
-        raise ValueError(f"--repeat is {arguments.repeat}; it must be at least 1")
-    if files.is_regular(descriptor):
-        return transfer.file_packets(descriptor, size, arguments.repeat)
-    if arguments.repeat > 1:
-        raise ValueError(f"--repeat is {arguments.repeat}; it needs a file as --input, not a pipe")
-    return transfer.stream_packets(descriptor, size)
-
-
-def named_faults(packets: Iterator[Optional[bytes]], file: str) -> Iterator[Optional[bytes]]:
-    try:
-        yield from packets
-    except OSError as error:
-        error.filename = files.name_of(file, "input")
-        raise
-
-
 def run(arguments: argparse.Namespace) -> int:
     is_radio = radios.is_chosen(arguments)
-    if arguments.json and arguments.output == files.STANDARD:
+    if arguments.json and arguments.output == file_options.STANDARD:
         raise ValueError("--json and --output - both need standard output; give one of the two")
-    output = arguments.output or ""
-    looks_swapped = has_iq_extension(arguments.input) and not has_iq_extension(output)
-    if looks_swapped and os.path.isfile(output):
-        raise ValueError(f"--output is {output!r}, which exists and is no IQ file, while --input "
-                         "is one; swap them, or remove it first")
+    if arguments.repeat < 1:
+        raise ValueError(f"--repeat is {arguments.repeat}; it must be at least 1")
+    file_options.refuse_swapped_files(arguments.input, arguments.output or "")
     modem = modem_options.modem_of(arguments)
     sender = transmitter(modem, arguments.qam, arguments.code_rate, arguments.backoff_db,
                          radios.LENGTH_TAG_KEY)
-    descriptor = files.open_input(arguments.input)
-    packets = packets_of(arguments, modem, descriptor)
-    sink = (radios.open_radio(arguments, modem, transmits=True) if is_radio else
-            iq_files.iq_sink(arguments.output, arguments.format, modem, arguments.frequency,
-                             descriptor))
-    sent = 0
+    # One packet fills one frame, so a lost frame costs nothing of its neighbours.
+    size = max(modem.payload_bytes(arguments.qam, arguments.code_rate), 88)
+    packets = io.file_packets(arguments.input, size, arguments.repeat)
+    if is_radio:
+        sink = radios.open_radio(arguments, modem, transmits=True)
+    else:
+        output = file_options.writer_of(
+            arguments, "--format", io.metadata(modem.sample_rate, arguments.frequency, modem),
+            packets.count and packets.count * modem.burst_samples, [arguments.input])
+        sink = writer_block(output)
 
     def totals() -> str:
         frames = sender.statistics()["frames"]
         seconds = frames * modem.burst_samples / modem.sample_rate
         rate = f"{modem.sample_rate / 1e6:g} MS/s"
-        return f"{sent} bytes in {frames} frames, {seconds:.3g} s at {rate}"
+        return f"{packets.sent} bytes in {frames} frames, {seconds:.3g} s at {rate}"
 
     padding = [] if arguments.soapy is None else [radios.silence_after_bursts()]
     with flowgraph.running(sender, *padding, sink, status=totals) as graph:
-        for packet in named_faults(packets, arguments.input):
+        for packet in packets:
             while packet and graph.goes_on(0) and not sender.send(packet, flowgraph.POLL_SECONDS):
                 pass
             if not graph.goes_on(0):
                 raise getattr(sink, "error", None) or Failure("the radio stopped taking samples")
-            sent += len(packet) - transfer.HEADER.size if packet else 0
         sender.finish()
         while graph.goes_on():
             pass
     if is_radio:
         time.sleep(RADIO_DRAIN_SECONDS)
+    else:
+        output.close()
     statistics = sender.statistics()
     if arguments.json:
-        print(json.dumps({"format_version": 1, "bytes": sent, **statistics}, indent=2))
+        print(json.dumps({"format_version": 1, "bytes": packets.sent, **statistics}, indent=2))
     print(f"Sent {totals()}", file=sys.stderr)
     if statistics["limited_samples"]:
         print(f"{statistics['limited_samples']} samples were limited to full scale; raise "

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import channel_config, modem_config, radio_channel_cc, receiver, transmitter
-from .. import _flowgraph as flowgraph
+from . import _flowgraph as flowgraph
+from . import channel_config, modem_config, radio_channel_cc, receiver, transmitter
 
 
 @dataclasses.dataclass(frozen=True)

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options that name recordings and other files, and the checks that keep data safe."""
+
+import argparse
+import contextlib
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterator, Sequence
+from typing import Optional
+
+from .. import io
+from ..io import _formats, _identify
+from ..io._files import STANDARD as STANDARD
+
+RECORDING_HELP = "raw samples such as .cf32 or .cs16, SigMF, .wav, .npy, .mat, or - for a pipe"
+
+
+def add_format(group: argparse._ArgumentGroup, option: str = "--format",
+               of: str = "the IQ file") -> None:
+    group.add_argument(option, type=_formats.usual_name, choices=list(_formats.AXES),
+                       help=f"of {of} (default: its extension's, cs16 for WAV, or else cf32)")
+
+
+def add_variable(group: argparse._ArgumentGroup) -> None:
+    group.add_argument("--variable", metavar="NAME",
+                       help="of a MATLAB file (default: its one long complex vector)")
+
+
+@contextlib.contextmanager
+def naming_options(format_option: str) -> Iterator[None]:
+    """Rewrites the arguments that a refusal names, such as format=cs16, as options."""
+    options = {"format": format_option, "variable": "--variable"}
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(re.sub(r"(?<![^ ])(format|variable)=",
+                                lambda found: options[found[1]] + " ", str(error))) from None
+
+
+def reader_of(arguments: argparse.Namespace) -> io.reader:
+    with naming_options("--format"):
+        return io.reader(arguments.input, arguments.format, arguments.variable)
+
+
+def writer_of(arguments: argparse.Namespace, format_option: str, stated: io.metadata,
+              length: Optional[int], inputs: Sequence[str]) -> io.writer:
+    if arguments.output == STANDARD and sys.stdout.isatty():
+        raise ValueError("--output is -, which is a terminal; redirect it or name a file")
+    with naming_options(format_option):
+        output = io.writer(arguments.output, stated,
+                           getattr(arguments, format_option[2:].replace("-", "_")), length)
+    for file in output.files:
+        check_output(file, inputs)
+    return output
+
+
+def check_output(file: str, inputs: Sequence[str] = (), option: str = "--output") -> None:
+    """Refuses before the run, and without touching the file, what would fail or lose data."""
+    if file != STANDARD:
+        directory = os.path.dirname(file) or "."
+        place = file if os.path.exists(file) else directory
+        if not file or os.path.isdir(file) or not (os.path.isdir(directory)
+                                                   and os.access(place, os.W_OK)):
+            raise ValueError(f"{option} is {file!r}; it must name a file that can be written")
+        if not os.path.exists(file):
+            return
+    status = os.stat(1 if file == STANDARD else file)
+    if stat.S_ISREG(status.st_mode) and any(
+            os.path.samestat(status, os.stat(0 if name == STANDARD else name)) for name in inputs):
+        raise ValueError(f"{option} is {file!r}, which is the input too; name another file")
+
+
+def refuse_swapped_files(message: str, recording: str) -> None:
+    """Catches otfs tx --input air.cf32 --output notes.txt before it overwrites the notes."""
+    if (not os.path.isfile(recording) or _formats.of_extension(recording)
+            or _identify.by_extension(recording) in _identify.RECORDINGS):
+        return
+    kind = _identify.by_extension(message)
+    is_recording = _formats.of_extension(message) or kind is _identify.container.SIGMF
+    if kind in _identify.RECORDINGS and not is_recording:
+        # A sound or an array is a likely thing to send, so the output's bytes decide.
+        is_recording = (os.path.getsize(recording) > 0
+                        and _identify.resemblance_of_file(recording) not in _formats.AXES)
+    if is_recording:
+        raise ValueError(f"--output is {recording!r}, which exists and is no IQ file, while "
+                         "--input is one; swap them, or remove it first")

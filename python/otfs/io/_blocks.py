@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A reader and a writer as flowgraph blocks. A fault ends the stream and is kept in `error`."""
+
+from typing import Optional
+
+import numpy as np
+from gnuradio import gr
+
+from ._reader import reader
+from ._writer import writer
+
+WORK_DONE = -1
+POLL_SECONDS = 0.05  # between looks at is_closing while a pipe is idle
+
+
+class reader_block(gr.sync_block):
+    def __init__(self, recording: reader) -> None:
+        super().__init__("otfs_reader", None, [np.complex64])
+        self.error: Optional[Exception] = None
+        self.is_closing = False
+        self._recording = recording
+        self._left: np.ndarray = np.zeros(0, np.complex64)
+        self.set_output_multiple(1 << 15)  # for a large buffer; any count may be returned
+
+    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        while len(self._left) == 0:
+            try:
+                chunk = None if self.is_closing else self._recording.read(POLL_SECONDS)
+            except (OSError, ValueError) as error:
+                self.error, chunk = error, None
+            if chunk is None:
+                return WORK_DONE
+            self._left = chunk
+        count = min(len(self._left), len(outputs[0]))
+        outputs[0][:count], self._left = self._left[:count], self._left[count:]
+        return count
+
+
+class writer_block(gr.sync_block):
+    def __init__(self, recording: writer) -> None:
+        super().__init__("otfs_writer", [np.complex64], None)
+        self.error: Optional[Exception] = None
+        self._recording = recording
+
+    def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
+        try:
+            self._recording.write(inputs[0])
+        except (OSError, ValueError) as error:
+            self.error = error
+            return WORK_DONE
+        return len(inputs[0])

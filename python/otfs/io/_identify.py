@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Tells a file's container and its sample format from its bytes."""
+
+import enum
+import math
+import re
+from typing import Optional
+
+import numpy as np
+
+from . import _files, _formats
+
+
+class container(enum.Enum):
+    SIGMF = "SigMF"
+    WAV = "WAV"
+    NUMPY = "NumPy"
+    MATLAB = "MATLAB"
+    FILE_META = "File Meta Sink"
+    COMPRESSED = "compressed"
+
+
+RECORDINGS = set(container) - {container.COMPRESSED}
+EXTENSIONS = {
+    **dict.fromkeys(("sigmf", "sigmf-meta", "sigmf-data", "sigmf-collection"), container.SIGMF),
+    **dict.fromkeys(("wav", "rf64"), container.WAV),
+    "npy": container.NUMPY,
+    "mat": container.MATLAB,
+    **dict.fromkeys(("gz", "xz", "zip", "bz2", "zst", "npz"), container.COMPRESSED),
+}
+SIGNATURES = {
+    container.WAV: rb"(RIFF|RIFX|RF64)....WAVE",
+    container.NUMPY: rb"\x93NUMPY",
+    container.MATLAB: rb"MATLAB \d\.\d MAT-file",
+    # A serialised dictionary, as GNU Radio writes it from 3.9 on and as it did before.
+    container.FILE_META: rb"[\x07\x09]\x07\x02\x00.{0,140}rx_rate",
+    container.COMPRESSED: rb"\x1f\x8b\x08[\x00-\x1f]|\xfd7zXZ\x00|PK\x03\x04|BZh\d1AY&SY"
+                          rb"|\x28\xb5\x2f\xfd",
+    container.SIGMF: rb".{257}ustar",  # an archive
+}
+SIGNATURE_BYTES = 512
+EVIDENCE_BYTES = 1 << 16
+LARGEST_SAMPLE_BYTES = 16
+
+# In bits a byte. Noise at -14 dBFS takes 6.2 to 7.1 in its own format, and over 7.8 in most others.
+MOST_BITS = 7.6
+LEAD_BITS = 0.3
+
+
+def by_extension(file: str) -> Optional[container]:
+    return EXTENSIONS.get(_files.extension_of(file))
+
+
+def by_signature(head: bytes) -> Optional[container]:
+    return next((kind for kind, pattern in SIGNATURES.items() if re.match(pattern, head, re.S)),
+                None)
+
+
+def without_silence(data: bytes) -> bytes:
+    """Drops the zeros, which fit every format. The data must start at a sample of any format."""
+    count = len(data) // LARGEST_SAMPLE_BYTES
+    groups = np.frombuffer(data, "u8", 2 * count).reshape(count, 2)
+    return groups[(groups[:, 0] | groups[:, 1]) != 0].tobytes()
+
+
+def bits_per_byte(data: bytes, form: _formats.sample_format) -> float:
+    """The length of a code for the data that takes them for Gaussian samples in this format.
+
+    Bytes that are read in another format than their own look random, and need 8 bits or more.
+    """
+    stored = np.frombuffer(data, form.axis)
+    with np.errstate(all="ignore"):
+        values = stored.astype(float) - (127.5 if form.axis.kind == "u" else 0)
+        deviation = np.sqrt(np.mean(values**2))
+        if not 0 < deviation < math.inf:
+            return math.inf
+        steps = np.spacing(np.abs(stored[stored != 0])) if form.axis.kind == "f" else 1
+        bits = np.log2(deviation * math.sqrt(2 * math.pi * math.e)) - np.mean(np.log2(steps))
+    return float(bits / form.axis.itemsize)
+
+
+def is_text(data: bytes) -> bool:
+    return bool(re.fullmatch(rb"(\xef\xbb\xbf)?[\t\r\n -~]+", data)) and b"\n" in data
+
+
+def likely_format(evidence: bytes,
+                  assumed: Optional[_formats.sample_format] = None) -> Optional[str]:
+    """The format that the bytes fit clearly, and clearly better than the one assumed."""
+    if len(evidence) < 1024 or is_text(evidence):
+        return None
+    bits = {name: bits_per_byte(evidence, _formats.named(name)) for name in _formats.AXES}
+    best = min(bits, key=bits.__getitem__)
+    to_beat = bits_per_byte(evidence, assumed) - LEAD_BITS if assumed else math.inf
+    return best if bits[best] < min(MOST_BITS, to_beat) else None
+
+
+def resemblance(head: bytes, evidence: bytes,
+                assumed: Optional[_formats.sample_format] = None) -> Optional[str]:
+    """What the bytes look like, in words, unless that is the format assumed or nothing known."""
+    if kind := by_signature(head):
+        return f"a {kind.value} file"
+    if is_text(head):
+        return "text"
+    return likely_format(evidence, assumed)
+
+
+def resemblance_of_file(file: str) -> Optional[str]:
+    data = _files.head_of(file, 64 * EVIDENCE_BYTES)
+    return resemblance(data[:SIGNATURE_BYTES], without_silence(data)[:EVIDENCE_BYTES])

@@ -1,0 +1,156 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""MATLAB's files: version 5 through SciPy, and version 7.3, which is HDF5, through h5py."""
+
+import contextlib
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, Optional
+
+import numpy as np
+
+from . import _files, _optional
+from ._arrays import array_source, axis_of, is_vector
+from ._formats import sample_format
+from ._metadata import MAX_HERTZ, metadata
+from ._sink import sink
+from ._source import source
+
+MAX_SAMPLES = 1 << 25  # of version 5, which SciPy holds in memory: 512 MiB as doubles
+LEAST_SAMPLES = 1024  # no burst is shorter, but filter taps and constellations are
+NUMERIC_CLASSES = ("double", "single", "int8", "uint8", "int16", "uint16", "int32", "uint32",
+                   "int64", "uint64")
+# Names of scalars, in lower case and without underscores.
+RATE_NAMES = ("fs", "samplerate", "samprate", "samplingrate")
+FREQUENCY_NAMES = ("fc", "centerfrequency", "centrefrequency", "centerfreq")
+
+Shapes = dict[str, tuple[int, ...]]
+
+
+def listing(shapes: Shapes) -> str:
+    words = [f"{name!r:.40} ({'×'.join(map(str, shape))})" for name, shape in shapes.items()]
+    return ", ".join(words[:12] + ["..."] * (len(words) > 12)) or "none"
+
+
+def only_complex_vector(shapes: Shapes, load: Callable[[str], Any]) -> str:
+    vectors = [name for name, shape in shapes.items() if is_vector(shape) and math.prod(shape) != 1]
+    long_ones = [name for name in vectors if math.prod(shapes[name]) >= LEAST_SAMPLES] or vectors
+    found = [name for name in long_ones if axis_of(load(name).dtype) is not None]
+    if not found:
+        raise ValueError("it holds no long complex vector. Its numeric arrays are: "
+                         f"{listing(shapes)}; give variable=NAME for one of I and Q columns")
+    if len(found) > 1:
+        raise ValueError(f"it holds {len(found)} complex vectors, "
+                         f"{listing({name: shapes[name] for name in found})}; choose one, as in "
+                         f"variable={found[0]}")
+    return found[0]
+
+
+def stated_hertz(shapes: Shapes, load: Callable[[str], Any],
+                 names: tuple[str, ...]) -> Optional[float]:
+    """These names are only a habit, so a value that makes no sense is passed over."""
+    for name, shape in shapes.items():
+        if name.lower().replace("_", "") in names and math.prod(shape) == 1:
+            value = np.asarray(load(name)).reshape(-1)[0]
+            if value.dtype.kind in "fiu" and 0 < value <= MAX_HERTZ:
+                return float(value)
+    return None
+
+
+def source_of(shapes: Shapes, load: Callable[[str], Any], variable: Optional[str],
+              close: Callable[[], object]) -> source:
+    stated = metadata(stated_hertz(shapes, load, RATE_NAMES),
+                      stated_hertz(shapes, load, FREQUENCY_NAMES))
+    if variable is not None and variable not in shapes:
+        raise ValueError(f"variable={variable!r} names none of its numeric arrays, which are: "
+                         f"{listing(shapes)}")
+    name = variable or only_complex_vector(shapes, load)
+    array = load(name)
+    samples = array_source(lambda: array, f"the variable {name!r:.40}", close)
+    samples.stated = stated
+    return samples
+
+
+@contextlib.contextmanager
+def reporting_damage() -> Iterator[None]:
+    """SciPy and h5py raise exceptions of many kinds for a damaged file."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except Exception as error:
+        raise ValueError(f"it is damaged or cut short ({error})") from None
+
+
+def open_version_5(file: str, variable: Optional[str]) -> source:
+    matlab = _optional.load("scipy.io", "MATLAB files")
+    with reporting_damage():
+        shapes = {name: shape for name, shape, kind in matlab.whosmat(file, appendmat=False)
+                  if kind in NUMERIC_CLASSES}
+
+    def load(name: str) -> Any:
+        if math.prod(shapes[name]) > MAX_SAMPLES:
+            raise ValueError(f"the variable {name!r:.40} has {math.prod(shapes[name])} elements, "
+                             f"and version 5 is read up to {MAX_SAMPLES}; save it with -v7.3")
+        with reporting_damage():
+            return matlab.loadmat(file, appendmat=False, variable_names=[name])[name]
+
+    return source_of(shapes, load, variable, lambda: None)
+
+
+def open_version_7_3(file: str, variable: Optional[str]) -> source:
+    h5py = _optional.load("h5py", "MATLAB 7.3 files")
+    with contextlib.ExitStack() as on_failure:
+        with reporting_damage():
+            root = on_failure.enter_context(h5py.File(file, "r"))
+            # MATLAB writes no links to other files, and no data that lies in them.
+            items = {name: root[name] for name in root
+                     if isinstance(root.get(name, getlink=True), h5py.HardLink)}
+            # HDF5 lists the dimensions in the opposite order to MATLAB.
+            shapes = {name: item.shape[::-1] for name, item in items.items()
+                      if isinstance(item, h5py.Dataset) and item.shape is not None
+                      and not (item.external or item.is_virtual or "MATLAB_empty" in item.attrs
+                               or "MATLAB_int_decode" in item.attrs)  # text or logicals
+                      and (item.dtype.kind in "fiu" or axis_of(item.dtype) is not None)}
+        samples = source_of(shapes, items.__getitem__, variable, root.close)
+        on_failure.pop_all()
+    return samples
+
+
+def open_source(file: str, variable: Optional[str]) -> source:
+    is_hdf5 = _files.head_of(file, 10) == b"MATLAB 7.3"
+    return (open_version_7_3 if is_hdf5 else open_version_5)(file, variable)
+
+
+class matlab_sink(sink):
+    """Version 5, which every MATLAB, Octave and SciPy reads. It is written whole, at the end."""
+
+    formats = ("cf32", "cf64")
+
+    def __init__(self, file: str, form: sample_format, stated: metadata,
+                 length: Optional[int]) -> None:
+        super().__init__(file, form, stated, length)
+        self._matlab = _optional.load("scipy.io", "MATLAB files")
+        self._check_length(length or 0)
+
+    def _check_length(self, length: int) -> None:
+        if length > MAX_SAMPLES:
+            raise ValueError(f"{self.files[0]!r} would hold over {MAX_SAMPLES} samples, the limit "
+                             "for a MATLAB file; write .npy, .wav, SigMF or raw samples instead")
+
+    def open(self) -> None:
+        self._data = bytearray()
+        self._length = 0
+
+    def write(self, samples: np.ndarray) -> None:
+        self._length += len(samples)
+        self._check_length(self._length)
+        self._data += self._format.encode(samples).data.cast("B")
+
+    def close(self) -> None:
+        if self._length > MAX_SAMPLES:
+            return  # write() has raised, and the old file stays
+        variables = {"iq": np.frombuffer(self._data, f"<c{self._format.size}").reshape(-1, 1),
+                     "fs": self._stated.sample_rate, "fc": self._stated.frequency_hz}
+        with open(self.files[0], "wb") as stream:
+            self._matlab.savemat(stream, {k: v for k, v in variables.items() if v is not None})

@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads a recording in any container."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from typing import Optional
+
+import numpy as np
+
+from . import _file_meta, _files, _formats, _identify, _matlab, _numpy, _sigmf, _wav
+from ._identify import container
+from ._metadata import metadata
+from ._source import byte_source, source
+
+
+def container_of(file: str) -> Optional[container]:
+    """The bytes decide, except for SigMF's own files, which have no signature."""
+    if _sigmf.is_pair(file) or file.lower().endswith(_sigmf.COLLECTION):
+        return container.SIGMF
+    kind = _identify.by_signature(_files.head_of(file, _identify.SIGNATURE_BYTES))
+    if kind is None and _file_meta.has_detached_headers(file):
+        return container.FILE_META
+    return kind
+
+
+@contextlib.contextmanager
+def naming_container(file: str, kind: Optional[container]) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        name = _sigmf.partner(file, _sigmf.META) if _sigmf.is_pair(file) else file
+        raise ValueError(f"cannot read the {kind.value if kind else 'raw'} file {name!r}: "
+                         f"{error}") from None
+
+
+def open_container(file: str, kind: container, variable: Optional[str]) -> source:
+    with naming_container(file, kind):
+        if kind is container.COMPRESSED:
+            raise ValueError("unpack it first")
+        if kind is container.MATLAB:
+            return _matlab.open_source(file, variable)
+        return {container.SIGMF: _sigmf.open_source, container.WAV: _wav.open_source,
+                container.NUMPY: _numpy.open_source,
+                container.FILE_META: _file_meta.open_source}[kind](file)
+
+
+def refuse_false_extension(file: str) -> None:
+    if kind := _identify.by_extension(file):
+        looks = _identify.resemblance_of_file(file)
+        if not os.path.isfile(file):
+            reason = "it is a pipe or a device, and only raw samples are read from those"
+        elif looks in _formats.AXES:
+            reason = f"its bytes look like {looks}; to read them so, give format={looks}"
+        elif looks:
+            reason = f"it holds {looks}" + "; save it with -v7" * (kind is container.MATLAB)
+        else:
+            reason = "its header is missing" if os.path.getsize(file) else "it is empty"
+        raise ValueError(f"{file!r} is named as a {kind.value} file, but {reason}")
+
+
+def open_source(file: str, kind: Optional[container], format: Optional[str],
+                variable: Optional[str]) -> source:
+    if variable is not None and kind is not container.MATLAB:
+        raise ValueError(f"variable={variable!r} is given, but {file!r} is no MATLAB file")
+    if format is None:
+        if kind:
+            return open_container(file, kind, variable)
+        refuse_false_extension(file)
+        return byte_source(file, _formats.of_raw_file(file, None))
+    form = _formats.named(format)
+    if kind in (container.SIGMF, container.MATLAB):
+        samples = open_container(file, kind, variable)
+        if samples.format_name == form.name:
+            return samples
+        samples.close()
+        raise ValueError(f"format={form.name} is given, but {file!r} says that it holds "
+                         f"{samples.format_name}; leave the format out")
+    # A format forces a raw reading, unless the file's own header agrees with it.
+    with contextlib.suppress(ValueError, ImportError):
+        if kind and (samples := open_container(file, kind, None)):
+            if samples.format_name == form.name:
+                return samples
+            samples.close()
+    return byte_source(file, form)
+
+
+class reader:
+    """A recording as chunks of complex64 samples, with integers scaled to a full scale of 1.
+
+    `file` may be "-" for standard input. `format` is that of raw samples, such as "cs16", where
+    the extension does not tell it. `variable` names the array in a MATLAB file. A file that cannot
+    be used raises ValueError, and a missing library ImportError.
+
+    Iterate over it for the chunks, and close it, or use it in a `with` statement.
+
+    metadata: what the recording says about its samples
+    length:   the number of samples, or None for a pipe. Inline headers of a File Meta Sink count
+              towards it.
+    files:    the names of all the files that make up the recording
+    """
+
+    def __init__(self, file: _files.Path, format: Optional[str] = None,
+                 variable: Optional[str] = None) -> None:
+        self._file = os.fspath(file)
+        with _files.naming_faults(self._file, "input"):
+            if self._file != _files.STANDARD:
+                os.stat(self._file)
+            self._kind = container_of(self._file)
+            self._source = open_source(self._file, self._kind, format, variable)
+        self._is_open = True
+        self.metadata: metadata = self._source.stated
+        self.length: Optional[int] = self._source.length
+        self.files: list[str] = list(dict.fromkeys([self._file, *self._source.companions]))
+
+    def read(self, timeout_s: Optional[float] = None) -> Optional[np.ndarray]:
+        """The next chunk, or None at the end. It is empty if a pipe was idle for `timeout_s`."""
+        if not self._is_open:
+            raise ValueError(f"the reader of {self._file!r} is closed")
+        with _files.naming_faults(self._file, "input"):
+            with naming_container(self._file, self._kind):
+                return self._source.read(timeout_s)
+
+    def looks_like(self) -> Optional[str]:
+        """What the bytes read so far seem to be, if not what they were read as.
+
+        It is a format such as "cu8", or words such as "text" or "a WAV file".
+        """
+        return self._source.looks_like()
+
+    def close(self) -> None:
+        if self._is_open:
+            self._is_open = False
+            self._source.close()
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        while (chunk := self.read()) is not None:
+            yield chunk
+
+    def __enter__(self) -> "reader":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def read(file: _files.Path, format: Optional[str] = None,
+         variable: Optional[str] = None) -> tuple[np.ndarray, metadata]:
+    """A whole recording as one complex64 array, and its metadata. The arguments are reader's."""
+    with reader(file, format, variable) as recording:
+        return np.concatenate([np.zeros(0, np.complex64), *recording]), recording.metadata
