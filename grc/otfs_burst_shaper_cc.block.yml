@@ -37,12 +37,12 @@ templates:
     otfs.burst_shaper_cc(${modem}, ${backoff_db}, ${length_tag_key})
 
 documentation: |-
-  The second half of the OTFS Transmitter: shapes each burst of an OTFS Packet Encoder with a root-raised-cosine pulse, and tags it for a radio.
+  Shapes each burst from an OTFS Packet Encoder with a root-raised-cosine pulse, and tags it for a radio. The OTFS Transmitter does the work of both blocks.
 
-  Modem: the ID of an OTFS Modem variable, the same at both ends.
+  Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
-  Back-off: the RMS level below full scale. At 14 dB nothing clips; with less, peaks are limited to full scale.
+  Back-off: how far the RMS level is below full scale. At 14 dB nothing clips. With less, the peaks are limited to full scale.
 
-  Length Tag Key: give a USRP Sink the same name. If it is empty, bursts carry tx_sob and tx_eob instead. Leave a Soapy Sink's own length tag empty: with one, GNU Radio 3.10.5 drops bursts.
+  Length Tag Key: give a USRP Sink the same name. If the key is empty, bursts carry tx_sob and tx_eob tags instead. Leave a Soapy Sink's own length tag empty, because GNU Radio 3.10.5 drops bursts when it is set.
 
 file_format: 1

@@ -9,11 +9,11 @@ parameters:
   dtype: raw
   default: otfs.frame_config()
 - id: profile
-  label: Profile
+  label: Channel Model
   dtype: enum
   default: paper
   options: [paper, jakes, epa, eva, etu, awgn, paths]
-  option_labels: ['Preset: paper', 'Preset: jakes', EPA, EVA, ETU, Noise only, Fixed paths]
+  option_labels: [paper, jakes, EPA, EVA, ETU, Noise only, Fixed paths]
 - id: paths
   label: Paths
   dtype: raw
@@ -33,7 +33,7 @@ parameters:
   dtype: enum
   default: preset
   options: [preset, speed, doppler]
-  option_labels: [The profile's own, Speed, Doppler]
+  option_labels: [The model's default, Speed, Doppler]
   hide: ${ 'part' if profile not in ('awgn', 'paths') else 'all' }
 - id: carrier_hz
   label: Carrier (Hz)
@@ -76,7 +76,7 @@ parameters:
   dtype: bool
   default: 'False'
   options: ['True', 'False']
-  option_labels: [One continuous channel, Anew each frame]
+  option_labels: [One continuous channel, New draw for each frame]
   hide: ${ 'part' if profile != 'awgn' else 'all' }
 - id: seed
   label: Seed
@@ -145,20 +145,20 @@ templates:
         length_tag_key=${length_tag_key})
   callbacks:
   - set_snr_db(${snr_db})
-  # A callback cannot be empty, so the profile's own motion gets a getter.
+  # A callback cannot be empty, so the model's default motion gets a getter.
   - "${ dict(speed='set_speed_kmh(%s)' % speed_kmh, doppler='set_doppler_hz(%s)' % doppler_hz).get(motion, 'doppler_hz()') }"
 
 documentation: |-
-  A fading channel with delay, Doppler and Gaussian noise, for any complex stream. SNR, speed and Doppler can change while it runs, and take effect at the next frame.
+  Applies a fading channel with delay, Doppler and Gaussian noise to any complex stream. The SNR, speed and Doppler can change while the flowgraph runs, and a change takes effect at the next frame.
 
-  Profile: EPA, EVA and ETU are 3GPP's. The preset "paper" is nine EVA taps at 7.68 MS/s with whole Doppler bins up to 1875 Hz. The preset "jakes" is EVA at 960 kS/s and 500 km/h.
+  Channel Model: EPA, EVA and ETU are 3GPP's pedestrian, vehicular and urban models. The model "paper" has nine taps with EVA's powers at 7.68 MS/s, and Doppler shifts of whole bins up to 1875 Hz. The model "jakes" is EVA at 960 kS/s and 500 km/h.
 
-  Paths: a list of otfs.path, with delays in samples and Doppler in bins.
+  Paths: a list of otfs.path, with delays in samples and Doppler shifts in bins. One bin is one cycle per frame.
 
-  SNR: sets the noise variance to 10^(-SNR/10). The mean channel power is 1.
+  SNR: sets the noise variance to 10^(-SNR/10). The channel's mean power is 1.
 
-  Tag the True Channel: puts an otfs_channel tag on each frame for the OTFS Detector. The frame's null rows must then cover the longest delay.
+  Tag the True Channel: puts an otfs_channel tag on each frame, for the OTFS Detector. The frame must then have at least as many null rows as the longest delay has samples.
 
-  Frame: the ID of an OTFS Frame variable. The channel is drawn every frame.samples samples and, with a Length Tag Key, at the start of every packet.
+  Frame: the ID of an OTFS Frame variable. A new channel is drawn every frame.samples samples. With a Length Tag Key, one is also drawn at the start of every packet.
 
 file_format: 1

@@ -26,10 +26,10 @@ templates:
     otfs.channel_estimator_cc(${modem})
 
 documentation: |-
-  The second stage of the OTFS Receiver. It estimates the channel and the noise of each burst from an OTFS Synchronizer, and reads its header.
+  Estimates the channel and the noise of each burst from an OTFS Synchronizer, and reads the burst's header. This is the second of the OTFS Receiver's three stages.
 
-  The output feeds an OTFS Packet Decoder, or an OTFS Detector whose Frame is modem.frame(qam). Each frame carries the tags otfs_channel, otfs_snr_db and otfs_header.
+  Connect the output to an OTFS Packet Decoder, or to an OTFS Detector whose Frame is modem.frame(qam). Each output frame carries the tags otfs_channel, otfs_snr_db and otfs_header.
 
-  Modem: the ID of an OTFS Modem variable, the same at both ends.
+  Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
 file_format: 1

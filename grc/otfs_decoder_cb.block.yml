@@ -113,18 +113,20 @@ templates:
   - set_noise_var(${noise_var})
 
 documentation: |-
-  Detects and decodes the frames of an OTFS Encoder: frame.samples samples in, the information bits out. The tag otfs_word_ok says which codewords passed their checks; otfs_iterations and otfs_snr_db come with it.
+  Detects and decodes the frames of an OTFS Encoder. It takes frame.samples time samples for each frame, and gives the information bits. The tag otfs_word_ok says which codewords passed their parity checks. Each frame also carries the tags otfs_iterations and otfs_snr_db.
 
-  Mode: turbo decodes after every iteration of the detector and feeds the result back. It stops when every codeword has passed.
+  Mode: Turbo decodes after every iteration of the detector and feeds the result back. It stops as soon as every codeword has passed its checks.
 
-  Iteration Limit: the detector's. It can change while running.
+  Iteration Limit: the most iterations that the detector runs. It can change while the flowgraph runs.
 
-  Channel From: an otfs_channel tag on each frame's first sample, as the OTFS Channel Emulator makes and otfs.channel_to_pmt builds, or a fixed list of otfs.path.
+  Channel From: with Stream tags, the first sample of each frame needs an otfs_channel tag. The OTFS Channel Emulator adds these tags, and otfs.channel_to_pmt builds them for your own blocks. With Fixed paths, give a list of otfs.path.
 
-  Noise Variance: per complex sample; used when the tag gives none.
+  Noise Variance: the variance of one complex noise sample. It is used when no tag gives one.
 
   Frame: the ID of an OTFS Frame variable.
 
-  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+  Length Tag Key: leave it empty for a continuous stream. With a key, each input packet must hold whole frames.
+
+  A frame that is too short or unusable comes out as zeros with an otfs_erased tag, and the block logs a warning.
 
 file_format: 1

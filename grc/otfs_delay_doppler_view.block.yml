@@ -65,12 +65,12 @@ templates:
   - set_range_db(${range_db})
 
 documentation: |-
-  A live heat map of the channel's power, by delay in µs and Doppler in Hz. It needs a QT GUI flowgraph.
+  Shows a live heat map of the channel's power, by delay in µs and Doppler in Hz. It needs a QT GUI flowgraph.
 
-  Channel From: the status port of an OTFS Receiver, or the otfs_channel tags on a stream. The OTFS Channel Emulator tags the true channel, and the OTFS Channel Estimator its estimate.
+  Channel From: either the status port of an OTFS Receiver, or the otfs_channel tags on a stream. The OTFS Channel Emulator tags the true channel, and the OTFS Channel Estimator tags its estimate.
 
-  Sample Rate: that of the tagged stream. After an estimator it is modem.symbol_rate.
+  Sample Rate: the rate of the tagged stream. After an OTFS Channel Estimator, that is modem.symbol_rate.
 
-  Colour Range: how far below the strongest path the colours reach. It can change while running.
+  Colour Range: how far below the strongest path the colour scale ends. It can change while the flowgraph runs.
 
 file_format: 1

@@ -37,10 +37,12 @@ templates:
     otfs.demodulator_cc(${frame}, data_rows_only=${data_rows_only}, length_tag_key=${length_tag_key})
 
 documentation: |-
-  Transforms frame.samples time samples to the delay-Doppler grid, row by row. It does not equalise: use it to look at the grid, and the OTFS Detector to get symbols back.
+  Transforms each frame of frame.samples time samples to the delay-Doppler grid, and gives the grid row by row. It does not equalise, so use it only to look at the grid. To recover the symbols, feed the time samples to an OTFS Detector.
 
   Frame: the ID of an OTFS Frame variable.
 
-  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+  Length Tag Key: leave it empty for a continuous stream. With a key, each input packet must hold whole frames.
+
+  A frame that is too short or unusable comes out as zeros with an otfs_erased tag, and the block logs a warning.
 
 file_format: 1

@@ -127,24 +127,26 @@ templates:
   - set_noise_var(${noise_var})
 
 documentation: |-
-  Detects each frame: frame.samples samples in, frame.symbols decisions at "out" and the estimates before slicing at "soft". Each output frame is tagged with otfs_iterations and otfs_snr_db.
+  Recovers the QAM symbols of each frame from its frame.samples time samples. The port "out" gives frame.symbols decisions, and the port "soft" gives the estimates before slicing. Each output frame carries the tags otfs_iterations and otfs_snr_db.
 
-  Algorithm: Best needs no tuning. Message passing is a slow baseline, and OFDM is for the modulator's OFDM waveform.
+  Algorithm: Best needs no tuning. Message passing is a slow baseline for comparison. OFDM receives the OFDM waveform of the OTFS Modulator.
 
-  Iteration Limit: 0 gives the initial estimate alone. It can change while running.
+  Iteration Limit: the most iterations to run. With 0, the output is the initial estimate. It can change while the flowgraph runs.
 
-  Early Stop: ends a frame when another iteration would not help.
+  Early Stop: stops work on a frame as soon as another iteration would not help.
 
-  Damping: from 0 to below 1, or None for the algorithm's own. 0.75 helps the rake at 64-QAM.
+  Damping: a value from 0 to below 1, or None for the algorithm's default. A value of 0.75 helps the rake at 64-QAM.
 
-  Strongest Taps Only: how many taps to use; 0 uses all.
+  Strongest Taps Only: the number of channel taps to use. With 0, the detector uses all of them.
 
-  Channel From: an otfs_channel tag on each frame's first sample, as the OTFS Channel Emulator makes and otfs.channel_to_pmt builds, or a fixed list of otfs.path.
+  Channel From: with Stream tags, the first sample of each frame needs an otfs_channel tag. The OTFS Channel Emulator adds these tags, and otfs.channel_to_pmt builds them for your own blocks. With Fixed paths, give a list of otfs.path.
 
-  Noise Variance: per complex sample; used when the tag gives none.
+  Noise Variance: the variance of one complex noise sample. It is used when no tag gives one.
 
   Frame: the ID of an OTFS Frame variable.
 
-  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+  Length Tag Key: leave it empty for a continuous stream. With a key, each input packet must hold whole frames.
+
+  A frame that is too short or unusable comes out as zeros with an otfs_erased tag, and the block logs a warning.
 
 file_format: 1

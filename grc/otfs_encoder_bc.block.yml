@@ -44,10 +44,12 @@ templates:
     otfs.encoder_bc(${frame}, ${code_rate}, packed=${packed}, length_tag_key=${length_tag_key})
 
 documentation: |-
-  Fills each frame with 5G NR LDPC codewords of about 4096 bits, interleaves them over the frame, and maps them to frame.symbols QAM symbols for the OTFS Modulator. A frame takes otfs.encoder(frame, rate).bits bits.
+  Encodes bits for the OTFS Modulator. It fills each frame with 5G NR LDPC codewords of about 4096 bits, interleaves them over the frame, and maps them to frame.symbols QAM symbols. Each frame takes otfs.encoder(frame, rate).bits information bits.
 
   Frame: the ID of an OTFS Frame variable.
 
-  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+  Length Tag Key: leave it empty for a continuous stream. With a key, each input packet must hold whole frames.
+
+  A frame that is too short or unusable comes out as zeros with an otfs_erased tag, and the block logs a warning.
 
 file_format: 1

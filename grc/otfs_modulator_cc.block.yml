@@ -38,12 +38,14 @@ templates:
     otfs.modulator_cc(${frame}, length_tag_key=${length_tag_key}, waveform='${waveform}')
 
 documentation: |-
-  Puts frame.symbols symbols on the delay-Doppler grid row by row, adds the null rows, and gives frame.samples time samples.
+  Turns QAM symbols into an OTFS (orthogonal time frequency space) signal. It fills the delay-Doppler grid row by row with frame.symbols symbols, adds the null rows, and transforms the grid to frame.samples time samples.
 
-  Waveform: OFDM sends the same symbols at the same rate on subcarriers with a cyclic prefix, for comparison. Receive it with the algorithm OFDM.
+  Waveform: OFDM is for comparison. It sends the same symbols at the same rate, on subcarriers with a cyclic prefix. To receive it, set the OTFS Detector's Algorithm to OFDM.
 
   Frame: the ID of an OTFS Frame variable.
 
-  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+  Length Tag Key: leave it empty for a continuous stream. With a key, each input packet must hold whole frames.
+
+  A frame that is too short or unusable comes out as zeros with an otfs_erased tag, and the block logs a warning.
 
 file_format: 1

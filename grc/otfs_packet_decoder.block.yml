@@ -42,14 +42,14 @@ templates:
     otfs.packet_decoder(${modem}, ${threads}, ${drop_when_late})
 
 documentation: |-
-  The last stage of the OTFS Receiver: detects and decodes the frames of an OTFS Channel Estimator.
+  Detects and decodes the frames from an OTFS Channel Estimator, and delivers their packets. This is the last of the OTFS Receiver's three stages.
 
-  The port "pdus" gives each packet whose CRC holds, with snr_db, carrier_offset_hz, iterations and sequence in its metadata. The port "status" reports each frame to an OTFS Delay-Doppler View or OTFS Link Statistics.
+  The port "pdus" gives each packet whose CRC is correct. Its metadata includes snr_db, carrier_offset_hz, iterations and sequence. The port "status" gives a report on each frame, for an OTFS Delay-Doppler View or OTFS Link Statistics.
 
-  Modem: the ID of an OTFS Modem variable, the same at both ends.
+  Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
-  When Too Slow: a live radio cannot wait, so drop whole frames and count them. A file or a simulation can.
+  When Too Slow: choose Drop frames for a live radio, which cannot wait for the decoder. Whole frames are then skipped and counted when decoding falls behind. Choose Wait for a file or a simulation.
 
-  Decoder Threads: 0 is one for each core, up to four. The output is the same for any number.
+  Decoder Threads: 0 uses one thread for each core, up to four. The output is the same for any number of threads.
 
 file_format: 1

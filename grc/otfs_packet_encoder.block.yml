@@ -42,10 +42,10 @@ templates:
   - set_code_rate(${code_rate})
 
 documentation: |-
-  The first half of the OTFS Transmitter: PDUs of 1 to 65536 bytes in, bursts at the symbol rate out, with preamble, header and pilots.
+  Turns PDUs of 1 to 65536 bytes into bursts with a preamble, a header and pilots. The output is at the symbol rate, for an OTFS Burst Shaper. The OTFS Transmitter does the work of both blocks.
 
-  Modem: the ID of an OTFS Modem variable, the same at both ends.
+  Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
-  Constellation and Code Rate can change while it runs. The receiver reads them from each frame's header.
+  Constellation and Code Rate can change while the flowgraph runs. The receiver reads them from each burst's header.
 
 file_format: 1

@@ -38,10 +38,12 @@ templates:
     otfs.qam_demapper_cb(${frame}, packed=${packed}, length_tag_key=${length_tag_key})
 
 documentation: |-
-  Turns frame.symbols symbols into the bits of the nearest QAM points. Packed bytes are filled from the highest bit down.
+  Turns each frame of frame.symbols symbols into the bits of the nearest QAM points. Packed bytes are filled from the highest bit down.
 
   Frame: the ID of an OTFS Frame variable.
 
-  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+  Length Tag Key: leave it empty for a continuous stream. With a key, each input packet must hold whole frames.
+
+  A frame that is too short or unusable comes out as zeros with an otfs_erased tag, and the block logs a warning.
 
 file_format: 1

@@ -38,10 +38,12 @@ templates:
     otfs.qam_mapper_bc(${frame}, packed=${packed}, length_tag_key=${length_tag_key})
 
 documentation: |-
-  Maps frame.bits bits to frame.symbols Gray-coded QAM symbols of unit mean energy (3GPP TS 38.211). Packed bytes are read from the highest bit down.
+  Maps each frame of frame.bits bits to frame.symbols QAM symbols. The mapping is the Gray code of 3GPP TS 38.211, with unit mean energy. Packed bytes are read from the highest bit down.
 
   Frame: the ID of an OTFS Frame variable.
 
-  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+  Length Tag Key: leave it empty for a continuous stream. With a key, each input packet must hold whole frames.
+
+  A frame that is too short or unusable comes out as zeros with an otfs_erased tag, and the block logs a warning.
 
 file_format: 1

@@ -26,8 +26,10 @@ templates:
     otfs.synchronizer_cc(${modem})
 
 documentation: |-
-  The first stage of the OTFS Receiver. It finds bursts at any level, and removes DC, carrier offset and clock offset. Each comes out at the symbol rate under an otfs_burst tag, for an OTFS Channel Estimator.
+  Finds bursts at any signal level, and removes their DC, carrier offset and clock offset. This is the first of the OTFS Receiver's three stages.
 
-  Modem: the ID of an OTFS Modem variable, the same at both ends.
+  Each burst comes out at the symbol rate with an otfs_burst tag. Connect the output to an OTFS Channel Estimator.
+
+  Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
 file_format: 1

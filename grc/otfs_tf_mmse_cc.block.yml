@@ -65,16 +65,18 @@ templates:
   - set_noise_var(${noise_var})
 
 documentation: |-
-  The one-tap time-frequency MMSE equaliser that gives the rake its start: frame.samples samples in, frame.symbols unsliced estimates out. The OTFS Detector has the same built in.
+  Equalises each frame with a one-tap MMSE (minimum mean square error) filter in time and frequency, which gives the rake its initial estimate. It takes frame.samples time samples, and gives frame.symbols estimates before slicing. The OTFS Detector has the same equaliser built in.
 
-  Channel Taken At: mid-block costs the same and is much better at high Doppler.
+  Channel Taken At: the point in each time block of M samples at which the channel is read. Mid-block costs no more than the paper's choice, and is much better at high Doppler.
 
-  Channel From: an otfs_channel tag on each frame's first sample, as the OTFS Channel Emulator makes and otfs.channel_to_pmt builds, or a fixed list of otfs.path.
+  Channel From: with Stream tags, the first sample of each frame needs an otfs_channel tag. The OTFS Channel Emulator adds these tags, and otfs.channel_to_pmt builds them for your own blocks. With Fixed paths, give a list of otfs.path.
 
-  Noise Variance: per complex sample; used when the tag gives none.
+  Noise Variance: the variance of one complex noise sample. It is used when no tag gives one.
 
   Frame: the ID of an OTFS Frame variable.
 
-  Length Tag Key: empty for a continuous stream. With a key, each packet holds whole frames. A short or bad frame comes out as zeros under an otfs_erased tag, with a warning.
+  Length Tag Key: leave it empty for a continuous stream. With a key, each input packet must hold whole frames.
+
+  A frame that is too short or unusable comes out as zeros with an otfs_erased tag, and the block logs a warning.
 
 file_format: 1

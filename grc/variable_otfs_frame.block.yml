@@ -38,10 +38,10 @@ templates:
     self.${id} = ${id} = otfs.frame_config(${delay_bins}, ${doppler_bins}, ${null_rows}, ${qam})
 
 documentation: |-
-  The geometry and constellation of a frame. Put this block's ID in the Frame field of the other OTFS blocks. It cannot change while the flowgraph runs.
+  Sets the size and the constellation of an OTFS (orthogonal time frequency space) frame. Put this block's ID in the Frame field of the other OTFS blocks. It cannot change while the flowgraph runs.
 
-  A frame is N blocks of M samples. The last Z samples of each block are empty, and Z must cover the channel's longest delay.
+  A frame is a grid of M delay bins by N Doppler bins, and is sent as N time blocks of M samples. The last Z samples of each time block are zero. Z must be at least the channel's longest delay in samples.
 
-  ID.samples, ID.symbols and ID.bits give the sizes of a frame to other blocks.
+  Other blocks can read the sizes of a frame as ID.samples, ID.symbols and ID.bits.
 
 file_format: 1

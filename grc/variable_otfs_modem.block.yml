@@ -26,7 +26,7 @@ parameters:
   default: '48'
   hide: ${ 'none' if profile == 'custom' else 'all' }
 - id: samples_per_symbol
-  label: Samples a Symbol
+  label: Samples per Symbol
   dtype: int
   default: '2'
   hide: part
@@ -57,12 +57,12 @@ templates:
     % endif
 
 documentation: |-
-  What both ends of a packet link agree on. Put this block's ID in the Modem field of the OTFS Transmitter and the OTFS Receiver, and ID.sample_rate in the radio's block. It cannot change while the flowgraph runs.
+  Holds the settings that both ends of an OTFS (orthogonal time frequency space) packet link must share. Put this block's ID in the Modem field of the OTFS Transmitter and the OTFS Receiver, and put ID.sample_rate in the radio's block. It cannot change while the flowgraph runs.
 
-  Profile: Standard is 256 x 64 at 3.84 MS/s. Wideband is 512 x 128 at 15.36 MS/s. Low latency is 128 x 16 at 3.84 MS/s.
+  Profile: sets the frame's size, M x N, and the sample rate. Standard is 256 x 64 at 3.84 MS/s. Wideband is 512 x 128 at 15.36 MS/s. Low latency is 128 x 16 at 3.84 MS/s.
 
-  Null Rows: half of them, less nine, must cover the channel's delay spread in symbols.
+  Null Rows: with Z null rows, the link tolerates a delay spread of Z/2 - 9 symbols.
 
-  Sample Rate: 0 keeps the profile's symbol rate.
+  Sample Rate: with 0, the rate is the profile's symbol rate times Samples per Symbol.
 
 file_format: 1

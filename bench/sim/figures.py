@@ -82,13 +82,13 @@ def coded_gain(_: pathlib.Path) -> None:
 
 def modem(folder: pathlib.Path) -> None:
     curves = {}
-    for profile, qam, rate, first in (("eva", 4, "1/2", 2), ("eva", 16, "1/2", 9),
-                                      ("etu", 16, "1/2", 9), ("eva", 64, "2/3", 16)):
-        channel = otfs.channel_config(profile, doppler_hz=1850, fractional_delay=True)
+    for model, qam, rate, first in (("eva", 4, "1/2", 2), ("eva", 16, "1/2", 9),
+                                    ("etu", 16, "1/2", 9), ("eva", 64, "2/3", 16)):
+        channel = otfs.channel_config(model, doppler_hz=1850, fractional_delay=True)
         for is_told in (False, True):
             setup = sim.modem_link(otfs.modem_config("wideband"), channel, qam, rate, 50e3, 40,
                                    is_told)
-            label = f"{qam}-QAM {rate}, {profile.upper()}" + ", perfect knowledge" * is_told
+            label = f"{qam}-QAM {rate}, {model.upper()}" + ", perfect knowledge" * is_told
             curves[label] = sim.sweep(setup, range(first, first + 6), 600)
             report(label, curves[label], "fer", 1e-1)
     plot_curves(str(folder / "modem.png"), "The whole modem, profile wideband", curves, ["fer"])

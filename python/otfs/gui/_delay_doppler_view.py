@@ -13,9 +13,10 @@ from ._view import entry, view
 
 
 class delay_doppler_view(view):
-    """Shows a receiver's 'status' messages or, given a frame, a stream's channel tags.
+    """Shows the channel's power by delay and Doppler. Add its `widget` to a Qt layout.
 
-    `sample_rate` is the tagged stream's, in Hz. Put `widget` in a layout.
+    Without `frame`, it reads a receiver's 'status' messages. With `frame`, it reads the channel
+    tags of a stream, and `sample_rate` is that stream's rate in Hz.
     """
 
     def __init__(
@@ -49,7 +50,7 @@ class delay_doppler_view(view):
         QtWidgets.QVBoxLayout(self.widget).addWidget(self._plot)
 
     def set_range_db(self, range_db: float) -> None:
-        """How far below the strongest path the colours reach."""
+        """Sets how far below the strongest path the colour scale ends."""
         if not 0 < range_db <= 200:
             raise ValueError(f"range_db is {range_db}; it must be above 0 and at most 200")
         self._range_db = range_db

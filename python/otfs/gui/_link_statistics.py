@@ -25,7 +25,7 @@ UNKNOWN = "–"
 
 
 class link_statistics(view):
-    """Shows a receiver's 'status' messages. Put `widget` in a layout."""
+    """Shows a receiver's 'status' messages. Add its `widget` to a Qt layout."""
 
     def __init__(self, title: str = "Link") -> None:
         super().__init__("otfs_link_statistics", None, title)

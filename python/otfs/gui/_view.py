@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the views share: the flowgraph leaves a value, and Qt's thread draws it."""
+"""The views' base class. The flowgraph's thread stores a value, and Qt's thread draws it."""
 
 from typing import Any, Optional
 
@@ -46,5 +46,5 @@ class view(gr.sync_block):
 
 
 def entry(dictionary: Any, key: str) -> Any:
-    """None where there is none."""
+    """Returns the Python value of `key` in a PMT dictionary, or None if it is missing."""
     return pmt.to_python(pmt.dict_ref(dictionary, pmt.intern(key), pmt.PMT_NIL))

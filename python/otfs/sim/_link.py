@@ -6,7 +6,7 @@ from typing import Any, Optional, Union
 
 from ..otfs_python import _modem_simulator, _simulator, channel_config, frame_config, modem_config
 
-# Delay bins, Doppler bins and null rows. The channel profiles have the same names.
+# Delay bins, Doppler bins and null rows. Each preset uses the channel model of its name.
 PRESET_GEOMETRY = {"paper": (512, 128, 32), "jakes": (64, 64, 4)}
 
 DETECTORS = ("auto", "iterated_mmse", "soft_rake", "rake", "turbo_rake", "mpa", "ofdm", "bound")
@@ -18,9 +18,11 @@ DETECTOR_OPTIONS = ("iterations", "init", "early_stop", "combining", "damping", 
 class link:
     """A frame, a channel, and a detector with the options of otfs.detector and otfs.decoder.
 
-    The detector is an algorithm, 'turbo_rake' or 'bound'. With a code rate, 'rake' is the
-    paper's coded rake, which decodes once, and the soft detectors run the turbo loop, unless
-    `turbo` says otherwise. 'turbo_rake' is the rake in the turbo loop, by default at rate 1/2.
+    `detector` is one of otfs.detector's algorithms, 'turbo_rake', or 'bound' for the
+    matched-filter bound. 'turbo_rake' is the rake in the turbo loop, by default at rate 1/2.
+
+    With a code rate, 'rake' decodes once after detection, as the paper's coded rake does, and the
+    soft detectors run the turbo loop. Set `turbo` to override that choice.
 
     Links with the same seed see the same bits, channel draws and noise.
     """
@@ -53,7 +55,7 @@ class link:
 
 @dataclasses.dataclass(frozen=True)
 class modem_link:
-    """The whole modem, one burst at a time, through a new draw of the channel for each.
+    """The whole modem, simulated burst by burst. Each burst gets a new draw of the channel.
 
     The channel runs at the modem's sample rate. With `perfect_knowledge` the receiver is given
     the timing, the taps and the noise variance, and there are no offsets.
@@ -81,7 +83,7 @@ def check_seed(seed: int) -> None:
 
 
 def preset(name: str, qam: int = 4, **options: Any) -> link:
-    """The link of the preset 'paper' or 'jakes', with any other fields of link."""
+    """Returns the link of the preset 'paper' or 'jakes'. `options` set its other fields."""
     if name not in PRESET_GEOMETRY:
         raise ValueError(f"preset is {name!r}; it must be one of: {', '.join(PRESET_GEOMETRY)}")
     return link(frame_config(*PRESET_GEOMETRY[name], qam), channel_config(name), **options)

@@ -101,11 +101,11 @@ def snr_at(points: Sequence[point], rate: str, target: float) -> Optional[float]
     """Where the curve first falls to `target`, by logarithmic interpolation."""
     for before, after in zip(points, points[1:]):
         high = getattr(before, rate)
-        # A point without errors stands for half an error.
+        # Zero has no logarithm, so a point without errors counts as half an error.
         low = getattr(after, rate) or 0.5 / (after.bits if rate == "ber" else after.frames)
         if high > target >= low:
-            share = math.log(high / target) / math.log(high / low)
-            return before.snr_db + share * (after.snr_db - before.snr_db)
+            fraction = math.log(high / target) / math.log(high / low)
+            return before.snr_db + fraction * (after.snr_db - before.snr_db)
     return None
 
 
@@ -120,7 +120,7 @@ def verdict(item: claim, rate: str, subject: Sequence[point], rival: Sequence[po
 
 
 def claims_table(results: Mapping[str, Mapping[str, Sequence[point]]]) -> str:
-    """Markdown."""
+    """Returns a Markdown table with the verdict on each claim."""
     lines = ["| Claim | Read at | As in the paper | With the mid-block estimate |",
              "|---|---|---|---|"]
     for item in CLAIMS:

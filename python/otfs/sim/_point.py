@@ -20,8 +20,9 @@ def clustered_interval(
 ) -> tuple[float, float]:
     """A 95% interval that takes frames, not bits or codewords, as independent.
 
-    A fade puts many errors in one frame. So the interval is the exact one for as many
-    independent trials as would give the spread seen between frames (Korn and Graubard).
+    A fade puts many errors in one frame. So this finds the number of independent trials that
+    would give the variance seen between frames, and returns the Clopper-Pearson interval for
+    that effective sample size (Korn and Graubard).
     """
     from scipy.special import ndtri, stdtrit
 
@@ -36,7 +37,7 @@ def clustered_interval(
 
 @dataclasses.dataclass
 class point:
-    """What a sweep counted at one SNR. A frame is in error if any of its bits is."""
+    """What a sweep counted at one SNR. A frame with any wrong bit is a frame error."""
 
     snr_db: float
     frames: int = 0

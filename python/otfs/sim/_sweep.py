@@ -14,7 +14,7 @@ from typing import Optional, Union
 from ._link import any_link, make_simulator
 from ._point import point
 
-BATCH_SECONDS = 0.1  # long enough to hide the hand-over, short enough for Ctrl-C
+BATCH_SECONDS = 0.1  # long enough to hide a task's overhead, short enough for a prompt Ctrl-C
 MAX_JOBS = 4096
 
 Batch = tuple[list[Sequence[int]], float]
@@ -34,7 +34,7 @@ def run_batch(setup: any_link, snr_db: float, first: int, frames: int) -> Batch:
 def outcomes(
     executor: Executor, jobs: int, setup: any_link, snr_db: float, frames: int
 ) -> Generator[Sequence[int], None, None]:
-    """Yields the frames in order, so that no count depends on who ran which."""
+    """Yields the frames in order, so that no count depends on which worker ran a frame."""
     pending: collections.deque[Future[Batch]] = collections.deque()
     submitted = 0
     size = 1
@@ -72,10 +72,14 @@ def sweep(
 ) -> list[point]:
     """Measures the link at each SNR, in dB.
 
-    A point ends after `frames` frames, or with the frame that reaches `frame_errors` or
-    `bit_errors`. The work runs on `jobs` threads, by default one for each core, or on any
-    concurrent.futures `executor`, which is kept busy with 2 * `jobs` tasks. Neither changes
-    the counts. `on_frame` sees a point as it grows and `on_point` sees it finished.
+    A point ends after `frames` frames, or earlier once it has counted `frame_errors` frame errors
+    or `bit_errors` bit errors.
+
+    The work runs on `jobs` threads, by default one for each core. If a concurrent.futures
+    `executor` is given, it runs there instead, with 2 * `jobs` tasks in flight. The counts are
+    the same either way.
+
+    `on_frame` is called with the point after each frame, and `on_point` when the point ends.
     """
     jobs = usable_cores() if jobs is None else jobs
     if not 1 <= jobs <= MAX_JOBS:
