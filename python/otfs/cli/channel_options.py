@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     kind = group.add_mutually_exclusive_group()
     kind.add_argument("--channel", type=values.keyword,
                       choices=["paper", "jakes", "epa", "eva", "etu", "awgn"],
-                      help="the profile to draw paths from")
+                      help="the channel model to draw paths from")
     kind.add_argument("--path", type=values.channel_path, action="append", default=[],
                       metavar="GAIN,DELAY,DOPPLER",
                       help="a fixed path, in samples and Doppler bins; repeat for more")
@@ -41,9 +41,9 @@ def add_offsets(group: argparse._ArgumentGroup) -> None:
                        help="by which the transmitter's clock is fast (default 0)")
 
 
-def channel_of(arguments: argparse.Namespace, profile: str, **defaults: Any) -> channel_config:
+def channel_of(arguments: argparse.Namespace, model: str, **defaults: Any) -> channel_config:
     given = {name: getattr(arguments, name) for name in SETTINGS}
     settings = {**defaults, **{k: v for k, v in given.items() if v is not None}}
     if arguments.path:
         return channel_config(paths=arguments.path, **settings)
-    return channel_config(arguments.channel or profile, **settings)
+    return channel_config(arguments.channel or model, **settings)
