@@ -1,6 +1,6 @@
 # Each layer is compiled as one translation unit: GNU Radio's and Boost's headers dominate
 # the compile time. Includes run one way, from the last layer to the first.
-set(layers simd frame channel fec detect link blocks)
+set(layers simd dsp frame fec channel detect packet modem sim blocks)
 
 add_library(otfs-objects OBJECT)
 foreach(layer IN LISTS layers)
@@ -15,7 +15,7 @@ target_include_directories(otfs-objects
     PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(otfs-objects
     PUBLIC gnuradio::gnuradio-runtime Boost::boost
-    PRIVATE gnuradio::gnuradio-fft fftw3f::fftw3f hwy::hwy)
+    PRIVATE gnuradio::gnuradio-fft fftw3f::fftw3f hwy::hwy Volk::volk)
 
 add_library(gnuradio-otfs SHARED $<TARGET_OBJECTS:otfs-objects>)
 target_include_directories(gnuradio-otfs
@@ -24,7 +24,7 @@ target_include_directories(gnuradio-otfs
 target_compile_features(gnuradio-otfs PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-otfs
     PUBLIC gnuradio::gnuradio-runtime
-    PRIVATE gnuradio::gnuradio-fft fftw3f::fftw3f hwy::hwy)
+    PRIVATE gnuradio::gnuradio-fft fftw3f::fftw3f hwy::hwy Volk::volk)
 set_target_properties(gnuradio-otfs PROPERTIES
     VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}

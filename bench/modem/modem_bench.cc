@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each stage of the modem on one core, for one wideband burst of 16-QAM at rate 1/2.
-#include "link/channel_estimator.h"
-#include "link/payload.h"
-#include "link/pulse.h"
-#include "link/radio_channel.h"
-#include "link/synchronizer.h"
+#include "modem/acquisition.h"
+#include "modem/channel_estimator.h"
+#include "modem/payload.h"
 #include "received_frames.h"
+#include "sim/radio_channel.h"
+
+#include <gnuradio/otfs/burst_transmitter.h>
 
 namespace gr::otfs::bench {
 namespace {
@@ -13,33 +14,26 @@ namespace {
 struct modem_stages {
     const modem_config modem{ "wideband" };
     const burst_layout layout{ modem };
-    const payload_mode mode{ 16, "1/2" };
-    burst_builder builder{ modem, mode };
-    pulse_shaper shaper{ modem, 14 };
-    synchronizer finder{ modem };
+    const payload_mode mode{ 16, ldpc_rate::half };
+    burst_transmitter transmitter{ modem, { 16, "1/2" } };
+    burst_aligner aligner{ layout };
+    acquisition search{ modem, {}, {}, [this](found_burst& burst) {
+                           burst.align(aligner, body.data());
+                       } };
     channel_estimator estimator{ layout };
-    std::vector<uint8_t> bytes = std::vector<uint8_t>(builder.frame_bytes());
-    std::vector<gr_complex> symbols = std::vector<gr_complex>(layout.symbols);
-    std::vector<gr_complex> sent = std::vector<gr_complex>(modem.burst_samples());
+    std::vector<uint8_t> bytes = std::vector<uint8_t>(transmitter.frame_bytes());
+    std::vector<gr_complex> sent = transmitter.modulate(0, bytes);
     std::vector<gr_complex> body = std::vector<gr_complex>(layout.body);
-
-    void transmit()
-    {
-        builder.build(0, bytes.data(), symbols.data());
-        shaper.shape(symbols, sent.data());
-    }
 
     void synchronize(const received_frame& burst)
     {
-        finder.restart();
-        finder.push(burst.samples.data(), burst.samples.size());
-        finder.take_burst(body.data());
+        search.push(burst.samples.data(), burst.samples.size());
+        search.finish();
     }
 
     //! Through EVA with fractional delays at 20 dB, with both offsets.
     std::vector<received_frame> bursts()
     {
-        transmit();
         channel_config eva("eva");
         eva.fractional_delay = true;
         std::vector<received_frame> result(16);
@@ -47,17 +41,19 @@ struct modem_stages {
             std::vector<gr_complex> faded(sent.size());
             multipath_filter filter(modem.frame());
             filter.begin_frame(
-                draw_paths(modem.frame(), at_sample_rate(eva, modem), 1, i));
+                draw_paths(modem.frame(), at_sample_rate(eva, modem.sample_rate), 1, i));
             filter.process(sent.data(), faded.data(), sent.size());
-            result[i].samples.resize(sent.size());
-            radio_front_end(modem, { 20, 50e3, 40 }, random_engine(i))
-                .process(faded.data(), faded.size(), result[i].samples.data());
+            const link_conditions conditions{ 20, 50e3, 40 };
+            conditions.faults(modem, random_engine(i))
+                .process(faded.data(),
+                         faded.size(),
+                         conditions.noise_var(modem),
+                         result[i].samples);
         }
         return result;
     }
 
-    //! Each is the body from block `first_block` on, after the estimator if that is not
-    //! 0.
+    //! Each body from `first_block` on. Past block 0, it has been through the estimator.
     std::vector<received_frame> bodies(size_t first_block)
     {
         std::vector<received_frame> result = bursts();
@@ -89,7 +85,9 @@ void time_bursts(benchmark::State& state,
 void modem_transmit(benchmark::State& state)
 {
     modem_stages stages;
-    time_bursts(state, stages, { {} }, [&](const received_frame&) { stages.transmit(); });
+    time_bursts(state, stages, { {} }, [&](const received_frame&) {
+        stages.transmitter.modulate(0, stages.bytes);
+    });
 }
 
 void modem_search_in_noise(benchmark::State& state)
@@ -98,7 +96,7 @@ void modem_search_in_noise(benchmark::State& state)
     random_engine engine;
     add_noise(engine, 0.01, stages.sent.data(), stages.sent.size());
     time_bursts(state, stages, { {} }, [&](const received_frame&) {
-        stages.finder.push(stages.sent.data(), stages.sent.size());
+        stages.search.push(stages.sent.data(), stages.sent.size());
     });
 }
 
@@ -134,13 +132,13 @@ void modem_decode(benchmark::State& state)
 {
     modem_stages stages;
     payload_decoder decoder(stages.modem);
-    decoded_payload result;
+    received_burst result;
     time_bursts(state,
                 stages,
                 stages.bodies(stages.layout.header_blocks),
                 [&](const received_frame& f) {
-                    decoder.decode(
-                        stages.mode, f.samples, f.channel, f.noise_var, result);
+                    result.channel = f.channel;
+                    decoder.decode(stages.mode, f.samples, f.noise_var, result);
                     if (result.bytes != stages.bytes) {
                         state.SkipWithError("a frame did not decode");
                     }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 namespace gr::otfs {
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/frame_block_impl.h"
 #include "blocks/live_channel_config.h"
+#include "blocks/ports.h"
 #include "blocks/tag_keys.h"
 #include "channel/emulated_channel.h"
-#include "channel/profiles.h"
+#include "channel/models.h"
 
 #include <algorithm>
 #include <atomic>
@@ -30,7 +30,6 @@ public:
           d_config(channel),
           d_snr_db(snr_db)
     {
-
         noise_variance(snr_db);
         if (tag_channel) {
             require_channel_fits(frame, channel);
@@ -76,7 +75,7 @@ public:
                 starts_burst = true;
             }
             if (starts_burst) {
-                d_channel.clear_echoes();
+                d_channel.clear_history();
             }
             if (starts_burst || d_left_in_frame == 0) {
                 begin_frame(nitems_written(0) + done);

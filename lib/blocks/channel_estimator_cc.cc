@@ -3,8 +3,8 @@
 #include "blocks/finite_samples.h"
 #include "blocks/frame_block_impl.h"
 #include "blocks/tag_keys.h"
-#include "link/channel_estimator.h"
-#include "link/header.h"
+#include "modem/channel_estimator.h"
+#include "modem/header.h"
 
 #include <gnuradio/otfs/channel_estimator_cc.h>
 #include <gnuradio/otfs/channel_tag.h>
@@ -51,7 +51,8 @@ private:
         } else if (header) {
             tag_frame(tag_keys::header,
                       dictionary({ { "qam", pmt::from_long(header->mode.qam) },
-                                   { "code_rate", pmt::intern(header->mode.code_rate) },
+                                   { "code_rate",
+                                     pmt::intern(entry_of(header->mode.rate).name) },
                                    { "frame", pmt::from_long(header->sequence) } }));
         }
     }

@@ -3,7 +3,7 @@
 
 #include "blocks/tag_keys.h"
 #include "channel/tap_table.h"
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <algorithm>
 #include <gnuradio/otfs/channel_tag.h>

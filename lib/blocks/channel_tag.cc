@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/dictionary.h"
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <algorithm>
 #include <cmath>

@@ -22,7 +22,8 @@ public:
                     const std::string& length_tag_key)
         : gr::block("otfs_decoder_cb", ports<gr_complex>(), ports<uint8_t>()),
           frame_block_impl(
-              bit_items(frame_code(frame, config.code_rate).info_bits(), packed),
+              bit_items(frame_code(frame, parse_code_rate(config.code_rate)).info_bits(),
+                        packed),
               length_tag_key),
           d_packed(packed),
           d_channel(frame, paths, noise_var),

@@ -2,7 +2,7 @@
 #include "blocks/channel_source.h"
 #include "blocks/frame_block_impl.h"
 #include "blocks/tag_keys.h"
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <gnuradio/otfs/detector_cc.h>
 

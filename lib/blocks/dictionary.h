@@ -38,16 +38,4 @@ inline pmt::pmt_t entry(const pmt::pmt_t& dict, const char* key)
     return pmt::dict_ref(dict, pmt::intern(key), pmt::PMT_NIL);
 }
 
-//! Whether a value is the (whole seconds, fraction) of an `rx_time` or `tx_time` tag.
-inline bool is_radio_time(const pmt::pmt_t& value)
-{
-    if (!pmt::is_tuple(value) || pmt::length(value) != 2) {
-        return false;
-    }
-    const pmt::pmt_t seconds = pmt::tuple_ref(value, 0);
-    return (pmt::is_uint64(seconds) ||
-            (pmt::is_integer(seconds) && pmt::to_long(seconds) >= 0)) &&
-           pmt::is_real(pmt::tuple_ref(value, 1));
-}
-
 } // namespace gr::otfs

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_block_impl.h"
 
-#include "blocks/input_state.h"
 #include "blocks/tag_keys.h"
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <algorithm>
 #include <cstring>
@@ -45,16 +44,34 @@ void frame_block_impl::add_input(const input& port)
     set_relative_rate(d_output_items, d_inputs.front().items);
 }
 
+bool frame_block_impl::check_topology(int /*inputs*/, int outputs)
+{
+    // The scheduler fills half a buffer at a time, and would wait for ever on a smaller
+    // one.
+    const auto least = static_cast<long>(2 * d_output_items);
+    for (int port = 0; port < outputs; ++port) {
+        if (const long most = max_output_buffer(port); most > 0 && most < least) {
+            refuse(alias(),
+                   ": max_output_buffer is ",
+                   most,
+                   "; it must hold two frames, so be at least ",
+                   least);
+        }
+    }
+    // In the place of a flowgraph's own limit, which may be less than a frame.
+    set_max_noutput_items(output_multiple());
+    return true;
+}
+
 bool frame_block_impl::start()
 {
     // After unlock() the buffers are the same, and a stream without tags just goes on.
     const bool needs_tags = !pmt::eq(d_start_key, tag_keys::optional_key(""));
-    if (needs_tags || d_last_run.lock() != detail()) {
+    if (d_run.is_new(*this) || needs_tags) {
         realign_tags(*this);
         forget_frame();
         d_left_in_packet = 0;
     }
-    d_last_run = detail();
     return gr::block::start();
 }
 

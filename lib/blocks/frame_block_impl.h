@@ -1,20 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/input_state.h"
+#include "blocks/ports.h"
 #include "blocks/warning_counter.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/otfs/frame_block.h>
 #include <string>
 #include <vector>
 
 namespace gr::otfs {
-
-template <class Item>
-gr::io_signature::sptr ports(int least = 1, int most = 1)
-{
-    return gr::io_signature::make(least, most, sizeof(Item));
-}
 
 //! Gathers frames, carries tags and accounts for losses. A block adds process().
 class frame_block_impl : virtual public frame_block
@@ -22,6 +17,7 @@ class frame_block_impl : virtual public frame_block
 public:
     uint64_t lost_frames() const override { return d_lost.count(); }
 
+    bool check_topology(int inputs, int outputs) override;
     bool start() override;
     void forecast(int noutput_items, gr_vector_int& required) override;
     int general_work(int noutput_items,
@@ -74,7 +70,7 @@ private:
     const bool d_is_tagged;
     const pmt::pmt_t d_length_key;
     pmt::pmt_t d_start_key;
-    std::weak_ptr<gr::block_detail> d_last_run;
+    run_tracker d_run;
     std::vector<input> d_inputs;
     size_t d_connected_inputs = 1;
     bool d_frame_closed = false; // input 0 has given all that it will

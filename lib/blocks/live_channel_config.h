@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "channel/profiles.h"
+#include "channel/models.h"
 
 #include <mutex>
 

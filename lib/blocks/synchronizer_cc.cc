@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/dictionary.h"
-#include "blocks/frame_block_impl.h"
+#include "blocks/held_output.h"
 #include "blocks/input_state.h"
+#include "blocks/ports.h"
+#include "blocks/radio_tags.h"
+#include "blocks/reports.h"
 #include "blocks/tag_keys.h"
-#include "link/synchronizer.h"
+#include "blocks/warning_counter.h"
+#include "modem/acquisition.h"
 
 #include <gnuradio/otfs/synchronizer_cc.h>
 #include <mutex>
@@ -15,146 +18,112 @@ class synchronizer_cc_impl : public synchronizer_cc
 public:
     explicit synchronizer_cc_impl(const modem_config& modem)
         : gr::block("otfs_synchronizer_cc", ports<gr_complex>(), ports<gr_complex>()),
-          d_modem(modem),
-          d_synchronizer(modem),
-          d_radio_rate(modem.sample_rate)
+          d_layout(modem),
+          d_search(modem,
+                   {},
+                   {},
+                   [this](found_burst& burst) { d_found.push_back(std::move(burst)); }),
+          d_aligner(d_layout),
+          d_clock(
+              modem.sample_rate,
+              [this](const gr_complex* samples, size_t count) {
+                  d_search.push(samples, count);
+              },
+              [this](const std::string& message) {
+                  d_gaps.report(*d_logger, message);
+                  d_search.mark_gap();
+              })
     {
         set_tag_propagation_policy(TPP_DONT);
-        // Together these give the input a buffer of several bursts, to ride out a busy
-        // moment.
-        set_output_multiple(static_cast<int>(d_synchronizer.layout().body));
-        set_relative_rate(1,
-                          std::max<uint64_t>(2 * modem.samples_per_symbol,
-                                             (1U << 18U) / output_multiple()));
+        set_relative_rate(1, radio_buffer_samples / 2); // sizes the input's buffer
+        // The setter would print a line.
+        d_min_output_buffer.assign(1, static_cast<long>(2 * d_layout.body));
     }
 
     pmt::pmt_t statistics() const override
     {
-        const std::lock_guard lock(d_survey_mutex);
-        const double power = d_survey.energy /
-                             static_cast<double>(std::max<uint64_t>(d_survey.samples, 1));
-        return dictionary(
-            { { "samples", pmt::from_uint64(d_survey.samples) },
-              { "level_dbfs", pmt::from_double(10 * std::log10(std::max(power, 1e-30))) },
-              { "clipped_samples", pmt::from_uint64(d_survey.clipped_samples) },
-              { "bad_samples", pmt::from_uint64(d_survey.bad_samples) },
-              { "gaps", pmt::from_uint64(d_gaps.count()) },
-              { "bursts", pmt::from_uint64(d_survey.bursts) },
-              { "cut_bursts", pmt::from_uint64(d_survey.cut_bursts) },
-              { "foreign_bursts", pmt::from_uint64(d_survey.foreign_bursts) },
-              { "foreign_profile", pmt::intern(d_survey.foreign_profile) } });
+        const std::lock_guard lock(d_statistics_mutex);
+        return report_of(d_statistics);
     }
 
     bool start() override
     {
-        realign_tags(*this);
-        d_synchronizer.restart();
-        d_last_time.reset();
+        if (d_run.is_new(*this)) {
+            d_search.restart();
+            d_clock.restart();
+            d_found.clear();
+        }
+        d_body.renew(); // its tag is gone
+        realign_tags(*this, [this](const gr_complex* samples, size_t count) {
+            d_clock.feed(samples, count);
+        });
+        d_has_ended = false;
         return gr::block::start();
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        required[0] = has_burst_to_give() ? 0 : 1;
+        required[0] = has_output() || (!d_has_ended && input_has_ended(*this)) ? 0 : 1;
     }
 
-    int general_work(int /*noutput_items*/,
+    int general_work(int noutput_items,
                      gr_vector_int& available,
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        int produced = 0;
-        if (has_burst_to_give()) {
-            give_burst(static_cast<gr_complex*>(outputs[0]));
-            produced = output_multiple();
-        } else {
-            // In pieces, so that the radio gets its buffer back soon.
-            const size_t count = read_radio_tags(std::min(available[0], 1 << 16));
-            consume(0,
-                    static_cast<int>(d_synchronizer.push(
-                        static_cast<const gr_complex*>(inputs[0]), count)));
+        if (!has_output()) {
+            search(static_cast<const gr_complex*>(inputs[0]),
+                   std::min(available[0], radio_piece_samples));
         }
-        const std::lock_guard lock(d_survey_mutex);
-        d_survey = d_synchronizer.survey();
-        return produced;
+        if (d_body.is_empty() && !d_found.empty()) {
+            begin_burst();
+        }
+        return d_body.give(outputs[0], noutput_items);
     }
 
 private:
-    struct radio_time {
-        uint64_t offset;
-        uint64_t seconds;
-        double fraction;
-    };
+    bool has_output() const { return !d_body.is_empty() || !d_found.empty(); }
 
-    bool has_burst_to_give() const
-    {
-        return d_synchronizer.has_burst() ||
-               (d_synchronizer.is_in_burst() && input_has_ended(*this));
-    }
-
-    void give_burst(gr_complex* out)
-    {
-        const burst_timing timing = d_synchronizer.take_burst(out);
-        const pmt::pmt_t burst = dictionary(
-            { { "start_sample", pmt::from_long(timing.start) },
-              { "carrier_offset_hz",
-                pmt::from_double(timing.carrier_offset * d_modem.symbol_rate()) },
-              { "clock_offset_ppm", pmt::from_double(timing.clock_offset * 1e6) },
-              { "gaps", pmt::from_uint64(d_gaps.count()) },
-              { "cut_bursts", pmt::from_uint64(d_synchronizer.survey().cut_bursts) } });
-        add_item_tag(
-            0, nitems_written(0), pmt::intern(tag_keys::burst), burst, alias_pmt());
-    }
-
-    //! Acts on the tags of the next sample. Returns how many samples precede any others.
-    size_t read_radio_tags(size_t count)
+    void search(const gr_complex* samples, int count)
     {
         const uint64_t first = nitems_read(0);
-        get_tags_in_range(d_tags, 0, first, first + count);
-        for (const gr::tag_t& tag : d_tags) {
-            const bool is_time = pmt::eq(tag.key, d_time_key) && is_radio_time(tag.value);
-            const bool is_rate = pmt::eq(tag.key, d_rate_key) && pmt::is_real(tag.value);
-            if ((is_time || is_rate) && tag.offset > first) {
-                count = std::min<size_t>(count, tag.offset - first);
-            } else if (is_time) {
-                check_time({ first,
-                             pmt::to_uint64(pmt::tuple_ref(tag.value, 0)),
-                             pmt::to_double(pmt::tuple_ref(tag.value, 1)) });
-            } else if (is_rate && pmt::to_double(tag.value) > 0) {
-                d_radio_rate = pmt::to_double(tag.value);
-            }
+        std::vector<gr::tag_t> tags;
+        get_tags_in_range(tags, 0, first, first + count);
+        d_clock.feed(samples, count, first, std::move(tags));
+        consume(0, count);
+        if (input_has_ended(*this)) {
+            d_search.finish();
+            d_has_ended = true;
         }
-        return count;
+        const std::lock_guard lock(d_statistics_mutex);
+        d_statistics = d_search.statistics();
     }
 
-    void check_time(const radio_time& now)
+    void begin_burst()
     {
-        if (d_last_time) {
-            const double elapsed = static_cast<double>(static_cast<int64_t>(
-                                       now.seconds - d_last_time->seconds)) +
-                                   now.fraction - d_last_time->fraction;
-            const double lost = elapsed * d_radio_rate -
-                                static_cast<double>(now.offset - d_last_time->offset);
-            if (!(std::abs(lost) < 0.9)) {
-                d_gaps.report(*d_logger,
-                              text("the radio lost ", std::round(lost), " samples"));
-                d_synchronizer.mark_gap();
-            }
-        }
-        d_last_time = now;
+        std::vector<gr_complex>& body = d_body.renew();
+        body.resize(d_layout.body);
+        const burst_metadata burst = d_found.front().align(d_aligner, body.data());
+        d_found.pop_front();
+        add_item_tag(0,
+                     nitems_written(0),
+                     pmt::intern(tag_keys::burst),
+                     d_clock.with_time(report_of(burst), burst.start_sample),
+                     alias_pmt());
     }
 
-    const pmt::pmt_t d_time_key = pmt::intern("rx_time");
-    const pmt::pmt_t d_rate_key = pmt::intern("rx_rate");
-    const modem_config d_modem;
-    synchronizer d_synchronizer;
-    std::vector<gr::tag_t> d_tags;
-    double d_radio_rate;
-    std::optional<radio_time> d_last_time;
+    const burst_layout d_layout;
+    acquisition d_search;
+    burst_aligner d_aligner;
+    radio_clock d_clock;
     warning_counter d_gaps;
+    run_tracker d_run;
+    std::deque<found_burst> d_found;
+    held_output d_body;
+    bool d_has_ended = false;
 
-    mutable std::mutex d_survey_mutex;
-    input_survey d_survey;
+    mutable std::mutex d_statistics_mutex;
+    input_statistics d_statistics;
 };
 
 synchronizer_cc::sptr synchronizer_cc::make(const modem_config& modem)

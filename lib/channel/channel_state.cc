@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/multipath_filter.h"
 #include "channel/path_taps.h"
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <algorithm>
 #include <gnuradio/otfs/channel_state.h>

@@ -17,7 +17,7 @@ public:
     //! Draws the next frame's channel. The settings may differ from the last frame's.
     void begin_frame(const channel_config& channel, double noise_var);
 
-    void clear_echoes() { d_filter.clear_echoes(); }
+    void clear_history() { d_filter.clear_history(); }
     void process(const gr_complex* in, gr_complex* out, size_t count);
 
     //! The current frame's paths, with time counted from its first sample.

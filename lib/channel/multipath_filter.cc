@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/multipath_filter.h"
 
+#include "dsp/elementwise.h"
 #include "simd/kernels.h"
 
 #include <algorithm>
@@ -54,7 +55,10 @@ void multipath_filter::keep_history(size_t length)
     d_history = history;
 }
 
-void multipath_filter::clear_echoes() { std::fill(d_input.begin(), d_input.end(), 0.0F); }
+void multipath_filter::clear_history()
+{
+    std::fill(d_input.begin(), d_input.end(), 0.0F);
+}
 
 void multipath_filter::process(const gr_complex* in, gr_complex* out, size_t count)
 {
@@ -74,7 +78,7 @@ void multipath_filter::process_in_tile(const gr_complex* in,
     const auto tile_start = static_cast<double>(d_position - offset);
     float* const current = &d_input[d_history];
 
-    kernel.split(in, current, input_stride(), count);
+    split(in, current, input_stride(), count);
     std::fill_n(d_output.data(), padded(count), 0.0F);
     std::fill_n(&d_output[tile_stride], padded(count), 0.0F);
     for (size_t i = 0; i < d_paths.size(); ++i) {
@@ -91,7 +95,7 @@ void multipath_filter::process_in_tile(const gr_complex* in,
                         tile_stride,
                         count);
     }
-    kernel.join(d_output.data(), tile_stride, out, count);
+    join(d_output.data(), tile_stride, out, count);
 
     for (float* plane : { d_input.data(), &d_input[input_stride()] }) {
         std::copy_n(plane + count, d_history, plane);

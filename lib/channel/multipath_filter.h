@@ -15,11 +15,11 @@ class multipath_filter
 public:
     explicit multipath_filter(const frame_config& frame);
 
-    //! Restarts the paths' time at the next sample. Earlier samples still echo.
+    //! Restarts the paths' time at the next sample. Earlier samples still arrive.
     void begin_frame(const std::vector<path>& paths);
 
-    //! Silences the echoes of everything sent so far.
-    void clear_echoes();
+    //! Forgets the samples that are still on their way.
+    void clear_history();
 
     void process(const gr_complex* in, gr_complex* out, size_t count);
 

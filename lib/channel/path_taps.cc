@@ -1,20 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/path_taps.h"
 
-#include "frame/checks.h"
+#include "dsp/checks.h"
+#include "dsp/pulses.h"
 
 #include <algorithm>
-#include <boost/math/special_functions/sinc.hpp>
 
 namespace gr::otfs {
-
-double raised_cosine(double t)
-{
-    constexpr double roll_off = 0.25;
-    // The form without a pole at t = 1 / (2 * roll_off).
-    const auto sinc = [](double x) { return boost::math::sinc_pi(M_PI * x); };
-    return sinc(t) * M_PI / 4 * (sinc(roll_off * t + 0.5) + sinc(roll_off * t - 0.5));
-}
 
 path_taps::path_taps(const frame_config& frame, double delay)
     : first(static_cast<int>(delay))
@@ -30,19 +22,6 @@ path_taps::path_taps(const frame_config& frame, double delay)
     count = last - first + 1;
     for (int l = first; l <= last; ++l) {
         weights[l - first] = static_cast<float>(raised_cosine(l - delay));
-    }
-}
-
-void fill_phasors(double step, float* out, size_t stride, size_t count)
-{
-    const double step_re = std::cos(step);
-    const double step_im = std::sin(step);
-    double re = 1;
-    double im = 0;
-    for (size_t i = 0; i < count; ++i) {
-        out[i] = static_cast<float>(re);
-        out[i + stride] = static_cast<float>(im);
-        im = std::exchange(re, re * step_re - im * step_im) * step_im + im * step_re;
     }
 }
 

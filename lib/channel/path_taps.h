@@ -1,16 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/mixer.h"
+
 #include <array>
 #include <cmath>
 #include <gnuradio/otfs/channel_state.h>
 
 namespace gr::otfs {
-
-constexpr double two_pi = 2 * M_PI;
-
-//! The raised-cosine pulse of roll-off 0.25, at `t` symbols from its peak.
-double raised_cosine(double t);
 
 //! The taps that one path touches.
 struct path_taps {
@@ -31,12 +28,6 @@ inline double angular_doppler(const frame_config& frame, const path& path)
 {
     return two_pi * path.doppler / static_cast<double>(frame.samples());
 }
-
-//! exp(j * angle), reduced in double precision.
-inline gr_complex phasor(double angle) { return gr_complex(std::polar(1.0, angle)); }
-
-//! Writes exp(j * step * i) for i < count as planar values.
-void fill_phasors(double step, float* out, size_t stride, size_t count);
 
 //! Refuses values that are not finite, negative delays and too many paths.
 void require_valid(const std::vector<path>& paths);

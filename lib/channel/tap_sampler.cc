@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/tap_sampler.h"
 
-#include "frame/checks.h"
+#include "dsp/checks.h"
 #include "simd/kernels.h"
 
 #include <algorithm>

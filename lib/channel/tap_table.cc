@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/tap_table.h"
 
-#include "frame/checks.h"
+#include "dsp/checks.h"
 #include "frame/delay_time_grid.h"
 
 #include <algorithm>
@@ -83,7 +83,7 @@ void tap_table::index_rows()
     }
 }
 
-std::pair<const float*, size_t> tap_table::share_of_next_segment(size_t m) const
+std::pair<const float*, size_t> tap_table::lines_to_prefetch(size_t m) const
 {
     const size_t first = std::min(
         (m + d_segment_rows) * d_segment_floats / d_segment_rows, d_polynomials.size());

@@ -34,7 +34,7 @@ public:
     const tap_row& row(size_t m) const { return d_rows[m]; }
 
     //! Floats that row m may prefetch, so that its segment's rows fetch all of the next.
-    std::pair<const float*, size_t> share_of_next_segment(size_t m) const;
+    std::pair<const float*, size_t> lines_to_prefetch(size_t m) const;
     //! One g[m,l][n].
     static gr_complex gain(const tap_row& row, size_t tap, size_t n)
     {

@@ -6,7 +6,7 @@
 #include "detect/ofdm_equalizer.h"
 #include "detect/rake.h"
 #include "detect/soft_rake.h"
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 namespace gr::otfs {
 namespace {

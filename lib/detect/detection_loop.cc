@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/detection_loop.h"
 
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 namespace gr::otfs {
 
@@ -21,9 +21,9 @@ void detection_loop::set_iterations(int iterations)
 
 bool detection_loop::iterate()
 {
-    const bool worth_more = steps->iterate(work);
+    const bool is_improving = steps->iterate(work);
     ++work.result.iterations;
-    return worth_more || !config.early_stop;
+    return is_improving || !config.early_stop;
 }
 
 void detection_loop::converge()

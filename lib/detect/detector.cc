@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/soft_demapper.h"
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <gnuradio/otfs/detector.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/initial_estimate.h"
 
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <algorithm>
 

@@ -7,17 +7,20 @@ namespace gr::otfs {
 namespace {
 
 constexpr float least_variance = 1e-8F;
+// Gaussian errors pass this on one axis in 1.7 million, so in one large frame in 14.
+constexpr float outlier_sigmas = 5;
 
 // The rest were tuned on the presets, on ETU and on small frames; none is sharp.
 constexpr float useful_step = 0.05F; // of the estimates' variance in an iteration
 constexpr float useful_turbo_step = 0.005F;
-constexpr float negligible_doubt = 0.1F; // symbols in the whole frame
-constexpr float max_echo = 0.95F;        // keeps the extrinsic means bounded
+constexpr float negligible_uncertainty = 0.1F; // symbols in the whole frame
+constexpr float max_variance_ratio = 0.95F;    // keeps the extrinsic means bounded
 constexpr float least_error_per_scatter = 1.2F;
-constexpr float tolerable_stray = 0.2F; // squared half-distances between levels
+constexpr float tolerable_interference = 0.2F; // squared half-distances between levels
 
-//! The mean power by which the taps of a block stray from those of its middle row.
-float stray_power(const workspace& work)
+//! The mean power by which a block's taps differ from those of its middle row. A one-tap
+//! filter sees it as inter-carrier interference.
+float intercarrier_power(const workspace& work)
 {
     // Two Gauss points are exact while the taps move in straight lines.
     const size_t middle = middle_row(work.frame);
@@ -45,7 +48,7 @@ bool has_outliers(const workspace& work, float variance)
     const std::vector<gr_complex>& estimates = work.result.estimates;
     return kernels().largest_slicing_error(
                floats(estimates.data()), 2 * estimates.size(), axis) >
-           std::max(5 * std::sqrt(variance / 2), axis.unit / 2);
+           std::max(outlier_sigmas * std::sqrt(variance / 2), axis.unit / 2);
 }
 
 } // namespace
@@ -60,7 +63,7 @@ iterated_mmse::iterated_mmse(const frame_config& frame, const detector_config& c
 
 void iterated_mmse::start(workspace& work, const gr_complex* /*initial*/)
 {
-    d_stray_power = stray_power(work);
+    d_intercarrier_power = intercarrier_power(work);
     d_noise_var = std::max(work.noise_var, least_variance);
     d_prior_var = 1;
     d_is_raking = false;
@@ -79,9 +82,10 @@ bool iterated_mmse::iterate(workspace& work)
 
     // A symbol that could as well be its neighbour has a posterior variance of unit^2.
     const float unit = work.constellation.axis().unit;
-    const float doubtful_symbols =
+    const float uncertain_symbols =
         d_posterior_var * static_cast<float>(work.frame.symbols()) / (unit * unit);
-    if (doubtful_symbols < negligible_doubt && !has_outliers(work, d_estimate_var)) {
+    if (uncertain_symbols < negligible_uncertainty &&
+        !has_outliers(work, d_estimate_var)) {
         return false;
     }
     // Near its threshold a code gains slowly for a few iterations before it breaks
@@ -109,18 +113,18 @@ void iterated_mmse::adopt(workspace& work, llr_planes<const int16_t> extrinsic)
                                      work.constellation.axis(),
                                      d_estimate_var);
     d_posterior_var = static_cast<float>(variances / static_cast<double>(symbols));
-    d_echo = d_posterior_var / d_estimate_var;
+    d_variance_ratio = d_posterior_var / d_estimate_var;
     d_has_decoder = true;
 }
 
 void iterated_mmse::feed_back_extrinsic(workspace& work)
 {
-    const float echo = std::min(d_echo, max_echo);
+    const float ratio = std::min(d_variance_ratio, max_variance_ratio);
     for (size_t m = 0; m < work.rows; ++m) {
         const size_t first = m * work.columns;
-        kernels().blend(1 / (1 - echo),
+        kernels().blend(1 / (1 - ratio),
                         floats(&work.result.symbols[first]),
-                        -echo / (1 - echo),
+                        -ratio / (1 - ratio),
                         floats(&work.result.estimates[first]),
                         floats(d_row.data()),
                         2 * work.columns);
@@ -128,33 +132,34 @@ void iterated_mmse::feed_back_extrinsic(workspace& work)
     }
     // The residual shows a large error, and the posteriors foretell one hidden in the
     // noise.
-    const double signal_share =
+    const double signal_gain =
         work.taps.mean_power() * static_cast<double>(work.rows) / work.frame.delay_bins();
     const auto measured =
-        static_cast<float>((work.residual_power() - d_noise_var) / signal_share);
-    d_prior_var = std::max({ measured, d_posterior_var / (1 - echo), least_variance });
+        static_cast<float>((work.residual_power() - d_noise_var) / signal_gain);
+    d_prior_var = std::max({ measured, d_posterior_var / (1 - ratio), least_variance });
 }
 
 void iterated_mmse::filter(workspace& work)
 {
-    // A block is filtered in as many shares as keep its Doppler from limiting the
+    // A block is filtered in as many segments as keep its Doppler from limiting the
     // estimates.
     const float unit = work.constellation.axis().unit;
     const auto power = static_cast<float>(work.taps.mean_power());
     const float tolerable =
-        std::max(d_noise_var, tolerable_stray * unit * unit * power) / d_prior_var;
-    const auto shares = static_cast<size_t>(
-        std::clamp(std::ceil(std::sqrt(d_stray_power / tolerable)),
+        std::max(d_noise_var, tolerable_interference * unit * unit * power) / d_prior_var;
+    const auto segments = static_cast<size_t>(
+        std::clamp(std::ceil(std::sqrt(d_intercarrier_power / tolerable)),
                    1.0F,
-                   static_cast<float>(std::min(max_shares, work.rows))));
-    std::array<size_t, max_shares> rows{};
-    for (size_t share = 0; share < shares; ++share) {
-        rows[share] = ((2 * share + 1) * work.rows - 1) / (2 * shares);
+                   static_cast<float>(std::min(max_segments, work.rows))));
+    std::array<size_t, max_segments> rows{};
+    for (size_t segment = 0; segment < segments; ++segment) {
+        rows[segment] = ((2 * segment + 1) * work.rows - 1) / (2 * segments);
     }
-    // The filter reaches past its share, so the stray falls less than shares^2.
-    const float stray = d_stray_power / static_cast<float>(shares);
-    const tf_filter::statistics cells =
-        d_filter.apply(work, rows.data(), shares, d_noise_var / d_prior_var + stray);
+    // The filter reaches past its segment, so the interference falls by less than
+    // segments^2.
+    const float interference = d_intercarrier_power / static_cast<float>(segments);
+    const tf_filter::statistics cells = d_filter.apply(
+        work, rows.data(), segments, d_noise_var / d_prior_var + interference);
     decide_rows(work, static_cast<float>(std::max(cells.gain, 1e-12)));
     check_noise(work, cells);
 }
@@ -166,12 +171,13 @@ void iterated_mmse::decide_rows(workspace& work, float gain)
     const auto symbols = static_cast<float>(work.frame.symbols());
     const float expected_var = std::max(d_prior_var * (1 / gain - 1), least_variance);
 
-    d_estimate_var = d_posterior_var = d_echo = 0;
+    d_estimate_var = d_posterior_var = d_variance_ratio = 0;
     for (size_t m = 0; m < work.rows; ++m) {
         d_filter.take_row(work, m);
         const symbol_row row = work.correct_row(m, 1 / gain);
         kernel.correct(row);
-        // Rows at the ends of a block or of a share can be worse than the model has them.
+        // Rows at the ends of a block or of a segment can be worse than the model has
+        // them.
         const float scatter = kernel.slicing_error(row.estimates, row.count, axis) /
                               static_cast<float>(work.columns);
         const float variance = std::max(expected_var, least_error_per_scatter * scatter);
@@ -184,7 +190,7 @@ void iterated_mmse::decide_rows(workspace& work, float gain)
             symbols;
         d_estimate_var += variance / static_cast<float>(work.rows);
         d_posterior_var += posterior;
-        d_echo += posterior / variance;
+        d_variance_ratio += posterior / variance;
     }
 }
 
@@ -196,15 +202,16 @@ void iterated_mmse::check_noise(const workspace& work, const tf_filter::statisti
         std::max(cells.channel_square - cells.channel * cells.channel, 1e-9);
     const double slope =
         std::max((cells.product - cells.channel * cells.residual) / spread, 0.0);
-    const double found = cells.residual - slope * (cells.channel + d_stray_power);
-    // The given variance stands unless it is four standard errors and the stray away.
-    const double doubt =
+    const double found = cells.residual - slope * (cells.channel + d_intercarrier_power);
+    // The given variance stands unless it is further away than four standard errors and
+    // the inter-carrier interference explain.
+    const double tolerance =
         cells.residual * (4 * std::sqrt(cells.channel_square / spread /
                                         static_cast<double>(work.frame.samples()))) +
-        slope * 2 * d_stray_power;
-    const double most = std::min(found + doubt, cells.residual);
+        slope * 2 * d_intercarrier_power;
+    const double most = std::min(found + tolerance, cells.residual);
     d_noise_var = static_cast<float>(
-        std::max(std::min(std::max<double>(work.noise_var, found - doubt), most),
+        std::max(std::min(std::max<double>(work.noise_var, found - tolerance), most),
                  double{ least_variance }));
 }
 

@@ -27,7 +27,7 @@ public:
     void adopt(workspace& work, llr_planes<const int16_t> extrinsic) override;
 
 private:
-    static constexpr size_t max_shares = 16;
+    static constexpr size_t max_segments = 16;
 
     void feed_back_extrinsic(workspace& work);
     void filter(workspace& work);
@@ -40,12 +40,12 @@ private:
     const bool d_may_finish_with_rake;
     bool d_is_raking = false;
     bool d_has_decoder = false;
-    float d_prior_var = 0;     // of the feedback
-    float d_estimate_var = 0;  // of the estimates
-    float d_posterior_var = 0; // of the posterior means, held in the result's symbols
-    float d_echo = 0;          // the share by which those means move with the estimates
+    float d_prior_var = 0;      // of the feedback
+    float d_estimate_var = 0;   // of the estimates
+    float d_posterior_var = 0;  // of the posterior means, held in the result's symbols
+    float d_variance_ratio = 0; // the posteriors' variance over the estimates'
     float d_noise_var = 0;
-    float d_stray_power = 0;
+    float d_intercarrier_power = 0;
 };
 
 } // namespace gr::otfs

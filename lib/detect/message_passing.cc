@@ -2,7 +2,7 @@
 #include "detect/message_passing.h"
 
 #include "detect/tf_filter.h"
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <algorithm>
 
@@ -29,7 +29,7 @@ void message_passing::start(workspace& work, const gr_complex* /*initial*/)
             d_observed[m * work.columns + k] = d_spectrum[k] * d_fft.unitary_scale();
         }
     }
-    choose_echoes(work);
+    choose_components(work);
     connect(work);
     // Full damping keeps the uniform messages: it only sums them, and estimates from
     // those.
@@ -63,55 +63,55 @@ void message_passing::transform_tap(workspace& work, size_t m, size_t tap)
     d_fft.forward(work.time_row(), d_spectrum.data());
 }
 
-void message_passing::choose_echoes(workspace& work)
+void message_passing::choose_components(workspace& work)
 {
-    d_echoes.clear();
+    d_components.clear();
     float left_out = 0;
     for (size_t tap = 0; tap < work.taps.delays().size(); ++tap) {
         transform_tap(work, middle_row(work.frame), tap);
         for (size_t bin = 0; bin < work.columns; ++bin) {
-            d_echoes.push_back(
+            d_components.push_back(
                 { tap,
                   bin,
                   std::norm(d_spectrum[bin] / static_cast<float>(work.columns)) });
-            left_out += d_echoes.back().power;
+            left_out += d_components.back().power;
         }
     }
-    std::sort(d_echoes.begin(), d_echoes.end(), [](const echo& a, const echo& b) {
-        return a.power > b.power;
-    });
-    // Echoes are kept until the rest add no more than 1% to the noise.
+    std::sort(d_components.begin(),
+              d_components.end(),
+              [](const component& a, const component& b) { return a.power > b.power; });
+    // Components are kept until the rest add no more than 1% to the noise.
     const float negligible = std::max(0.01F * work.noise_var, 1e-6F);
     size_t kept = 0;
     do {
-        left_out -= d_echoes[kept++].power;
-    } while (kept < std::min(d_echoes.size(), graph_row::max_edges) &&
+        left_out -= d_components[kept++].power;
+    } while (kept < std::min(d_components.size(), graph_row::max_edges) &&
              left_out > negligible);
-    d_echoes.resize(kept);
-    std::sort(d_echoes.begin(), d_echoes.end(), [](const echo& a, const echo& b) {
-        return a.tap < b.tap;
-    });
+    d_components.resize(kept);
+    std::sort(d_components.begin(),
+              d_components.end(),
+              [](const component& a, const component& b) { return a.tap < b.tap; });
     d_noise_var = std::max(work.noise_var + left_out, 1e-5F);
 }
 
 void message_passing::connect(workspace& work)
 {
     const size_t message_floats = 3 * d_stride;
-    const size_t edge_count = work.rows * d_echoes.size();
+    const size_t edge_count = work.rows * d_components.size();
     if (edge_count * message_floats * sizeof(float) > max_bytes) {
         refuse("algorithm 'mpa' needs over ",
                max_bytes >> 20U,
                " MiB for the ",
-               d_echoes.size(),
-               " echoes of this channel; use a smaller frame");
+               d_components.size(),
+               " delay-Doppler components of this channel; use a smaller frame");
     }
     d_edges.resize(edge_count);
     d_messages.assign(edge_count * message_floats, 0);
     for (size_t i = 0; i < edge_count; ++i) {
-        const size_t m = i / d_echoes.size();
-        const size_t e = i % d_echoes.size();
-        const echo& from = d_echoes[e];
-        if (e == 0 || from.tap != d_echoes[e - 1].tap) {
+        const size_t m = i / d_components.size();
+        const size_t e = i % d_components.size();
+        const component& from = d_components[e];
+        if (e == 0 || from.tap != d_components[e - 1].tap) {
             transform_tap(work, m, from.tap);
         }
         const size_t observation =
@@ -147,8 +147,8 @@ size_t message_passing::pass(workspace& work, float damping)
     gather_sums(work);
     size_t confident = 0;
     for (size_t m = 0; m < work.rows; ++m) {
-        const graph_row row{ &d_edges[m * d_echoes.size()],
-                             d_echoes.size(),
+        const graph_row row{ &d_edges[m * d_components.size()],
+                             d_components.size(),
                              work.columns,
                              d_stride,
                              d_noise_var,

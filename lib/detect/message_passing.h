@@ -22,14 +22,14 @@ public:
     bool iterate(workspace& work) override;
 
 private:
-    struct echo {
+    struct component {
         size_t tap;
         size_t bin;
         float power;
     };
 
     void transform_tap(workspace& work, size_t m, size_t tap);
-    void choose_echoes(workspace& work);
+    void choose_components(workspace& work);
     void connect(workspace& work);
     void gather_sums(const workspace& work);
     size_t pass(workspace& work, float damping);
@@ -39,8 +39,8 @@ private:
     fft d_fft;
     aligned_vector<gr_complex> d_spectrum;
     aligned_vector<gr_complex> d_observed; // the M x N grid
-    std::vector<echo> d_echoes;
-    std::vector<graph_edge> d_edges; // by row, then by echo
+    std::vector<component> d_components;
+    std::vector<graph_edge> d_edges; // by row, then by component
     aligned_vector<float> d_messages;
     aligned_vector<float> d_heard; // three planes a row, each twice over for rotation
     aligned_vector<float> d_sent;

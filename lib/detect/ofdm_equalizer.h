@@ -7,8 +7,8 @@ namespace gr::otfs {
 
 /*!
  * The OFDM baseline: one MMSE tap for each subcarrier, with its bias removed before
- * slicing. The tap is the channel's mean over the symbol. What it strays from that mean
- * is inter-carrier interference, which the LLRs count as noise.
+ * slicing. The tap is the channel's mean over the symbol. Its change around that mean
+ * causes inter-carrier interference, which the LLRs count as noise.
  */
 class ofdm_equalizer : public algorithm
 {

@@ -9,7 +9,7 @@ namespace {
 // Wrong decisions hide part of the error: a row's is about this many times its scatter.
 constexpr float error_per_scatter = 1.5F;
 
-// A sweep that tightens the scatter by less than this share ends the frame.
+// A sweep that tightens the scatter by less than this fraction ends the frame.
 constexpr double least_progress = 0.02;
 
 } // namespace

@@ -14,16 +14,16 @@ tf_filter::tf_filter(const frame_config& frame)
       d_response(padded(d_size)),
       d_spectrum(padded(d_size)),
       d_filtered(padded(d_size)),
-      d_share(d_size),
+      d_segment(d_size),
       d_strip(chunk * d_spacing)
 {
 }
 
 tf_filter::statistics
-tf_filter::apply(workspace& work, const size_t* rows, size_t shares, float floor)
+tf_filter::apply(workspace& work, const size_t* rows, size_t segments, float floor)
 {
     const float inverse_scale = 1 / static_cast<float>(d_size);
-    const double mean = 1 / static_cast<double>(shares * work.frame.samples());
+    const double mean = 1 / static_cast<double>(segments * work.frame.samples());
     statistics means{};
     std::fill(d_impulse.begin(), d_impulse.end(), gr_complex());
     for (size_t first = 0; first < work.columns; first += chunk) {
@@ -32,22 +32,22 @@ tf_filter::apply(workspace& work, const size_t* rows, size_t shares, float floor
         for (size_t i = 0; i < count; ++i) {
             gr_complex* block = &d_strip[i * d_spacing];
             d_fft.forward(block, d_spectrum.data());
-            for (size_t share = 0; share < shares; ++share) {
+            for (size_t segment = 0; segment < segments; ++segment) {
                 measure_response(
-                    work.taps.row(rows[share]), work.taps.delays(), first + i);
+                    work.taps.row(rows[segment]), work.taps.delays(), first + i);
                 const spectrum_sums sums = kernels().equalize(d_response.data(),
                                                               d_spectrum.data(),
                                                               floor,
                                                               inverse_scale,
                                                               d_filtered.data(),
                                                               d_size);
-                // The first share fills the whole block, and the others replace their
+                // The first segment fills the whole block, and the others replace their
                 // rows.
-                d_fft.inverse(d_filtered.data(), share == 0 ? block : d_share.data());
-                if (share > 0) {
-                    const size_t start = share * work.rows / shares;
-                    std::copy_n(&d_share[start],
-                                (share + 1) * work.rows / shares - start,
+                d_fft.inverse(d_filtered.data(), segment == 0 ? block : d_segment.data());
+                if (segment > 0) {
+                    const size_t start = segment * work.rows / segments;
+                    std::copy_n(&d_segment[start],
+                                (segment + 1) * work.rows / segments - start,
                                 block + start);
                 }
                 means.gain += mean * sums.gain;

@@ -31,9 +31,9 @@ public:
 
     /*!
      * Filters each block of the residual by W = conj(H) / (|H|^2 + floor). Each of `rows`
-     * gives H for an equal share of the data rows, in order.
+     * gives H for an equal segment of the data rows, in order.
      */
-    statistics apply(workspace& work, const size_t* rows, size_t shares, float floor);
+    statistics apply(workspace& work, const size_t* rows, size_t segments, float floor);
 
     //! Copies row m of what apply() made to the workspace's time_row().
     void take_row(workspace& work, size_t m) const
@@ -52,7 +52,7 @@ private:
     aligned_vector<gr_complex> d_response;
     aligned_vector<gr_complex> d_spectrum;
     aligned_vector<gr_complex> d_filtered;
-    aligned_vector<gr_complex> d_share;
+    aligned_vector<gr_complex> d_segment;
     aligned_vector<gr_complex>
         d_strip; // a chunk of blocks, small enough to stay in cache
 };

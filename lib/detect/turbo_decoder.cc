@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/turbo_decoder.h"
 
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <algorithm>
 #include <functional>
@@ -22,7 +22,7 @@ detector_config with_llrs(detector_config config)
 } // namespace
 
 turbo_decoder::turbo_decoder(const frame_config& frame, const decoder_config& config)
-    : layout(frame, config.code_rate),
+    : layout(frame, parse_code_rate(config.code_rate)),
       loop(frame, with_llrs(config.detector)),
       d_feedback(config.turbo ? traits_of(loop.config.algorithm).feedback
                               : decoder_feedback::none),
@@ -98,9 +98,9 @@ void turbo_decoder::run_turbo_loop(const channel_state& channel)
     while (failed > 0 && loop.may_iterate()) {
         interleave_output();
         loop.steps->adopt(loop.work, d_demapper.planes());
-        const bool worth_more = loop.iterate();
+        const bool is_improving = loop.iterate();
         const error_model errors = loop.steps->errors().value_or(eased(first, failed));
-        if (std::exchange(failed, decode_words(errors)) == failed && !worth_more) {
+        if (std::exchange(failed, decode_words(errors)) == failed && !is_improving) {
             break;
         }
     }
@@ -109,10 +109,12 @@ void turbo_decoder::run_turbo_loop(const channel_state& channel)
 //! The first iteration's errors, less the interference of the words decoded since.
 error_model turbo_decoder::eased(const error_model& first, size_t failed) const
 {
-    const float share = static_cast<float>(failed) / static_cast<float>(layout.words());
+    const float fraction =
+        static_cast<float>(failed) / static_cast<float>(layout.words());
     const auto noise =
         static_cast<float>(loop.work.noise_var / loop.work.taps.mean_power());
-    return { 1 + share * (first.gain - 1), noise + share * (first.variance - noise) };
+    return { 1 + fraction * (first.gain - 1),
+             noise + fraction * (first.variance - noise) };
 }
 
 //! Decodes the words that have not passed yet, and returns how many still fail.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/workspace.h"
 
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <algorithm>
 
@@ -67,7 +67,7 @@ void workspace::prefetch_row(size_t m)
     const planar_rows last = residual.from_row(
         std::min<size_t>(m + 1 + taps.delays().back(), frame.delay_bins() - 1));
     prefetch(last.first, 2 * last.stride);
-    const auto [lines, count] = taps.share_of_next_segment(m);
+    const auto [lines, count] = taps.lines_to_prefetch(m);
     prefetch(lines, count);
 }
 

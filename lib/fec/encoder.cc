@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/checks.h"
 #include "fec/frame_code.h"
 #include "fec/ldpc_encoder.h"
-#include "frame/checks.h"
 #include "frame/qam.h"
 
 #include <gnuradio/otfs/encoder.h>
@@ -12,7 +12,7 @@ struct encoder::impl {
     impl(const frame_config& frame_to_fill, const std::string& code_rate)
         : frame(frame_to_fill),
           constellation(frame),
-          layout(frame, code_rate),
+          layout(frame, parse_code_rate(code_rate)),
           word_encoder(layout.code()),
           sources(frame.bits()),
           coded(frame.bits()),

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/frame_code.h"
 
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <algorithm>
 #include <numeric>
@@ -13,26 +13,22 @@ namespace {
 constexpr size_t usual_word_bits = 4096;
 constexpr size_t least_frame_bits = 96;
 
-ldpc_code word_code(size_t bits, size_t words, const std::string& code_rate)
+ldpc_code word_code(size_t bits, size_t words, ldpc_rate rate)
 {
-    const auto twelfths = choose<size_t>(
-        "code_rate",
-        code_rate,
-        { { "1/3", 4 }, { "1/2", 6 }, { "2/3", 8 }, { "3/4", 9 }, { "5/6", 10 } });
     if (bits < least_frame_bits) {
         refuse(
             "the frame holds ", bits, " bits; coding needs at least ", least_frame_bits);
     }
-    const size_t info_bytes = bits / words * twelfths / 12 / 8;
+    const size_t info_bytes = bits / words * entry_of(rate).twelfths / 12 / 8;
     return { 8 * info_bytes, (bits + words - 1) / words };
 }
 
 } // namespace
 
-frame_code::frame_code(const frame_config& frame, const std::string& code_rate)
+frame_code::frame_code(const frame_config& frame, ldpc_rate rate)
     : d_bits(frame.bits()),
       d_words(std::max<size_t>(1, (d_bits + usual_word_bits / 2) / usual_word_bits)),
-      d_code(word_code(d_bits, d_words, code_rate))
+      d_code(word_code(d_bits, d_words, rate))
 {
 }
 

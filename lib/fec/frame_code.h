@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "fec/code_rate.h"
 #include "fec/ldpc_code.h"
 
 #include <gnuradio/otfs/frame_config.h>
-#include <string>
 
 namespace gr::otfs {
 
@@ -16,8 +16,8 @@ namespace gr::otfs {
 class frame_code
 {
 public:
-    //! \throws std::invalid_argument for an unknown rate or too small a frame
-    frame_code(const frame_config& frame, const std::string& code_rate);
+    //! \throws std::invalid_argument for too small a frame
+    frame_code(const frame_config& frame, ldpc_rate rate);
 
     const ldpc_code& code() const { return d_code; }
     size_t words() const { return d_words; }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/ldpc_code.h"
 
+#include "dsp/checks.h"
 #include "fec/base_graph.h"
-#include "frame/checks.h"
 
 #include <algorithm>
 #include <optional>

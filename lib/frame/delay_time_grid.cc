@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/delay_time_grid.h"
 
+#include "dsp/elementwise.h"
+
 namespace gr::otfs {
 
 delay_time_grid::delay_time_grid(const frame_config& frame)
@@ -13,12 +15,12 @@ delay_time_grid::delay_time_grid(const frame_config& frame)
 
 void delay_time_grid::set_row(size_t m, const gr_complex* values)
 {
-    kernels().split(values, &d_planes[2 * m * d_stride], d_stride, d_columns);
+    split(values, &d_planes[2 * m * d_stride], d_stride, d_columns);
 }
 
 void delay_time_grid::get_row(size_t m, gr_complex* values) const
 {
-    kernels().join(&d_planes[2 * m * d_stride], d_stride, values, d_columns);
+    join(&d_planes[2 * m * d_stride], d_stride, values, d_columns);
 }
 
 // A block of complex samples is a row of 2 M floats, so a plain transpose makes planes.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 #include <gnuradio/otfs/frame_config.h>
 

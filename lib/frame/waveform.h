@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame/checks.h"
+#include "dsp/checks.h"
 #include "frame/ofdm_modulator.h"
 #include "frame/zak_transform.h"
 

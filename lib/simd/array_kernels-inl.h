@@ -81,29 +81,6 @@ double energy(const float* values, size_t count)
     return total;
 }
 
-void split(const gr_complex* in, float* out, size_t stride, size_t count)
-{
-    size_t i = 0;
-    for (; i + lanes <= count; i += lanes) {
-        store_planar(load_complex(in + i), out + i, stride);
-    }
-    for (; i < count; ++i) {
-        out[i] = in[i].real();
-        out[i + stride] = in[i].imag();
-    }
-}
-
-void join(const float* in, size_t stride, gr_complex* out, size_t count)
-{
-    size_t i = 0;
-    for (; i + lanes <= count; i += lanes) {
-        store_complex(load_planar(in + i, stride), out + i);
-    }
-    for (; i < count; ++i) {
-        out[i] = { in[i], in[i + stride] };
-    }
-}
-
 void add_scaled(const float* in,
                 size_t in_stride,
                 gr_complex factor,

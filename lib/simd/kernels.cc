@@ -43,8 +43,6 @@ constexpr kernel_table make_table()
     table.merge_inverse = merge_eighths<true>;
     table.transpose = transpose;
     table.energy = energy;
-    table.split = split;
-    table.join = join;
     table.add_scaled = add_scaled;
     table.add_path = add_path;
     table.combine_maximal_ratio = combine_maximal_ratio;
@@ -67,8 +65,6 @@ constexpr kernel_table make_table()
     table.decide_with_priors = decide_with_priors;
     table.weighted_sum = weighted_sum;
     table.mix = mix;
-    table.sum = sum;
-    table.correlate = correlate;
     table.count_peaks = count_peaks;
     table.solve_toeplitz = solve_toeplitz;
     table.largest_slicing_error = largest_slicing_error;

@@ -132,12 +132,6 @@ struct kernel_table {
     //! The sum of squares.
     double (*energy)(const float* values, size_t count);
 
-    //! Complex values to planar.
-    void (*split)(const gr_complex* in, float* out, size_t stride, size_t count);
-
-    //! Planar values to complex.
-    void (*join)(const float* in, size_t stride, gr_complex* out, size_t count);
-
     //! out += factor * in, both planar and padded.
     void (*add_scaled)(const float* in,
                        size_t in_stride,
@@ -183,8 +177,7 @@ struct kernel_table {
     void (*cancel)(const tap_row& taps, const gr_complex* change, planar_rows residual);
 
     //! Cancels `values` for one row, then combines the next into them. Both rows must be
-    //! of
-    //! one segment, whose lines are then read once.
+    //! of one segment, whose lines are then read once.
     void (*cancel_and_combine)(const tap_row& row,
                                const tap_row& next_row,
                                gr_complex* values,
@@ -284,9 +277,6 @@ struct kernel_table {
                 size_t stride,
                 gr_complex* out,
                 size_t count);
-    gr_complexd (*sum)(const gr_complex* values, size_t count);
-    //! The sum of a[i] * conj(b[i]).
-    gr_complex (*correlate)(const gr_complex* a, const gr_complex* b, size_t count);
     //! Counts the values that reach `level` on either axis.
     size_t (*count_peaks)(const gr_complex* values, size_t count, float level);
 

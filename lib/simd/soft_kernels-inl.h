@@ -61,13 +61,13 @@ float decide_soft(
         const auto [down, far_down] = weights(hn::Neg(offset), hn::Add(top, level));
         const vec near = hn::Add(up, down);
         const vec far = hn::Add(far_up, far_down);
-        const vec twice_share =
+        const vec twice_inverse =
             hn::Div(splat(2.0F), hn::Add(hn::Add(near, far), splat(1.0F)));
         const vec shift = hn::Mul(
-            twice_share,
+            twice_inverse,
             hn::MulAdd(splat(2.0F), hn::Sub(far_up, far_down), hn::Sub(up, down)));
         const vec square =
-            hn::Mul(twice_share, hn::MulAdd(splat(8.0F), far, hn::Add(near, near)));
+            hn::Mul(twice_inverse, hn::MulAdd(splat(8.0F), far, hn::Add(near, near)));
 
         variances =
             hn::Add(variances, keep_up_to(hn::NegMulAdd(shift, shift, square), left));
@@ -180,14 +180,14 @@ double decide_with_priors(const float* in,
             total = hn::Add(total, log_weights[k]);
             mean = hn::MulAdd(log_weights[k], level_at(k), mean);
         }
-        const vec share = hn::Div(splat(1.0F), total);
-        mean = hn::Mul(mean, share);
+        const vec inverse = hn::Div(splat(1.0F), total);
+        mean = hn::Mul(mean, inverse);
         vec spread = hn::Zero(df);
         for (int k = 0; k < levels; ++k) {
             const vec miss = hn::Sub(mean, level_at(k));
             spread = hn::MulAdd(hn::Mul(miss, miss), log_weights[k], spread);
         }
-        variances = hn::Add(variances, keep_up_to(hn::Mul(spread, share), left));
+        variances = hn::Add(variances, keep_up_to(hn::Mul(spread, inverse), left));
         store_up_to(hn::Mul(mean, splat(axis.unit)), means + i, left);
     });
     return sum_of(variances) * axis.unit * axis.unit;

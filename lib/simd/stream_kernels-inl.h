@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Work on streams of complex samples: resampling, mixing and correlating.
+// Work on streams of complex samples: filtering, mixing and counting peaks.
 
 //! Loads a vector, or the `left` values that remain and zeros.
 HWY_INLINE complex_vec load_complex_up_to(const gr_complex* from, size_t left)
@@ -61,32 +61,6 @@ void mix(const gr_complex* in,
             std::copy_n(tail.begin(), count - i, out + i);
         }
     }
-}
-
-gr_complexd sum(const gr_complex* values, size_t count)
-{
-    constexpr size_t run = 1024; // as in energy()
-    gr_complexd total = 0;
-    for (size_t start = 0; start < count; start += run) {
-        complex_vec part = complex_zero();
-        for (size_t i = start; i < std::min(count, start + run); i += lanes) {
-            const complex_vec value = load_complex_up_to(values + i, count - i);
-            part = { hn::Add(part.re, value.re), hn::Add(part.im, value.im) };
-        }
-        total += gr_complexd(sum_of(part.re), sum_of(part.im));
-    }
-    return total;
-}
-
-gr_complex correlate(const gr_complex* a, const gr_complex* b, size_t count)
-{
-    complex_vec total = complex_zero();
-    for (size_t i = 0; i < count; i += lanes) {
-        total = add_matched(total,
-                            load_complex_up_to(b + i, count - i),
-                            load_complex_up_to(a + i, count - i));
-    }
-    return { sum_of(total.re), sum_of(total.im) };
 }
 
 size_t count_peaks(const gr_complex* values, size_t count, float level)

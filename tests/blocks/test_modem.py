@@ -46,7 +46,7 @@ def test_a_lone_pdu_arrives_while_the_graph_runs_and_the_mode_changes():
     for count, (qam, rate) in enumerate([(4, "1/3"), (64, "5/6"), (16, "2/3"), (4, "1/3")]):
         sender.set_qam(qam)
         sender.set_code_rate(rate)
-        sender._encoder._post(pmt.intern("pdus"), pdu(b"hello", pmt.make_dict()))
+        sender._post(pmt.intern("pdus"), pdu(b"hello", pmt.make_dict()))
         wait_until(lambda: min(pdus.num_messages(), status.num_messages()) > count)
         meta, data = pmt.to_python(pdus.get_message(count))
         assert (bytes(data), meta["qam"], meta["code_rate"]) == (b"hello", qam, rate)
@@ -91,7 +91,7 @@ def test_bursts_carry_the_tags_that_a_usrp_wants(key):
     time = pmt.make_tuple(pmt.from_uint64(7), pmt.from_double(0.25))
     timed = pmt.dict_add(pmt.make_dict(), pmt.intern("tx_time"), time)
     for message in (pdu(b"a"), pdu(b"b", timed), pdu(b"c")):
-        sender._encoder._post(pmt.intern("pdus"), message)
+        sender._post(pmt.intern("pdus"), message)
     send_through(sender, [], sink)
     size = SMALL.burst_samples
     assert len(sink.data()) == 2 * size and tags_of(sink, "tx_time") == [(size, (7, 0.25))]

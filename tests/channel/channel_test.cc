@@ -14,7 +14,7 @@ class channel_test : public CppUnit::TestFixture
     CPPUNIT_TEST(chunking_changes_no_bit);
     CPPUNIT_TEST(a_continuous_channel_keeps_its_phase_across_frames);
     CPPUNIT_TEST(noise_has_gaussian_tails);
-    CPPUNIT_TEST(profiles_have_unit_power_and_their_doppler_spectrum);
+    CPPUNIT_TEST(models_have_unit_power_and_their_doppler_spectrum);
     CPPUNIT_TEST(bad_channels_are_refused);
     CPPUNIT_TEST_SUITE_END();
 
@@ -173,7 +173,7 @@ class channel_test : public CppUnit::TestFixture
         }
     }
 
-    void profiles_have_unit_power_and_their_doppler_spectrum()
+    void models_have_unit_power_and_their_doppler_spectrum()
     {
         const frame_config frame;
         constexpr int draws = 4000;

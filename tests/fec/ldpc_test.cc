@@ -69,7 +69,7 @@ class ldpc_test : public CppUnit::TestFixture
 
     void the_papers_word_is_base_graph_2_lifted_by_208()
     {
-        const frame_code layout(frame_config(512, 128, 32, 16), "1/2");
+        const frame_code layout(frame_config(512, 128, 32, 16), ldpc_rate::half);
         CPPUNIT_ASSERT_EQUAL(size_t{ 60 }, layout.words());
         CPPUNIT_ASSERT_EQUAL(size_t{ 2048 }, layout.code().info_bits());
         CPPUNIT_ASSERT_EQUAL(2, layout.code().base_graph());
@@ -169,7 +169,7 @@ class ldpc_test : public CppUnit::TestFixture
             const int rows = random.between(12, 200);
             const frame_config frame(
                 rows, random.between(5, 70), 2, 1 << 2 * (1 + trial % 4));
-            const frame_code layout(frame, "3/4");
+            const frame_code layout(frame, ldpc_rate::three_quarters);
             CPPUNIT_ASSERT_EQUAL(frame.bits(), layout.word_start(layout.words()));
             CPPUNIT_ASSERT_DOUBLES_EQUAL(
                 0.75 * frame.bits(), layout.info_bits(), 9.0 * layout.words());

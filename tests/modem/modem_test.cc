@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/modem_simulator.h"
+#include "modem/channel_estimator.h"
+#include "modem/pulse.h"
+#include "modem/synchronizer.h"
+#include "sim/modem_simulator.h"
 #include "simd/kernels.h"
 #include "support.h"
 
@@ -9,11 +12,11 @@ class modem_test : public CppUnit::TestFixture
 {
     CPPUNIT_TEST_SUITE(modem_test);
     CPPUNIT_TEST(toeplitz_solutions_satisfy_their_equations);
-    CPPUNIT_TEST(the_front_end_stretches_and_shifts_a_tone);
+    CPPUNIT_TEST(a_radios_faults_stretch_and_shift_a_tone);
     CPPUNIT_TEST(the_estimate_follows_the_true_taps);
     CPPUNIT_TEST(bursts_decode_on_every_instruction_set);
     CPPUNIT_TEST(each_preamble_replaces_a_burst_that_was_cut_off);
-    CPPUNIT_TEST(a_doubtful_preamble_does_not_cut_a_burst);
+    CPPUNIT_TEST(a_chance_preamble_does_not_cut_a_burst);
     CPPUNIT_TEST_SUITE_END();
 
     void toeplitz_solutions_satisfy_their_equations()
@@ -56,7 +59,7 @@ class modem_test : public CppUnit::TestFixture
         });
     }
 
-    void the_front_end_stretches_and_shifts_a_tone()
+    void a_radios_faults_stretch_and_shift_a_tone()
     {
         const modem_config modem;
         signal tone(50000);
@@ -65,13 +68,16 @@ class modem_test : public CppUnit::TestFixture
         }
         for_each_instruction_set([&] {
             dice random(2);
-            radio_front_end front_end(modem, { 300, modem.sample_rate / 100, -80 }, {});
-            signal out(radio_front_end::most_from(tone.size()));
-            size_t written = 0;
+            radio_faults faults =
+                link_conditions{ 300, modem.sample_rate / 100, -80 }.faults(modem, {});
+            signal out;
+            signal piece;
             for (size_t done = 0, run = 0; done < tone.size(); done += run) {
                 run = std::min<size_t>(random.between(1, 300), tone.size() - done);
-                written += front_end.process(&tone[done], run, &out[written]);
+                faults.process(&tone[done], run, 0, piece);
+                out.insert(out.end(), piece.begin(), piece.end());
             }
+            const size_t written = out.size();
             CPPUNIT_ASSERT_DOUBLES_EQUAL(50004 - 9, written, 1);
             for (size_t i = 8; i < written; ++i) {
                 const double cycles = (0.3 * (1 - 80e-6) + 0.01) * static_cast<double>(i);
@@ -131,7 +137,7 @@ class modem_test : public CppUnit::TestFixture
         channel.doppler_hz = 900;
         for_each_instruction_set([&] {
             modem_simulator simulator(
-                modem, { 16, "3/4" }, channel, { 0, -30e3, 70 }, false, 1);
+                modem, 16, "3/4", channel, { 0, -30e3, 70 }, false, 1);
             for (const frame_outcome& outcome : simulator.run(32, 0, 8)) {
                 CPPUNIT_ASSERT_EQUAL(size_t{ 0 }, outcome.bit_errors);
             }
@@ -139,7 +145,7 @@ class modem_test : public CppUnit::TestFixture
         });
     }
 
-    void a_doubtful_preamble_does_not_cut_a_burst()
+    void a_chance_preamble_does_not_cut_a_burst()
     {
         const modem_config modem;
         burst_builder builder(modem, {});
@@ -156,13 +162,14 @@ class modem_test : public CppUnit::TestFixture
         signal samples(modem.burst_samples());
         pulse_shaper(modem, 14).shape(burst, samples.data());
 
-        synchronizer alone(modem);
-        alone.push(&samples[9000], 4000);
-        CPPUNIT_ASSERT(alone.is_in_burst());
-        synchronizer subject(modem);
+        input_statistics seen;
+        synchronizer subject(modem, seen, [](sample_span, const preamble_fix&) {});
+        subject.push(&samples[9000], 4000);
+        subject.finish();
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 1 }, seen.bursts); // alone, it does pass
         subject.push(samples.data(), samples.size());
-        CPPUNIT_ASSERT(subject.has_burst());
-        CPPUNIT_ASSERT_EQUAL(uint64_t{ 0 }, subject.survey().cut_bursts);
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 2 }, seen.bursts);
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 0 }, seen.cut_bursts);
     }
 
     void each_preamble_replaces_a_burst_that_was_cut_off()
@@ -175,15 +182,15 @@ class modem_test : public CppUnit::TestFixture
         signal samples(modem.burst_samples());
         pulse_shaper(modem, 14).shape(burst, samples.data());
 
-        synchronizer subject(modem);
+        input_statistics seen;
+        synchronizer subject(modem, seen, [](sample_span, const preamble_fix&) {});
         dice random(4);
         for (int piece = 0; piece < 300; ++piece) {
-            const size_t count = random.between(1400, 3800);
-            CPPUNIT_ASSERT_EQUAL(count, subject.push(samples.data(), count));
+            subject.push(samples.data(), random.between(1400, 3800));
         }
         subject.push(samples.data(), samples.size());
-        CPPUNIT_ASSERT(subject.has_burst());
-        CPPUNIT_ASSERT_EQUAL(uint64_t{ 300 }, subject.survey().cut_bursts);
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 1 }, seen.bursts);
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 300 }, seen.cut_bursts);
     }
 };
 

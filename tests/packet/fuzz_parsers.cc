@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Any bytes into the header and packet parsers. The tests call it, and so does libFuzzer.
-#include "link/header.h"
-#include "link/packets.h"
+#include "modem/header.h"
+#include "packet/packets.h"
 
 #include <algorithm>
 #include <boost/crc.hpp>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/header.h"
-#include "link/packets.h"
+#include "modem/header.h"
+#include "packet/packets.h"
 #include "support.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size);
@@ -43,7 +43,8 @@ class packet_test : public CppUnit::TestFixture
 
     void the_header_is_as_documented()
     {
-        const header_bytes packed = pack_header({ 1, { 64, "3/4" }, 0x123456 });
+        const header_bytes packed =
+            pack_header({ 1, { 64, ldpc_rate::three_quarters }, 0x123456 });
         CPPUNIT_ASSERT(bytes(packed.begin(), packed.begin() + 5) ==
                        bytes({ 1, 0x23, 0x12, 0x34, 0x56 }));
         uint32_t remainder = 0xFFFFFF; // long division, which the CRC brings to zero
@@ -80,7 +81,7 @@ class packet_test : public CppUnit::TestFixture
                     fate == 2 ? 1U << i % 8 : 0;
                 if (fate != 3) {
                     // The sequence numbers wrap around on the way.
-                    reader.read((i - 5) & frame_header::sequence_mask,
+                    reader.read((i - 5) & sequence_mask,
                                 frames[i],
                                 word_ok,
                                 [&](uint32_t number, const uint8_t* data, size_t size) {

@@ -110,8 +110,6 @@ std::vector<check> checks()
         CHECK(merge_inverse, complex_of(v.x), v.a.data(), 32),
         CHECK(transpose, v.a.data(), 50, v.x.data(), 40, 37, 45, 2),
         CHECK_RESULT(energy, v.a.data(), 3001),
-        CHECK(split, complex_of(v.a), v.x.data(), wide, odd),
-        CHECK(join, v.a.data(), wide, complex_of(v.x), odd),
         CHECK(add_scaled, v.a.data(), wide, { 1, 2 }, v.x.data(), wide, wide),
         CHECK(add_path,
               { complex_of(v.a), 5, { 0, 1 }, v.b.data(), wide },
@@ -161,8 +159,6 @@ std::vector<check> checks()
               wide,
               complex_of(v.x),
               odd),
-        CHECK_RESULT(sum, complex_of(v.a), 1501),
-        CHECK_RESULT(correlate, complex_of(v.a), complex_of(v.b), odd),
         check("count_peaks",
               [](const kernel_table& k, arrays& v) {
                   v.result =

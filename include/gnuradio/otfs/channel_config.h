@@ -8,21 +8,21 @@
 
 namespace gr::otfs {
 
-//! \brief A channel to emulate: fixed paths, or a profile from which paths are drawn.
+//! \brief A channel to emulate: fixed paths, or a model from which paths are drawn.
 struct OTFS_API channel_config {
     /*!
-     * The defaults of a profile: "epa", "eva" or "etu" (3GPP TS 36.101 annex B.2), the
-     * presets "paper" and "jakes", or "awgn".
+     * The defaults of a channel model: "epa", "eva" or "etu" (3GPP TS 36.101 annex B.2),
+     * the presets "paper" and "jakes", or "awgn".
      */
     explicit channel_config(const std::string& profile = "paper");
 
-    //! Fixed paths. The profile becomes "paths", and only `continuous` still applies.
+    //! Fixed paths. `profile` becomes "paths", and only `continuous` still applies.
     explicit channel_config(std::vector<path> paths);
 
     //! Sets doppler_hz from a speed and carrier_hz.
     void set_speed_kmh(double speed_kmh);
 
-    std::string profile;
+    std::string profile; //!< the channel model's name
     std::vector<path> paths;
     double sample_rate = 7.68e6;            //!< Hz
     double carrier_hz = 4e9;                //!< used by set_speed_kmh() alone

@@ -34,7 +34,7 @@ struct detector_config {
 
     /*!
      * In [0, 1). The rake feeds back decision + damping * (estimate - decision), and
-     * "mpa" keeps this share of each old message.
+     * "mpa" keeps this fraction of each old message.
      */
     std::optional<double> damping;
 

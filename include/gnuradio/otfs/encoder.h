@@ -10,6 +10,9 @@
 
 namespace gr::otfs {
 
+//! The names of the code rates, the lowest first.
+OTFS_API std::vector<std::string> code_rates();
+
 /*!
  * \brief Fills a frame with interleaved 5G NR LDPC codewords of about 4096 bits.
  *
@@ -18,7 +21,7 @@ namespace gr::otfs {
 class OTFS_API encoder
 {
 public:
-    //! \param code_rate "1/3", "1/2", "2/3", "3/4" or "5/6"
+    //! \param code_rate one of code_rates(), such as "1/2"
     explicit encoder(const frame_config& frame, const std::string& code_rate = "1/2");
     ~encoder();
     encoder(encoder&& other) noexcept;

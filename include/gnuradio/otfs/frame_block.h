@@ -15,7 +15,8 @@ namespace gr::otfs {
  * or more whole frames, and each output frame is a packet.
  *
  * A frame that is short or cannot be processed comes out as zeros under an `otfs_erased`
- * tag, with a warning. Other tags move to the same share of the output frame.
+ * tag, with a warning. Other tags keep their relative position: one halfway through
+ * the input frame comes out halfway through the output frame.
  */
 class OTFS_API frame_block : virtual public gr::block
 {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "bindings.h"
-#include "frame/checks.h"
+#include "dsp/checks.h"
 
 namespace gr::otfs::bindings {
 

@@ -3,6 +3,7 @@
 
 #include <gnuradio/otfs/decoder.h>
 #include <mutex>
+#include <pmt/pmt.h>
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
@@ -20,7 +21,13 @@ void bind_coding(py::module_& module);
 void bind_simulator(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_modem_config(py::module_& module);
+void bind_modem(py::module_& module);
 void bind_modem_blocks(py::module_& module);
+
+//! For the modem's flat dictionaries; pmt.to_python() is a hundred times slower.
+py::dict dict_of(pmt::pmt_t entries);
+
+std::vector<uint8_t> bytes_of(const py::buffer& packet);
 
 //! From a channel_state or a sequence of paths.
 channel_state channel_of(const py::object& channel);
@@ -48,13 +55,13 @@ struct shared {
     {
     }
 
-    std::unique_lock<std::mutex> lock()
+    std::unique_lock<std::recursive_mutex> lock()
     {
         return without_gil([this] { return std::unique_lock(mutex); });
     }
 
     Inner inner;
-    std::mutex mutex;
+    std::recursive_mutex mutex; // a handler may ask its caller for statistics
 };
 
 } // namespace gr::otfs::bindings

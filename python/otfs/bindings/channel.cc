@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
-#include "channel/profiles.h"
+#include "channel/models.h"
 
 #include <gnuradio/otfs/channel_tag.h>
 
@@ -107,7 +107,7 @@ channel_config make_channel_config(const maybe<std::string>& profile,
     channel_config config(profile.value_or(paths.empty() ? "paper" : "paths"));
     config.paths = paths;
     config.sample_rate = sample_rate.value_or(config.sample_rate);
-    // A new carrier alone keeps the profile's speed.
+    // A new carrier alone keeps the model's speed.
     const double carrier =
         in_range("carrier_hz", carrier_hz.value_or(config.carrier_hz), 1.0, 1e15);
     config.doppler_hz =
@@ -150,9 +150,9 @@ void bind_channel_config(py::module_& module)
     py::class_<channel_config>(
         module,
         "channel_config",
-        "A channel to emulate: fixed paths, or the profile 'paper' (the default), "
+        "A channel to emulate: fixed paths, or the model 'paper' (the default), "
         "'jakes', "
-        "'epa', 'eva', 'etu' or 'awgn'. A setting left at None keeps the profile's own.")
+        "'epa', 'eva', 'etu' or 'awgn'. A setting left at None keeps the model's own.")
         .def(py::init(&make_channel_config),
              "profile"_a = py::none(),
              "paths"_a = py::tuple(),

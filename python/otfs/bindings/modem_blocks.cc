@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "frame/checks.h"
+#include "dsp/checks.h"
+#include "packet_handler.h"
 
 #include <gnuradio/otfs/burst_shaper_cc.h>
 #include <gnuradio/otfs/channel_estimator_cc.h>
 #include <gnuradio/otfs/packet_decoder.h>
 #include <gnuradio/otfs/packet_encoder.h>
 #include <gnuradio/otfs/radio_channel_cc.h>
+#include <gnuradio/otfs/receiver.h>
 #include <gnuradio/otfs/synchronizer_cc.h>
+#include <gnuradio/otfs/transmitter.h>
 
 namespace gr::otfs::bindings {
 namespace {
@@ -16,87 +19,86 @@ template <class Block, class... Bases>
 using block_class =
     py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
-//! For the flat dictionaries of these blocks; pmt.to_python() is a hundred times slower.
-py::dict dict_of(pmt::pmt_t entries)
-{
-    py::dict result;
-    for (; pmt::is_pair(entries); entries = pmt::cdr(entries)) {
-        const py::str key(pmt::write_string(pmt::caar(entries)));
-        const pmt::pmt_t value = pmt::cdar(entries);
-        if (pmt::is_real(value)) {
-            result[key] = pmt::to_double(value);
-        } else if (pmt::is_integer(value)) {
-            result[key] = pmt::to_long(value);
-        } else if (pmt::is_uint64(value)) {
-            result[key] = pmt::to_uint64(value);
-        } else {
-            result[key] = pmt::write_string(value);
-        }
-    }
-    return result;
-}
-
-bool send_packet(packet_encoder& self,
+bool send_packet(packet_source& self,
                  const py::buffer& packet,
                  std::optional<double> timeout_s)
 {
-    const std::string bytes = py::bytes(py::memoryview(packet).attr("tobytes")());
-    const std::vector<uint8_t> copy(bytes.begin(), bytes.end());
+    const std::vector<uint8_t> bytes = bytes_of(packet);
     constexpr double step = 0.05; // seconds between looks for Ctrl-C
     for (double left = in_range("timeout_s", timeout_s.value_or(1e9), 0.0, 1e9);;
          left -= step) {
-        if (without_gil([&] { return self.send(copy, std::min(left, step)); })) {
+        const auto began = std::chrono::steady_clock::now();
+        if (without_gil([&] { return self.send(bytes, std::min(left, step)); })) {
             return true;
         }
+        const std::chrono::duration<double> waited =
+            std::chrono::steady_clock::now() - began;
         if (PyErr_CheckSignals() != 0) {
             throw py::error_already_set();
         }
-        if (left <= step) {
+        // It gives up before its time only on a flowgraph that stands still.
+        if (left <= step || waited.count() < step / 2) {
             return false;
         }
     }
 }
 
-void set_packet_handler(packet_decoder& self, const py::function& function)
-{
-    const std::shared_ptr<py::function> handler(new py::function(function),
-                                                [](py::function* f) {
-                                                    const py::gil_scoped_acquire held;
-                                                    delete f;
-                                                });
-    self.set_packet_handler([handler](const pmt::pmt_t& pdu) {
-        const py::gil_scoped_acquire held;
-        size_t size = 0;
-        const auto* bytes =
-            static_cast<const char*>(pmt::uniform_vector_elements(pmt::cdr(pdu), size));
-        try {
-            (*handler)(py::bytes(bytes, size), dict_of(pmt::car(pdu)));
-        } catch (const py::error_already_set& error) {
-            throw std::runtime_error(error.what());
-        }
-    });
-}
-
 void bind_transmitter_blocks(py::module_& module)
 {
-    block_class<packet_encoder>(
+    block_class<packet_source>(module, "_packet_source")
+        .def("send",
+             &send_packet,
+             "packet"_a,
+             "timeout_s"_a = py::none(),
+             "Queues 1 to 65536 bytes at the pace of the stream. False if the wait times "
+             "out, or the flowgraph has stopped and the queue is full.")
+        .def("finish",
+             &packet_source::finish,
+             "Ends the stream once every queued packet is sent.")
+        .def("set_qam", &packet_source::set_qam, "qam"_a)
+        .def("set_code_rate", &packet_source::set_code_rate, "code_rate"_a);
+
+    block_class<transmitter, packet_source>(module,
+                                            "transmitter",
+                                            py::dynamic_attr(),
+                                            "PDUs on the port 'pdus', or bytes given to "
+                                            "send(), to tagged bursts for a radio.")
+        .def(py::init([](const modem_config& modem,
+                         int qam,
+                         const std::string& code_rate,
+                         double backoff_db,
+                         const std::string& length_tag_key,
+                         std::optional<double> iq_rate,
+                         double iq_offset) {
+                 return transmitter::make(
+                     modem,
+                     { qam, code_rate, backoff_db, iq_rate, iq_offset },
+                     length_tag_key);
+             }),
+             "modem"_a = modem_config(),
+             "qam"_a = 4,
+             "code_rate"_a = "1/2",
+             "backoff_db"_a = 14.0,
+             "length_tag_key"_a = "packet_len",
+             "iq_rate"_a = py::none(),
+             "iq_offset"_a = 0.0)
+        .def("set_iq_rate", &transmitter::set_iq_rate, "iq_rate"_a)
+        .def("set_iq_offset", &transmitter::set_iq_offset, "iq_offset"_a)
+        .def("statistics",
+             [](const transmitter& self) { return dict_of(self.statistics()); });
+
+    block_class<packet_encoder, packet_source>(
         module, "packet_encoder", "PDUs to bursts at the symbol rate.")
         .def(py::init(&packet_encoder::make),
              "modem"_a,
              "qam"_a = 4,
              "code_rate"_a = "1/2")
-        .def("send",
-             &send_packet,
-             "packet"_a,
-             "timeout_s"_a = py::none(),
-             "Queues bytes at the pace of the stream. False if the wait times out.")
-        .def(
-            "finish", &packet_encoder::finish, "Ends the stream once the queue is empty.")
-        .def("set_qam", &packet_encoder::set_qam, "qam"_a)
-        .def("set_code_rate", &packet_encoder::set_code_rate, "code_rate"_a)
-        .def("sent_packets", &packet_encoder::sent_packets)
-        .def("dropped_packets", &packet_encoder::dropped_packets)
-        .def("sent_frames", &packet_encoder::sent_frames);
+        .def("sent_packets",
+             [](const packet_encoder& self) { return self.sent_packets(); })
+        .def("dropped_packets",
+             [](const packet_encoder& self) { return self.dropped_packets(); })
+        .def("sent_frames",
+             [](const packet_encoder& self) { return self.sent_frames(); });
 
     block_class<burst_shaper_cc, frame_block>(
         module, "burst_shaper_cc", "Bursts at the symbol rate to tagged samples.")
@@ -109,6 +111,45 @@ void bind_transmitter_blocks(py::module_& module)
 
 void bind_receiver_blocks(py::module_& module)
 {
+    close_handlers_at_exit();
+    block_class<packet_sink>(module, "_packet_sink")
+        .def(
+            "set_packet_handler",
+            [](packet_sink& self, const std::optional<py::function>& handler) {
+                self.set_packet_handler(handler ? packet_handler_for(*handler) : nullptr);
+            },
+            "handler"_a,
+            "Calls handler(bytes, metadata) for each packet too. A slow handler holds "
+            "the stream back, and None removes it.")
+        .def(
+            "statistics",
+            [](const packet_sink& self) { return dict_of(self.statistics()); },
+            "The counters, and the figures of the last frame.");
+
+    block_class<receiver, packet_sink>(
+        module,
+        "receiver",
+        py::dynamic_attr(),
+        "A radio's samples to PDUs on the port 'pdus', with a report on 'status' for "
+        "each frame. "
+        "Set drop_when_late for a live radio: frames that cannot be decoded in time are "
+        "then dropped whole, and counted.")
+        .def(py::init([](const modem_config& modem,
+                         int threads,
+                         bool drop_when_late,
+                         std::optional<double> iq_rate,
+                         std::optional<double> iq_offset) {
+                 return receiver::make(modem,
+                                       { threads, drop_when_late, iq_rate, iq_offset });
+             }),
+             "modem"_a = modem_config(),
+             "threads"_a = 0,
+             "drop_when_late"_a = false,
+             "iq_rate"_a = py::none(),
+             "iq_offset"_a = py::none())
+        .def("set_iq_rate", &receiver::set_iq_rate, "iq_rate"_a)
+        .def("set_iq_offset", &receiver::set_iq_offset, "iq_offset"_a);
+
     block_class<synchronizer_cc>(
         module,
         "synchronizer_cc",
@@ -121,18 +162,12 @@ void bind_receiver_blocks(py::module_& module)
         module, "channel_estimator_cc", "Aligned bursts to frames with a channel tag.")
         .def(py::init(&channel_estimator_cc::make), "modem"_a);
 
-    block_class<packet_decoder>(
+    block_class<packet_decoder, packet_sink>(
         module, "packet_decoder", "Frames with a channel tag and a header to PDUs.")
         .def(py::init(&packet_decoder::make),
              "modem"_a,
              "threads"_a = 0,
-             "drop_when_late"_a = false)
-        .def("set_packet_handler",
-             &set_packet_handler,
-             "handler"_a,
-             "Calls handler(bytes, metadata) for each packet. Set it before the start.")
-        .def("statistics",
-             [](const packet_decoder& self) { return dict_of(self.statistics()); });
+             "drop_when_late"_a = false);
 }
 
 } // namespace
@@ -152,7 +187,8 @@ void bind_modem_blocks(py::module_& module)
              "carrier_offset_hz"_a = 0.0,
              "clock_offset_ppm"_a = 0.0,
              "seed"_a = 1,
-             "backoff_db"_a = 14.0)
+             "backoff_db"_a = 14.0,
+             "iq_rate"_a = py::none())
         .def("set_snr_db", &radio_channel_cc::set_snr_db, "snr_db"_a)
         .def("set_speed_kmh", &radio_channel_cc::set_speed_kmh, "speed_kmh"_a)
         .def("set_doppler_hz", &radio_channel_cc::set_doppler_hz, "doppler_hz"_a);

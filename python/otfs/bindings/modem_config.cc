@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "link/burst_layout.h"
+#include "modem/burst_layout.h"
+
+#include <gnuradio/otfs/encoder.h>
 
 namespace gr::otfs::bindings {
 namespace {
@@ -38,6 +40,9 @@ py::tuple modem_arguments(const modem_config& m)
 void bind_modem_config(py::module_& module)
 {
     using self = modem_config;
+    module.def("profiles", &profiles, "The names that modem_config takes.");
+    module.def(
+        "code_rates", &code_rates, "The names of the code rates, the lowest first.");
     py::class_<self>(module,
                      "modem_config",
                      "What both ends of a packet link agree on: the profile 'standard', "
@@ -60,6 +65,11 @@ void bind_modem_config(py::module_& module)
         .def_property_readonly("max_doppler_hz", &self::max_doppler_hz)
         .def_property_readonly("max_carrier_offset_hz", &self::max_carrier_offset_hz)
         .def_property_readonly("max_clock_offset_ppm", &self::max_clock_offset_ppm)
+        .def_property_readonly("bandwidth_hz", &self::bandwidth_hz)
+        .def("min_iq_rate",
+             &self::min_iq_rate,
+             "iq_offset"_a = 0.0,
+             "The lowest rate that holds the signal, so many Hz from the centre.")
         .def("frame",
              &self::frame,
              "qam"_a = 4,

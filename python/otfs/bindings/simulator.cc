@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/simulator.h"
+#include "sim/simulator.h"
 #include "bindings.h"
-#include "link/modem_simulator.h"
+#include "sim/modem_simulator.h"
 
 namespace gr::otfs::bindings {
 namespace {
@@ -47,15 +47,11 @@ void bind_simulator(py::module_& module)
                          double clock_offset_ppm,
                          bool perfect_knowledge,
                          uint64_t seed) {
-            radio_faults faults;
-            faults.carrier_offset_hz = carrier_offset_hz;
-            faults.clock_offset_ppm = clock_offset_ppm;
-            return std::make_unique<modem_simulator>(modem,
-                                                     payload_mode{ qam, code_rate },
-                                                     channel,
-                                                     faults,
-                                                     perfect_knowledge,
-                                                     seed);
+            link_conditions conditions;
+            conditions.carrier_offset_hz = carrier_offset_hz;
+            conditions.clock_offset_ppm = clock_offset_ppm;
+            return std::make_unique<modem_simulator>(
+                modem, qam, code_rate, channel, conditions, perfect_knowledge, seed);
         }));
 }
 

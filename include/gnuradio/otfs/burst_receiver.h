@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <functional>
+#include <gnuradio/otfs/modem_config.h>
+#include <gnuradio/otfs/received_burst.h>
+#include <memory>
+
+namespace gr::otfs {
+
+//! \brief What a receiver chooses for itself.
+struct receiver_config {
+    static constexpr int max_threads = 64;
+
+    //! That decode bursts; 0 is one for each core, up to four. Any number gives the same.
+    int threads = 0;
+    //! For a live radio: skip and count bursts while too many wait, and never block.
+    bool drop_when_late = false;
+    //! The rate of the radio or file in Hz, where it is not the link's own.
+    std::optional<double> iq_rate{};
+    /*!
+     * Hz by which the signal lies above the centre. With `iq_rate` and without this, the
+     * receiver searches the whole band, and stays with the first signal that it finds.
+     */
+    std::optional<double> iq_offset{};
+};
+
+/*!
+ * \brief The whole receiver: samples in, packets out. For one thread at a time.
+ *
+ * It takes samples at any level, and any chunking gives the same packets in the same
+ * order.
+ */
+class OTFS_API burst_receiver
+{
+public:
+    //! \throws std::invalid_argument
+    explicit burst_receiver(const modem_config& modem,
+                            const receiver_config& config = {});
+    ~burst_receiver();
+    burst_receiver(burst_receiver&& other) noexcept;
+    burst_receiver& operator=(burst_receiver&& other) noexcept;
+
+    /*!
+     * Returns the packets of the bursts that ended in these samples. Without `wait` it
+     * returns those decoded so far, and its threads go on while the caller reads more.
+     */
+    std::vector<packet> push(const gr_complex* samples, size_t count, bool wait = true);
+    //! Ends the stream and returns the last packets. The next push() begins a new one.
+    std::vector<packet> flush();
+
+    //! Bursts that were found and are not decoded yet.
+    size_t pending() const;
+    //! Returns the packets decoded since, after waiting up to `timeout_s` for a burst.
+    std::vector<packet> poll(double timeout_s);
+    //! Waits for every pending burst and lets the threads go. The stream may go on.
+    std::vector<packet> drain();
+
+    //! Tells it that samples were lost before the next. A burst under way is dropped.
+    void mark_gap();
+    //! Changes these two settings from the next sample on. A burst under way is dropped.
+    void retune(std::optional<double> iq_rate, std::optional<double> iq_offset);
+
+    /*!
+     * Calls `handler` with every burst, in order, inside the calls that return packets.
+     * If it throws, that call finishes its work and then throws, and the next has the
+     * packets.
+     */
+    void set_burst_handler(std::function<void(const received_burst&)> handler,
+                           bool with_symbols = false);
+
+    receiver_statistics statistics() const;
+
+private:
+    struct impl;
+    std::unique_ptr<impl> d_impl;
+};
+
+//! Every packet in a recording.
+OTFS_API std::vector<packet> receive(const modem_config& modem,
+                                     const std::vector<gr_complex>& samples,
+                                     const receiver_config& config = {});
+
+} // namespace gr::otfs

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What a receiver reports. docs/modem.md explains each figure.
+#pragma once
+
+#include <cstdint>
+#include <gnuradio/otfs/channel_state.h>
+#include <optional>
+#include <string>
+
+namespace gr::otfs {
+
+//! \brief What was measured on one burst. A stage that failed leaves its fields empty.
+struct burst_metadata {
+    int64_t start_sample = 0; //!< counted in the receiver's input
+    double carrier_offset_hz = 0;
+    double clock_offset_ppm = 0;
+    bool mirrored = false;   //!< I and Q were swapped
+    uint64_t gaps = 0;       //!< in the input so far
+    uint64_t cut_bursts = 0; //!< so far
+    std::optional<double> snr_db;
+    std::optional<uint32_t> frame; //!< the header's sequence number; the next two with it
+    int qam = 0;
+    std::string code_rate;
+    std::optional<int> iterations; //!< of the detector
+};
+
+struct packet {
+    std::vector<uint8_t> data;
+    uint32_t sequence = 0;   //!< the transmitter's count of its packets
+    burst_metadata metadata; //!< of the burst in which it ended
+};
+
+//! \brief All that is known of one burst, decoded or not.
+struct received_burst {
+    burst_metadata metadata;
+    std::string fault;               //!< empty if every codeword passed
+    channel_state channel;           //!< over the payload, at the symbol rate
+    std::vector<gr_complex> symbols; //!< equalised, where they were asked for
+    std::vector<uint8_t> bytes;      //!< the frame's raw bytes, failed codewords included
+    std::vector<uint8_t> word_ok;    //!< whether each codeword passed
+    std::vector<packet> packets;     //!< that ended in it
+};
+
+//! \brief What the search has seen, to tell users why nothing arrives.
+struct input_statistics {
+    uint64_t samples = 0;
+    double level_dbfs = -300;
+    uint64_t clipped_samples = 0; //!< at 98% of full scale or more
+    uint64_t bad_samples = 0;     //!< not finite, or too large to square
+    uint64_t gaps = 0;
+    uint64_t bursts = 0;
+    uint64_t cut_bursts = 0;     //!< by a gap or by the next preamble
+    uint64_t foreign_bursts = 0; //!< a clear preamble with another sync word
+    std::string foreign_profile; //!< the last named one among those
+    double iq_offset = 0;        //!< where it listens, Hz above the input's centre
+    bool mirrored = false;       //!< as the last clear preamble was
+};
+
+struct frame_statistics {
+    uint64_t frames = 0;         //!< that it tried to decode
+    uint64_t failed_frames = 0;  //!< of those, with any loss
+    uint64_t dropped_frames = 0; //!< skipped because decoding fell behind
+    uint64_t packets = 0;
+    uint64_t missed_packets = 0; //!< numbers skipped between the packets that came
+};
+
+struct receiver_statistics : input_statistics, frame_statistics {
+    std::optional<burst_metadata> last_burst;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/otfs/burst_receiver.h>
+#include <gnuradio/otfs/packet_sink.h>
+
+namespace gr::otfs {
+
+/*!
+ * \brief A burst_receiver as a block: a radio's samples in, packets out.
+ *
+ * It follows the input's `rx_time` tags. Packets carry their burst's time, and a burst in
+ * which the radio lost samples is dropped.
+ */
+class OTFS_API receiver : virtual public packet_sink
+{
+public:
+    using sptr = std::shared_ptr<receiver>;
+
+    static sptr make(const modem_config& modem = modem_config(),
+                     const receiver_config& config = {});
+
+    //! From the next sample on. A burst under way is dropped.
+    virtual void set_iq_rate(std::optional<double> iq_rate) = 0;
+    virtual void set_iq_offset(std::optional<double> iq_offset) = 0;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/packet_sink_impl.h"
+
+#include "blocks/dictionary.h"
+#include "blocks/reports.h"
+#include "dsp/checks.h"
+
+namespace gr::otfs {
+
+packet_sink_impl::packet_sink_impl(const modem_config& modem) : d_modem(modem)
+{
+    message_port_register_out(d_pdus_port);
+    message_port_register_out(d_status_port);
+}
+
+void packet_sink_impl::set_packet_handler(std::function<void(const pmt::pmt_t&)> function)
+{
+    auto other =
+        function ? std::make_shared<const handler>(std::move(function)) : nullptr;
+    const std::lock_guard lock(d_handler_mutex);
+    d_handler.swap(other); // the old one ends after the lock does
+}
+
+void packet_sink_impl::publish(const received_burst& burst,
+                               const pmt::pmt_t& details,
+                               const frame_statistics& counters)
+{
+    if (!burst.fault.empty()) {
+        d_failed.report(
+            *d_logger,
+            (burst.bytes.empty() ? "lost a frame: " : "lost data of a frame: ") +
+                burst.fault);
+    }
+    for (const packet& whole : burst.packets) {
+        deliver(pmt::cons(
+            with_entries(details, { { "sequence", pmt::from_long(whole.sequence) } }),
+            pmt::init_u8vector(whole.data.size(), whole.data)));
+    }
+    if (!pmt::is_null(message_subscribers(d_status_port))) {
+        message_port_pub(
+            d_status_port,
+            with_response(pmt::dict_update(details, report_of(counters)), burst.channel));
+    }
+}
+
+void packet_sink_impl::warn_if_late(const frame_statistics& counters)
+{
+    while (d_late.count() < counters.dropped_frames) {
+        d_late.report(*d_logger, "dropped a frame: the receiver cannot keep up");
+    }
+}
+
+void packet_sink_impl::deliver(const pmt::pmt_t& pdu)
+{
+    message_port_pub(d_pdus_port, pdu);
+    std::unique_lock lock(d_handler_mutex);
+    const std::shared_ptr<const handler> function = d_handler;
+    lock.unlock();
+    try {
+        if (function) {
+            (*function)(pdu);
+        }
+    } catch (const std::exception& fault) {
+        d_handler_faults.report(*d_logger,
+                                text("the packet handler failed: ", fault.what()));
+    }
+}
+
+pmt::pmt_t packet_sink_impl::with_response(const pmt::pmt_t& status,
+                                           const channel_state& channel) const
+{
+    const frame_config frame = d_modem.frame();
+    std::vector<float> powers;
+    size_t columns = 0;
+    try {
+        const auto rows = delay_doppler_response(frame, channel);
+        columns = rows[0].size();
+        for (int delay = 0; delay < frame.null_rows() / 2; ++delay) {
+            powers.insert(powers.end(), rows[delay].begin(), rows[delay].end());
+        }
+    } catch (const std::invalid_argument&) {
+        return status; // the frame had no channel
+    }
+    const double block_rate = d_modem.symbol_rate() / frame.delay_bins();
+    return with_entries(
+        status,
+        { { "response", pmt::init_f32vector(powers.size(), powers) },
+          { "response_columns", pmt::from_long(static_cast<long>(columns)) },
+          { "delay_step_s", pmt::from_double(1 / d_modem.symbol_rate()) },
+          { "doppler_step_hz",
+            pmt::from_double(block_rate / static_cast<double>(columns)) } });
+}
+
+} // namespace gr::otfs

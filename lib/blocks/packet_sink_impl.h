@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/warning_counter.h"
+
+#include <gnuradio/otfs/packet_sink.h>
+#include <gnuradio/otfs/received_burst.h>
+#include <mutex>
+
+namespace gr::otfs {
+
+//! The message ports, the packet handler and the warnings.
+class packet_sink_impl : virtual public packet_sink
+{
+public:
+    void set_packet_handler(std::function<void(const pmt::pmt_t&)> handler) override;
+
+protected:
+    //! Seconds for which a call waits on the decoders before it looks for input again.
+    static constexpr double poll_s = 0.001;
+
+    explicit packet_sink_impl(const modem_config& modem);
+
+    //! Sends the burst's packets and its status. `details` is their metadata.
+    void publish(const received_burst& burst,
+                 const pmt::pmt_t& details,
+                 const frame_statistics& counters);
+    //! Warns of the frames that were dropped since the last call.
+    void warn_if_late(const frame_statistics& counters);
+
+private:
+    using handler = std::function<void(const pmt::pmt_t&)>;
+
+    void deliver(const pmt::pmt_t& pdu);
+    pmt::pmt_t with_response(const pmt::pmt_t& status,
+                             const channel_state& channel) const;
+
+    const pmt::pmt_t d_pdus_port = pmt::intern("pdus");
+    const pmt::pmt_t d_status_port = pmt::intern("status");
+    const modem_config d_modem;
+    warning_counter d_failed;
+    warning_counter d_late;
+    warning_counter d_handler_faults;
+
+    std::mutex d_handler_mutex;
+    std::shared_ptr<const handler> d_handler; // a call under way keeps its own alive
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/packet_source_impl.h"
+
+#include "blocks/dictionary.h"
+#include "blocks/radio_tags.h"
+#include "dsp/checks.h"
+#include "fec/frame_code.h"
+#include "modem/front_end.h"
+
+namespace gr::otfs {
+namespace {
+
+using burst_tags = std::vector<std::pair<const char*, pmt::pmt_t>>;
+
+// Longer than unlock() takes, or than a start() that another thread is about to call.
+constexpr std::chrono::seconds standstill(1);
+// Lets the next bursts be made while a radio reads one. More would only add latency.
+constexpr size_t buffered_bursts = 3;
+constexpr size_t most_buffered_samples = 1U << 22U;
+
+//! The burst_tags that a PDU's metadata asks for, or nothing.
+std::any tags_of(const pmt::pmt_t& metadata)
+{
+    burst_tags tags;
+    if (const pmt::pmt_t value = entry(metadata, "tx_time"); !pmt::is_null(value)) {
+        const std::optional<radio_time> time = radio_time::of(value);
+        if (!time) {
+            refuse(
+                "its tx_time is not a tuple or a pair of whole seconds and a fraction");
+        }
+        tags.emplace_back("tx_time", time->to_pmt());
+    }
+    if (const pmt::pmt_t value = entry(metadata, "tx_freq"); !pmt::is_null(value)) {
+        if (!pmt::is_real(value) && !pmt::is_integer(value) && !pmt::is_uint64(value)) {
+            refuse("its tx_freq is not a number of Hz");
+        }
+        const double hz = pmt::is_uint64(value)
+                              ? static_cast<double>(pmt::to_uint64(value))
+                              : pmt::to_double(value);
+        tags.emplace_back("tx_freq",
+                          pmt::from_double(in_range("its tx_freq", hz, 0.0, 1e12)));
+    }
+    return tags.empty() ? std::any() : tags;
+}
+
+} // namespace
+
+packet_source_impl::packet_source_impl(const modem_config& modem,
+                                       const transmitter_config& config)
+    : d_modem(modem)
+{
+    change([&](transmitter_config& own) { own = config; });
+    const double burst = static_cast<double>(modem.burst_samples()) *
+                         config.iq_rate.value_or(modem.sample_rate) / modem.sample_rate;
+    // The setter would print a line.
+    d_min_output_buffer.assign(
+        1, std::lround(std::min<double>(buffered_bursts * burst, most_buffered_samples)));
+    message_port_register_in(d_port);
+    set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { take_pdu(pdu); });
+    // The stock handler lets the scheduler end the block with packets still queued.
+    set_msg_handler(d_done_port, [this](const pmt::pmt_t&) { finish(); });
+}
+
+// On the sender's thread. The scheduler's own queue has no bound, and while PDUs keep
+// coming it would empty that queue and never call general_work().
+void packet_source_impl::post(pmt::pmt_t port, pmt::pmt_t message)
+{
+    if (pmt::eq(port, d_port)) {
+        take_pdu(message);
+    } else if (pmt::eq(port, d_done_port)) {
+        const std::lock_guard lock(d_mutex);
+        // A sender that ends after this block has stopped says nothing of the next run.
+        if (d_running && d_state == stream_state::open) {
+            d_state = stream_state::finishing;
+            wake();
+        }
+    } else {
+        gr::block::post(port, message);
+    }
+}
+
+void packet_source_impl::take_pdu(const pmt::pmt_t& pdu)
+{
+    try {
+        if (!pmt::is_pair(pdu) || !is_dictionary(pmt::car(pdu)) ||
+            !pmt::is_uniform_vector(pmt::cdr(pdu))) {
+            refuse("it is not a PDU: a pair of a dictionary and a uniform vector");
+        }
+        size_t size = 0;
+        const auto* bytes = static_cast<const uint8_t*>(
+            pmt::uniform_vector_elements(pmt::cdr(pdu), size));
+        require_packet_size(size);
+        std::any tags = tags_of(pmt::car(pdu));
+        std::unique_lock lock(d_mutex);
+        if (is_full(size)) {
+            lock.unlock();
+            d_dropped.report(*d_logger,
+                             "dropped a message: the queue is full; PDUs come faster "
+                             "than the link carries them");
+            return;
+        }
+        d_queue.add({ bytes, bytes + size }, std::move(tags));
+        wake();
+    } catch (const std::exception& fault) {
+        d_dropped.report(*d_logger, text("dropped a message: ", fault.what()));
+    }
+}
+
+bool packet_source_impl::is_full(size_t bytes) const
+{
+    return d_queue.bytes() + bytes > max_queued_bytes ||
+           d_queue.packets() >= max_queued_packets;
+}
+
+bool packet_source_impl::send(const std::vector<uint8_t>& packet, double timeout_s)
+{
+    require_packet_size(packet.size());
+    const clock::time_point deadline =
+        clock::now() +
+        std::chrono::duration_cast<clock::duration>(
+            std::chrono::duration<double>(in_range("timeout_s", timeout_s, 0.0, 1e9)));
+    std::unique_lock lock(d_mutex);
+    while (d_state == stream_state::open &&
+           (is_full(packet.size()) ||
+            (d_has_started && d_queue.bytes() >= 4 * d_frame_bytes))) {
+        const clock::time_point limit =
+            d_running ? deadline : std::min(deadline, d_last_progress + standstill);
+        if (clock::now() >= limit) {
+            return false;
+        }
+        d_room.wait_until(lock, limit);
+    }
+    if (d_state != stream_state::open) {
+        throw std::runtime_error(
+            "send() came after finish(); start the flowgraph again first");
+    }
+    d_queue.add(packet);
+    d_last_progress = clock::now();
+    wake();
+    return true;
+}
+
+void packet_source_impl::finish()
+{
+    const std::lock_guard lock(d_mutex);
+    if (d_state == stream_state::open) {
+        d_state = stream_state::finishing;
+        d_room.notify_all();
+        wake();
+    }
+}
+
+void packet_source_impl::set_qam(int qam)
+{
+    change([&](transmitter_config& config) { config.qam = qam; });
+}
+
+void packet_source_impl::set_code_rate(const std::string& code_rate)
+{
+    change([&](transmitter_config& config) { config.code_rate = code_rate; });
+}
+
+void packet_source_impl::change(const std::function<void(transmitter_config&)>& edit)
+{
+    const std::lock_guard lock(d_mutex);
+    transmitter_config config = d_config;
+    edit(config);
+    checked_tuning(d_modem, config.iq_rate, config.iq_offset);
+    d_frame_bytes =
+        frame_code(d_modem.frame(config.qam), parse_code_rate(config.code_rate))
+            .info_bits() /
+        8;
+    d_config = config;
+}
+
+//! A source that returned nothing sleeps until a message comes.
+void packet_source_impl::wake()
+{
+    if (d_running) {
+        d_running->d_tpb.notify_msg();
+    }
+}
+
+bool packet_source_impl::start()
+{
+    const std::lock_guard lock(d_mutex);
+    if (d_run.is_new(*this)) {
+        d_burst.renew();
+        d_state = d_state_is_of_last_run ? stream_state::open : d_state;
+    }
+    d_state_is_of_last_run = false;
+    d_has_started = true;
+    d_running = detail();
+    return true;
+}
+
+bool packet_source_impl::stop()
+{
+    const std::lock_guard lock(d_mutex);
+    d_state_is_of_last_run = d_state != stream_state::open;
+    d_running.reset();
+    d_last_progress = clock::now();
+    d_room.notify_all();
+    return true;
+}
+
+int packet_source_impl::general_work(int noutput_items,
+                                     gr_vector_int& /*available*/,
+                                     gr_vector_const_void_star& /*inputs*/,
+                                     gr_vector_void_star& outputs)
+{
+    if (d_burst.is_empty() && !begin_burst()) {
+        const std::lock_guard lock(d_mutex);
+        return d_state == stream_state::ended ? WORK_DONE : 0;
+    }
+    const int count = d_burst.give(outputs[0], noutput_items);
+    if (d_burst.is_empty()) {
+        end_burst(nitems_written(0) + count - 1);
+    }
+    return count;
+}
+
+//! Returns false if no packet waits.
+bool packet_source_impl::begin_burst()
+{
+    const bool has_messages = !empty_p(d_port);
+    std::unique_lock lock(d_mutex);
+    if (d_queue.is_empty()) {
+        if (d_state == stream_state::finishing && !has_messages) {
+            d_state = stream_state::ended;
+        }
+        return false;
+    }
+    const transmitter_config config = d_config;
+    d_frame.resize(d_frame_bytes);
+    const std::any note = d_queue.fill(d_frame);
+    d_sent_packets = d_queue.sent_packets();
+    lock.unlock();
+    d_room.notify_all();
+
+    make_burst(config, d_sent_frames++, d_frame, d_burst.renew());
+    if (const auto* tags = std::any_cast<burst_tags>(&note)) {
+        for (const auto& [key, value] : *tags) {
+            tag(nitems_written(0), key, value);
+        }
+    }
+    return true;
+}
+
+void packet_source_impl::tag(uint64_t offset,
+                             const std::string& key,
+                             const pmt::pmt_t& value)
+{
+    add_item_tag(0, offset, pmt::intern(key), value, alias_pmt());
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/reports.h"
+
+#include "blocks/dictionary.h"
+
+namespace gr::otfs {
+
+pmt::pmt_t report_of(const burst_metadata& burst)
+{
+    pmt::pmt_t report =
+        dictionary({ { "start_sample", pmt::from_long(burst.start_sample) },
+                     { "carrier_offset_hz", pmt::from_double(burst.carrier_offset_hz) },
+                     { "clock_offset_ppm", pmt::from_double(burst.clock_offset_ppm) },
+                     { "mirrored", pmt::from_bool(burst.mirrored) },
+                     { "gaps", pmt::from_uint64(burst.gaps) },
+                     { "cut_bursts", pmt::from_uint64(burst.cut_bursts) } });
+    if (burst.snr_db) {
+        report = with_entries(report, { { "snr_db", pmt::from_double(*burst.snr_db) } });
+    }
+    if (burst.frame) {
+        report = with_entries(report,
+                              { { "frame", pmt::from_long(*burst.frame) },
+                                { "qam", pmt::from_long(burst.qam) },
+                                { "code_rate", pmt::intern(burst.code_rate) } });
+    }
+    if (burst.iterations) {
+        report =
+            with_entries(report, { { "iterations", pmt::from_long(*burst.iterations) } });
+    }
+    return report;
+}
+
+pmt::pmt_t report_of(const input_statistics& statistics)
+{
+    return dictionary(
+        { { "samples", pmt::from_uint64(statistics.samples) },
+          { "level_dbfs", pmt::from_double(statistics.level_dbfs) },
+          { "clipped_samples", pmt::from_uint64(statistics.clipped_samples) },
+          { "bad_samples", pmt::from_uint64(statistics.bad_samples) },
+          { "gaps", pmt::from_uint64(statistics.gaps) },
+          { "bursts", pmt::from_uint64(statistics.bursts) },
+          { "cut_bursts", pmt::from_uint64(statistics.cut_bursts) },
+          { "foreign_bursts", pmt::from_uint64(statistics.foreign_bursts) },
+          { "foreign_profile", pmt::intern(statistics.foreign_profile) },
+          { "iq_offset", pmt::from_double(statistics.iq_offset) },
+          { "mirrored", pmt::from_bool(statistics.mirrored) } });
+}
+
+pmt::pmt_t report_of(const frame_statistics& statistics)
+{
+    return dictionary(
+        { { "frames", pmt::from_uint64(statistics.frames) },
+          { "failed_frames", pmt::from_uint64(statistics.failed_frames) },
+          { "dropped_frames", pmt::from_uint64(statistics.dropped_frames) },
+          { "packets", pmt::from_uint64(statistics.packets) },
+          { "missed_packets", pmt::from_uint64(statistics.missed_packets) } });
+}
+
+pmt::pmt_t report_of(const receiver_statistics& statistics)
+{
+    const pmt::pmt_t counters = pmt::dict_update(report_of(input_statistics(statistics)),
+                                                 report_of(frame_statistics(statistics)));
+    return statistics.last_burst
+               ? pmt::dict_update(report_of(*statistics.last_burst), counters)
+               : counters;
+}
+
+pmt::pmt_t report_of(const transmitter_statistics& statistics)
+{
+    return dictionary(
+        { { "packets", pmt::from_uint64(statistics.packets) },
+          { "frames", pmt::from_uint64(statistics.frames) },
+          { "limited_samples", pmt::from_uint64(statistics.limited_samples) } });
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/elementwise.h"
+
+#include "simd/aligned.h"
+
+#include <algorithm>
+#include <volk/volk.h>
+
+namespace gr::otfs {
+namespace {
+
+// VOLK picks each kernel at its first call, without a lock. So those calls are made here,
+// while the library loads and no thread of ours runs.
+[[maybe_unused]] const bool volk_is_ready = [] {
+    gr_complex value = 0;
+    gr_complex other = 0;
+    split(&value, floats(&other), 1, 1);
+    join(floats(&other), 1, &value, 1);
+    scale(&value, 1.0F, &value, 1);
+    scale(&value, gr_complex(1), &value, 1);
+    multiply(&value, floats(&other), &value, 1);
+    conjugate(&value, &value, 1);
+    squared_magnitudes(&value, floats(&other), 1);
+    sum(&value, 1);
+    dot(&value, floats(&other), 1);
+    correlate(&value, &other, 1);
+    return true;
+}();
+
+} // namespace
+
+void split(const gr_complex* in, float* out, size_t stride, size_t count)
+{
+    volk_32fc_deinterleave_32f_x2_u(out, out + stride, in, count);
+}
+
+void join(const float* in, size_t stride, gr_complex* out, size_t count)
+{
+    volk_32f_x2_interleave_32fc_u(out, in, in + stride, count);
+}
+
+void scale(const gr_complex* in, float factor, gr_complex* out, size_t count)
+{
+    volk_32f_s32f_multiply_32f_u(floats(out), floats(in), factor, 2 * count);
+}
+
+void scale(const gr_complex* in, gr_complex factor, gr_complex* out, size_t count)
+{
+#if VOLK_VERSION >= 030100
+    volk_32fc_s32fc_multiply2_32fc_u(out, in, &factor, count);
+#else
+    volk_32fc_s32fc_multiply_32fc_u(out, in, factor, count);
+#endif
+}
+
+void multiply(const gr_complex* in, const float* factors, gr_complex* out, size_t count)
+{
+    volk_32fc_32f_multiply_32fc_u(out, in, factors, count);
+}
+
+void conjugate(const gr_complex* in, gr_complex* out, size_t count)
+{
+    volk_32fc_conjugate_32fc_u(out, in, count);
+}
+
+void squared_magnitudes(const gr_complex* in, float* out, size_t count)
+{
+    volk_32fc_magnitude_squared_32f_u(out, in, count);
+}
+
+gr_complexd sum(const gr_complex* values, size_t count)
+{
+    // Short runs in float, their sums in double: accurate for any frame size.
+    constexpr size_t run = 1024;
+    gr_complexd total = 0;
+    for (size_t start = 0; start < count; start += run) {
+        gr_complex part;
+        volk_32fc_accumulator_s32fc_u(
+            &part, values + start, std::min(run, count - start));
+        total += part;
+    }
+    return total;
+}
+
+gr_complex dot(const gr_complex* values, const float* weights, size_t count)
+{
+    gr_complex total;
+    volk_32fc_32f_dot_prod_32fc_u(&total, values, weights, count);
+    return total;
+}
+
+gr_complex correlate(const gr_complex* a, const gr_complex* b, size_t count)
+{
+    gr_complex total;
+    volk_32fc_x2_conjugate_dot_prod_32fc_u(&total, a, b, count);
+    return total;
+}
+
+} // namespace gr::otfs

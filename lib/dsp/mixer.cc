@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/mixer.h"
+
+#include "simd/kernels.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::otfs {
+
+void fill_phasors(double step, float* out, size_t stride, size_t count)
+{
+    const double step_re = std::cos(step);
+    const double step_im = std::sin(step);
+    double re = 1;
+    double im = 0;
+    for (size_t i = 0; i < count; ++i) {
+        out[i] = static_cast<float>(re);
+        out[i + stride] = static_cast<float>(im);
+        im = std::exchange(re, re * step_re - im * step_im) * step_im + im * step_re;
+    }
+}
+
+mixer::mixer(double step, gr_complexd start)
+    : d_rotation(start), d_turn(std::polar(1.0, step * run))
+{
+    static_assert(stride >= run + chunk);
+    fill_phasors(step, d_phasors.data(), stride, run);
+}
+
+void mixer::process(const gr_complex* in,
+                    gr_complex* out,
+                    size_t count,
+                    gr_complex offset)
+{
+    for (size_t done = 0; done < count;) {
+        const size_t size = std::min(run - d_place, count - done);
+        kernels().mix(in + done,
+                      offset,
+                      gr_complex(d_rotation),
+                      &d_phasors[d_place],
+                      stride,
+                      out + done,
+                      size);
+        done += size;
+        d_place = (d_place + size) % run;
+        if (d_place == 0) {
+            d_rotation *= d_turn;
+        }
+    }
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Impulse responses, as functions of time.
+#pragma once
+
+namespace gr::otfs {
+
+//! The fraction by which the band of the next two is wider than the symbol rate.
+constexpr double roll_off = 0.25;
+
+//! Its peak is 1. Time is in symbols.
+double raised_cosine(double time);
+
+//! Its energy is 1. Time is in symbols.
+double root_raised_cosine(double time);
+
+/*!
+ * A Blackman-windowed sinc that spans `reach` samples on each side. At a reach of 8 it is
+ * flat to within -70 dB over the middle 0.7 of the band.
+ */
+double blackman_sinc(double time, double reach);
+
+//! A low-pass of unit gain by Kaiser's window method, with a stop band 80 dB down.
+class kaiser_low_pass
+{
+public:
+    //! The edges are in cycles a sample.
+    kaiser_low_pass(double pass_edge, double stop_edge);
+
+    //! Samples on each side, past which it is zero.
+    double reach() const { return d_reach; }
+    double operator()(double time) const;
+
+private:
+    double d_width; // between the two cut-off frequencies
+    double d_reach;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/band_search.h"
+#include "modem/burst_aligner.h"
+#include "modem/synchronizer.h"
+
+namespace gr::otfs {
+
+//! One burst's samples at the link's rate, with all that the search knows of them.
+struct found_burst {
+    std::vector<gr_complex> samples; //!< no longer mirrored
+    preamble_fix fix{};              //!< counted from the first of `samples`
+    double input_origin = 0;         //!< the input's time of that sample
+    double input_step = 1;           //!< input samples for each of these
+    uint64_t gaps = 0;
+    uint64_t cut_bursts = 0;
+
+    //! Writes the body's symbols, and returns what is known of the burst by then.
+    burst_metadata align(burst_aligner& aligner, gr_complex* body) const;
+};
+
+/*!
+ * The stages that see every sample: it checks the input, searches the band if it was not
+ * told where to listen, converts to the link's rate, and cuts out the bursts.
+ */
+class acquisition
+{
+public:
+    //! It may swap the burst for one whose memory is spare.
+    using handler = std::function<void(found_burst& burst)>;
+
+    //! The settings are those of receiver_config.
+    acquisition(const modem_config& modem,
+                std::optional<double> iq_rate,
+                std::optional<double> iq_offset,
+                handler take_burst);
+    acquisition(const acquisition&) = delete;
+    acquisition& operator=(const acquisition&) = delete;
+
+    void push(const gr_complex* samples, size_t count);
+    //! Hands over the burst that has begun, if any, and begins a new stream.
+    void finish();
+    //! Counts the burst that has begun as cut, and begins a new stream.
+    void restart();
+    void mark_gap();
+    void retune(std::optional<double> iq_rate, std::optional<double> iq_offset);
+
+    input_statistics statistics() const;
+
+private:
+    const gr_complex* survey(const gr_complex* samples, size_t count);
+    void search_band(const gr_complex* samples, size_t count);
+    void listen(const gr_complex* samples, size_t count);
+    void listen_from(int64_t first, double offset);
+    void begin_stream(int64_t first);
+    void hand_over(sample_span samples, const preamble_fix& fix);
+    bool is_searching() const { return d_band && !d_synchronizer.has_heard_signal(); }
+
+    modem_config d_modem;
+    handler d_take_burst;
+    input_statistics d_statistics;
+    double d_energy = 0;
+    std::optional<band_search> d_band;
+    std::optional<down_converter> d_front_end;
+    synchronizer d_synchronizer;
+
+    int64_t d_position = 0; // the input's index of the next sample
+    int64_t d_origin = 0;   // and of the first that the front end took
+    std::vector<gr_complex> d_cleaned;
+    found_burst d_burst;
+};
+
+} // namespace gr::otfs

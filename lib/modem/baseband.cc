@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/baseband.h"
+
+#include "dsp/elementwise.h"
+#include "dsp/mixer.h"
+#include "modem/pulse.h"
+#include "simd/kernels.h"
+
+#include <algorithm>
+
+namespace gr::otfs {
+
+baseband::baseband(const modem_config& modem)
+    : d_samples_per_symbol(modem.samples_per_symbol), d_filter(matched_filter(modem))
+{
+}
+
+void baseband::load(sample_span span, double carrier_offset)
+{
+    const auto count = static_cast<double>(std::max<size_t>(span.count, 1));
+    const gr_complexd mean = sum(span.samples, span.count) / count;
+    const double with_dc = kernels().energy(floats(span.samples), 2 * span.count) / count;
+    // The bounds stand in where single precision cannot tell the power from the DC's.
+    const double power = std::max({ with_dc - std::norm(mean), 1e-6 * with_dc, 1e-36 });
+
+    d_mixed.resize(std::max(d_mixed.size(), span.count));
+    mixer(-carrier_offset / d_samples_per_symbol, 1 / std::sqrt(power))
+        .process(span.samples, d_mixed.data(), span.count, gr_complex(mean));
+    d_filter.load(d_mixed.data(), span.count, span.first);
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/checks.h"
+#include "modem/packet_recovery.h"
+
+#include <gnuradio/otfs/burst_receiver.h>
+
+namespace gr::otfs {
+
+/*
+ * The caller's thread runs the stages that see every sample (acquisition). Each burst
+ * that they find is decoded whole on one of the pool's threads (burst_decoder), and its
+ * packets are read in order on the caller's again (packet_recovery).
+ */
+struct burst_receiver::impl {
+    impl(const modem_config& modem, const receiver_config& config)
+        : search(modem,
+                 config.iq_rate,
+                 config.iq_offset,
+                 [this](found_burst& burst) { decode(burst); }),
+          recovery(modem,
+                   config.threads,
+                   config.drop_when_late,
+                   [this](received_burst& burst) { report(burst); })
+    {
+    }
+
+    void decode(found_burst& burst)
+    {
+        if (decoding_job* job = recovery.begin_job()) {
+            std::swap(job->burst, burst);
+            job->keeps_symbols = keeps_symbols;
+            recovery.submit(caller_waits);
+        }
+    }
+
+    void report(received_burst& burst)
+    {
+        last_burst = burst.metadata;
+        try {
+            if (handler && !handler_fault) {
+                handler(burst);
+            }
+        } catch (const std::exception&) {
+            handler_fault = std::current_exception();
+        }
+        std::move(
+            burst.packets.begin(), burst.packets.end(), std::back_inserter(packets));
+    }
+
+    std::vector<packet> take_packets()
+    {
+        if (handler_fault) {
+            std::rethrow_exception(std::exchange(handler_fault, nullptr));
+        }
+        return std::exchange(packets, {});
+    }
+
+    acquisition search;
+    packet_recovery recovery;
+    bool caller_waits = false;
+    std::function<void(const received_burst&)> handler;
+    bool keeps_symbols = false;
+    std::exception_ptr handler_fault;
+    std::vector<packet> packets;
+    std::optional<burst_metadata> last_burst;
+};
+
+burst_receiver::burst_receiver(const modem_config& modem, const receiver_config& config)
+    : d_impl(std::make_unique<impl>(modem, config))
+{
+}
+
+burst_receiver::~burst_receiver() = default;
+burst_receiver::burst_receiver(burst_receiver&& other) noexcept = default;
+burst_receiver& burst_receiver::operator=(burst_receiver&& other) noexcept = default;
+
+std::vector<packet>
+burst_receiver::push(const gr_complex* samples, size_t count, bool wait)
+{
+    d_impl->caller_waits = wait;
+    d_impl->search.push(samples, count);
+    if (wait) {
+        d_impl->recovery.collect_all();
+    }
+    return poll(0);
+}
+
+std::vector<packet> burst_receiver::flush()
+{
+    d_impl->caller_waits = true;
+    d_impl->search.finish();
+    return drain();
+}
+
+size_t burst_receiver::pending() const { return d_impl->recovery.pending(); }
+
+std::vector<packet> burst_receiver::poll(double timeout_s)
+{
+    d_impl->recovery.collect(in_range("timeout_s", timeout_s, 0.0, 1e9));
+    return d_impl->take_packets();
+}
+
+std::vector<packet> burst_receiver::drain()
+{
+    d_impl->recovery.drain();
+    return d_impl->take_packets();
+}
+
+void burst_receiver::mark_gap() { d_impl->search.mark_gap(); }
+
+void burst_receiver::retune(std::optional<double> iq_rate,
+                            std::optional<double> iq_offset)
+{
+    d_impl->search.retune(iq_rate, iq_offset);
+}
+
+void burst_receiver::set_burst_handler(std::function<void(const received_burst&)> handler,
+                                       bool with_symbols)
+{
+    d_impl->keeps_symbols = handler && with_symbols;
+    d_impl->handler = std::move(handler);
+}
+
+receiver_statistics burst_receiver::statistics() const
+{
+    return { d_impl->search.statistics(),
+             d_impl->recovery.statistics(),
+             d_impl->last_burst };
+}
+
+std::vector<packet> receive(const modem_config& modem,
+                            const std::vector<gr_complex>& samples,
+                            const receiver_config& config)
+{
+    burst_receiver receiver(modem, config);
+    std::vector<packet> packets = receiver.push(samples.data(), samples.size());
+    for (packet& last : receiver.flush()) {
+        packets.push_back(std::move(last));
+    }
+    return packets;
+}
+
+} // namespace gr::otfs

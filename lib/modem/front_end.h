@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Between the link's own rate, centred, and the rate and centre of a radio or a file.
+#pragma once
+
+#include "dsp/dc_tracker.h"
+#include "dsp/mixer.h"
+#include "dsp/rate_converter.h"
+
+#include <gnuradio/otfs/modem_config.h>
+#include <optional>
+
+namespace gr::otfs {
+
+//! Where the signal lies in a stream of samples.
+struct iq_tuning {
+    double rate;   //!< Hz
+    double offset; //!< Hz above the centre
+};
+
+//! Fills in the link's own rate. Refuses a rate that does not hold the signal.
+iq_tuning checked_tuning(const modem_config& modem,
+                         std::optional<double> iq_rate,
+                         std::optional<double> iq_offset);
+
+//! Shifts a stream to the centre and resamples it to the link's rate.
+class down_converter
+{
+public:
+    down_converter(const modem_config& modem, iq_tuning tuning);
+
+    //! Input samples for each output.
+    double step() const { return d_converter ? d_converter->step() : 1; }
+
+    //! Starts a new stream, with the signal at `offset` Hz.
+    void restart(double offset);
+    //! The result's place in its stream is not set. It is valid until the next call.
+    sample_span process(const gr_complex* in, size_t count);
+    //! What the filter still holds.
+    sample_span finish();
+
+private:
+    modem_config d_modem;
+    iq_tuning d_tuning;
+    dc_tracker d_dc;
+    mixer d_mixer;
+    std::optional<rate_converter> d_converter;
+    std::vector<gr_complex> d_shifted;
+    std::vector<gr_complex> d_out;
+};
+
+//! Resamples whole bursts from the link's rate, and shifts them off the centre.
+class up_converter
+{
+public:
+    up_converter(const modem_config& modem, iq_tuning tuning);
+
+    //! Replaces the burst. Returns how many samples it had to limit.
+    size_t convert(std::vector<gr_complex>& burst);
+
+private:
+    std::optional<rate_converter> d_converter;
+    std::optional<mixer> d_mixer;
+    std::vector<gr_complex> d_out;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/packet_recovery.h"
+
+#include "dsp/checks.h"
+
+#include <gnuradio/otfs/burst_receiver.h>
+
+namespace gr::otfs {
+namespace {
+
+size_t threads_for(int threads)
+{
+    in_range("threads", threads, 0, receiver_config::max_threads);
+    return threads > 0 ? threads
+                       : std::clamp(std::thread::hardware_concurrency(), 1U, 4U);
+}
+
+//! About half a million symbols may wait, to ride out a slow frame.
+size_t waiting_frames(const modem_config& modem)
+{
+    return std::clamp<size_t>((1U << 19U) / modem.frame().samples(), 2, 256);
+}
+
+} // namespace
+
+packet_recovery::packet_recovery(const modem_config& modem,
+                                 int threads,
+                                 bool drop_when_late,
+                                 handler take_burst)
+    : d_pool(modem, threads_for(threads), threads_for(threads) + waiting_frames(modem)),
+      d_drop_when_late(drop_when_late),
+      d_take_burst(std::move(take_burst))
+{
+}
+
+decoding_job* packet_recovery::begin_job()
+{
+    collect(0);
+    if (d_pool.is_full() && d_drop_when_late) {
+        ++d_statistics.dropped_frames;
+        return nullptr;
+    }
+    while (d_pool.is_full()) {
+        collect(1);
+    }
+    decoding_job& job = d_pool.vacant();
+    job.result = received_burst();
+    return &job;
+}
+
+void packet_recovery::submit(bool caller_waits)
+{
+    if (caller_waits && d_pool.threads() == 1 && pending() == 0) {
+        finish(d_pool.decode_here().result);
+    } else {
+        d_pool.submit();
+    }
+}
+
+void packet_recovery::collect(double timeout_s)
+{
+    std::chrono::duration<double> patience(timeout_s);
+    while (decoding_job* job = d_pool.oldest(std::exchange(patience, {}))) {
+        received_burst burst = std::move(job->result);
+        d_pool.release();
+        finish(burst);
+    }
+}
+
+void packet_recovery::collect_all()
+{
+    while (pending() > 0) {
+        collect(1);
+    }
+}
+
+void packet_recovery::drain()
+{
+    collect_all();
+    d_pool.join();
+}
+
+void packet_recovery::finish(received_burst& burst)
+{
+    ++d_statistics.frames;
+    d_statistics.failed_frames += burst.fault.empty() ? 0 : 1;
+    if (!burst.bytes.empty()) {
+        d_reader.read(burst.metadata.frame.value_or(0),
+                      burst.bytes,
+                      burst.word_ok,
+                      [&](uint32_t number, const uint8_t* bytes, size_t size) {
+                          burst.packets.push_back(
+                              { { bytes, bytes + size }, number, burst.metadata });
+                      });
+    }
+    d_take_burst(burst);
+}
+
+frame_statistics packet_recovery::statistics() const
+{
+    frame_statistics result = d_statistics;
+    result.packets = d_reader.delivered();
+    result.missed_packets = d_reader.missed();
+    return result;
+}
+
+} // namespace gr::otfs

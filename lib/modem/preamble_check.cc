@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/preamble_check.h"
+
+#include "dsp/elementwise.h"
+#include "dsp/mixer.h"
+#include "simd/kernels.h"
+
+#include <algorithm>
+
+namespace gr::otfs {
+namespace {
+
+// Noise passes about one check in 500. The header's CRC stops those.
+constexpr float least_sync_score = 14;
+
+} // namespace
+
+preamble_check::preamble_check(const burst_layout& layout)
+    : d_part(layout.part),
+      d_slack(layout.window + layout.part / 2),
+      d_samples_per_symbol(layout.modem.samples_per_symbol),
+      d_words{ layout.sync_word(), layout.sync_word() },
+      d_baseband(layout.modem),
+      d_symbols(std::max(2 * d_part, d_part + 2 * d_slack)),
+      d_scores(4 * d_slack)
+{
+    conjugate(d_words[0].data(), d_words[1].data(), d_part);
+}
+
+std::optional<preamble_fix> preamble_check::confirm(sample_span stream,
+                                                    preamble_fix rough)
+{
+    const preamble_fix expected = best_alias(stream, rough);
+    if (!expected.is_certain()) {
+        rough.is_mirrored = !rough.is_mirrored;
+        const preamble_fix other = best_alias(stream, rough);
+        if (other.is_likely() && other.score > expected.score) {
+            return other;
+        }
+    }
+    return expected.score > least_sync_score ? std::optional(expected) : std::nullopt;
+}
+
+preamble_fix preamble_check::best_alias(sample_span stream, preamble_fix rough)
+{
+    // The search cannot tell offsets apart that differ by a whole turn in a period.
+    const double turn =
+        std::copysign(2 * M_PI / burst_layout::period, rough.carrier_offset);
+    preamble_fix best = measure(stream, rough);
+    for (const double alias : { -turn, turn }) {
+        if (!best.is_certain()) {
+            const preamble_fix other = measure(
+                stream,
+                { rough.middle, rough.carrier_offset + alias, rough.is_mirrored });
+            best = other.score > best.score ? other : best;
+        }
+    }
+    return best;
+}
+
+preamble_fix preamble_check::measure(sample_span stream, preamble_fix rough)
+{
+    const auto samples = [this](size_t symbols) {
+        return static_cast<double>(symbols) * d_samples_per_symbol;
+    };
+    // From the preamble's start: what came before it may be far louder.
+    d_baseband.load(stream.cut(static_cast<int64_t>(rough.middle - samples(d_part)),
+                               static_cast<int64_t>(rough.middle + samples(reach()))),
+                    rough.carrier_offset);
+    const double remaining = remaining_carrier_offset(rough.middle);
+
+    const double earliest = rough.middle + samples(d_part) - samples(d_slack);
+    const size_t count = d_part + 2 * d_slack;
+    for (size_t half = 0; half < 2; ++half) {
+        d_baseband.read(earliest + samples(half) / 2, 0, 0, count, d_symbols.data());
+        rotate(d_symbols.data(), count, 0, -remaining);
+        for (size_t lag = 0; lag < 2 * d_slack; ++lag) {
+            const double energy = kernels().energy(floats(&d_symbols[lag]), 2 * d_part);
+            const gr_complex match =
+                correlate(&d_symbols[lag], d_words[rough.is_mirrored].data(), d_part);
+            d_scores[2 * lag + half] =
+                std::norm(match) / static_cast<float>(energy + 1e-9);
+        }
+    }
+    const auto peak = std::max_element(d_scores.begin() + 1, d_scores.end() - 1);
+
+    // Sampling on a path's peak keeps its energy in one tap.
+    const double bend = std::max(2 * peak[0] - peak[-1] - peak[1], 1e-9F);
+    const double halves = static_cast<double>(peak - d_scores.begin()) +
+                          std::clamp((peak[1] - peak[-1]) / (2 * bend), -0.5, 0.5);
+    return preamble_fix{ earliest + halves * samples(1) / 2 - samples(d_part),
+                         rough.carrier_offset + remaining,
+                         rough.is_mirrored,
+                         *peak };
+}
+
+// Each doubling of the lag halves the error, and the estimate before it resolves its
+// turns.
+double preamble_check::remaining_carrier_offset(double middle)
+{
+    const double start = middle - static_cast<double>(d_part) * d_samples_per_symbol;
+    d_baseband.read(start, 0, 0, 2 * d_part, d_symbols.data());
+    double offset = 0;
+    for (size_t lag = 2 * burst_layout::period; lag <= d_part / 2; lag *= 2) {
+        gr_complexd turn = 0;
+        for (const gr_complex* part : { d_symbols.data(), &d_symbols[d_part] }) {
+            turn += correlate(part + lag, part, d_part - lag);
+        }
+        const auto span = static_cast<double>(lag);
+        offset += std::arg(turn * std::polar(1.0, -offset * span)) / span;
+    }
+    return offset;
+}
+
+} // namespace gr::otfs

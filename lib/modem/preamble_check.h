@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/baseband.h"
+#include "modem/burst_layout.h"
+
+#include <array>
+#include <optional>
+
+namespace gr::otfs {
+
+//! Where a preamble's first part meets its second, and at which carrier offset.
+struct preamble_fix {
+    double middle;            //!< the stream's samples
+    double carrier_offset;    //!< radians a symbol
+    bool is_mirrored = false; //!< I and Q are swapped, so the sync word is conjugated
+    //! Of the sync word. Noise passes x at one place with odds of exp(-x).
+    double score = 0;
+
+    //! Whether chance gives it in fewer than one of 100,000 checks.
+    bool is_likely() const { return score > 20; }
+    //! Whether it is beyond what chance gives in any length of stream.
+    bool is_certain() const { return score > 28; }
+};
+
+//! Confirms a preamble by its sync word, and sharpens what the search found.
+class preamble_check
+{
+public:
+    explicit preamble_check(const burst_layout& layout);
+
+    //! Symbols on each side of the middle that confirm() reads.
+    size_t reach() const { return 2 * d_part + d_slack + burst_layout::pulse_reach; }
+
+    /*!
+     * The fix for the strongest path, if the sync word is there. To overturn what `rough`
+     * says about mirroring, it must be likely.
+     */
+    std::optional<preamble_fix> confirm(sample_span stream, preamble_fix rough);
+
+private:
+    preamble_fix best_alias(sample_span stream, preamble_fix rough);
+    preamble_fix measure(sample_span stream, preamble_fix rough);
+    double remaining_carrier_offset(double middle);
+
+    size_t d_part;
+    size_t d_slack; // symbols by which the search can be off
+    double d_samples_per_symbol;
+    std::array<std::vector<gr_complex>, 2> d_words; // as sent, and mirrored
+    baseband d_baseband;
+    std::vector<gr_complex> d_symbols;
+    std::vector<float> d_scores; // every half symbol
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/burst_layout.h"
+
+namespace gr::otfs {
+
+/*!
+ * Scores a stream for the preamble's first two parts: one that repeats every period, and
+ * one that repeats with the opposite sign.
+ *
+ * Autocorrelation gathers the energy of every path at any carrier offset. A tone repeats
+ * alike in both parts, so it scores below zero, and each hop's mean is removed, so DC has
+ * no score and leaves no trace.
+ */
+class preamble_search
+{
+public:
+    static constexpr size_t hop = 32; //!< symbols
+
+    explicit preamble_search(const burst_layout& layout);
+
+    //! Takes the next hop's samples. The score is at most 1, whatever the level.
+    double advance(const gr_complex* samples);
+    //! Noise passes this about once in 700,000 independent tries.
+    double threshold() const { return 6.4 / static_cast<double>(hop * d_hops_in_part); }
+    //! Radians a symbol, if the last two parts were a preamble's.
+    double carrier_offset() const;
+
+private:
+    struct sums {
+        gr_complexd lagged;
+        double energy = 0;
+    };
+
+    size_t d_samples_per_symbol;
+    size_t d_hops_in_part;
+    std::vector<gr_complex> d_symbols; // a period from the hop before, then this hop
+    std::vector<sums> d_hops;          // a ring
+    size_t d_oldest = 0;
+    gr_complexd d_difference;
+};
+
+} // namespace gr::otfs

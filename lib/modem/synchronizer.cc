@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/synchronizer.h"
+
+#include "modem/burst_aligner.h"
+
+#include <algorithm>
+
+namespace gr::otfs {
+namespace {
+
+// Data and the edges of bursts pass the search's threshold now and then, but not by this.
+constexpr double clear_preamble_score = 0.3;
+// Symbols past a preamble's middle that hold the sync word of any named profile.
+constexpr size_t profile_reach = 640;
+
+} // namespace
+
+synchronizer::synchronizer(const modem_config& modem,
+                           input_statistics& statistics,
+                           handler take_burst)
+    : d_layout(modem),
+      d_statistics(statistics),
+      d_take_burst(std::move(take_burst)),
+      d_search(d_layout),
+      d_check(d_layout)
+{
+    for (const std::string& name : profiles()) {
+        modem_config other(name);
+        other.samples_per_symbol = modem.samples_per_symbol;
+        d_profile_checks.emplace_back(name, burst_layout(other));
+    }
+}
+
+int64_t synchronizer::in_samples(size_t symbols) const
+{
+    return static_cast<int64_t>(symbols) * d_layout.modem.samples_per_symbol;
+}
+
+void synchronizer::push(const gr_complex* samples, size_t count)
+{
+    const int64_t needed = d_burst ? static_cast<int64_t>(d_burst->middle) : d_searched;
+    d_samples.forget_before(needed -
+                            in_samples(2 * std::max(d_check.reach(), profile_reach)));
+    d_samples.append(samples, count);
+    while (d_searched + in_samples(preamble_search::hop) <= d_samples.end()) {
+        search_hop();
+        if (d_burst && d_searched >= d_burst_end) {
+            hand_over();
+        }
+    }
+}
+
+void synchronizer::search_hop()
+{
+    const double score = d_search.advance(d_samples.at(d_searched));
+    d_searched += in_samples(preamble_search::hop);
+    if (score > (d_candidate ? d_candidate->score : d_search.threshold())) {
+        const size_t back = d_layout.part + burst_layout::period / 2;
+        const auto middle = static_cast<double>(d_searched - in_samples(back));
+        d_candidate = { { middle, d_search.carrier_offset(), d_statistics.mirrored },
+                        score };
+    }
+    const size_t wait = std::max(d_check.reach(), profile_reach);
+    if (d_candidate &&
+        d_searched >= static_cast<int64_t>(d_candidate->fix.middle) + in_samples(wait)) {
+        check(*d_candidate);
+        d_candidate.reset();
+    }
+}
+
+void synchronizer::check(const candidate& found)
+{
+    const sample_span stream = d_samples.span().cut(0, d_searched);
+    const std::optional<preamble_fix> fix = d_check.confirm(stream, found.fix);
+    if (!fix) {
+        note_foreign(found, stream);
+        return;
+    }
+    d_evidence += (fix->is_likely() ? 1 : 0) + (fix->is_certain() ? 1 : 0);
+    if (fix->is_certain()) {
+        d_statistics.mirrored = fix->is_mirrored;
+    }
+    // Data passes for a preamble now and then, and must not cut its own burst short.
+    if (!d_burst || fix->is_certain() || fix->score > d_burst->score) {
+        d_statistics.cut_bursts += d_burst ? 1 : 0;
+        d_burst = fix;
+        d_burst_end = body_extent(d_layout, *fix).second;
+    }
+}
+
+void synchronizer::note_foreign(const candidate& found, sample_span stream)
+{
+    bool is_foreign = found.score > clear_preamble_score;
+    for (auto& [name, profile_check] : d_profile_checks) {
+        // Only until a burst of our own arrives: the checks cost time.
+        if (d_statistics.bursts == 0 &&
+            profile_check.confirm(stream, found.fix).value_or(found.fix).is_certain()) {
+            d_statistics.foreign_profile = name;
+            is_foreign = true;
+        }
+    }
+    d_statistics.foreign_bursts += is_foreign ? 1 : 0;
+}
+
+void synchronizer::hand_over()
+{
+    const preamble_fix fix = d_burst.value();
+    d_burst.reset();
+    ++d_statistics.bursts;
+    const auto [begin, end] = body_extent(d_layout, fix);
+    d_take_burst(d_samples.span().cut(begin, end), fix);
+}
+
+void synchronizer::finish()
+{
+    if (d_burst) {
+        hand_over();
+    }
+    restart();
+}
+
+void synchronizer::restart()
+{
+    d_search = preamble_search(d_layout);
+    d_samples.clear();
+    d_searched = 0;
+    d_candidate.reset();
+    d_burst.reset();
+    d_evidence = 0;
+}
+
+void synchronizer::cut()
+{
+    d_statistics.cut_bursts += d_burst ? 1 : 0;
+    d_burst.reset();
+    d_candidate.reset();
+}
+
+} // namespace gr::otfs

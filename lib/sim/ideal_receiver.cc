@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/ideal_receiver.h"
+
+#include "channel/path_taps.h"
+#include "dsp/pulses.h"
+#include "modem/pulse.h"
+
+namespace gr::otfs {
+namespace {
+
+//! The symbol-rate taps of paths at the sample rate, read from `delay` samples late.
+std::vector<path> true_taps(const burst_layout& layout,
+                            const std::vector<path>& paths,
+                            double frame_start,
+                            double delay)
+{
+    const frame_config frame = layout.modem.frame();
+    const double step = layout.modem.samples_per_symbol;
+    std::vector<path> taps;
+    for (const path& p : paths) {
+        const path_taps spread(frame, p.delay);
+        for (size_t tap = 0; tap < layout.window; ++tap) {
+            double weight = 0;
+            for (size_t t = 0; t < spread.count; ++t) {
+                const double late = static_cast<double>(spread.first + t) - delay;
+                weight += spread.weights[t] *
+                          raised_cosine(static_cast<double>(tap) - late / step);
+            }
+            if (std::abs(weight) > 1e-3) {
+                taps.push_back(
+                    { p.gain * phasor(angular_doppler(frame, p) * frame_start) *
+                          static_cast<float>(weight),
+                      static_cast<double>(tap),
+                      p.doppler * step });
+            }
+        }
+    }
+    return taps;
+}
+
+} // namespace
+
+ideal_receiver::ideal_receiver(const modem_config& modem,
+                               const payload_mode& mode,
+                               double backoff_db)
+    : d_layout(modem),
+      d_mode(mode),
+      d_amplitude(backed_off_amplitude(backoff_db)),
+      d_matched(matched_filter(modem)),
+      d_decoder(modem),
+      d_frame(modem.frame().samples())
+{
+}
+
+received_burst ideal_receiver::decode(const std::vector<gr_complex>& samples,
+                                      size_t start,
+                                      const std::vector<path>& paths,
+                                      double noise_var)
+{
+    const modem_config& modem = d_layout.modem;
+    const double step = modem.samples_per_symbol;
+    const auto frame_start = static_cast<double>(
+        start + (d_layout.body_start + d_layout.header_blocks * d_layout.rows) *
+                    modem.samples_per_symbol);
+    const auto [first, last] =
+        std::minmax_element(paths.begin(), paths.end(), [](const path& a, const path& b) {
+            return a.delay < b.delay;
+        });
+    const double centred =
+        (first->delay + last->delay - step * static_cast<double>(d_layout.window - 1)) /
+        2;
+
+    // Of eight sampling phases, the one that gathers the most energy.
+    std::pair best(0.0, centred);
+    for (int eighth = -4; eighth < 4; ++eighth) {
+        const double delay = centred + step * eighth / 8;
+        double energy = 0;
+        for (const path& tap : true_taps(d_layout, paths, frame_start, delay)) {
+            energy += std::norm(tap.gain);
+        }
+        best = std::max(best, { energy, delay });
+    }
+    const std::vector<path> taps = true_taps(d_layout, paths, frame_start, best.second);
+
+    std::fill(d_frame.begin(), d_frame.end(), gr_complex());
+    const std::vector<gr_complex> pilots = d_layout.pilots();
+    for (int block = 0; block < modem.doppler_bins; ++block) {
+        d_frame[block * d_layout.rows + d_layout.pilot_row] =
+            pilots[d_layout.header_blocks + block];
+    }
+    const std::vector<gr_complex> pilot_responses =
+        apply_channel(modem.frame(), d_frame, taps);
+    d_matched.load(samples.data(), samples.size());
+    d_matched.read(frame_start + best.second, 0, 0, d_frame.size(), d_frame.data());
+    for (size_t i = 0; i < d_frame.size(); ++i) {
+        d_frame[i] = d_frame[i] / static_cast<float>(d_amplitude) - pilot_responses[i];
+    }
+    received_burst burst;
+    burst.channel = taps;
+    d_decoder.decode(d_mode, d_frame, noise_var, burst);
+    return burst;
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/resampler.h"
+#include "modem/payload.h"
+
+namespace gr::otfs {
+
+//! Decodes a burst with its true timing, taps and noise variance: the modem's yardstick.
+class ideal_receiver
+{
+public:
+    ideal_receiver(const modem_config& modem,
+                   const payload_mode& mode,
+                   double backoff_db);
+
+    //! \param start the sample at which the burst was sent into `paths`
+    received_burst decode(const std::vector<gr_complex>& samples,
+                          size_t start,
+                          const std::vector<path>& paths,
+                          double noise_var);
+
+private:
+    burst_layout d_layout;
+    payload_mode d_mode;
+    double d_amplitude;
+    resampler d_matched;
+    payload_decoder d_decoder;
+    std::vector<gr_complex> d_frame;
+};
+
+} // namespace gr::otfs

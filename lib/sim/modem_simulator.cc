@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/modem_simulator.h"
+
+#include <bitset>
+
+namespace gr::otfs {
+namespace {
+
+constexpr size_t max_silence = 2048; // samples before a burst
+
+} // namespace
+
+modem_simulator::modem_simulator(const modem_config& modem,
+                                 int qam,
+                                 const std::string& code_rate,
+                                 const channel_config& channel,
+                                 const link_conditions& conditions,
+                                 bool perfect_knowledge,
+                                 uint64_t seed)
+    : d_modem(modem),
+      d_channel(at_sample_rate(channel, modem.sample_rate)),
+      d_conditions(conditions),
+      d_seed(seed),
+      d_words(frame_code(modem.frame(qam), parse_code_rate(code_rate)).words()),
+      d_transmitter(modem, { qam, code_rate, conditions.backoff_db }),
+      d_multipath(modem.frame()),
+      d_receiver(modem, { 1 }), // the sweep has a simulator for each core
+      d_sent(d_transmitter.frame_bytes()),
+      d_faded(max_silence + modem.burst_samples())
+{
+    conditions.faults(modem, random_engine());
+    if (perfect_knowledge) {
+        d_conditions.carrier_offset_hz = d_conditions.clock_offset_ppm = 0;
+        d_ideal.emplace(modem,
+                        payload_mode{ qam, parse_code_rate(code_rate) },
+                        conditions.backoff_db);
+    }
+}
+
+modem_simulator::~modem_simulator() = default;
+
+std::vector<frame_outcome>
+modem_simulator::run(double snr_db, uint64_t first_frame, size_t frames)
+{
+    noise_variance(snr_db);
+    d_conditions.snr_db = snr_db;
+    std::vector<frame_outcome> outcomes(frames);
+    for (size_t i = 0; i < frames; ++i) {
+        outcomes[i] = run_frame(first_frame + i);
+    }
+    return outcomes;
+}
+
+frame_outcome modem_simulator::run_frame(uint64_t index)
+{
+    random_engine engine = make_engine(d_seed, index, random_stream::bits);
+    const size_t start = engine() % max_silence;
+    std::generate(d_sent.begin(), d_sent.end(), std::ref(engine));
+    const std::vector<gr_complex>& burst = d_transmitter.modulate(index, d_sent);
+    std::fill(d_faded.begin(), d_faded.end(), gr_complex());
+    std::copy(burst.begin(), burst.end(), &d_faded[start]);
+
+    const std::vector<path> paths = draw_paths(d_modem.frame(), d_channel, d_seed, index);
+    d_multipath.clear_history();
+    d_multipath.begin_frame(paths);
+    d_multipath.process(d_faded.data(), d_faded.data(), d_faded.size());
+    d_conditions.faults(d_modem, make_engine(d_seed, index, random_stream::noise))
+        .process(
+            d_faded.data(), d_faded.size(), d_conditions.noise_var(d_modem), d_received);
+
+    return compare(
+        d_ideal ? d_ideal->decode(
+                      d_received, start, paths, noise_variance(d_conditions.snr_db))
+                : receive());
+}
+
+//! The burst whose header names the mode that was sent, or an empty one.
+received_burst modem_simulator::receive()
+{
+    received_burst heard;
+    d_receiver.set_burst_handler([&](const received_burst& burst) {
+        const transmitter_config& sent = d_transmitter.config();
+        if (burst.metadata.qam == sent.qam &&
+            burst.metadata.code_rate == sent.code_rate) {
+            heard = burst;
+        }
+    });
+    d_receiver.push(d_received.data(), d_received.size());
+    d_receiver.flush();
+    d_receiver.set_burst_handler(nullptr);
+    return heard;
+}
+
+frame_outcome modem_simulator::compare(received_burst burst) const
+{
+    burst.bytes.resize(d_sent.size()); // a lost burst reads as zeros
+    frame_outcome outcome;
+    outcome.iterations = burst.metadata.iterations.value_or(0);
+    const size_t word_bytes = d_sent.size() / d_words;
+    for (size_t first = 0; first < d_sent.size(); first += word_bytes) {
+        const size_t before = outcome.bit_errors;
+        for (size_t i = first; i < first + word_bytes; ++i) {
+            outcome.bit_errors += std::bitset<8>(d_sent[i] ^ burst.bytes[i]).count();
+        }
+        outcome.word_errors += outcome.bit_errors > before ? 1 : 0;
+    }
+    return outcome;
+}
+
+} // namespace gr::otfs

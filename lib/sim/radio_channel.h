@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/emulated_channel.h"
+#include "channel/radio_faults.h"
+
+#include <gnuradio/otfs/modem_config.h>
+#include <optional>
+
+namespace gr::otfs {
+
+//! What lies between two modems but for the fading, in users' units.
+struct link_conditions {
+    double snr_db = 20; //!< Es/N0 of a transmitter at `backoff_db`
+    double carrier_offset_hz = 0;
+    double clock_offset_ppm = 0; //!< by which the transmitter's clock is fast
+    double backoff_db = 14;
+    std::optional<double> iq_rate{}; //!< of the stream, where it is not the link's own
+
+    //! These refuse a field that is out of range.
+    double rate(const modem_config& modem) const;
+    double noise_var(const modem_config& modem) const; //!< of a sample
+    radio_faults faults(const modem_config& modem, const random_engine& noise) const;
+};
+
+//! `channel` at this rate. Refuses a setting that is out of range.
+channel_config at_sample_rate(channel_config channel, double sample_rate);
+
+//! Everything between two modems on an endless stream: one draw of fading, and faults.
+class radio_channel
+{
+public:
+    radio_channel(const modem_config& modem,
+                  const channel_config& channel,
+                  const link_conditions& conditions,
+                  uint64_t seed);
+
+    //! The channel as it is emulated.
+    const channel_config& channel() const { return d_channel; }
+    void set_snr_db(double snr_db) { d_conditions.snr_db = snr_db; }
+    //! It takes effect within a frame's length of samples.
+    void set_doppler_hz(double doppler_hz) { d_channel.doppler_hz = doppler_hz; }
+
+    //! Replaces `out`. A clock offset makes it a little longer or shorter than the input.
+    void process(const gr_complex* in, size_t count, std::vector<gr_complex>& out);
+    //! Forgets the samples that are still on their way.
+    void clear_history() { d_fading.clear_history(); }
+
+private:
+    modem_config d_modem;
+    channel_config d_channel;
+    link_conditions d_conditions;
+    emulated_channel d_fading;
+    radio_faults d_faults;
+    float d_gain = 1;
+    size_t d_left_in_frame = 0;
+    std::vector<gr_complex> d_faded;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/scheme.h"
+
+#include "detect/workspace.h"
+#include "frame/waveform.h"
+
+#include <gnuradio/otfs/encoder.h>
+
+namespace gr::otfs {
+namespace {
+
+waveform waveform_for(const frame_config& frame, const detector_config& config)
+{
+    return { frame, config.algorithm == "ofdm" ? "ofdm" : "otfs" };
+}
+
+class uncoded_scheme : public scheme
+{
+public:
+    uncoded_scheme(const frame_config& frame, const detector_config& config)
+        : d_qam(frame),
+          d_waveform(waveform_for(frame, config)),
+          d_symbols(frame.symbols())
+    {
+    }
+
+    size_t bits() const override { return d_symbols.size() * d_qam.bits_per_symbol(); }
+
+    void transmit(const std::vector<uint8_t>& bits,
+                  std::vector<gr_complex>& samples) override
+    {
+        d_qam.map(bits.data(), d_symbols.data(), d_symbols.size());
+        d_waveform.modulate(d_symbols.data(), samples.data());
+    }
+
+    int receive(const std::vector<gr_complex>& samples,
+                const channel_state& channel,
+                double noise_var,
+                std::vector<uint8_t>& bits) override
+    {
+        const detection& result = detect(samples, channel, noise_var);
+        d_qam.demap(result.estimates.data(), bits.data(), result.estimates.size());
+        return result.iterations;
+    }
+
+protected:
+    virtual const detection& detect(const std::vector<gr_complex>& samples,
+                                    const channel_state& channel,
+                                    double noise_var) = 0;
+
+    const std::vector<gr_complex>& sent() const { return d_symbols; }
+
+private:
+    qam d_qam;
+    waveform d_waveform;
+    std::vector<gr_complex> d_symbols;
+};
+
+class detected_scheme : public uncoded_scheme
+{
+public:
+    detected_scheme(const frame_config& frame, const detector_config& config)
+        : uncoded_scheme(frame, config), d_detector(frame, config)
+    {
+    }
+
+private:
+    const detection& detect(const std::vector<gr_complex>& samples,
+                            const channel_state& channel,
+                            double noise_var) override
+    {
+        return d_detector.detect(samples, channel, noise_var);
+    }
+
+    detector d_detector;
+};
+
+//! Each symbol is detected by its matched filter, with all the others known.
+class matched_filter_bound : public uncoded_scheme
+{
+public:
+    explicit matched_filter_bound(const frame_config& frame)
+        : uncoded_scheme(frame, {}), d_work(frame)
+    {
+    }
+
+private:
+    const detection& detect(const std::vector<gr_complex>& samples,
+                            const channel_state& channel,
+                            double noise_var) override
+    {
+        d_work.load(samples, channel, noise_var, 0);
+        d_work.feed_back(sent().data());
+        for (size_t m = 0; m < d_work.rows; ++m) {
+            // So high a floor weights every block alike.
+            kernels().correct(d_work.combine_row(m, 1e6F));
+        }
+        return d_work.result;
+    }
+
+    workspace d_work;
+};
+
+class coded_scheme : public scheme
+{
+public:
+    coded_scheme(const frame_config& frame, const decoder_config& config)
+        : d_encoder(frame, config.code_rate),
+          d_waveform(waveform_for(frame, config.detector)),
+          d_decoder(frame, config)
+    {
+    }
+
+    size_t bits() const override { return d_encoder.bits(); }
+    size_t words() const override { return d_encoder.words(); }
+
+    void transmit(const std::vector<uint8_t>& bits,
+                  std::vector<gr_complex>& samples) override
+    {
+        d_waveform.modulate(d_encoder.encode(bits).data(), samples.data());
+    }
+
+    int receive(const std::vector<gr_complex>& samples,
+                const channel_state& channel,
+                double noise_var,
+                std::vector<uint8_t>& bits) override
+    {
+        const decoding& result = d_decoder.decode(samples, channel, noise_var);
+        bits = result.bits;
+        return result.iterations;
+    }
+
+private:
+    encoder d_encoder;
+    waveform d_waveform;
+    decoder d_decoder;
+};
+
+} // namespace
+
+std::unique_ptr<scheme> make_scheme(const frame_config& frame,
+                                    const decoder_config& config)
+{
+    if (config.detector.algorithm == "bound") {
+        if (!config.code_rate.empty()) {
+            refuse(
+                "code_rate is '", config.code_rate, "'; the bound is for uncoded frames");
+        }
+        return std::make_unique<matched_filter_bound>(frame);
+    }
+    if (config.code_rate.empty()) {
+        return std::make_unique<detected_scheme>(frame, config.detector);
+    }
+    return std::make_unique<coded_scheme>(frame, config);
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/simulator.h"
+
+#include "channel/models.h"
+#include "channel/random.h"
+#include "frame/bits.h"
+
+#include <numeric>
+
+namespace gr::otfs {
+namespace {
+
+void draw_bits(random_engine engine, std::vector<uint8_t>& bits)
+{
+    std::array<uint8_t, 8> bytes{};
+    std::array<uint8_t, 64> drawn{};
+    for (size_t i = 0; i < bits.size(); i += drawn.size()) {
+        boost::endian::store_little_u64(bytes.data(), engine());
+        unpack_bits(bytes.data(), drawn.data(), bytes.size());
+        std::copy_n(drawn.begin(), std::min(drawn.size(), bits.size() - i), &bits[i]);
+    }
+}
+
+size_t count_differences(const uint8_t* a, const uint8_t* b, size_t count)
+{
+    return std::inner_product(a, a + count, b, 0U, std::plus<>(), std::bit_xor<>());
+}
+
+} // namespace
+
+simulator::simulator(const frame_config& frame,
+                     const channel_config& channel,
+                     const decoder_config& receiver,
+                     uint64_t seed)
+    : d_frame(frame),
+      d_channel(channel),
+      d_seed(seed),
+      d_scheme(make_scheme(frame, receiver)),
+      d_filter(frame),
+      d_sent(d_scheme->bits()),
+      d_received(d_scheme->bits()),
+      d_samples(frame.samples())
+{
+    require_valid(channel);
+    require_channel_fits(frame, channel);
+}
+
+std::vector<frame_outcome>
+simulator::run(double snr_db, uint64_t first_frame, size_t frames)
+{
+    const double noise_var = noise_variance(snr_db);
+    std::vector<frame_outcome> outcomes(frames);
+    for (size_t i = 0; i < frames; ++i) {
+        outcomes[i] = run_frame(first_frame + i, noise_var);
+    }
+    return outcomes;
+}
+
+frame_outcome simulator::run_frame(uint64_t index, double noise_var)
+{
+    draw_bits(make_engine(d_seed, index, random_stream::bits), d_sent);
+    d_scheme->transmit(d_sent, d_samples);
+
+    const channel_state channel = draw_paths(d_frame, d_channel, d_seed, index);
+    d_filter.clear_history();
+    d_filter.begin_frame(channel.paths());
+    d_filter.process(d_samples.data(), d_samples.data(), d_samples.size());
+    random_engine noise = make_engine(d_seed, index, random_stream::noise);
+    add_noise(noise, noise_var, d_samples.data(), d_samples.size());
+
+    frame_outcome outcome;
+    outcome.iterations = d_scheme->receive(d_samples, channel, noise_var, d_received);
+    outcome.bit_errors =
+        count_differences(d_sent.data(), d_received.data(), d_sent.size());
+    for (size_t word = 0; word < d_scheme->words(); ++word) {
+        const size_t size = d_sent.size() / d_scheme->words();
+        outcome.word_errors +=
+            count_differences(&d_sent[word * size], &d_received[word * size], size) > 0;
+    }
+    return outcome;
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,356 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The modem as plain objects.
+#include "arrays.h"
+#include "blocks/reports.h"
+
+#include <gnuradio/otfs/burst_receiver.h>
+#include <gnuradio/otfs/burst_transmitter.h>
+
+namespace gr::otfs::bindings {
+namespace {
+
+using shared_transmitter = shared<burst_transmitter>;
+
+struct shared_receiver : shared<burst_receiver> {
+    using shared::shared;
+
+    //! Runs a call that changes it, which its own burst handler must not make.
+    template <class Work>
+    auto change(Work work)
+    {
+        const auto turn = lock();
+        if (is_in_handler) {
+            throw std::runtime_error("a burst handler may call statistics(), and nothing "
+                                     "else of its receiver");
+        }
+        return work(inner);
+    }
+
+    template <class Work>
+    auto run(Work work)
+    {
+        return change([&](burst_receiver& receiver) {
+            return without_gil([&] { return work(receiver); });
+        });
+    }
+
+    bool is_in_handler = false;
+};
+
+template <class Inner, class Work>
+auto in_turn(shared<Inner>& self, Work work)
+{
+    const auto lock = self.lock();
+    return without_gil([&] { return work(self.inner); });
+}
+
+template <class T>
+void extend(std::vector<T>& list, std::vector<T> more)
+{
+    std::move(more.begin(), more.end(), std::back_inserter(list));
+}
+
+//! Hands the samples over without a copy.
+py::array_t<gr_complex> array_from(std::vector<gr_complex> samples)
+{
+    auto* owned = new std::vector<gr_complex>(std::move(samples));
+    const py::capsule owner(owned, [](void* vector) {
+        delete static_cast<std::vector<gr_complex>*>(vector);
+    });
+    return py::array_t<gr_complex>(flat_shape(owned->size()), owned->data(), owner);
+}
+
+void check_signals()
+{
+    if (PyErr_CheckSignals() != 0) {
+        throw py::error_already_set();
+    }
+}
+
+//! In pieces, so that Ctrl-C is heard and another number type needs no whole copy.
+std::vector<packet>
+push_samples(shared_receiver& self, const py::object& samples, bool wait)
+{
+    constexpr py::ssize_t piece = 1 << 20;
+    const py::array all = py::array::ensure(samples);
+    if (!all ||
+        std::string_view("iufc").find(all.dtype().kind()) == std::string_view::npos) {
+        numeric_array<gr_complex>("samples", samples, "iufc");
+    }
+    const bool is_one_row = all.ndim() == 2 && all.shape(0) == 1;
+    if (all.ndim() != 1 && !is_one_row) {
+        refuse("samples has shape ",
+               shape_text({ all.shape(), all.shape() + all.ndim() }),
+               "; it must be (n,) or (1, n)");
+    }
+    const py::object row = is_one_row ? py::object(all[py::int_(0)]) : py::object(all);
+    std::vector<packet> packets;
+    py::ssize_t first = 0;
+    do {
+        if (first > 0) {
+            check_signals();
+        }
+        const dense_array<gr_complex> part(
+            py::object(row[py::slice(first, first + piece, 1)]));
+        first += piece;
+        const bool waits = wait && first >= all.size();
+        extend(packets, self.run([&](burst_receiver& inner) {
+            return inner.push(part.data(), part.size(), waits);
+        }));
+    } while (first < all.size());
+    return packets;
+}
+
+py::array_t<gr_complex> transmit_all(const modem_config& modem,
+                                     const py::iterable& packets,
+                                     const transmitter_config& config)
+{
+    burst_transmitter transmitter(modem, config);
+    std::vector<gr_complex> samples;
+    for (const py::handle packet : packets) {
+        if (!py::isinstance<py::buffer>(packet)) {
+            throw py::type_error(
+                text("packets holds a value of type ",
+                     std::string(py::str(py::type::of(packet).attr("__name__"))),
+                     "; it must be a list of bytes, such as [b'one', b'two']"));
+        }
+        const std::vector<uint8_t> bytes =
+            bytes_of(py::reinterpret_borrow<py::buffer>(packet));
+        without_gil([&] { extend(samples, transmitter.push(bytes)); });
+        check_signals();
+    }
+    extend(samples, transmitter.flush());
+    return array_from(std::move(samples));
+}
+
+void bind_burst_transmitter(py::module_& module)
+{
+    using self = shared_transmitter;
+    const auto setter = [](auto field) {
+        return [field](self& sender,
+                       const std::decay_t<decltype(transmitter_config().*field)>& value) {
+            const auto lock = sender.lock();
+            transmitter_config config = sender.inner.config();
+            config.*field = value;
+            sender.inner.set_config(config);
+        };
+    };
+    py::class_<self>(
+        module, "burst_transmitter", "The whole transmitter: packets in, samples out.")
+        .def(
+            py::init([](const modem_config& modem,
+                        int qam,
+                        const std::string& code_rate,
+                        double backoff_db,
+                        std::optional<double> iq_rate,
+                        double iq_offset) {
+                return std::make_unique<self>(
+                    modem,
+                    transmitter_config{ qam, code_rate, backoff_db, iq_rate, iq_offset });
+            }),
+            "modem"_a = modem_config(),
+            "qam"_a = 4,
+            "code_rate"_a = "1/2",
+            "backoff_db"_a = 14.0,
+            "iq_rate"_a = py::none(),
+            "iq_offset"_a = 0.0)
+        .def(
+            "push",
+            [](self& sender, const py::buffer& packet) {
+                const std::vector<uint8_t> bytes = bytes_of(packet);
+                return array_from(in_turn(
+                    sender, [&](burst_transmitter& inner) { return inner.push(bytes); }));
+            },
+            "packet"_a,
+            "Takes 1 to 65536 bytes. Returns the bursts that are now full, which may be "
+            "none.")
+        .def(
+            "flush",
+            [](self& sender) {
+                return array_from(
+                    in_turn(sender, std::mem_fn(&burst_transmitter::flush)));
+            },
+            "Returns the burst with the bytes that still wait, if there are any.")
+        .def("set_qam", setter(&transmitter_config::qam), "qam"_a)
+        .def("set_code_rate", setter(&transmitter_config::code_rate), "code_rate"_a)
+        .def("statistics", [](self& sender) {
+            return dict_of(
+                report_of(in_turn(sender, std::mem_fn(&burst_transmitter::statistics))));
+        });
+
+    module.def(
+        "transmit",
+        [](const modem_config& modem,
+           const py::iterable& packets,
+           int qam,
+           const std::string& code_rate,
+           double backoff_db,
+           std::optional<double> iq_rate,
+           double iq_offset) {
+            return transmit_all(
+                modem, packets, { qam, code_rate, backoff_db, iq_rate, iq_offset });
+        },
+        "modem"_a,
+        "packets"_a,
+        "qam"_a = 4,
+        "code_rate"_a = "1/2",
+        "backoff_db"_a = 14.0,
+        "iq_rate"_a = py::none(),
+        "iq_offset"_a = 0.0,
+        "The bursts that carry a list of packets, back to back, as complex64.");
+}
+
+void bind_reports(py::module_& module)
+{
+    py::class_<packet>(module, "packet", "A packet that arrived intact.")
+        .def_property_readonly("data",
+                               [](const packet& self) {
+                                   return py::bytes(
+                                       reinterpret_cast<const char*>(self.data.data()),
+                                       self.data.size());
+                               })
+        .def_property_readonly("metadata",
+                               [](const packet& self) {
+                                   py::dict metadata = dict_of(report_of(self.metadata));
+                                   metadata["sequence"] = self.sequence;
+                                   return metadata;
+                               })
+        .def("__repr__", [](const packet& self) {
+            return text("<packet ", self.sequence, " of ", self.data.size(), " bytes>");
+        });
+
+    py::class_<received_burst>(
+        module, "received_burst", "All that is known of one burst, decoded or not.")
+        .def_property_readonly(
+            "metadata",
+            [](const received_burst& self) { return dict_of(report_of(self.metadata)); })
+        .def_readonly("fault", &received_burst::fault)
+        .def_property_readonly("channel",
+                               [](const received_burst& self) {
+                                   return self.channel.is_sampled()
+                                              ? std::optional(self.channel)
+                                              : std::nullopt;
+                               })
+        .def_property_readonly(
+            "symbols", [](const received_burst& self) { return array_of(self.symbols); });
+}
+
+void set_burst_handler(shared_receiver& self, const std::optional<py::function>& function)
+{
+    std::function<void(const received_burst&)> call;
+    if (function) {
+        call = [&self, handler = *function](const received_burst& burst) {
+            const py::gil_scoped_acquire held;
+            self.is_in_handler = true;
+            const std::shared_ptr<void> afterwards(
+                nullptr, [&](void*) { self.is_in_handler = false; });
+            handler(py::cast(burst, py::return_value_policy::copy));
+        };
+    }
+    self.change([&](burst_receiver& inner) { inner.set_burst_handler(call, true); });
+}
+
+void bind_burst_receiver(py::module_& module)
+{
+    using self = shared_receiver;
+    const auto flush = [](self& receiver) {
+        return receiver.run(std::mem_fn(&burst_receiver::flush));
+    };
+    py::class_<self>(module,
+                     "burst_receiver",
+                     "The whole receiver: samples in, packets out. With iq_rate and "
+                     "without iq_offset, it searches the whole band.")
+        .def(py::init([](const modem_config& modem,
+                         int threads,
+                         std::optional<double> iq_rate,
+                         std::optional<double> iq_offset) {
+                 return std::make_unique<self>(
+                     modem, receiver_config{ threads, false, iq_rate, iq_offset });
+             }),
+             "modem"_a = modem_config(),
+             "threads"_a = 0,
+             "iq_rate"_a = py::none(),
+             "iq_offset"_a = py::none())
+        .def("push",
+             &push_samples,
+             "samples"_a,
+             "wait"_a = true,
+             "Returns the packets of the bursts that ended in these samples. Without "
+             "wait, it returns those decoded so far, and decodes on while you read more.")
+        .def("flush",
+             flush,
+             "Ends the stream and returns the last packets. The next push() begins a new "
+             "one.")
+        .def(
+            "mark_gap",
+            [](self& receiver) { receiver.run(std::mem_fn(&burst_receiver::mark_gap)); },
+            "Tells it that samples were lost before the next.")
+        .def("set_burst_handler",
+             &set_burst_handler,
+             "handler"_a,
+             "Calls handler(burst) for every burst, inside push() and flush().")
+        .def("statistics", [](self& receiver) {
+            return dict_of(
+                report_of(in_turn(receiver, std::mem_fn(&burst_receiver::statistics))));
+        });
+
+    module.def(
+        "receive",
+        [flush](const modem_config& modem,
+                const py::object& samples,
+                int threads,
+                std::optional<double> iq_rate,
+                std::optional<double> iq_offset) {
+            self receiver(modem, receiver_config{ threads, false, iq_rate, iq_offset });
+            std::vector<packet> packets = push_samples(receiver, samples, true);
+            extend(packets, flush(receiver));
+            return packets;
+        },
+        "modem"_a,
+        "samples"_a,
+        "threads"_a = 0,
+        "iq_rate"_a = py::none(),
+        "iq_offset"_a = py::none(),
+        "Every packet in an array of samples.");
+}
+
+} // namespace
+
+py::dict dict_of(pmt::pmt_t entries)
+{
+    py::dict result;
+    for (; pmt::is_pair(entries); entries = pmt::cdr(entries)) {
+        const py::str key(pmt::write_string(pmt::caar(entries)));
+        const pmt::pmt_t value = pmt::cdar(entries);
+        if (pmt::is_real(value)) {
+            result[key] = pmt::to_double(value);
+        } else if (pmt::is_integer(value)) {
+            result[key] = pmt::to_long(value);
+        } else if (pmt::is_uint64(value)) {
+            result[key] = pmt::to_uint64(value);
+        } else if (pmt::is_bool(value)) {
+            result[key] = pmt::to_bool(value);
+        } else if (key.equal(py::str("rx_time")) && pmt::is_tuple(value)) {
+            result[key] = py::make_tuple(pmt::to_uint64(pmt::tuple_ref(value, 0)),
+                                         pmt::to_double(pmt::tuple_ref(value, 1)));
+        } else {
+            result[key] = pmt::write_string(value);
+        }
+    }
+    return result;
+}
+
+std::vector<uint8_t> bytes_of(const py::buffer& packet)
+{
+    const std::string bytes = py::bytes(py::memoryview(packet).attr("tobytes")());
+    return { bytes.begin(), bytes.end() };
+}
+
+void bind_modem(py::module_& module)
+{
+    bind_reports(module);
+    bind_burst_transmitter(module);
+    bind_burst_receiver(module);
+}
+
+} // namespace gr::otfs::bindings
