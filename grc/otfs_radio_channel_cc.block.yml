@@ -9,7 +9,7 @@ parameters:
   dtype: raw
   default: otfs.modem_config()
 - id: profile
-  label: Profile
+  label: Channel Model
   dtype: enum
   default: eva
   options: [epa, eva, etu, awgn, paths]
@@ -46,6 +46,11 @@ parameters:
   dtype: real
   default: '14'
   hide: part
+- id: iq_rate
+  label: IQ Rate (Hz)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if iq_rate is None else 'none' }
 
 inputs:
 - domain: stream
@@ -62,6 +67,7 @@ asserts:
 - ${ abs(carrier_offset_hz) <= modem.sample_rate / 2 }
 - ${ abs(clock_offset_ppm) <= 200 }
 - ${ seed >= 0 }
+- ${ iq_rate is None or iq_rate >= modem.min_iq_rate() }
 - ${ 0 <= backoff_db <= 60 }
 - ${ profile != 'paths' or len(paths) > 0 }
 
@@ -79,20 +85,23 @@ templates:
         carrier_offset_hz=${carrier_offset_hz},
         clock_offset_ppm=${clock_offset_ppm},
         seed=${seed},
-        backoff_db=${backoff_db})
+        backoff_db=${backoff_db},
+        iq_rate=${iq_rate})
   callbacks:
   - set_snr_db(${snr_db})
   - set_doppler_hz(${doppler_hz})
 
 documentation: |-
-  Everything between an OTFS Transmitter and an OTFS Receiver: fading with fractional delays, clock offset, carrier offset and noise. SNR and Doppler can change while it runs.
+  Adds everything that lies between an OTFS Transmitter and an OTFS Receiver: fading with fractional delays, clock offset, carrier offset and noise. SNR and Doppler can change while the flowgraph runs.
 
-  Profile: one continuous draw, scaled to a mean gain of 1. Seed picks the draw.
+  Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
-  Paths: a list of otfs.path, with delays in the radio's samples and Doppler in units of modem.sample_rate / (M N).
+  Channel Model: the block draws the model's paths once, scales them to a mean gain of 1, and keeps them for the whole run. Seed picks the draw.
 
-  SNR: Es/N0 at the receiver, if Back-off is the transmitter's.
+  Paths: a list of otfs.path. Delays count the stream's samples, and Doppler is in units of the stream's rate divided by M N.
 
-  Modem: the ID of an OTFS Modem variable, the same at both ends.
+  SNR: Es/N0 at the receiver, provided that Back-off is the same as the transmitter's.
+
+  IQ Rate: the stream's sample rate. None means modem.sample_rate.
 
 file_format: 1

@@ -19,6 +19,16 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: iq_rate
+  label: IQ Rate (Hz)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if iq_rate is None else 'none' }
+- id: iq_offset
+  label: IQ Offset (Hz)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if iq_offset is None else 'none' }
 
 inputs:
 - domain: stream
@@ -35,21 +45,30 @@ outputs:
 asserts:
 - ${ hasattr(modem, 'burst_samples') }
 - ${ 0 <= threads <= 64 }
+- ${ (modem.sample_rate if iq_rate is None else iq_rate) >= modem.min_iq_rate(iq_offset or 0) }
 
 templates:
   imports: from gnuradio import otfs
   make: |-
-    otfs.receiver(${modem}, ${threads}, ${drop_when_late})
+    otfs.receiver(${modem}, ${threads}, ${drop_when_late},
+        iq_rate=${iq_rate}, iq_offset=${iq_offset})
+  callbacks:
+  - set_iq_rate(${iq_rate})
+  - set_iq_offset(${iq_offset})
 
 documentation: |-
-  A radio's samples in, at modem.sample_rate and at any level; packets out. It finds the timing, the offsets and the channel by itself, and has no threshold to set.
+  Turns a radio's samples, at any level, into packets. It finds the timing, the offsets and the channel by itself, and has no threshold to set.
 
-  The port "pdus" gives each packet whose CRC holds, with snr_db, carrier_offset_hz, iterations and sequence in its metadata. The port "status" reports each frame to an OTFS Delay-Doppler View or OTFS Link Statistics.
+  The port "pdus" gives each packet whose CRC is correct. Its metadata includes snr_db, carrier_offset_hz, iterations and sequence, and rx_time if the radio has a clock. The port "status" gives a report on each frame, for an OTFS Delay-Doppler View or OTFS Link Statistics.
 
-  Modem: the ID of an OTFS Modem variable, the same at both ends.
+  Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
-  When Too Slow: a live radio cannot wait, so drop whole frames and count them. A file or a simulation can.
+  When Too Slow: choose Drop frames for a live radio, which cannot wait for the decoder. Whole frames are then skipped and counted when decoding falls behind. Choose Wait for a file or a simulation.
 
-  Decoder Threads: 0 is one for each core, up to four. The output is the same for any number.
+  Decoder Threads: 0 uses one thread for each core, up to four. The output is the same for any number of threads.
+
+  IQ Rate: the sample rate of the radio or file. None means modem.sample_rate; for any other rate, the block resamples.
+
+  IQ Offset: how far above the radio's centre frequency the signal lies. With an IQ Rate and None here, the block searches the whole band, and stays with the first signal that it finds.
 
 file_format: 1

@@ -29,6 +29,16 @@ parameters:
   dtype: string
   default: packet_len
   hide: part
+- id: iq_rate
+  label: IQ Rate (Hz)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if iq_rate is None else 'none' }
+- id: iq_offset
+  label: IQ Offset (Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if iq_offset else 'part' }
 
 inputs:
 - domain: message
@@ -43,24 +53,32 @@ asserts:
 - ${ qam in (4, 16, 64, 256) }
 - ${ code_rate in ('1/3', '1/2', '2/3', '3/4', '5/6') }
 - ${ 0 <= backoff_db <= 60 }
+- ${ (modem.sample_rate if iq_rate is None else iq_rate) >= modem.min_iq_rate(iq_offset) }
 
 templates:
   imports: from gnuradio import otfs
   make: |-
-    otfs.transmitter(${modem}, ${qam}, ${code_rate}, ${backoff_db}, ${length_tag_key})
+    otfs.transmitter(${modem}, ${qam}, ${code_rate}, ${backoff_db}, ${length_tag_key},
+        iq_rate=${iq_rate}, iq_offset=${iq_offset})
   callbacks:
   - set_qam(${qam})
   - set_code_rate(${code_rate})
+  - set_iq_rate(${iq_rate})
+  - set_iq_offset(${iq_offset})
 
 documentation: |-
-  PDUs of 1 to 65536 bytes in, bursts for a radio out, at modem.sample_rate. A lone packet goes out at once, and nothing is sent between bursts. Up to 16 MiB of packets wait; more are dropped, with a warning.
+  Turns PDUs of 1 to 65536 bytes into bursts for a radio. A lone packet goes out at once, and nothing is sent between bursts. Up to 16 MiB of packets can wait; any more are dropped, with a warning. A PDU's tx_time and tx_freq become tags on its burst.
 
-  Modem: the ID of an OTFS Modem variable, the same at both ends.
+  Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
-  Constellation and Code Rate can change while it runs. The receiver reads them from each frame's header.
+  Constellation and Code Rate can change while the flowgraph runs. The receiver reads them from each burst's header.
 
-  Back-off: the RMS level below full scale. At 14 dB nothing clips; with less, peaks are limited to full scale.
+  Back-off: how far the RMS level lies below full scale. At 14 dB nothing clips. With less, peaks are limited to full scale.
 
-  Length Tag Key: give a USRP Sink the same name. If it is empty, bursts carry tx_sob and tx_eob instead. Leave a Soapy Sink's own length tag empty: with one, GNU Radio 3.10.5 drops bursts.
+  Length Tag Key: the name of the tag that gives each burst's length. If it is empty, bursts carry tx_sob and tx_eob instead, which suits a USRP Sink best: with a length tag, that block gives a burst without a time the time of the last one. Leave a Soapy Sink's own length tag empty, since GNU Radio 3.10.5 drops bursts with one.
+
+  IQ Rate: the sample rate of the radio or file. None means modem.sample_rate; for any other rate, the block resamples.
+
+  IQ Offset: how far above the radio's centre frequency the signal is sent.
 
 file_format: 1

@@ -56,6 +56,12 @@ public:
 
     double doppler_hz() const override { return d_config.get().doppler_hz; }
 
+    bool start() override
+    {
+        forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
+        return gr::sync_block::start();
+    }
+
     int work(int noutput_items,
              gr_vector_const_void_star& inputs,
              gr_vector_void_star& outputs) override

@@ -65,6 +65,7 @@ bool frame_block_impl::check_topology(int /*inputs*/, int outputs)
 
 bool frame_block_impl::start()
 {
+    forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
     // After unlock() the buffers are the same, and a stream without tags just goes on.
     const bool needs_tags = !pmt::eq(d_start_key, tag_keys::optional_key(""));
     if (d_run.is_new(*this) || needs_tags) {

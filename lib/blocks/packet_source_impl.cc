@@ -2,6 +2,7 @@
 #include "blocks/packet_source_impl.h"
 
 #include "blocks/dictionary.h"
+#include "blocks/ports.h"
 #include "blocks/radio_tags.h"
 #include "dsp/checks.h"
 #include "fec/frame_code.h"
@@ -183,6 +184,7 @@ void packet_source_impl::wake()
 
 bool packet_source_impl::start()
 {
+    forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
     const std::lock_guard lock(d_mutex);
     if (d_run.is_new(*this)) {
         d_burst.renew();

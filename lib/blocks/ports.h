@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <algorithm>
 #include <gnuradio/io_signature.h>
 
 namespace gr::otfs {
@@ -12,5 +13,17 @@ gr::io_signature::sptr ports(int least = 1, int most = 1)
 }
 
 inline gr::io_signature::sptr no_ports() { return gr::io_signature::make(0, 0, 0); }
+
+/*!
+ * For start(), with a block's d_max_output_buffer and d_min_output_buffer. The scheduler
+ * stores each buffer's size as its limit, and on the next run a limit overrules the
+ * least.
+ */
+inline void forget_buffer_sizes(std::vector<long>& most, const std::vector<long>& least)
+{
+    for (size_t port = 0; port < std::min(most.size(), least.size()); ++port) {
+        most[port] = most[port] >= least[port] ? -1 : most[port];
+    }
+}
 
 } // namespace gr::otfs

@@ -43,6 +43,7 @@ public:
 
     bool start() override
     {
+        forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
         if (d_run.is_new(*this)) {
             d_output.renew();
             d_channel.clear_history();

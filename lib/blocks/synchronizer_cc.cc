@@ -48,6 +48,7 @@ public:
 
     bool start() override
     {
+        forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
         if (d_run.is_new(*this)) {
             d_search.restart();
             d_clock.restart();

@@ -16,9 +16,7 @@ namespace {
     gr_complex other = 0;
     split(&value, floats(&other), 1, 1);
     join(floats(&other), 1, &value, 1);
-    scale(&value, 1.0F, &value, 1);
     scale(&value, gr_complex(1), &value, 1);
-    multiply(&value, floats(&other), &value, 1);
     conjugate(&value, &value, 1);
     squared_magnitudes(&value, floats(&other), 1);
     sum(&value, 1);
@@ -39,11 +37,6 @@ void join(const float* in, size_t stride, gr_complex* out, size_t count)
     volk_32f_x2_interleave_32fc_u(out, in, in + stride, count);
 }
 
-void scale(const gr_complex* in, float factor, gr_complex* out, size_t count)
-{
-    volk_32f_s32f_multiply_32f_u(floats(out), floats(in), factor, 2 * count);
-}
-
 void scale(const gr_complex* in, gr_complex factor, gr_complex* out, size_t count)
 {
 #if VOLK_VERSION >= 030100
@@ -51,11 +44,6 @@ void scale(const gr_complex* in, gr_complex factor, gr_complex* out, size_t coun
 #else
     volk_32fc_s32fc_multiply_32fc_u(out, in, factor, count);
 #endif
-}
-
-void multiply(const gr_complex* in, const float* factors, gr_complex* out, size_t count)
-{
-    volk_32fc_32f_multiply_32fc_u(out, in, factors, count);
 }
 
 void conjugate(const gr_complex* in, gr_complex* out, size_t count)

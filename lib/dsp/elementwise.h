@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Stock element-wise work, which VOLK does. These call its kernels for unaligned data, so
 // that rounding does not depend on where an array lies, and a seed repeats to the bit.
+// None of them has a version in ORC, which leaves the calling thread flushing subnormal
+// numbers to zero.
 #pragma once
 
 #include <cstddef>
@@ -12,14 +14,12 @@ namespace gr::otfs {
 void split(const gr_complex* in, float* out, size_t stride, size_t count);
 void join(const float* in, size_t stride, gr_complex* out, size_t count);
 
-void scale(const gr_complex* in, float factor, gr_complex* out, size_t count);
 void scale(const gr_complex* in, gr_complex factor, gr_complex* out, size_t count);
-void multiply(const gr_complex* in, const float* factors, gr_complex* out, size_t count);
 void conjugate(const gr_complex* in, gr_complex* out, size_t count);
 void squared_magnitudes(const gr_complex* in, float* out, size_t count);
 
 gr_complexd sum(const gr_complex* values, size_t count);
-//! The sum of values[i] * weights[i].
+//! The sum of values[i] * weights[i]. VOLK 2.5 needs the weights aligned all the same.
 gr_complex dot(const gr_complex* values, const float* weights, size_t count);
 //! The sum of a[i] * conj(b[i]).
 gr_complex correlate(const gr_complex* a, const gr_complex* b, size_t count);

@@ -3,6 +3,7 @@
 
 #include "dsp/pulses.h"
 #include "dsp/sample_span.h"
+#include "simd/aligned.h"
 
 namespace gr::otfs {
 
@@ -36,7 +37,7 @@ private:
     uint64_t d_step;
     size_t d_phases;
     size_t d_length = 0;
-    std::vector<float> d_taps; // [phase, and one more][d_length]
+    aligned_vector<float> d_taps; // [phase, and one more][d_length]
     sample_history d_input;
     int64_t d_oldest = 0;    // the input under the next output's first tap
     uint64_t d_fraction = 0; // of the next output's time
