@@ -43,7 +43,7 @@ endif()
 add_custom_target(uninstall ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/uninstall.cmake)
 
 install(DIRECTORY include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(FILES README.md MANIFEST.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md MANIFEST.md otfs.sigmf-ext.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/otfs
         USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)

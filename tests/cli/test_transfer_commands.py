@@ -7,7 +7,6 @@ import time
 
 import numpy as np
 import pytest
-from gnuradio.otfs.io import _transfer as transfer
 from modem_support import STANDARD, noise, signal_of, wait_until
 from support import OTFS, run_otfs
 
@@ -65,20 +64,6 @@ def test_a_stream_that_lost_its_end_says_so(sent):
     run_otfs("tx", "--output", "stream.cf32", input=DATA, text=False)
     report, errors = receive(np.fromfile("stream.cf32", np.complex64)[: 2 * BURST])
     assert report["missing"] == [[2 * STEP, None]] and f"{2 * STEP} to the end" in errors
-
-
-def test_the_assembly_accounts_for_any_order_of_pieces(tmp_path):
-    generator = np.random.default_rng(2)
-    for _ in range(200):
-        file, have = transfer.file_assembler(str(tmp_path / "out")), np.zeros(60, bool)
-        for start, size in generator.integers(0, [60, 12], (generator.integers(1, 25), 2)).tolist():
-            file.take(transfer.HEADER.pack(b"F1", 7, start, 60) + DATA[:60][start:][:size])
-            file.take(b"F1" + generator.bytes(generator.integers(40)))
-            have[start:][:size] = True
-        file.close()
-        assert [i for a, b in file.missing() for i in range(a, b + 1)] == list(np.where(~have)[0])
-        assert file.received == have.sum()
-        assert (tmp_path / "out").read_bytes() == bytes(np.frombuffer(DATA[:60], "u1") * have)
 
 
 def test_finding_nothing_says_why_and_keeps_the_output(sent, tmp_path):

@@ -4,21 +4,29 @@
 import argparse
 import dataclasses
 import math
-import sys
 
-from .. import _flowgraph as flowgraph, channel_config, modem_config, radio_channel_cc
+from .. import _flowgraph, channel_config, io, radio_channel_cc
+from ..io import _sigmf_meta
 from ..io._blocks import reader_block, writer_block
-from . import channel_options, file_options, modem_options, values
-from .status import DONE
+from ..io._readings import DECIDING_PACKETS, reading, trial_receiver
+from . import channel_options, file_options, modem_options, rate_options, slips, values
+from .status import DONE, say
+from .values import with_prefix
+
+MOST_PROBED_SAMPLES = 1 << 26
+LIGHT_KMH = 299_792_458 * 3.6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
     group.add_argument("--input", required=True, metavar="IQFILE", help=file_options.RECORDING_HELP)
-    group.add_argument("--output", required=True, metavar="IQFILE", help="the same choices")
+    group.add_argument("--output", required=True, metavar="IQFILE",
+                       help="the same choices; it has the input's rate and centre")
     file_options.add_format(group, of="the input")
-    file_options.add_variable(group)
     file_options.add_format(group, "--output-format", "the output")
+    file_options.add_variable(group)
+    rate_options.add_arguments(group, "what a recording states, or else the link's own",
+                               "what a recording states")
     modem_options.add_backoff(modem_options.add_arguments(parser))
     channel = channel_options.add_arguments(parser)
     channel_options.add_offsets(channel)
@@ -27,34 +35,66 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     channel.add_argument("--seed", type=values.seed, default=1, help="default 1")
 
 
-def radio_channel_of(arguments: argparse.Namespace, modem: modem_config) -> channel_config:
-    """The default motion stays within the profile's limit; the user's own may pass it."""
-    settings = {"sample_rate": modem.sample_rate, "fractional_delay": True}
-    channel = channel_options.channel_of(arguments, "eva", **settings)
-    if channel.doppler_hz <= modem.max_doppler_hz or channel.profile in ("awgn", "paths"):
-        return channel
-    if arguments.doppler_hz is None and arguments.speed_kmh is None:
-        return channel_options.channel_of(arguments, "eva", doppler_hz=modem.max_doppler_hz,
-                                          **settings)
-    print(f"A Doppler of {channel.doppler_hz:.0f} Hz is past this profile's limit of "
-          f"{modem.max_doppler_hz:.0f} Hz", file=sys.stderr)
-    return channel
+def reading_of(arguments: argparse.Namespace, stated: io.metadata) -> tuple[reading, bool]:
+    """The link's rate sets the noise for an SNR, so a rate with two readings is settled first.
+
+    Also returns whether it was settled.
+    """
+    readings = rate_options.readings_of(arguments, stated)
+    usable = list(filter(rate_options.fits, readings))
+    if len(readings) == 1:
+        return usable[0], True
+    receiver, probed, packets = trial_receiver(usable), 0, 0
+    with file_options.reader_of(arguments) as recording:
+        for samples in recording:
+            probed, packets = probed + len(samples), packets + len(receiver.push(samples))
+            if packets >= DECIDING_PACKETS or probed > MOST_PROBED_SAMPLES:
+                break
+    receiver.flush()
+    if receiver.statistics()["packets"]:
+        return receiver.best.reading, True
+    return min(usable, key=lambda how: (how.iq_rate != stated.sample_rate, how.is_resampled)), False
+
+
+def carried_over(arguments: argparse.Namespace, stated: io.metadata, how: reading,
+                 is_settled: bool) -> io.metadata:
+    # A transmitter whose clock is fast fits the same signal into fewer samples.
+    sigmf = _sigmf_meta.stretched(stated.sigmf, 1 / (1 + 1e-6 * arguments.clock_offset_ppm))
+    names_link = is_settled or arguments.profile or stated.modem is not None
+    return dataclasses.replace(stated, sample_rate=how.iq_rate, iq_offset=how.iq_offset,
+                               modem=how.modem if names_link else None, sigmf=sigmf)
+
+
+def applied(arguments: argparse.Namespace, fading: channel_config, how: reading,
+            stated: io.metadata) -> str:
+    text = f"Applied {fading.profile} with up to {fading.doppler_hz:.0f} Hz of Doppler"
+    if fading.profile not in ("awgn", "paths"):
+        speed_kmh = fading.doppler_hz / fading.carrier_hz * LIGHT_KMH
+        text += f" ({speed_kmh:.0f} km/h at {with_prefix(fading.carrier_hz)})"
+        carrier = (stated.frequency_hz or 0) + (how.iq_offset or 0)
+        if (arguments.speed_kmh and arguments.carrier_hz is None and stated.frequency_hz
+                and not math.isclose(carrier, fading.carrier_hz, rel_tol=0.01)):
+            word = with_prefix(carrier).replace(" ", "")
+            slips.warn(f"--speed-kmh assumes a carrier of {with_prefix(fading.carrier_hz)}; for "
+                       f"the recording's, give --carrier-hz {word}")
+    text += f", to a signal taken to be at {how.modem.sample_rate / 1e6:g} MS/s"
+    return text + f" in samples at {how.iq_rate / 1e6:g} MS/s" * how.is_resampled
 
 
 def run(arguments: argparse.Namespace) -> int:
-    source = file_options.reader_of(arguments)
-    modem = modem_options.modem_of(arguments, source.metadata)
-    fading = radio_channel_of(arguments, modem)
-    channel = radio_channel_cc(modem, fading, arguments.snr,
-                               arguments.carrier_offset_hz, arguments.clock_offset_ppm,
-                               arguments.seed, arguments.backoff_db)
-    sink = file_options.writer_of(
-        arguments, "--output-format",
-        dataclasses.replace(source.metadata, sample_rate=modem.sample_rate, modem=modem),
-        source.length, source.files)
-    with sink, flowgraph.running(reader_block(source), channel, writer_block(sink)) as graph:
-        while graph.goes_on():
-            pass
-    print(f"Applied {fading.profile} with up to {fading.doppler_hz:.0f} Hz of Doppler, to a signal "
-          f"taken to be at {modem.sample_rate / 1e6:g} MS/s", file=sys.stderr)
+    recording = file_options.reader_of(arguments)  # left open for a block that may be stuck in it
+    how, is_settled = reading_of(arguments, recording.metadata)
+    fading = channel_options.radio_channel_of(arguments, how.modem)
+    channel = radio_channel_cc(how.modem, fading, arguments.snr, arguments.carrier_offset_hz,
+                               arguments.clock_offset_ppm, arguments.seed, arguments.backoff_db,
+                               how.iq_rate)
+    stated = carried_over(arguments, recording.metadata, how, is_settled)
+    with file_options.writer_of(arguments, "--output-format", stated, recording.length,
+                                recording.files) as output:
+        with _flowgraph.running(reader_block(recording), channel, writer_block(output)) as graph:
+            while graph.goes_on():
+                pass
+    if advice := file_options.format_advice(recording):
+        slips.warn(advice)
+    say(applied(arguments, fading, how, recording.metadata))
     return DONE

@@ -4,8 +4,9 @@
 import argparse
 from typing import Any
 
-from .. import channel_config
+from .. import channel_config, modem_config
 from . import values
+from .status import say
 
 SETTINGS = ("carrier_hz", "speed_kmh", "doppler_hz", "doppler_spectrum", "fractional_doppler",
             "fractional_delay")
@@ -47,3 +48,16 @@ def channel_of(arguments: argparse.Namespace, model: str, **defaults: Any) -> ch
     if arguments.path:
         return channel_config(paths=arguments.path, **settings)
     return channel_config(arguments.channel or model, **settings)
+
+
+def radio_channel_of(arguments: argparse.Namespace, modem: modem_config) -> channel_config:
+    """The default motion stays within the profile's limit; the user's own may pass it."""
+    settings = {"sample_rate": modem.sample_rate, "fractional_delay": True}
+    channel = channel_of(arguments, "eva", **settings)
+    if channel.doppler_hz <= modem.max_doppler_hz or channel.profile in ("awgn", "paths"):
+        return channel
+    if arguments.doppler_hz is None and arguments.speed_kmh is None:
+        return channel_of(arguments, "eva", doppler_hz=modem.max_doppler_hz, **settings)
+    say(f"A Doppler of {channel.doppler_hz:.0f} Hz is past this profile's limit of "
+        f"{modem.max_doppler_hz:.0f} Hz")
+    return channel

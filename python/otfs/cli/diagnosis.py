@@ -9,8 +9,11 @@ SILENCE_DBFS = -90
 CLIPPED_SHARE = 0.01
 
 
-def finding(seen: dict[str, Any], modem: modem_config) -> tuple[str, str]:
-    """A name for scripts and a sentence for people, from the receiver's statistics."""
+def finding(seen: dict[str, Any], modem: modem_config, has_searched: bool) -> tuple[str, str]:
+    """A name for scripts and a sentence for people, from the receiver's statistics.
+
+    `has_searched` is whether it listened across the whole band, and not at one frequency.
+    """
     samples = seen["samples"]
     level = f"{seen['level_dbfs']:.0f} dBFS"
     if seen["packets"]:
@@ -39,6 +42,7 @@ def finding(seen: dict[str, Any], modem: modem_config) -> tuple[str, str]:
     if seen["level_dbfs"] < SILENCE_DBFS:
         return "silence", (f"silence: {samples} samples below {SILENCE_DBFS} dBFS; check the "
                            "antenna, the gain and that the transmitter runs")
+    within = "the band" if has_searched else f"{modem.max_carrier_offset_hz / 1e3:.3g} kHz"
     return "no_preamble", (f"energy at {level} but no preamble in {samples} samples; check the "
-                           f"frequency (within {modem.max_carrier_offset_hz / 1e3:.3g} kHz), the "
-                           "sample rate and the format")
+                           f"frequency (within {within}), the profile, the sample rate and the "
+                           "format")

@@ -15,6 +15,7 @@ from ..io import _formats, _identify
 from ..io._files import STANDARD as STANDARD
 
 RECORDING_HELP = "raw samples such as .cf32 or .cs16, SigMF, .wav, .npy, .mat, or - for a pipe"
+PICTURES = (".png", ".svg", ".pdf")
 
 
 def add_format(group: argparse._ArgumentGroup, option: str = "--format",
@@ -70,6 +71,37 @@ def check_output(file: str, inputs: Sequence[str] = (), option: str = "--output"
     if stat.S_ISREG(status.st_mode) and any(
             os.path.samestat(status, os.stat(0 if name == STANDARD else name)) for name in inputs):
         raise ValueError(f"{option} is {file!r}, which is the input too; name another file")
+
+
+def check_picture(file: str, inputs: Sequence[str] = (), output: str = STANDARD) -> None:
+    if os.path.splitext(file)[1].lower() not in PICTURES:
+        raise ValueError(f"--plot is {file!r}; it must end in .png, .svg or .pdf")
+    if os.path.isdir(file) or not os.access(os.path.dirname(file) or ".", os.W_OK):
+        raise ValueError(f"--plot is {file!r}; it must name a file in a writable directory")
+    check_output(file, inputs, "--plot")
+    if os.path.realpath(file) == os.path.realpath("/dev/stdout" if output == STANDARD else output):
+        raise ValueError(f"--plot is {file!r}, which is the output too; name another file")
+
+
+def is_file(output: str) -> bool:
+    """Whether writing to it never waits for a reader."""
+    if output == STANDARD:
+        return stat.S_ISREG(os.stat(1).st_mode)
+    return os.path.isfile(output) or not os.path.exists(output)
+
+
+def format_advice(recording: io.reader) -> Optional[str]:
+    """If the bytes that were read contradict the format that they were read as."""
+    looks = recording.looks_like()
+    if looks is None:
+        return None
+    if looks in _formats.AXES:
+        cure = "correct core:datatype" if recording.metadata.sigmf else f"give --format {looks}"
+    elif looks == "text":
+        cure = "save the samples in binary"
+    else:
+        cure = "give it as a file, not through a pipe, and without --format"
+    return f"the input's bytes look like {looks}; {cure}"
 
 
 def refuse_swapped_files(message: str, recording: str) -> None:

@@ -2,13 +2,14 @@
 """The options that describe the packet link."""
 
 import argparse
-from typing import Any
+from typing import Any, Optional
 
-from .. import io, modem_config
+from .. import modem_config, profiles
 from . import values
 
-PROFILES = ("standard", "wideband", "low_latency")
+PROFILES = tuple(profiles())
 GEOMETRY = ("delay_bins", "doppler_bins", "null_rows")
+SAMPLING = ("samples_per_symbol", "sample_rate")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -20,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group.add_argument("--null-rows", type=whole, metavar="Z", help="default: the profile's")
     group.add_argument("--samples-per-symbol", type=whole, metavar="COUNT", help="default 2")
     group.add_argument("--sample-rate", "--rate", type=values.hertz, metavar="HZ",
-                       help="default: the profile's")
+                       help="the link's own, which scales its bandwidth (default: the profile's)")
     return group
 
 
@@ -29,15 +30,19 @@ def add_backoff(group: argparse._ArgumentGroup) -> None:
                        help="the transmitter's RMS level below full scale (default 14)")
 
 
-def modem_of(arguments: argparse.Namespace, stated: io.metadata = io.metadata()) -> modem_config:
-    """The options win over what a recording says of itself, and that over the defaults."""
-    recorded: dict[str, Any] = {"sample_rate": stated.sample_rate}
-    if stated.modem is not None:
-        recorded |= {name: getattr(stated.modem, name)
-                     for name in (*GEOMETRY, "samples_per_symbol")}
-    if arguments.profile:
-        recorded = {name: value for name, value in recorded.items() if name not in GEOMETRY}
-    for name in (*GEOMETRY, "samples_per_symbol", "sample_rate"):
+def modem_of(arguments: argparse.Namespace,
+             recorded: Optional[modem_config] = None) -> modem_config:
+    """The options win over the link that a recording names, and that over the defaults."""
+    fields: dict[str, Any] = {}
+    if recorded is not None:
+        fields = {name: getattr(recorded, name) for name in (SAMPLING if arguments.profile else
+                                                             GEOMETRY + SAMPLING)}
+    for name in GEOMETRY + SAMPLING:
         if getattr(arguments, name) is not None:
-            recorded[name] = getattr(arguments, name)
-    return modem_config(arguments.profile or "standard", **recorded)
+            fields[name] = getattr(arguments, name)
+    return modem_config(arguments.profile or "standard", **fields)
+
+
+def at_rate(modem: modem_config, sample_rate: float) -> modem_config:
+    return modem_config("standard", modem.delay_bins, modem.doppler_bins, modem.null_rows,
+                        modem.samples_per_symbol, sample_rate)

@@ -2,138 +2,145 @@
 """Receive a file from an IQ file, a pipe or a radio."""
 
 import argparse
-import json
 import math
-import sys
+import os
 import time
+from collections.abc import Callable
 from typing import Any, Optional
 
-from gnuradio import gr
+from .. import io, radio
+from ..io._readings import trial_receiver
+from ..io._survey import spectrogram
+from . import file_options, modem_options, radio_options, rate_options, rx_report, values
+from .status import DONE, say, status_line
 
-from .. import _flowgraph as flowgraph, io, modem_config, receiver
-from ..io._blocks import reader_block
-from . import diagnosis, file_options, modem_options, radios, values
-from .status import DONE, Failure
-
+POLL_SECONDS = 0.05
 RADIO_TIMEOUT_SECONDS = 10
 PIPE_DRAIN_SECONDS = 1  # so that the writer can finish before the pipe closes
-MOST_GAPS_SHOWN = 20
-
-
-class assembly(io.file_assembler):
-    """Takes packets on the flowgraph's thread, and keeps a fault for the main one."""
-
-    error: Optional[OSError] = None
-    heard_at = math.inf  # infinite while the output holds a packet up
-
-    def hear(self, packet: bytes, _: object) -> None:
-        before, self.heard_at = self.heard_at, math.inf
-        try:
-            if not self.error and self.take(packet):
-                before = time.monotonic()
-        except OSError as error:
-            self.error = error
-        self.heard_at = before
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
     choice = group.add_mutually_exclusive_group(required=True)
     choice.add_argument("--input", metavar="IQFILE", help=file_options.RECORDING_HELP)
-    radios.add_devices(choice)
+    radio_options.add_devices(choice)
     group.add_argument("--output", default=file_options.STANDARD, metavar="FILE",
                        help="default: standard output")
     file_options.add_format(group)
     file_options.add_variable(group)
+    rate_options.add_arguments(group, "what a recording states, or else the link's own",
+                               "search a recording for it; 0 on a radio")
     group.add_argument("--timeout", type=values.seconds, metavar="SECONDS",
                        help="give up after this long without a packet (default: on a radio, "
                             f"{RADIO_TIMEOUT_SECONDS} s once a file has begun; otherwise never)")
     group.add_argument("--threads", type=values.whole_number, default=0, metavar="COUNT",
                        help="that decode frames (default: one for each core, up to four)")
     group.add_argument("--json", action="store_true", help="print the outcome as one JSON object")
+    group.add_argument("--plot", metavar="FILE",
+                       help="draw what the recording or pipe held: .png, .svg or .pdf")
     modem_options.add_arguments(parser)
     parser.epilog = "There is no --qam or --code-rate: each burst names its own."
-    radios.add_settings(parser)
+    radio_options.add_settings(parser)
 
 
-def status_line(seen: dict[str, Any], file: assembly) -> str:
-    lost = seen["failed_frames"] + seen["dropped_frames"] + seen["cut_bursts"]
-    size = "" if file.size is None else f" of {file.size}"
-    line = f"{file.received}{size} bytes, {seen['frames']} frames, {lost} lost"
-    if "snr_db" in seen:
-        return line + f", SNR {seen['snr_db']:.1f} dB, offset {seen['carrier_offset_hz']:+.0f} Hz"
-    return line + f", level {seen['level_dbfs']:.0f} dBFS"
+def listen(poll: Callable[[], Optional[list[Any]]], statistics: Callable[[], dict[str, Any]],
+           file: io.file_assembler, timeout: Callable[[], float], drain_s: float) -> None:
+    """Until the file is whole, the timeout passes without a packet of it, or `poll` gives None."""
+    heard_at, drained_at = time.monotonic(), math.inf
+    with status_line(lambda: rx_report.progress(statistics(), file)) as status:
+        while (packets := poll()) is not None:
+            if sum(file.take(packet.data) for packet in packets):
+                heard_at = time.monotonic()
+            if file.is_complete:
+                drained_at = min(drained_at, time.monotonic() + drain_s)
+            if time.monotonic() >= min(drained_at, heard_at + timeout()):
+                return
+            status.refresh()
 
 
-def gaps_text(gaps: list[tuple[int, Optional[int]]]) -> str:
-    words = [f"{first} to the end" if last is None else f"{first}-{last}" for first, last in gaps]
-    if len(words) > MOST_GAPS_SHOWN:
-        words[MOST_GAPS_SHOWN - 1: -1] = [f"{len(words) - MOST_GAPS_SHOWN} more (--json lists all)"]
-    return "missing bytes " + ", ".join(words)
+def from_recording(arguments: argparse.Namespace, recording: io.reader) -> None:
+    readings = rate_options.readings_of(arguments, recording.metadata)
+    file_options.check_output(arguments.output, recording.files)
+    if arguments.plot is not None:
+        file_options.check_picture(arguments.plot, recording.files, arguments.output)
+    receiver = trial_receiver(list(filter(rate_options.fits, readings)), arguments.threads,
+                              logs_bursts=arguments.plot is not None)
+    heard = spectrogram()
+
+    def poll() -> Optional[list[Any]]:
+        samples = recording.read(POLL_SECONDS)
+        if samples is None:
+            return None
+        if arguments.plot is not None:
+            heard.add(samples)
+        # Waiting would idle the other threads, so it is left for when a pipe is idle.
+        return receiver.push(samples, wait=len(samples) == 0)
+
+    with io.file_assembler(arguments.output) as file:
+        ending: Optional[BaseException] = None
+        try:
+            listen(poll, receiver.statistics, file, lambda: arguments.timeout or math.inf,
+                   PIPE_DRAIN_SECONDS if recording.length is None else 0)
+        except (KeyboardInterrupt, ValueError) as error:  # the latter for a damaged recording
+            ending = error
+        if not file.is_complete and (not ending or file_options.is_file(arguments.output)):
+            for packet in receiver.flush():
+                file.take(packet.data)
+    best = receiver.best
+    outcome = rx_report.outcome(best.reading.modem, receiver.statistics(), file, ending,
+                                has_searched=best.reading.iq_offset is None)
+    outcome.explain_recording(recording, readings, best.reading)
+    outcome.tell(arguments.json)
+    if arguments.plot is not None:
+        from ..io._picture import draw  # Matplotlib is slow to import
+
+        draw(arguments.plot, f"{os.path.basename(arguments.input)}: {outcome.summary()}", heard,
+             best.bursts, best.reading,
+             outcome.offset_hz if outcome.has_bursts else best.reading.iq_offset)
+    outcome.fail_if_incomplete()
 
 
-def listen(graph: flowgraph.running, file: assembly, timeout: Optional[float],
-           is_radio: bool, is_pipe: bool) -> None:
-    file.heard_at, drained_at = time.monotonic(), math.inf
-    while graph.goes_on() and not file.error:
-        patience = math.inf if timeout is None else timeout
-        if timeout is None and is_radio and file.size is not None:
-            patience = RADIO_TIMEOUT_SECONDS
-        if file.is_complete:
-            drained_at = min(drained_at, time.monotonic() + is_pipe * PIPE_DRAIN_SECONDS)
-        if time.monotonic() >= min(drained_at, file.heard_at + patience):
-            return
+def from_radio(arguments: argparse.Namespace, settings: radio.settings) -> None:
+    for name in ("plot", "variable"):
+        if getattr(arguments, name) is not None:
+            raise ValueError(f"--{name} is given; it needs a recording or a pipe as --input")
+    modem = modem_options.modem_of(arguments)
+    file_options.check_output(arguments.output)
+    with radio_options.naming_options(arguments):
+        receiver = radio.receiver(modem, settings, arguments.threads)
 
+    def timeout() -> float:
+        return arguments.timeout or (math.inf if file.size is None else RADIO_TIMEOUT_SECONDS)
 
-def report(arguments: argparse.Namespace, modem: modem_config, seen: dict[str, Any],
-           file: assembly, prefix: str) -> None:
-    name, problem = (("gaps", gaps_text(file.missing())) if file.has_begun else
-                     diagnosis.finding(seen, modem))
-    if arguments.json:
-        print(json.dumps({"format_version": 1, "complete": file.is_complete,
-                          "finding": "complete" if file.is_complete else name,
-                          "bytes": file.received, "size": file.size, "missing": file.missing(),
-                          "other_packets": file.other_packets, **seen}, indent=2), flush=True)
-    if file.has_begun:
-        print(f"Received {status_line(seen, file)}", file=sys.stderr)
-        if file.other_packets:
-            print(f"Ignored {file.other_packets} packets of another file", file=sys.stderr)
-    if not file.is_complete:
-        raise Failure(prefix + (problem if file.has_begun else f"received nothing: {problem}"))
+    with io.file_assembler(arguments.output) as file:
+        ending: Optional[BaseException] = None
+        try:
+            with receiver:
+                say(receiver.description)
+                listen(lambda: receiver.poll(POLL_SECONDS), receiver.statistics, file, timeout, 0)
+        except (KeyboardInterrupt, radio.error) as error:
+            ending = error
+        if not ending or file_options.is_file(arguments.output):
+            try:
+                for packet in receiver.poll(0):
+                    file.take(packet.data)
+            except radio.error as error:
+                ending = ending or error
+    outcome = rx_report.outcome(modem, receiver.statistics(), file, ending)
+    outcome.notes += receiver.troubles()
+    outcome.tell(arguments.json)
+    outcome.fail_if_incomplete()
 
 
 def run(arguments: argparse.Namespace) -> int:
-    is_radio = radios.is_chosen(arguments)
+    settings = radio_options.settings_of(arguments)
     if arguments.json and arguments.output == file_options.STANDARD:
         raise ValueError("--json needs standard output; give --output FILE")
     if arguments.timeout is not None and not arguments.timeout > 0:
         raise ValueError(f"--timeout is {arguments.timeout}; it must be above 0")
-    if is_radio:
-        modem = modem_options.modem_of(arguments)
-        file_options.check_output(arguments.output)
+    if settings is not None:
+        from_radio(arguments, settings)
     else:
-        recording = file_options.reader_of(arguments)
-        source = reader_block(recording)
-        modem = modem_options.modem_of(arguments, recording.metadata)
-        file_options.check_output(arguments.output, recording.files)
-    # The status line counts what the blocks would warn of.
-    gr.logging().set_default_level(gr.log_levels.err)
-    listener = receiver(modem, arguments.threads, drop_when_late=is_radio)
-    if is_radio:
-        source = radios.open_radio(arguments, modem, transmits=False)
-    file = assembly(arguments.output)
-    listener.set_packet_handler(file.hear)
-
-    is_pipe = not is_radio and recording.length is None
-    prefix = ""
-    try:
-        with flowgraph.running(source, listener,
-                               status=lambda: status_line(listener.statistics(), file)) as graph:
-            listen(graph, file, arguments.timeout, is_radio, is_pipe)
-    except KeyboardInterrupt:
-        prefix = "interrupted; "
-    if file.error:
-        raise file.error
-    file.close()
-    report(arguments, modem, listener.statistics(), file, prefix)
+        with file_options.reader_of(arguments) as recording:
+            from_recording(arguments, recording)
     return DONE

@@ -3,13 +3,11 @@
 
 import argparse
 import json
-import os
 from typing import Any
 
 from .. import channel_config, frame_config, sim
 from ..sim import _link, _report
-from . import channel_options, modem_options, values, workers
-from .channel import radio_channel_of
+from . import channel_options, file_options, modem_options, values, workers
 from .status import DONE, Failure
 
 DEFAULT_FRAMES = 200
@@ -92,7 +90,7 @@ def modem_link_of(arguments: argparse.Namespace) -> sim.modem_link:
              for name in ("detector", "turbo", *_link.DETECTOR_OPTIONS)}
     refuse_options(arguments, {"preset": None, **usual}, "--profile has no use for it")
     modem = modem_options.modem_of(arguments)
-    return sim.modem_link(modem, radio_channel_of(arguments, modem), arguments.qam,
+    return sim.modem_link(modem, channel_options.radio_channel_of(arguments, modem), arguments.qam,
                           arguments.code_rate or "1/2", arguments.carrier_offset_hz,
                           arguments.clock_offset_ppm, arguments.perfect_knowledge, arguments.seed)
 
@@ -118,14 +116,6 @@ def link_of(arguments: argparse.Namespace) -> sim.link:
     )
 
 
-def check_plot_file(file: str) -> None:
-    """Refuses before the run what would fail after it."""
-    if os.path.splitext(file)[1].lower() not in (".png", ".svg", ".pdf"):
-        raise ValueError(f"--plot is {file!r}; it must end in .png, .svg or .pdf")
-    if os.path.isdir(file) or not os.access(os.path.dirname(file) or ".", os.W_OK):
-        raise ValueError(f"--plot is {file!r}; it must name a file in a writable directory")
-
-
 def save_plot(file: str, setup: _link.any_link, points: list[sim.point]) -> None:
     from ..sim._plot import plot_curves  # Matplotlib is slow to import
 
@@ -144,7 +134,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     setup: _link.any_link = modem_link_of(arguments) if arguments.profile else link_of(arguments)
     if arguments.plot is not None:
-        check_plot_file(arguments.plot)
+        file_options.check_picture(arguments.plot)
     stop = {"frame_errors": arguments.frame_errors, "bit_errors": arguments.bit_errors}
     frames = arguments.frames
     if frames is None:

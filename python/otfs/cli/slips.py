@@ -2,7 +2,8 @@
 """Warns of option values that are legal, but were surely meant in another unit."""
 
 import argparse
-import sys
+
+from .status import say
 
 # An option, its unit, the least size that people mean, and a value as they would mean it.
 LEAST_MEANT = (
@@ -17,7 +18,7 @@ LEAST_MEANT = (
 
 
 def warn(text: str) -> None:
-    print(f"Warning: {text}", file=sys.stderr, flush=True)
+    say(f"Warning: {text}")
 
 
 def warn_of_units(arguments: argparse.Namespace) -> None:

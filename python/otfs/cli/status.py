@@ -1,10 +1,47 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How a command ends. A ValueError means bad usage."""
+"""How a command is doing, and how it ends. A ValueError means bad usage."""
+
+import shutil
+import sys
+import time
+from collections.abc import Callable
 
 DONE = 0
 FAILED = 1
 BAD_USAGE = 2
 
+CLEAR_LINE = "\033[K"
+
 
 class Failure(Exception):
     """The command could not do its job; the text says why."""
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+class status_line:
+    """Redraws one line on a terminal, and adds a line to a log now and then."""
+
+    def __init__(self, text: Callable[[], str]) -> None:
+        self._text = text
+        self._is_live = sys.stderr.isatty()
+        self._shown_at = time.monotonic()
+
+    def refresh(self) -> None:
+        if time.monotonic() - self._shown_at < (0.25 if self._is_live else 2):
+            return
+        self._shown_at = time.monotonic()
+        if self._is_live:
+            line = self._text()[: shutil.get_terminal_size().columns - 1]
+            print(CLEAR_LINE + line, end="\r", file=sys.stderr, flush=True)
+        else:
+            say(self._text())
+
+    def __enter__(self) -> "status_line":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._is_live:
+            print(CLEAR_LINE, end="", file=sys.stderr, flush=True)

@@ -3,15 +3,13 @@
 
 import argparse
 import json
-import sys
-import time
+import math
+from typing import Any
 
-from .. import _flowgraph as flowgraph, io, transmitter
-from ..io._blocks import writer_block
-from . import file_options, modem_options, radios, values
-from .status import DONE, Failure
-
-RADIO_DRAIN_SECONDS = 0.25  # for the samples in the driver's and the radio's buffers
+from .. import burst_transmitter, io, modem_config, radio
+from ..io._transfer import HEADER
+from . import file_options, modem_options, radio_options, rate_options, values
+from .status import DONE, say, status_line
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,8 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                        help="default: standard input")
     choice = group.add_mutually_exclusive_group(required=True)
     choice.add_argument("--output", metavar="IQFILE", help=file_options.RECORDING_HELP)
-    radios.add_devices(choice)
+    radio_options.add_devices(choice)
     file_options.add_format(group)
+    rate_options.add_arguments(group, "the link's own, or one that the radio has", "0")
     group.add_argument("--repeat", type=values.whole_number, default=1, metavar="COUNT",
                        help="send a file this often, so that the receiver can fill its gaps")
     group.add_argument("--json", action="store_true", help="print the totals as one JSON object")
@@ -32,55 +31,79 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     signal.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
                         default="1/2", help="default 1/2")
     modem_options.add_backoff(signal)
-    radios.add_settings(parser)
+    radio_options.add_settings(parser)
+
+
+def packets_of(arguments: argparse.Namespace, modem: modem_config) -> io.file_packets:
+    # One packet fills one frame, so a lost frame costs nothing of its neighbours. Only where the
+    # header would take most of a frame does a packet span several.
+    size = max(modem.payload_bytes(arguments.qam, arguments.code_rate), 4 * HEADER.size)
+    try:
+        return io.file_packets(arguments.input, size, arguments.repeat)
+    except ValueError as error:
+        raise ValueError(str(error).replace("repeat is", "--repeat is")) from None
+
+
+def totals(modem: modem_config, packets: io.file_packets, sent: dict[str, Any]) -> str:
+    seconds = sent["frames"] * modem.burst_samples / modem.sample_rate
+    return (f"{packets.sent} bytes in {sent['frames']} frames, {seconds:.3g} s at "
+            f"{sent['iq_rate'] / 1e6:g} MS/s")
+
+
+def send_to_recording(arguments: argparse.Namespace, packets: io.file_packets) -> dict[str, Any]:
+    (how,) = rate_options.readings_of(arguments)
+    modem, offset = how.modem, how.iq_offset or 0
+    sender = burst_transmitter(modem, arguments.qam, arguments.code_rate, arguments.backoff_db,
+                               how.iq_rate, offset)
+    centre = None if arguments.frequency is None else arguments.frequency - offset
+    length = packets.count and math.ceil(
+        packets.count * modem.burst_samples * how.iq_rate / modem.sample_rate)
+    stated = io.metadata(how.iq_rate, centre, modem, offset)
+
+    def statistics() -> dict[str, Any]:
+        return {"dropped_packets": 0, **sender.statistics(), "iq_rate": how.iq_rate}
+
+    with file_options.writer_of(arguments, "--format", stated, length, [arguments.input]) as output:
+        with status_line(lambda: totals(modem, packets, statistics())) as status:
+            for packet in packets:
+                output.write(sender.push(packet) if packet else sender.flush())
+                status.refresh()
+        output.write(sender.flush())
+    return statistics()
+
+
+def send_to_radio(arguments: argparse.Namespace, modem: modem_config, settings: radio.settings,
+                  packets: io.file_packets) -> dict[str, Any]:
+    with radio_options.naming_options(arguments):
+        sender = radio.transmitter(modem, settings, arguments.qam, arguments.code_rate,
+                                   arguments.backoff_db)
+    try:
+        with sender, status_line(lambda: totals(modem, packets, sender.statistics())) as status:
+            say(sender.description)
+            for packet in packets:
+                if packet:
+                    sender.send(packet)
+                sender.check()
+                status.refresh()
+    finally:
+        for trouble in sender.troubles():
+            say(trouble)
+    return sender.statistics()
 
 
 def run(arguments: argparse.Namespace) -> int:
-    is_radio = radios.is_chosen(arguments)
+    settings = radio_options.settings_of(arguments)
     if arguments.json and arguments.output == file_options.STANDARD:
         raise ValueError("--json and --output - both need standard output; give one of the two")
-    if arguments.repeat < 1:
-        raise ValueError(f"--repeat is {arguments.repeat}; it must be at least 1")
     file_options.refuse_swapped_files(arguments.input, arguments.output or "")
     modem = modem_options.modem_of(arguments)
-    sender = transmitter(modem, arguments.qam, arguments.code_rate, arguments.backoff_db,
-                         radios.LENGTH_TAG_KEY)
-    # One packet fills one frame, so a lost frame costs nothing of its neighbours.
-    size = max(modem.payload_bytes(arguments.qam, arguments.code_rate), 88)
-    packets = io.file_packets(arguments.input, size, arguments.repeat)
-    if is_radio:
-        sink = radios.open_radio(arguments, modem, transmits=True)
-    else:
-        output = file_options.writer_of(
-            arguments, "--format", io.metadata(modem.sample_rate, arguments.frequency, modem),
-            packets.count and packets.count * modem.burst_samples, [arguments.input])
-        sink = writer_block(output)
-
-    def totals() -> str:
-        frames = sender.statistics()["frames"]
-        seconds = frames * modem.burst_samples / modem.sample_rate
-        rate = f"{modem.sample_rate / 1e6:g} MS/s"
-        return f"{packets.sent} bytes in {frames} frames, {seconds:.3g} s at {rate}"
-
-    padding = [] if arguments.soapy is None else [radios.silence_after_bursts()]
-    with flowgraph.running(sender, *padding, sink, status=totals) as graph:
-        for packet in packets:
-            while packet and graph.goes_on(0) and not sender.send(packet, flowgraph.POLL_SECONDS):
-                pass
-            if not graph.goes_on(0):
-                raise getattr(sink, "error", None) or Failure("the radio stopped taking samples")
-        sender.finish()
-        while graph.goes_on():
-            pass
-    if is_radio:
-        time.sleep(RADIO_DRAIN_SECONDS)
-    else:
-        output.close()
-    statistics = sender.statistics()
+    with packets_of(arguments, modem) as packets:
+        sent = (send_to_recording(arguments, packets) if settings is None else
+                send_to_radio(arguments, modem, settings, packets))
     if arguments.json:
-        print(json.dumps({"format_version": 1, "bytes": packets.sent, **statistics}, indent=2))
-    print(f"Sent {totals()}", file=sys.stderr)
-    if statistics["limited_samples"]:
-        print(f"{statistics['limited_samples']} samples were limited to full scale; raise "
-              "--backoff-db to avoid that", file=sys.stderr)
+        print(json.dumps({"format_version": 1, "bytes": packets.sent, **sent}, indent=2))
+    say(f"Sent {totals(modem, packets, sent)}")
+    if sent["limited_samples"]:
+        say(f"{sent['limited_samples']} samples were limited to full scale; raise --backoff-db to "
+            "avoid that")
     return DONE

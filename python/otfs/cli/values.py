@@ -7,11 +7,11 @@ import math
 import re
 from collections.abc import Callable
 
-from .. import path
+from .. import code_rates, path
 from . import slips
 
 MAX_POINTS = 1000
-CODE_RATES = ("1/3", "1/2", "2/3", "3/4", "5/6")
+CODE_RATES = tuple(code_rates())
 QAM_ORDERS = (4, 16, 64, 256)
 # No radio works in millihertz, so "m" is mega too.
 PREFIXES = {"": 0, "k": 3, "m": 6, "g": 9}
@@ -47,6 +47,13 @@ decibels = quantity("12 or -3.5dB", {"db": 0})
 seconds = quantity("2.5, 10s or 500ms", {"s": 0, "sec": 0, "ms": -3})
 speed_kmh = quantity("120 or 120km/h", {"km/h": 0, "kmh": 0, "kph": 0})
 ppm = quantity("20 or -2.5ppm", {"ppm": 0})
+
+
+def with_prefix(value: float, unit: str = "Hz", digits: int = 6) -> str:
+    """The reverse of hertz(): 915e6 is "915 MHz"."""
+    prefix, scale = next(((prefix, scale) for prefix, scale in (("G", 1e9), ("M", 1e6), ("k", 1e3))
+                          if abs(value) >= scale), ("", 1))
+    return f"{value / scale:.{digits}g} {prefix}{unit}"
 
 
 def keyword(word: str) -> str:

@@ -3,6 +3,7 @@
 
 import dataclasses
 import os
+import re
 from collections.abc import Iterator
 from typing import Any, Optional
 
@@ -16,6 +17,10 @@ from ._source import byte_source, source
 
 DETACHED = ".hdr"
 HEADER_BYTES = 149  # a serialised dictionary of fixed keys; the stream's tags follow in another
+# Short keys with booleans, numbers or a time. pmt would take minutes over a damaged length.
+HEADER_SHAPE = re.compile(rb"([\x07\x09]\x07\x02\x00(\x04\w{4}|\x05\w{5}|\x07\w{7})"
+                          rb"([\x00\x01]|\x03.{4}|[\x04\x0b].{8}|\x0c\0\0\0\x02\x0b.{8}\x04.{8}))+"
+                          rb"\x06", re.S)
 MAX_TAG_BYTES = 1 << 20
 AXES = dict(enumerate(("i1", "<i2", "<i4", "<i4", "<i8", "<f4", "<f8")))  # by gr_file_types
 
@@ -45,11 +50,11 @@ def entry(dictionary: Any, key: str) -> Any:
 
 def parse(text: bytes, place: int) -> header:
     try:
-        fields = pmt.deserialize_str(text) if starts_with_header(text) else pmt.PMT_NIL
+        fields = pmt.deserialize_str(text) if HEADER_SHAPE.fullmatch(text) else pmt.PMT_NIL
         version, item_bytes, kind, size, data_bytes = (
             int(entry(fields, key)) for key in ("version", "size", "type", "strt", "bytes"))
         is_complex, rate = entry(fields, "cplx"), entry(fields, "rx_rate")
-    except (ValueError, RuntimeError, TypeError, OverflowError, MemoryError):
+    except (ValueError, RuntimeError, TypeError, OverflowError):
         raise ValueError(f"the header at byte {place} is damaged") from None
     if version != 0 or kind not in AXES or size < HEADER_BYTES or data_bytes < 0:
         raise ValueError(f"the header at byte {place} is damaged, or of a version after 0")

@@ -38,6 +38,10 @@ def listing(names: list[str]) -> str:
     return ", ".join([f"{name!r:.80}" for name in names[:8]] + ["..."] * (len(names) > 8))
 
 
+def text_of(file: str) -> bytes:
+    return _files.head_of(file, min(os.path.getsize(file), MAX_BYTES + 1))
+
+
 def dataset_name(meta: Json) -> str:
     name = field(meta["global"], "core:dataset", str, "")
     if name != os.path.basename(name):
@@ -59,8 +63,7 @@ def source_of(meta: Json, file: str, dataset: range) -> source:
 
 def open_pair(named: str) -> source:
     meta_file = partner(named, META)
-    with open(meta_file, "rb") as text:
-        meta = _sigmf_meta.parse(text.read(MAX_BYTES + 1))
+    meta = _sigmf_meta.parse(text_of(meta_file))
     name = dataset_name(meta)
     file = os.path.join(os.path.dirname(meta_file), name) if name else partner(named, DATA)
     if not os.path.exists(file) or os.path.getsize(file) == 0:
@@ -95,8 +98,7 @@ def open_archive(file: str) -> source:
 
 
 def open_collection(file: str) -> source:
-    with open(file, "rb") as text:
-        collection = _sigmf_meta.parse(text.read(MAX_BYTES + 1), "collection")["collection"]
+    collection = _sigmf_meta.parse(text_of(file), "collection")["collection"]
     names = []
     for stream in field(collection, "core:streams", list, []):
         if not isinstance(stream, dict):  # the older form is [name, hash]

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What otfs rx tells: its progress, where the signal was, and what is missing and why."""
+
+import json
+from collections.abc import Sequence
+from typing import Any, Optional
+
+from .. import io, modem_config, radio
+from ..io._readings import reading
+from . import diagnosis, file_options, rate_options
+from .status import Failure, say
+from .values import with_prefix
+
+MOST_GAPS_SHOWN = 20
+
+
+def progress(seen: dict[str, Any], file: io.file_assembler) -> str:
+    lost = seen["failed_frames"] + seen["dropped_frames"] + seen["cut_bursts"]
+    size = "" if file.size is None else f" of {file.size}"
+    line = f"{file.received}{size} bytes, {seen['frames']} frames, {lost} lost"
+    if "snr_db" in seen:
+        return line + f", SNR {seen['snr_db']:.1f} dB, offset {seen['carrier_offset_hz']:+.0f} Hz"
+    return line + f", level {seen['level_dbfs']:.0f} dBFS"
+
+
+def gaps_text(gaps: list[tuple[int, Optional[int]]]) -> str:
+    words = [f"{first} to the end" if last is None else f"{first}-{last}" for first, last in gaps]
+    if len(words) > MOST_GAPS_SHOWN:
+        words[MOST_GAPS_SHOWN - 1: -1] = [f"{len(words) - MOST_GAPS_SHOWN} more (--json lists all)"]
+    return "missing bytes " + ", ".join(words)
+
+
+class outcome:
+    """`ending` is what stopped the run early: Ctrl-C, a failed radio or a damaged recording."""
+
+    def __init__(self, modem: modem_config, seen: dict[str, Any], file: io.file_assembler,
+                 ending: Optional[BaseException], has_searched: bool = False) -> None:
+        self._seen, self._file, self._ending = seen, file, ending
+        self._finding, self._problem = (("gaps", gaps_text(file.missing())) if file.has_begun else
+                                        diagnosis.finding(seen, modem, has_searched))
+        self.has_bursts = seen["bursts"] > 0
+        self.offset_hz: float = seen.get("iq_offset", 0)
+        self.notes: list[str] = []
+        if self.has_bursts and seen.get("mirrored"):
+            self.notes.append("The spectrum is mirrored: I and Q are swapped")
+
+    def explain_recording(self, recording: io.reader, readings: Sequence[reading],
+                          best: reading) -> None:
+        if not self._file.is_complete and (advice := file_options.format_advice(recording)):
+            self._problem = f"{advice} ({self._problem.partition(';')[0]})"
+        elif not self._seen["packets"] and not rate_options.fits(readings[0]):
+            self._problem += (f". The recording's {with_prefix(readings[0].iq_rate, 'S/s')} cannot "
+                              f"hold this profile: {rate_options.shortfall(readings[0])}")
+        if not self.has_bursts:
+            return
+        if best is not readings[0] and not best.is_resampled:
+            self.notes.append(f"The link runs at {with_prefix(best.iq_rate, 'S/s')}, as fast as "
+                              "the samples")
+        if best.iq_offset is None and self.offset_hz:
+            self.notes.append(self._place(recording.metadata.frequency_hz))
+
+    def _place(self, centre_hz: Optional[float]) -> str:
+        side = "above" if self.offset_hz > 0 else "below"
+        carrier = f", at {with_prefix(centre_hz + self.offset_hz, digits=7)}" if centre_hz else ""
+        return (f"Found the signal {with_prefix(abs(self.offset_hz), digits=4)} {side} the "
+                f"centre{carrier}")
+
+    def summary(self) -> str:
+        return (f"received {progress(self._seen, self._file)}" if self._file.has_begun else
+                f"received nothing: {self._problem}")
+
+    def tell(self, as_json: bool) -> None:
+        file = self._file
+        if as_json:
+            print(json.dumps({"format_version": 1, "complete": file.is_complete,
+                              "finding": self._name(), "bytes": file.received, "size": file.size,
+                              "missing": file.missing(), "other_packets": file.other_packets,
+                              **self._seen}, indent=2), flush=True)
+        for note in self.notes:
+            say(note)
+        if file.has_begun:
+            say(f"Received {progress(self._seen, file)}")
+            if file.other_packets:
+                say(f"Ignored {file.other_packets} packets of another file")
+
+    def _name(self) -> str:
+        if isinstance(self._ending, radio.error):
+            return "radio_failed"
+        return "complete" if self._file.is_complete else self._finding
+
+    def fail_if_incomplete(self) -> None:
+        """A fault of the input is a failure even if the file is whole."""
+        has_begun, is_complete = self._file.has_begun, self._file.is_complete
+        if isinstance(self._ending, Exception):
+            gaps = f"; {self._problem}" if has_begun and not is_complete else ""
+            raise Failure(f"{self._ending}{gaps}")
+        if not is_complete:
+            problem = self._problem if has_begun else self.summary()
+            raise Failure(f"interrupted; {problem}" if self._ending else problem)
