@@ -2,10 +2,11 @@
 import contextlib
 
 import numpy as np
+import pmt
 import pytest
 from companion_support import EXAMPLES, compile_with_grcc, show_until
 from gnuradio import blocks
-from support import VIRTUAL_RADIO
+from radio_support import resampled, virtual_radio
 
 
 @contextlib.contextmanager
@@ -72,13 +73,46 @@ def test_the_modem_shows_its_channel_and_figures(tmp_path):
         assert (axes.width(), axes.height()) == pytest.approx((1.92e6 / 256, 24 / 1.92))
 
 
-def test_the_usrp_examples_talk_over_the_virtual_radio(tmp_path, monkeypatch):
-    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(VIRTUAL_RADIO))
-    device = f"type=soapy,driver=otfs_virtual,file={tmp_path}/air.cf32,log={tmp_path}/"
-    sender = compile_with_grcc(EXAMPLES / "usrp_transmit.grc", tmp_path)(device=device + "tx")
+@pytest.fixture(scope="module")
+def usrp_transmit(tmp_path_factory):
+    return compile_with_grcc(EXAMPLES / "usrp_transmit.grc", tmp_path_factory.mktemp("grcc"))
+
+
+def opened(window_class, radio):
+    """As the generated main() does it."""
+    window = window_class(device=radio.arguments)
+    window_class.__init__.__globals__["snippets_main_after_init"](window)
+    return window
+
+
+def test_the_usrp_examples_talk_at_rates_that_their_radios_round(usrp_transmit, tmp_path):
+    rates = 100e6 / 26, 64e6 / 17
+    one = virtual_radio(tmp_path / "one", "uhd", "master_clock=100e6")
+    other = virtual_radio(tmp_path / "other", "uhd", "master_clock=64e6")
+    sender = opened(usrp_transmit, one)
     with running(sender):
-        show_until(lambda: (tmp_path / "tx").read_text().count("burst_end") >= 8)
-    listener = compile_with_grcc(EXAMPLES / "usrp_receive.grc", tmp_path)(device=device + "rx")
+        show_until(lambda: len(one.logged("burst_end")) >= 8)
+    resampled(one.sent(), *rates).tofile(other.air)
+    listener = opened(compile_with_grcc(EXAMPLES / "usrp_receive.grc", tmp_path), other)
     with running(listener):
         show_until(lambda: shown_packets(listener) >= 8)
-    assert listener.receiver.statistics()["missed_packets"] == 0
+    assert (one.last("rate"), other.last("rate")) == pytest.approx(rates)
+    seen = listener.receiver.statistics()
+    assert seen["missed_packets"] == 0 and abs(seen["clock_offset_ppm"]) < 10
+
+
+def test_a_plain_burst_leaves_without_the_time_of_an_earlier_one(usrp_transmit, tmp_path):
+    radio = virtual_radio(tmp_path, "uhd")
+    window = opened(usrp_transmit, radio)
+    window.msg_disconnect((window.timer, "strobe"), (window.packets, "generate"))
+    timed = pmt.dict_add(pmt.make_dict(), pmt.intern("tx_time"),
+                         pmt.cons(pmt.from_uint64(5), pmt.from_double(0.25)))
+    retuned = pmt.dict_add(pmt.make_dict(), pmt.intern("tx_freq"), pmt.from_double(868e6))
+    with running(window):
+        show_until(lambda: radio.logged("burst_end"))  # the generator's own, at its start
+        for count, metadata in enumerate((timed, pmt.make_dict(), retuned), 2):
+            window.packets.message_port_pub(pmt.intern("pdus"),
+                                            pmt.cons(metadata, pmt.init_u8vector(1, [1])))
+            show_until(lambda: len(radio.logged("burst_end")) == count)
+    assert radio.logged("burst_time") == ["-1", "5250000000", "-1", "-1"]
+    assert radio.last("RF") + radio.last("BB") == 868e6

@@ -1,98 +1,195 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A SoapySDR radio made of files, for `driver=otfs_virtual`. Its arguments:
-//   file      cf32 samples to receive, or where to put those transmitted
-//   log       where to write each setting and each end of a burst
-//   lose_at   the sample at which an overflow loses `lose` samples
+// A SoapySDR radio made of files. virtual_habits.h lists the habits that it can be given.
+#include "virtual_stream.h"
+
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Registry.hpp>
-#include <algorithm>
-#include <array>
-#include <chrono>
-#include <cmath>
-#include <complex>
-#include <fstream>
-#include <thread>
+#include <memory>
 
+namespace virtual_sdr {
 namespace {
 
-using sample = std::complex<float>;
 using names = std::vector<std::string>;
+using SoapySDR::ArgInfo;
+using SoapySDR::Kwargs;
+using SoapySDR::Range;
+using SoapySDR::RangeList;
 
-class virtual_radio : public SoapySDR::Device
+RangeList ranges_of(const std::vector<double>& values)
+{
+    RangeList ranges;
+    for (const double value : values) {
+        ranges.emplace_back(value, value);
+    }
+    return ranges;
+}
+
+class radio : public SoapySDR::Device
 {
 public:
-    explicit virtual_radio(SoapySDR::Kwargs arguments)
-        : d_path(arguments["file"]),
-          d_log(arguments["log"], std::ios::app),
-          d_lose_at(std::stoll("0" + arguments["lose_at"])),
-          d_lose(std::stoll("0" + arguments["lose"]))
+    explicit radio(const Kwargs& arguments) : d_habits(arguments)
     {
-        d_log << std::unitbuf;
-        d_log.precision(12);
+        d_habits.fault_in("open");
+    }
+    ~radio() override { d_habits.log("closed", 1); }
+
+    size_t getNumChannels(int direction) const override
+    {
+        const bool is_mute = direction == SOAPY_SDR_TX && d_habits.count("mute") != 0;
+        return is_mute ? 0 : d_last_channel + 1;
+    }
+    std::string getFrontendMapping(int) const override { return d_mapping; }
+    void setFrontendMapping(int, const std::string& mapping) override
+    {
+        d_habits.log("subdevice", d_mapping = mapping);
     }
 
-    size_t getNumChannels(int) const override { return 1; }
-    names getStreamFormats(int, size_t) const override { return { SOAPY_SDR_CF32 }; }
-    size_t getStreamMTU(SoapySDR::Stream*) const override { return 8192; }
-
     names listAntennas(int, size_t) const override { return { "A", "B" }; }
-    std::string getAntenna(int, size_t) const override { return d_antenna; }
-    void setAntenna(int, size_t, const std::string& name) override
+    void setAntenna(int, size_t channel, const std::string& name) override
     {
-        d_log << "antenna " << (d_antenna = name) << '\n';
+        log(channel, "antenna", name);
     }
 
     names listGains(int, size_t) const override { return { "PGA" }; }
-    SoapySDR::Range getGainRange(int, size_t, const std::string&) const override
+    Range getGainRange(int, size_t, const std::string&) const override
     {
         return { 0, 60, 1 };
     }
     double getGain(int, size_t, const std::string&) const override { return d_gain; }
-    void setGain(int, size_t, const std::string&, double gain) override
+    void setGain(int, size_t channel, const std::string&, double gain) override
     {
-        d_log << "gain " << (d_gain = gain) << '\n';
+        log(channel, "gain", d_gain = gain);
+    }
+    bool hasGainMode(int direction, size_t) const override
+    {
+        return direction == SOAPY_SDR_RX;
+    }
+    void setGainMode(int, size_t channel, bool automatic) override
+    {
+        log(channel, "automatic_gain", automatic);
     }
 
-    names listFrequencies(int, size_t) const override { return { "RF", "BB" }; }
-    SoapySDR::RangeList
-    getFrequencyRange(int, size_t, const std::string& name) const override
+    names listFrequencies(int, size_t) const override
     {
-        return { name == "RF" ? SoapySDR::Range(70e6, 6e9)
-                              : SoapySDR::Range(-30e6, 30e6) };
+        return d_stages == "1" ? names{ "RF" } : names{ "RF", "BB" };
+    }
+    RangeList getFrequencyRange(int, size_t, const std::string& name) const override
+    {
+        const double reach = d_stages == "1" ? 0 : 30e6;
+        return { name == "RF" ? Range(70e6, 6e9) : Range(-reach, reach) };
     }
     double getFrequency(int, size_t, const std::string& name) const override
     {
-        return d_frequencies[name == "RF"];
+        return name == "RF" ? d_oscillator : d_digital_shift;
+    }
+    void
+    setFrequency(int direction, size_t channel, double hz, const Kwargs& how) override
+    {
+        Device::setFrequency(direction, channel, hz, d_stages == "deaf" ? Kwargs() : how);
     }
     void setFrequency(
-        int, size_t, const std::string& name, double hz, const SoapySDR::Kwargs&) override
+        int, size_t channel, const std::string& name, double hz, const Kwargs&) override
     {
-        const SoapySDR::Range range = getFrequencyRange(0, 0, name)[0];
-        d_frequencies[name == "RF"] = std::clamp(hz, range.minimum(), range.maximum());
-        d_log << name << ' ' << d_frequencies[name == "RF"] << '\n';
+        d_habits.fault_in("tune");
+        const Range range = getFrequencyRange(0, 0, name)[0];
+        double& stage = name == "RF" ? d_oscillator : d_digital_shift;
+        log(channel, name, stage = std::clamp(hz, range.minimum(), range.maximum()));
+        d_tuned_at = steady::now();
     }
 
-    SoapySDR::RangeList getSampleRateRange(int, size_t) const override
+    double getMasterClockRate() const override { return d_habits.number("master_clock"); }
+    RangeList getSampleRateRange(int, size_t) const override
     {
-        return { { 1e5, 61.44e6 } };
+        return d_rates.empty() ? RangeList{ { 1e5, d_max_rate } } : ranges_of(d_rates);
     }
     double getSampleRate(int, size_t) const override { return d_rate; }
-    void setSampleRate(int, size_t, double rate) override
+    void setSampleRate(int, size_t channel, double rate) override
     {
-        d_log << "rate " << (d_rate = std::round(rate / 1e4) * 1e4) << '\n';
+        const double clock = getMasterClockRate();
+        if (d_rates.empty()) {
+            rate = std::min(rate, d_max_rate);
+            rate = clock > 0 ? clock / std::max(std::round(clock / rate), 1.0)
+                             : std::round(rate / 1e4) * 1e4;
+        } else if (std::count(d_rates.begin(), d_rates.end(), rate) == 0) {
+            throw std::runtime_error("that sample rate is not listed");
+        }
+        log(channel, "rate", d_rate = rate);
     }
 
+    RangeList getBandwidthRange(int, size_t) const override
+    {
+        return ranges_of(d_habits.list("bandwidths"));
+    }
+    void setBandwidth(int, size_t channel, double width) override
+    {
+        log(channel, "bandwidth", width);
+    }
+
+    names listClockSources() const override { return { "internal", "external" }; }
+    void setClockSource(const std::string& name) override
+    {
+        d_habits.log("clock_source", name);
+    }
+    names listTimeSources() const override { return { "internal", "external" }; }
+    void setTimeSource(const std::string& name) override
+    {
+        d_habits.log("time_source", name);
+    }
+    bool hasHardwareTime(const std::string&) const override { return true; }
+    long long getHardwareTime(const std::string&) const override
+    {
+        // Ten pulses a second keep the tests short.
+        const long long pulses =
+            (steady::now() - d_opened_at) / std::chrono::milliseconds(100);
+        return d_is_unplugged ? 0 : pulses * 100'000'000;
+    }
+    void setHardwareTime(long long time_ns, const std::string& what) override
+    {
+        d_habits.log("time_at_" + what, time_ns);
+    }
+
+    names listSensors() const override { return { "ref_locked" }; }
+    ArgInfo getSensorInfo(const std::string& name) const override
+    {
+        ArgInfo sensor;
+        sensor.key = sensor.name = name;
+        sensor.type = ArgInfo::BOOL;
+        sensor.value = "false"; // only an example, as a LimeSDR's is
+        return sensor;
+    }
+    std::string readSensor(const std::string&) const override
+    {
+        return d_is_unplugged ? "false" : "true";
+    }
+    names listSensors(int, size_t) const override { return { "lo_locked" }; }
+    ArgInfo getSensorInfo(int, size_t, const std::string& name) const override
+    {
+        return getSensorInfo(name);
+    }
+    std::string readSensor(int, size_t, const std::string&) const override
+    {
+        return is_locked() ? "true" : "false";
+    }
+
+    names getStreamFormats(int, size_t) const override { return { SOAPY_SDR_CF32 }; }
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return 8192; }
     SoapySDR::Stream* setupStream(int direction,
                                   const std::string&,
-                                  const std::vector<size_t>&,
-                                  const SoapySDR::Kwargs&) override
+                                  const std::vector<size_t>& channels,
+                                  const Kwargs&) override
     {
-        d_file =
-            std::fstream(d_path,
-                         std::ios::binary |
-                             (direction == SOAPY_SDR_RX ? std::ios::in : std::ios::out));
+        d_habits.fault_in("setup");
+        d_habits.log("locked", is_locked());
+        d_habits.log("channel", channels.back());
+        d_ports = channels.size();
+        d_stream = std::make_unique<stream>(d_habits, direction, d_rate);
         return reinterpret_cast<SoapySDR::Stream*>(this);
+    }
+    void closeStream(SoapySDR::Stream*) override
+    {
+        d_stream->play();
+        d_habits.fault_in("close");
     }
     int activateStream(SoapySDR::Stream*, int, long long, size_t) override
     {
@@ -109,17 +206,12 @@ public:
                     const void* const* buffers,
                     size_t count,
                     int& flags,
-                    long long,
+                    long long time_ns,
                     long) override
     {
-        d_file.write(static_cast<const char*>(buffers[0]), bytes_of(count)).flush();
-        d_samples += static_cast<long long>(count);
-        if ((flags & SOAPY_SDR_END_BURST) != 0 && count > 0) {
-            d_log << "burst_end " << d_samples << '\n';
-        }
-        return static_cast<int>(count);
+        const auto* from = static_cast<const sample*>(buffers[d_ports - 1]);
+        return d_stream->write(from, count, flags, time_ns);
     }
-
     int readStream(SoapySDR::Stream*,
                    void* const* buffers,
                    size_t count,
@@ -130,62 +222,56 @@ public:
         if (!d_is_active) {
             return SOAPY_SDR_TIMEOUT;
         }
-        if (d_lose > 0 && d_samples == d_lose_at) {
-            d_file.ignore(bytes_of(d_lose));
-            d_samples += d_lose;
-            return SOAPY_SDR_OVERFLOW;
-        }
-        count = std::min<size_t>(count,
-                                 d_samples < d_lose_at ? d_lose_at - d_samples : 65536);
         std::fill_n(static_cast<sample*>(buffers[0]), count, sample());
-        d_file.read(static_cast<char*>(buffers[0]), bytes_of(count));
-        flags = SOAPY_SDR_HAS_TIME;
-        time_ns = std::llround(static_cast<double>(d_samples) / d_rate * 1e9);
-        d_samples += static_cast<long long>(count);
-        // Never faster than a radio, however late the reader is.
-        std::this_thread::sleep_for(
-            std::chrono::duration<double>(static_cast<double>(count) / d_rate));
-        return static_cast<int>(count);
+        auto* to = static_cast<sample*>(buffers[d_ports - 1]);
+        return d_stream->read(to, count, flags, time_ns);
     }
-
-    int readStreamStatus(
-        SoapySDR::Stream*, size_t&, int&, long long&, long timeout_us) override
+    int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long) override
     {
-        std::this_thread::sleep_for(std::chrono::microseconds(timeout_us));
-        return SOAPY_SDR_TIMEOUT;
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+        return d_stream->status();
     }
 
 private:
-    static std::streamsize bytes_of(size_t count)
+    template <typename T>
+    void log(size_t channel, const std::string& name, const T& value)
     {
-        return static_cast<std::streamsize>(count * sizeof(sample));
+        d_habits.log(channel == d_last_channel ? name : "other_" + name, value);
     }
 
-    std::string d_path;
-    std::ofstream d_log;
-    long long d_lose_at;
-    long long d_lose;
-    std::fstream d_file;
-    long long d_samples = 0;
-    bool d_is_active = false;
-    std::string d_antenna = "A";
+    bool is_locked() const
+    {
+        return steady::now() - d_tuned_at >= seconds(d_habits.number("lock_ms") / 1e3);
+    }
+
+    habits d_habits;
+    const size_t d_last_channel = d_habits.count("channels", 1) - 1;
+    const std::string d_stages = d_habits.word("stages");
+    const std::vector<double> d_rates = d_habits.list("rates");
+    const double d_max_rate = d_habits.number("max_rate", 61.44e6);
+    const bool d_is_unplugged = d_habits.count("unplugged") != 0;
+    const steady::time_point d_opened_at = steady::now();
+    steady::time_point d_tuned_at;
+    std::unique_ptr<stream> d_stream;
+    size_t d_ports = 1;
+    std::atomic<bool> d_is_active{ false };
+    std::string d_mapping;
     double d_gain = 0;
     double d_rate = 1e6;
-    std::array<double, 2> d_frequencies{ 0, 100e6 };
+    double d_oscillator = 100e6;
+    double d_digital_shift = 0;
 };
 
-SoapySDR::KwargsList find_radio(const SoapySDR::Kwargs& arguments)
+SoapySDR::KwargsList find_radio(const Kwargs& arguments)
 {
     return arguments.count("file") != 0 ? SoapySDR::KwargsList{ arguments }
                                         : SoapySDR::KwargsList{};
 }
 
-SoapySDR::Device* make_radio(const SoapySDR::Kwargs& arguments)
-{
-    return new virtual_radio(arguments);
-}
+SoapySDR::Device* make_radio(const Kwargs& arguments) { return new radio(arguments); }
 
 const SoapySDR::Registry
     registration("otfs_virtual", &find_radio, &make_radio, SOAPY_SDR_ABI_VERSION);
 
 } // namespace
+} // namespace virtual_sdr

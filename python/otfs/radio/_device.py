@@ -51,8 +51,12 @@ class device(abc.ABC):
         """Turns automatic gain off too."""
 
     @abc.abstractmethod
-    def sensor(self, name: str) -> Optional[str]:
-        """The reading of a sensor of the channel or the board, or None if there is none."""
+    def is_locked(self, sensor: str) -> bool:
+        """By a sensor of the channel or the board. A radio without it counts as locked."""
+
+    @abc.abstractmethod
+    def gps_time(self) -> Optional[int]:
+        """In Unix seconds. None without a GPS receiver."""
 
     @abc.abstractmethod
     def time_of_last_pulse(self) -> Optional[float]:

@@ -12,6 +12,9 @@ GNU_RADIO_LINE = re.compile(r"(\S+) :\w+: (.*)")
 BLOCK_EXCEPTION = re.compile(r"ERROR thread\[.*?>\]: (.*)")
 STREAM_ERROR = re.compile(r"Soapy (?:source|sink) error: .*|USRP Source Block caught rx error.*")
 DRIVER_ERROR = re.compile(r"\[(?:ERROR|CRITICAL|FATAL)\] (.*)")
+# What GNU Radio and the C++ library print when an exception ends the process.
+TERMINATION = re.compile(r"terminate (reached|called)|Got std::")
+BACKTRACE = re.compile(r"0x[0-9a-f]+: ")
 LONGEST_LINE = 4096
 
 
@@ -23,6 +26,7 @@ class driver_log:
         self.complaint = ""  # the last error, which a stream may yet get over
         self.counts: collections.Counter[str] = collections.Counter()
         self._unfinished = ""
+        self._is_terminating = False
         self._shown: collections.deque[str] = collections.deque(maxlen=8)
 
     def read(self, text: str) -> None:
@@ -39,15 +43,20 @@ class driver_log:
         return line[marks.end():]
 
     def _read_line(self, line: str) -> None:
-        if found := BLOCK_EXCEPTION.search(line) or re.match(r"what\(\): +(.*)", line):
+        if found := BLOCK_EXCEPTION.search(line):
             self.exception = self.exception or found[1]
+        elif TERMINATION.search(line):
+            self._is_terminating = True
+        elif self._is_terminating:
+            if not BACKTRACE.match(line):
+                self.exception = self.exception or line.removeprefix("what():")
         elif found := STREAM_ERROR.search(line):
             self.complaint = found[0]
             if line.endswith("TIME_ERROR"):
                 self.counts["late_bursts"] += 1
             elif not line.endswith("TIMEOUT"):  # a full queue, and the sink tries again
                 self.counts["stream_errors"] += 1
-        elif line and not GNU_RADIO_LINE.match(line) and not line.startswith("terminate called"):
+        elif line and not GNU_RADIO_LINE.match(line):
             if found := DRIVER_ERROR.match(line):
                 self.complaint = found[1]
             if line not in self._shown and sys.stderr:

@@ -20,7 +20,7 @@ from ._settings import error, settings
 # How long the process may say nothing. A USRP may first have to load its FPGA.
 OPEN_SECONDS = 120
 ANSWER_SECONDS = 5
-ABORT_SECONDS = 1.5  # to let go of the radio after a failure or Ctrl-C
+ABORT_SECONDS = 2  # to let go of the radio after a failure or Ctrl-C
 # How long a stream may stand still; the shorter time is for one that is being closed anyway.
 STALL_SECONDS = 2
 STALL_AT_CLOSE_SECONDS = 0.5
@@ -49,6 +49,7 @@ class radio_process:
         self._failure: Optional[Exception] = None
         self._was_raised = self._streams = self._is_closed = False
         self._stalled_s = 0.0
+        self._errors_before_stall = 0
         self._kill_at: Optional[float] = None
 
         ours, theirs = socket.socketpair()
@@ -98,7 +99,9 @@ class radio_process:
         """Raises a failure that was not raised yet, unless it aborts."""
         try:
             with self.changed:
-                if self._stalled_s > STALL_AT_CLOSE_SECONDS and not self.has_ended:
+                errors = self.log.counts["stream_errors"] - self._errors_before_stall
+                is_down = self._stalled_s > (0 if errors else STALL_AT_CLOSE_SECONDS)
+                if is_down and not self.has_ended:
                     self._fail_on_stall()
                 self._stop(ABORT_SECONDS if abort else None)
             self.wait_for(lambda: False)
@@ -119,7 +122,8 @@ class radio_process:
         name = repr(self._wanted.arguments)
         lead = f"the radio {name} failed" if self._streams else f"cannot open the radio {name}"
         self._failure = self._failure or error(f"{lead}: {' '.join(reason.split())}")
-        self._stop(ABORT_SECONDS if self._streams else 0)
+        # A flowgraph whose start failed never returns from it.
+        self._stop(0 if self.description and not self._streams else ABORT_SECONDS)
 
     def _fail_quoting_driver(self, reason: str) -> None:
         self._fail(self.log.exception or
@@ -136,7 +140,9 @@ class radio_process:
         elif kind == "state":
             self.statistics, self._stalled_s = content
             self._streams = True
-            if self._stalled_s > STALL_SECONDS:
+            if self._stalled_s <= 0:
+                self._errors_before_stall = self.log.counts["stream_errors"]
+            elif self._stalled_s > STALL_SECONDS:
                 self._fail_on_stall()
         elif kind == "refused":
             self._failure = ValueError(*content)

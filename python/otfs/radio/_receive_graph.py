@@ -8,14 +8,18 @@ from gnuradio import blocks, gr
 
 from .. import modem_config, receiver
 from ._device import device
+from ._setup import comes_true
 from ._tuning import tuning
+
+CATCH_UP_SECONDS = 1
 
 
 class receive_graph:
     def __init__(self, radio: device, modem: modem_config, tuned: tuning, options: dict[str, Any],
                  on_packet: Callable[[bytes, dict[str, Any]], None]) -> None:
         self._source = radio.block
-        self._receiver = receiver(modem, drop_when_late=True, **tuned.front_end(modem), **options)
+        self._receiver = receiver(modem, drop_when_late=True, iq_rate=tuned.iq_rate,
+                                  iq_offset=tuned.iq_offset, **options)
         self._receiver.set_packet_handler(on_packet)
         self._graph = gr.top_block(catch_exceptions=True)
         self._graph.connect((radio.block, radio.port), self._receiver)
@@ -38,7 +42,10 @@ class receive_graph:
         return self._receiver.statistics()
 
     def close(self, report: Callable[[], None]) -> None:
-        report()
+        # What the radio gave before it failed may still lie in the buffer.
+        given = self.samples_moved()
+        comes_true(lambda: self.statistics()["samples"] >= given, CATCH_UP_SECONDS)
+        report()  # now too, since a driver that hangs never lets the flowgraph end
         self._graph.stop()
         self._graph.wait()
         report()

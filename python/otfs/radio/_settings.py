@@ -15,6 +15,10 @@ class error(RuntimeError):
     """The radio could not be opened, or failed. The text quotes its driver."""
 
 
+class refusal(ValueError):
+    """A setting that the open radio cannot take. Any other ValueError there is the driver's."""
+
+
 @dataclass(frozen=True)
 class settings:
     """Frequencies are in Hz and the gain is in dB. None leaves the choice to the radio.

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from .. import modem_config
 from ._device import device
-from ._settings import error, settings
+from ._settings import error, refusal, settings
 from ._tuning import tune, tuning
 
 LOCK_SECONDS = 2  # synthesisers lock in milliseconds, and references within a second
@@ -29,7 +29,7 @@ def choose(radio: device, wanted: settings, setting: str) -> None:
     names = radio.choices(setting)
     matches = [each for each in names if each.lower() == name.lower()]
     if not matches:
-        raise ValueError(f"{setting} is {name!r}; this radio has: {', '.join(names) or 'none'}")
+        raise refusal(f"{setting} is {name!r}; this radio has: {', '.join(names) or 'none'}")
     radio.choose(setting, name if name in names else matches[0])
 
 
@@ -45,9 +45,7 @@ def comes_true(condition: Callable[[], bool], seconds: float) -> bool:
 
 
 def locks(radio: device, sensor: str) -> bool:
-    """A radio without the sensor is taken to be locked."""
-    return comes_true(lambda: str(radio.sensor(sensor)).lower() not in ("false", "unlocked"),
-                      LOCK_SECONDS)
+    return comes_true(lambda: radio.is_locked(sensor), LOCK_SECONDS)
 
 
 def set_time_by_pulse(radio: device, source: str) -> None:
@@ -63,7 +61,7 @@ def set_time_by_pulse(radio: device, source: str) -> None:
     now = round(time.time())
     if "gps" in source.lower():
         time.sleep(0.2)  # for the receiver's sentence that names this second
-        now = int(float(radio.sensor("gps_time") or now))
+        now = radio.gps_time() or now
     radio.set_time_at_next_pulse(now + 1)
     await_pulse()
 
@@ -74,7 +72,7 @@ def set_gain(radio: device, wanted: settings, transmits: bool) -> float:
     if gain is None:
         gain = low if transmits else (low + high) / 2
     if not low <= gain <= high:
-        raise ValueError(f"gain is {gain:g}; this radio takes {low:g} to {high:g} dB")
+        raise refusal(f"gain is {gain:g}; this radio takes {low:g} to {high:g} dB")
     radio.set_gain(gain)
     return gain
 

@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A SoapySDR radio, through GNU Radio's Soapy blocks."""
 
+import functools
 import re
 from typing import Any, Optional
 
 from gnuradio import soapy
 
 from ._device import device
-from ._settings import settings
+from ._settings import refusal, settings
+from ._soapy_sensors import soapy_sensors
 
 
 def at_least(ranges: list[Any], wanted: float) -> float:
@@ -18,7 +20,7 @@ def at_least(ranges: list[Any], wanted: float) -> float:
 
 class soapy_device(device):
     def __init__(self, wanted: settings, transmits: bool) -> None:
-        self._transmits = transmits
+        self._arguments, self._transmits = wanted.arguments, transmits
         # The block opens channels from 0 up, so those below the wanted one run too.
         self.port = wanted.channel
         self._channels = range(wanted.channel + 1)
@@ -35,10 +37,10 @@ class soapy_device(device):
             try:
                 self.block.set_frontend_mapping(wanted.subdevice)
             except (RuntimeError, ValueError) as fault:
-                raise ValueError(f"subdevice is {wanted.subdevice!r}; the driver says: "
-                                 f"{fault}") from None
+                raise refusal(f"subdevice is {wanted.subdevice!r}; the driver says: "
+                              f"{fault}") from None
             if not self.block.get_frontend_mapping():
-                raise ValueError(f"subdevice is {wanted.subdevice!r}; this radio has none")
+                raise refusal(f"subdevice is {wanted.subdevice!r}; this radio has none")
 
     def _open(self, wanted: settings) -> Any:
         driver, = re.findall(r"(?:^|,)\s*(driver\s*=[^,]*)", wanted.arguments)[-1:] or [""]
@@ -52,9 +54,11 @@ class soapy_device(device):
             available = re.search(r"(\d+) channels available", str(fault))
             if not available:
                 raise
-            raise ValueError(f"channel is {wanted.channel}; this radio has {available[1]} to "
-                             f"{'transmit' if self._transmits else 'receive'} on, "
-                             "counted from 0") from None
+            if available[1] == "0":
+                raise refusal(f"arguments is {wanted.arguments!r}; that radio cannot "
+                              f"{'transmit' if self._transmits else 'receive'}") from None
+            raise refusal(f"channel is {wanted.channel}; this radio has {available[1]}, "
+                          "counted from 0") from None
 
     def choices(self, setting: str) -> list[str]:
         if setting == "antenna":
@@ -113,12 +117,21 @@ class soapy_device(device):
             self.block.set_gain(unused, self.block.get_gain_range(unused).minimum())
         self.block.set_gain(self.port, gain)
 
-    def sensor(self, name: str) -> Optional[str]:
+    @functools.cached_property
+    def _sensors(self) -> soapy_sensors:
+        return soapy_sensors(self._arguments, self._transmits)
+
+    def _sensor(self, name: str) -> Optional[str]:
         if name in self.block.list_sensors(self.port):
-            return str(self.block.read_sensor(self.port, name))
-        if name in self.block.list_sensors():
-            return str(self.block.read_sensor(name))
-        return None
+            return self._sensors.read(name, self.port)
+        return self._sensors.read(name) if name in self.block.list_sensors() else None
+
+    def is_locked(self, sensor: str) -> bool:
+        return self._sensor(sensor) not in ("false", "0")
+
+    def gps_time(self) -> Optional[int]:
+        reading = self._sensor("gps_time")
+        return None if reading is None else int(reading)
 
     def time_of_last_pulse(self) -> Optional[float]:
         if not self.block.has_hardware_time("PPS"):

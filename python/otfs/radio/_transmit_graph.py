@@ -2,6 +2,7 @@
 """The flowgraph from packets to a radio, which stays open until the last sample is on the air."""
 
 import collections
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -23,19 +24,19 @@ class queue_clock:
     def __init__(self, rate: float) -> None:
         self._rate = rate
         self._taken = 0
-        self._taken_at = self._dry_at = time.monotonic()
+        self._taken_at = self._sent_by = time.monotonic()
         self._depth_s = 0.0
 
     def note(self, taken: int) -> None:
         if taken > self._taken:
             self._taken_at = time.monotonic()
-            self._dry_at = max(self._dry_at, self._taken_at) + (taken - self._taken) / self._rate
-            self._depth_s = max(self._depth_s, self._dry_at - self._taken_at)
+            self._sent_by = max(self._sent_by, self._taken_at) + (taken - self._taken) / self._rate
+            self._depth_s = max(self._depth_s, self._sent_by - self._taken_at)
             self._taken = taken
 
-    def is_dry(self) -> bool:
+    def dry_at(self) -> float:
         # By the greatest depth seen, which also holds for a radio that paused or runs slow.
-        return time.monotonic() > self._taken_at + self._depth_s + DRAIN_MARGIN_SECONDS
+        return self._taken_at + self._depth_s
 
 
 class feeder(threading.Thread):
@@ -61,9 +62,11 @@ class transmit_graph:
     def __init__(self, radio: device, modem: modem_config, tuned: tuning, options: dict[str, Any],
                  next_packet: Callable[[], Optional[bytes]], is_uhd: bool) -> None:
         self._sink = radio.block
-        self._sender = transmitter(modem, length_tag_key="", **tuned.front_end(modem), **options)
-        self._burst_samples = modem.burst_samples * tuned.iq_rate / modem.sample_rate
+        self._sender = transmitter(modem, length_tag_key="", iq_rate=tuned.iq_rate,
+                                   iq_offset=tuned.iq_offset, **options)
+        self._burst_samples = int(modem.burst_samples * tuned.iq_rate / modem.sample_rate)
         self._queue = queue_clock(tuned.iq_rate)
+        self._idle_since = math.inf
         self._feeder = feeder(self._sender, next_packet)
         self._events: collections.Counter[str] = collections.Counter()
         self._graph = gr.top_block(catch_exceptions=True)
@@ -94,16 +97,18 @@ class transmit_graph:
         made = self._sender.statistics()
         if made["packets"] < self._feeder.packets:
             return True
-        samples = int(made["frames"] * self._burst_samples)
+        samples = max(made["frames"] * self._burst_samples, self._sender.nitems_written(0))
         if self._padding is None:
             return self.samples_moved() < samples
         return (self._padding.nitems_read(0) < samples or self._padding.owed > 0
                 or self.samples_moved() < self._padding.nitems_written(0))
 
     def is_done(self) -> bool:
-        is_handed_over = self._feeder.has_last_packet and not self.awaits_radio()
+        is_busy = not self._feeder.has_last_packet or self.awaits_radio()
         self._queue.note(self.samples_moved())
-        return is_handed_over and self._queue.is_dry()
+        now = time.monotonic()
+        self._idle_since = math.inf if is_busy else min(self._idle_since, now)
+        return now > max(self._idle_since, self._queue.dry_at()) + DRAIN_MARGIN_SECONDS
 
     def statistics(self) -> dict[str, Any]:
         return {**self._sender.statistics(), **self._events}

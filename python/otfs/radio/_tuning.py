@@ -3,11 +3,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from .. import modem_config
 from ._device import device
-from ._settings import error, settings
+from ._settings import error, refusal, settings
 
 FLAT_SHARE = 0.8  # of a sample rate or a filter's width, within which radios are about flat
 SAME_RATE = 1e-6  # closer rates are taken as equal; a receiver follows far larger clock errors
@@ -22,16 +21,6 @@ class tuning:
     iq_offset: float
     shifts_in_software: bool
 
-    def front_end(self, modem: modem_config) -> dict[str, Any]:
-        if self.iq_rate == modem.sample_rate and not self.iq_offset:
-            return {}
-        return {"iq_rate": self.iq_rate, "iq_offset": self.iq_offset}
-
-
-def span(modem: modem_config, offset: float) -> float:
-    """The width of a band that holds the signal `offset` from its centre."""
-    return 1.25 * modem.symbol_rate + 2 * abs(offset)
-
 
 def divider_for(clock: float, rate: float) -> int:
     """A divider of the master clock that gives at least `rate`.
@@ -40,12 +29,13 @@ def divider_for(clock: float, rate: float) -> int:
     """
     most = math.floor(clock / rate * (1 + SAME_RATE))
     by_four = most // 4 * 4
-    return by_four if by_four >= 0.8 * most else most // 2 * 2 or 1
+    # Unless that would add over a quarter to the work.
+    return (by_four if by_four >= 0.8 * most else most // 2 * 2) or 1
 
 
 def pick_rate(radio: device, modem: modem_config, offset: float) -> float:
     """The link's own rate if the radio runs it well, or else a little more."""
-    enough = span(modem, offset) / FLAT_SHARE
+    enough = modem.min_iq_rate(offset) / FLAT_SHARE
     wanted = max(modem.sample_rate, enough)
     rate = radio.set_rate(wanted)
     clock = radio.master_clock_rate()
@@ -65,31 +55,31 @@ def set_rate(radio: device, modem: modem_config, wanted: settings, offset: float
     if not 0 < rate < math.inf:
         raise error(f"it gives its sample rate as {rate:g}")
     if wanted.iq_rate is not None and abs(rate / wanted.iq_rate - 1) > IQ_RATE_TOLERANCE:
-        raise ValueError(f"iq_rate is {wanted.iq_rate:.9g}; this radio runs {rate:.9g} instead, "
-                         "so give that or leave the choice to it")
+        raise refusal(f"iq_rate is {wanted.iq_rate:.9g}; this radio runs {rate:.9g} instead, "
+                      "so give that or leave the choice to it")
     if math.isclose(rate, modem.sample_rate, rel_tol=SAME_RATE):
         rate = modem.sample_rate
-    lowest = span(modem, offset)
+    lowest = modem.min_iq_rate(offset)
     if rate >= lowest:
         return rate
     if wanted.iq_rate is not None:
-        raise ValueError(f"iq_rate is {wanted.iq_rate:.9g}; the signal needs at least {lowest:.9g}"
-                         + (f" when it lies {abs(offset):.9g} Hz off centre" if offset else ""))
-    if rate < span(modem, 0):
-        raise ValueError(f"sample_rate is {modem.sample_rate:.9g}; that link needs a radio of at "
-                         f"least {span(modem, 0):.9g} samples a second, and this one "
-                         f"reaches {rate:.9g}")
+        raise refusal(f"iq_rate is {wanted.iq_rate:.9g}; the signal needs at least {lowest:.9g}"
+                      + (f" when it lies {abs(offset):.9g} Hz off centre" if offset else ""))
+    if rate < modem.bandwidth_hz:
+        raise refusal(f"sample_rate is {modem.sample_rate:.9g}; that link needs a radio of at "
+                      f"least {modem.bandwidth_hz:.9g} samples a second, and this one "
+                      f"reaches {rate:.9g}")
     name = "iq_offset" if offset == wanted.iq_offset else "lo_offset"
-    raise ValueError(f"{name} is {getattr(wanted, name):.9g}; at this radio's {rate:.9g} samples "
-                     f"a second the signal can lie at most {(rate - span(modem, 0)) / 2:.6g} Hz "
-                     "off centre")
+    room = (rate - modem.bandwidth_hz) / 2
+    raise refusal(f"{name} is {getattr(wanted, name):.9g}; at this radio's {rate:.9g} samples "
+                  f"a second the signal can lie at most {room:.6g} Hz off centre")
 
 
 def offsets_in_hardware(radio: device, modem: modem_config, wanted: settings,
                         tolerance: float) -> bool:
     """Tries it, since some drivers take an offset and ignore it."""
     clock = radio.master_clock_rate()
-    if 0 < clock < span(modem, wanted.iq_offset - wanted.lo_offset):
+    if 0 < clock < modem.min_iq_rate(wanted.iq_offset - wanted.lo_offset):
         return False  # the digital stage would wrap around
     centre = wanted.frequency - wanted.iq_offset
     stages = radio.tune_in_two_stages(centre, wanted.lo_offset)
@@ -110,12 +100,12 @@ def tune(radio: device, modem: modem_config, wanted: settings) -> tuning:
             rate = set_rate(radio, modem, wanted, offset)
         carrier = radio.tune(wanted.frequency - offset) + offset
         if abs(carrier - wanted.frequency) > tolerance:
-            raise ValueError(f"frequency is {wanted.frequency:.9g}; the nearest that this radio "
-                             f"tunes{' with that offset' if offset else ''} is {carrier:.9g}")
-    width = radio.set_bandwidth(span(modem, above_oscillator) / FLAT_SHARE)
-    if above_oscillator and 0 < width < span(modem, above_oscillator):
+            raise refusal(f"frequency is {wanted.frequency:.9g}; the nearest that this radio "
+                          f"tunes{' with that offset' if offset else ''} is {carrier:.9g}")
+    width = radio.set_bandwidth(modem.min_iq_rate(above_oscillator) / FLAT_SHARE)
+    if above_oscillator and 0 < width < modem.min_iq_rate(above_oscillator):
         name = "lo_offset" if wanted.lo_offset else "iq_offset"
-        raise ValueError(f"{name} is {getattr(wanted, name):.9g}; this radio's widest filter lets "
-                         f"the signal lie at most {max(width - span(modem, 0), 0) / 2:.6g} Hz "
-                         "from the oscillator")
+        room = max(width - modem.bandwidth_hz, 0) / 2
+        raise refusal(f"{name} is {getattr(wanted, name):.9g}; this radio's widest filter lets "
+                      f"the signal lie at most {room:.6g} Hz from the oscillator")
     return tuning(rate, offset, bool(wanted.lo_offset) and not in_hardware)

@@ -2,12 +2,13 @@
 """A USRP, through GNU Radio's UHD blocks."""
 
 import contextlib
-from typing import Optional
+import math
+from typing import Any, Optional
 
 from gnuradio import uhd
 
 from ._device import device
-from ._settings import settings
+from ._settings import refusal, settings
 
 
 class uhd_device(device):
@@ -22,14 +23,14 @@ class uhd_device(device):
             try:
                 self.block.set_subdev_spec(wanted.subdevice, 0)
             except (RuntimeError, ValueError) as fault:
-                raise ValueError(f"subdevice is {wanted.subdevice!r}; the driver takes such as "
-                                 f"{self.block.get_subdev_spec(0)!r}, and says: {fault}") from None
+                raise refusal(f"subdevice is {wanted.subdevice!r}; the driver takes such as "
+                              f"{self.block.get_subdev_spec(0)!r}, and says: {fault}") from None
         if wanted.channel:
             count = sum(len(self.block.get_subdev_spec(board).split())
                         for board in range(self.block.get_num_mboards()))
             if wanted.channel >= count:
-                raise ValueError(f"channel is {wanted.channel}; this radio has {count}, "
-                                 "counted from 0")
+                raise refusal(f"channel is {wanted.channel}; this radio has {count}, "
+                              "counted from 0")
             self.block.set_stream_args(uhd.stream_args("fc32", channels=[wanted.channel]))
 
     def choices(self, setting: str) -> list[str]:
@@ -55,6 +56,13 @@ class uhd_device(device):
         return self.block.get_center_freq(0)
 
     def tune_in_two_stages(self, centre: float, lo_offset: float) -> Optional[tuple[float, float]]:
+        # Only a shift given by hand is held to the digital stage's range. Any other is read back
+        # as asked, even from a radio that has no such stage.
+        trial = uhd.tune_request(centre, dsp_freq=lo_offset,
+                                 dsp_freq_policy=uhd.tune_request.POLICY_MANUAL)
+        reach = abs(self.block.set_center_freq(trial, 0).actual_dsp_freq)
+        if not math.isclose(reach, abs(lo_offset), rel_tol=0.01, abs_tol=1):
+            return None
         result = self.block.set_center_freq(uhd.tune_request(centre, lo_offset), 0)
         return self.block.get_center_freq(0), result.actual_rf_freq
 
@@ -79,12 +87,20 @@ class uhd_device(device):
                 self.block.set_rx_agc(False, 0)
         self.block.set_gain(gain, 0)
 
-    def sensor(self, name: str) -> Optional[str]:
+    def _sensor(self, name: str) -> Any:
         if name in self.block.get_sensor_names(0):
-            return self.block.get_sensor(name, 0).value
+            return self.block.get_sensor(name, 0)
         if name in self.block.get_mboard_sensor_names(0):
-            return self.block.get_mboard_sensor(name, 0).value
+            return self.block.get_mboard_sensor(name, 0)
         return None
+
+    def is_locked(self, sensor: str) -> bool:
+        reading = self._sensor(sensor)
+        return reading is None or reading.to_bool()
+
+    def gps_time(self) -> Optional[int]:
+        reading = self._sensor("gps_time")
+        return None if reading is None else reading.to_int()
 
     def time_of_last_pulse(self) -> Optional[float]:
         return self.block.get_time_last_pps(0).get_real_secs()

@@ -13,6 +13,7 @@ from typing import Any, Union
 from .. import modem_config
 from ._process import ANSWER_SECONDS, OPEN_SECONDS, TICK_SECONDS
 from ._receive_graph import receive_graph
+from ._settings import refusal
 from ._setup import open_device, set_up
 from ._transmit_graph import transmit_graph
 
@@ -79,8 +80,8 @@ def main(descriptor: int) -> None:
     owner = parent(descriptor)
     try:
         run(owner)
-    except ValueError as fault:
-        owner.tell("refused", " ".join(str(fault).splitlines()))
+    except refusal as fault:
+        owner.tell("refused", str(fault))
     except Exception as fault:
         owner.tell("failed", str(fault) or type(fault).__name__)
     gc.collect()  # so that the driver puts the radio to rest

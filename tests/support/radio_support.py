@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Names the virtual radio to either driver, and reads what it logged and sent."""
+
+import fractions
+import os
+import time
+
+import numpy as np
+from gnuradio.otfs import radio
+from scipy import signal
+from support import VIRTUAL_RADIO
+
+os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(VIRTUAL_RADIO)
+
+DRIVERS = ("uhd", "soapy")
+CARRIER = 915e6
+
+
+class virtual_radio:
+    """tests/radio/virtual_habits.h lists the habits."""
+
+    def __init__(self, folder, driver, habits=""):
+        folder.mkdir(exist_ok=True)
+        self.air, self._log = folder / "air.cf32", folder / "log"
+        self.driver = driver
+        self.arguments = ("type=soapy," * (driver == "uhd")
+                          + f"driver=otfs_virtual,file={self.air},log={self._log},{habits}")
+        self.options = (f"--{driver}", self.arguments, "--frequency", CARRIER)
+
+    def settings(self, **more):
+        return radio.settings(self.driver, self.arguments, CARRIER, **more)
+
+    def logged(self, name):
+        """Every value that a setting was given, in order."""
+        lines = self._log.read_text().splitlines() if self._log.exists() else []
+        return [line.split()[1] for line in lines if line.startswith(name + " ")]
+
+    def last(self, name):
+        return float(self.logged(name)[-1])
+
+    def sent(self):
+        return np.fromfile(self.air, "c8") if self.air.exists() else np.zeros(0, "c8")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def resampled(samples, old_rate, new_rate):
+    """By SciPy, so that a mistake of the modem's own front end cannot cancel out."""
+    ratio = fractions.Fraction(new_rate / old_rate).limit_denominator(2000)
+    return signal.resample_poly(samples, ratio.numerator, ratio.denominator).astype("c8")
+
+
+def shifted(samples, rate, hz):
+    return (samples * np.exp(2j * np.pi * hz / rate * np.arange(len(samples)))).astype("c8")
