@@ -2,6 +2,7 @@
 #include "blocks/frame_block_impl.h"
 
 #include "blocks/tag_keys.h"
+#include "blocks/unread_items.h"
 #include "dsp/checks.h"
 
 #include <algorithm>
@@ -46,8 +47,7 @@ void frame_block_impl::add_input(const input& port)
 
 bool frame_block_impl::check_topology(int /*inputs*/, int outputs)
 {
-    // The scheduler fills half a buffer at a time, and would wait for ever on a smaller
-    // one.
+    // The scheduler fills half a buffer at a time, so with less it would wait for ever.
     const auto least = static_cast<long>(2 * d_output_items);
     for (int port = 0; port < outputs; ++port) {
         if (const long most = max_output_buffer(port); most > 0 && most < least) {
@@ -60,19 +60,16 @@ bool frame_block_impl::check_topology(int /*inputs*/, int outputs)
     }
     // In the place of a flowgraph's own limit, which may be less than a frame.
     set_max_noutput_items(output_multiple());
+    discard_inputs(*this);
     return true;
 }
 
 bool frame_block_impl::start()
 {
     forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
-    // After unlock() the buffers are the same, and a stream without tags just goes on.
-    const bool needs_tags = !pmt::eq(d_start_key, tag_keys::optional_key(""));
-    if (d_run.is_new(*this) || needs_tags) {
-        realign_tags(*this);
-        forget_frame();
-        d_left_in_packet = 0;
-    }
+    // Also after unlock(): the rest of this frame is gone, and frame blocks go on whole.
+    forget_frame();
+    d_left_in_packet = 0;
     return gr::block::start();
 }
 

@@ -70,7 +70,6 @@ private:
     const bool d_is_tagged;
     const pmt::pmt_t d_length_key;
     pmt::pmt_t d_start_key;
-    run_tracker d_run;
     std::vector<input> d_inputs;
     size_t d_connected_inputs = 1;
     bool d_frame_closed = false; // input 0 has given all that it will

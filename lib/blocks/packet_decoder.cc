@@ -6,6 +6,7 @@
 #include "blocks/ports.h"
 #include "blocks/reports.h"
 #include "blocks/tag_keys.h"
+#include "blocks/unread_items.h"
 #include "dsp/checks.h"
 #include "modem/packet_recovery.h"
 
@@ -34,9 +35,14 @@ public:
         return pmt::dict_update(d_last_details, report_of(d_counters));
     }
 
+    bool check_topology(int /*inputs*/, int /*outputs*/) override
+    {
+        discard_inputs(*this);
+        return true;
+    }
+
     bool start() override
     {
-        realign_tags(*this);
         d_details.clear();
         d_job = nullptr;
         d_holds_item = false;

@@ -17,7 +17,9 @@ using burst_tags = std::vector<std::pair<const char*, pmt::pmt_t>>;
 constexpr std::chrono::seconds standstill(1);
 // Lets the next bursts be made while a radio reads one. More would only add latency.
 constexpr size_t buffered_bursts = 3;
-constexpr size_t most_buffered_samples = 1U << 22U;
+constexpr size_t most_buffered_samples = 1U << 22U; // 32 MiB
+// Keeps bursts full while send() is between two calls. More would only add latency.
+constexpr size_t paced_frames = 4;
 
 //! The burst_tags that a PDU's metadata asks for, or nothing.
 std::any tags_of(const pmt::pmt_t& metadata)
@@ -123,7 +125,7 @@ bool packet_source_impl::send(const std::vector<uint8_t>& packet, double timeout
     std::unique_lock lock(d_mutex);
     while (d_state == stream_state::open &&
            (is_full(packet.size()) ||
-            (d_has_started && d_queue.bytes() >= 4 * d_frame_bytes))) {
+            (d_has_started && d_queue.bytes() >= paced_frames * d_frame_bytes))) {
         const clock::time_point limit =
             d_running ? deadline : std::min(deadline, d_last_progress + standstill);
         if (clock::now() >= limit) {
@@ -144,7 +146,9 @@ bool packet_source_impl::send(const std::vector<uint8_t>& packet, double timeout
 void packet_source_impl::finish()
 {
     const std::lock_guard lock(d_mutex);
-    if (d_state == stream_state::open) {
+    // On a stopped flowgraph, it ends the next run.
+    d_state_is_of_last_run = false;
+    if (d_state == stream_state::open || !d_running) {
         d_state = stream_state::finishing;
         d_room.notify_all();
         wake();
@@ -186,9 +190,12 @@ bool packet_source_impl::start()
 {
     forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
     const std::lock_guard lock(d_mutex);
-    if (d_run.is_new(*this)) {
+    const bool is_new_run = d_run.is_new(*this);
+    if (!resume(is_new_run)) {
         d_burst.renew();
-        d_state = d_state_is_of_last_run ? stream_state::open : d_state;
+    }
+    if (is_new_run && d_state_is_of_last_run) {
+        d_state = stream_state::open;
     }
     d_state_is_of_last_run = false;
     d_has_started = true;
@@ -241,11 +248,14 @@ bool packet_source_impl::begin_burst()
     d_room.notify_all();
 
     make_burst(config, d_sent_frames++, d_frame, d_burst.renew());
+    bool is_timed = false;
     if (const auto* tags = std::any_cast<burst_tags>(&note)) {
         for (const auto& [key, value] : *tags) {
             tag(nitems_written(0), key, value);
+            is_timed = is_timed || std::string_view(key) == "tx_time";
         }
     }
+    note_timing(is_timed);
     return true;
 }
 

@@ -47,6 +47,10 @@ protected:
                             std::vector<gr_complex>& burst) = 0;
     //! Is told the offset of each burst's last sample, as that is written.
     virtual void end_burst(uint64_t /*offset*/) {}
+    //! Is told of each burst whether it has a `tx_time`.
+    virtual void note_timing(bool /*is_timed*/) {}
+    //! In start(): returns whether the burst under way goes on, or is dropped.
+    virtual bool resume(bool /*is_new_run*/) { return false; }
 
 private:
     enum class stream_state { open, finishing, ended };

@@ -16,8 +16,7 @@ inline gr::io_signature::sptr no_ports() { return gr::io_signature::make(0, 0, 0
 
 /*!
  * For start(), with a block's d_max_output_buffer and d_min_output_buffer. The scheduler
- * stores each buffer's size as its limit, and on the next run a limit overrules the
- * least.
+ * stores each buffer's size as its limit, which would overrule the least on the next run.
  */
 inline void forget_buffer_sizes(std::vector<long>& most, const std::vector<long>& least)
 {

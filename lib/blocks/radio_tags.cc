@@ -19,7 +19,7 @@ std::optional<radio_time> radio_time::of(const pmt::pmt_t& value)
     const pmt::pmt_t fraction = is_tuple ? pmt::tuple_ref(value, 1) : pmt::cdr(value);
     const bool is_whole = pmt::is_uint64(seconds) ||
                           (pmt::is_integer(seconds) && pmt::to_long(seconds) >= 0);
-    if (!is_whole || !pmt::is_real(fraction) ||
+    if (!is_whole || !(pmt::is_real(fraction) || pmt::is_integer(fraction)) ||
         !(std::abs(pmt::to_double(fraction)) < 1e15)) {
         return std::nullopt;
     }
@@ -40,7 +40,10 @@ radio_clock::radio_clock(double rate, sample_handler take_samples, gap_handler t
 
 void radio_clock::set_rate(double rate)
 {
-    if (std::exchange(d_rate, rate) != rate) {
+    if (std::exchange(d_rate, rate) != rate && d_last) {
+        // The radio tags a new rate at once, and the setter usually comes after that.
+        d_last->rate = rate;
+        add_jump({ d_position, d_last->time_of(d_position), rate });
         d_last.reset();
     }
 }
@@ -62,7 +65,9 @@ void radio_clock::feed(const gr_complex* samples,
     static const pmt::pmt_t rate_key = pmt::intern("rx_rate");
     static const pmt::pmt_t frequency_key = pmt::intern("rx_freq");
     std::stable_sort(tags.begin(), tags.end(), gr::tag_t::offset_compare);
-    auto tag = tags.begin();
+    auto tag = std::find_if(tags.begin(), tags.end(), [=](const gr::tag_t& each) {
+        return each.offset >= first;
+    });
     for (size_t done = 0; done < count;) {
         tag_group group;
         for (; tag != tags.end() && tag->offset <= first + done; ++tag) {
@@ -110,19 +115,37 @@ void radio_clock::check_time(time_mark now)
         // Another stated rate means a resampler, which moves tags by a sample or two, or
         // a radio that runs the link faster or slower than the modem's setting.
         const double stated = d_stated.rate.value_or(d_rate);
-        follows = std::abs(lost_at(d_rate)) < (stated == d_rate ? 0.9 : 2.5);
-        if (!follows && std::abs(lost_at(stated)) < 0.9) {
+        constexpr double rounding = 0.9; // samples: one that is lost must show
+        constexpr double resampler_jitter = 2.5;
+        follows =
+            std::abs(lost_at(d_rate)) < (stated == d_rate ? rounding : resampler_jitter);
+        if (!follows && std::abs(lost_at(stated)) < rounding) {
             now.rate = stated;
         } else if (!follows) {
             d_take_gap(text("the radio lost ", std::round(lost_at(d_rate)), " samples"));
         }
     }
     if (!follows) {
-        constexpr size_t kept_jumps = 1024; // more than the bursts that can be pending
-        d_jumps.push_front(now);
-        d_jumps.resize(std::min(d_jumps.size(), kept_jumps));
+        add_jump(now);
     }
     d_last = now;
+}
+
+void radio_clock::add_jump(const time_mark& mark)
+{
+    constexpr size_t kept_jumps = 1024; // more than the bursts that can be pending
+    d_jumps.push_front(mark);
+    d_jumps.resize(std::min(d_jumps.size(), kept_jumps));
+}
+
+radio_time radio_clock::time_mark::time_of(int64_t other_sample) const
+{
+    // A burst's silent lead can begin before the radio's time zero.
+    const double offset =
+        std::max(time.fraction + static_cast<double>(other_sample - sample) / rate,
+                 -static_cast<double>(time.seconds));
+    const double whole = std::floor(offset);
+    return { time.seconds + static_cast<int64_t>(whole), offset - whole };
 }
 
 pmt::pmt_t radio_clock::with_time(const pmt::pmt_t& details, int64_t sample) const
@@ -134,14 +157,7 @@ pmt::pmt_t radio_clock::with_time(const pmt::pmt_t& details, int64_t sample) con
         *std::find_if(d_jumps.begin(), d_jumps.end() - 1, [=](const time_mark& jump) {
             return jump.sample <= sample;
         });
-    // A burst's silent lead can begin before the radio's time zero.
-    const double offset = std::max(
-        mark.time.fraction + static_cast<double>(sample - mark.sample) / mark.rate,
-        -static_cast<double>(mark.time.seconds));
-    const double whole = std::floor(offset);
-    const radio_time time{ mark.time.seconds + static_cast<int64_t>(whole),
-                           offset - whole };
-    return with_entries(details, { { "rx_time", time.to_pmt() } });
+    return with_entries(details, { { "rx_time", mark.time_of(sample).to_pmt() } });
 }
 
 } // namespace gr::otfs

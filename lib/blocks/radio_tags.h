@@ -20,8 +20,7 @@ struct radio_time {
     uint64_t seconds;
     double fraction;
 
-    //! From a tuple or a pair of whole seconds and a fraction. Nothing from anything
-    //! else.
+    //! From a tuple or a pair of whole seconds and a fraction, and from nothing else.
     static std::optional<radio_time> of(const pmt::pmt_t& value);
     pmt::pmt_t to_pmt() const;
 };
@@ -40,12 +39,12 @@ public:
     //! Begins a new stream.
     void restart();
 
-    //! Passes on samples, and the gaps between them. `tags` are theirs; `first` is an
-    //! offset.
+    //! Passes on samples and the gaps between them. `first` is the first one's offset,
+    //! and tags before that are ignored.
     void feed(const gr_complex* samples,
               size_t count,
-              uint64_t first = 0,
-              std::vector<gr::tag_t> tags = {});
+              uint64_t first,
+              std::vector<gr::tag_t> tags);
 
     //! Adds `rx_time` to a burst's dictionary, if the radio has given a time.
     pmt::pmt_t with_time(const pmt::pmt_t& details, int64_t sample) const;
@@ -55,6 +54,8 @@ private:
         int64_t sample;
         radio_time time;
         double rate;
+
+        radio_time time_of(int64_t other_sample) const;
     };
 
     struct tag_group {
@@ -65,6 +66,7 @@ private:
 
     void read(const tag_group& tags);
     void check_time(time_mark now);
+    void add_jump(const time_mark& mark);
 
     double d_rate;
     sample_handler d_take_samples;

@@ -4,6 +4,7 @@
 #include "blocks/ports.h"
 #include "blocks/radio_tags.h"
 #include "blocks/reports.h"
+#include "blocks/unread_items.h"
 #include "modem/front_end.h"
 
 #include <gnuradio/otfs/receiver.h>
@@ -60,33 +61,37 @@ public:
         return report_of(d_statistics);
     }
 
-    // The relative rate is a sink's only say in the size of its input buffer.
     bool check_topology(int /*inputs*/, int /*outputs*/) override
     {
+        // The relative rate is a sink's only say in the size of its input buffer.
         set_relative_rate(1, radio_buffer_samples / 2);
+        d_unread = unread_items::from_input(*this);
         return true;
     }
 
     bool start() override
     {
         set_relative_rate(1, 1); // or it would wait for half a buffer at a time
+        unread_items unread = std::exchange(d_unread, {});
         if (d_run.is_new(*this)) {
             d_receiver.retune(d_tuning.first, d_tuning.second); // drops a burst under way
-            d_receiver.flush();
-            d_clock.restart();
+            end_stream();
+        } else if (!unread.samples.empty()) {
+            take(unread.samples.data(), unread.samples.size(), 0, std::move(unread.tags));
+            d_held = 0;
+            d_receiver.drain(); // no more input may come to call general_work()
         }
-        realign_tags(*this, [this](const gr_complex* samples, size_t count) {
-            d_clock.feed(samples + d_held, count - d_held);
-            d_receiver.drain();
-        });
-        d_held = 0;
         record();
         return gr::block::start();
     }
 
     bool stop() override
     {
+        if (input_has_ended(*this)) {
+            end_stream(); // start() may have taken its last samples
+        }
         d_receiver.drain();
+        record();
         return gr::block::stop();
     }
 
@@ -103,23 +108,18 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& /*outputs*/) override
     {
-        follow_setters();
         const size_t seen = std::min(available[0], radio_piece_samples);
         if (seen > d_held) {
-            const uint64_t first = nitems_read(0) + d_held;
+            const uint64_t first = nitems_read(0);
             std::vector<gr::tag_t> tags;
-            get_tags_in_range(tags, 0, first, nitems_read(0) + seen);
-            d_clock.feed(static_cast<const gr_complex*>(inputs[0]) + d_held,
-                         seen - d_held,
-                         first,
-                         std::move(tags));
+            get_tags_in_range(tags, 0, first, first + seen);
+            take(static_cast<const gr_complex*>(inputs[0]), seen, first, std::move(tags));
         } else {
             d_receiver.poll(poll_s);
         }
-        d_held = input_has_ended(*this, seen) ? 0 : 1;
-        if (d_held == 0) {
-            d_receiver.flush();
-            d_clock.restart();
+        d_held = 1;
+        if (input_has_ended(*this, seen)) {
+            end_stream();
         }
         record();
         consume(0, static_cast<int>(seen - d_held));
@@ -127,8 +127,25 @@ public:
     }
 
 private:
-    using tuning =
-        std::pair<std::optional<double>, std::optional<double>>; // rate, offset
+    //! The rate and the offset.
+    using tuning = std::pair<std::optional<double>, std::optional<double>>;
+
+    //! Takes the samples from the offset `first` on, except one that it holds already.
+    void take(const gr_complex* samples,
+              size_t count,
+              uint64_t first,
+              std::vector<gr::tag_t> tags)
+    {
+        follow_setters();
+        d_clock.feed(samples + d_held, count - d_held, first + d_held, std::move(tags));
+    }
+
+    void end_stream()
+    {
+        d_receiver.flush();
+        d_clock.restart();
+        d_held = 0;
+    }
 
     void follow_setters()
     {
@@ -153,8 +170,8 @@ private:
     radio_clock d_clock;
     warning_counter d_gaps;
     run_tracker d_run;
-    size_t d_held =
-        0; // samples that the receiver has taken and the block has not consumed
+    unread_items d_unread;
+    size_t d_held = 0; // samples that the receiver took and the block has not consumed
     tuning d_tuning;
 
     mutable std::mutex d_mutex; // guards the rest

@@ -5,6 +5,7 @@
 #include "blocks/radio_tags.h"
 #include "blocks/reports.h"
 #include "blocks/tag_keys.h"
+#include "blocks/unread_items.h"
 #include "blocks/warning_counter.h"
 #include "modem/acquisition.h"
 
@@ -46,18 +47,25 @@ public:
         return report_of(d_statistics);
     }
 
+    bool check_topology(int /*inputs*/, int /*outputs*/) override
+    {
+        d_unread = unread_items::from_input(*this);
+        return true;
+    }
+
     bool start() override
     {
         forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
+        unread_items unread = std::exchange(d_unread, {});
         if (d_run.is_new(*this)) {
             d_search.restart();
             d_clock.restart();
             d_found.clear();
+        } else {
+            d_clock.feed(
+                unread.samples.data(), unread.samples.size(), 0, std::move(unread.tags));
         }
         d_body.renew(); // its tag is gone
-        realign_tags(*this, [this](const gr_complex* samples, size_t count) {
-            d_clock.feed(samples, count);
-        });
         d_has_ended = false;
         return gr::block::start();
     }
@@ -119,6 +127,7 @@ private:
     radio_clock d_clock;
     warning_counter d_gaps;
     run_tracker d_run;
+    unread_items d_unread;
     std::deque<found_burst> d_found;
     held_output d_body;
     bool d_has_ended = false;

@@ -3,6 +3,7 @@
 #include "blocks/packet_source_impl.h"
 #include "blocks/ports.h"
 #include "blocks/reports.h"
+#include "blocks/unread_items.h"
 
 #include <gnuradio/otfs/transmitter.h>
 
@@ -38,7 +39,34 @@ public:
             { { "dropped_packets", pmt::from_uint64(dropped_packets()) } });
     }
 
+    bool check_topology(int /*inputs*/, int /*outputs*/) override
+    {
+        d_unread = unread_items::from_output(*this);
+        return true;
+    }
+
 private:
+    bool resume(bool is_new_run) override
+    {
+        const std::optional<unread_items> unread = std::exchange(d_unread, {});
+        if (is_new_run || !unread) {
+            return false;
+        }
+        unread->put_back(*this);
+        return true;
+    }
+
+    void note_timing(bool is_timed) override
+    {
+        const bool follows_timed = std::exchange(d_was_timed, is_timed) && !is_timed;
+        if (follows_timed && !d_length_key.empty() &&
+            !std::exchange(d_has_warned, true)) {
+            d_logger->warn("a burst without a tx_time follows one that has it, and with "
+                           "a length tag a USRP Sink gives it the old time; leave the "
+                           "length tag key empty in both blocks");
+        }
+    }
+
     void make_burst(const transmitter_config& config,
                     uint32_t sequence,
                     const std::vector<uint8_t>& frame,
@@ -65,6 +93,9 @@ private:
 
     const std::string d_length_key;
     burst_transmitter d_transmitter;
+    std::optional<unread_items> d_unread;
+    bool d_was_timed = false;
+    bool d_has_warned = false;
     std::atomic<uint64_t> d_limited{ 0 };
 };
 

@@ -9,8 +9,7 @@ namespace gr::otfs {
 
 /*!
  * Resamples a stream by any ratio, with a polyphase low-pass. Output k lies at the
- * input's time k * step(), so the filter adds no delay to the count. Chunking changes no
- * bit.
+ * input's time k * step(), so the filter adds no delay. Chunking changes no bit.
  */
 class rate_converter
 {

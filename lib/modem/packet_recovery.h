@@ -25,8 +25,7 @@ public:
     void submit(bool caller_waits = false);
 
     size_t pending() const { return d_pool.pending(); }
-    //! Hands over the bursts that are done, after waiting up to `timeout_s` for the
-    //! first.
+    //! Hands over the bursts that are done. It waits up to `timeout_s` for the first.
     void collect(double timeout_s);
     void collect_all();
     //! The same, and it lets the threads go.

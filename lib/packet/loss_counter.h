@@ -22,8 +22,7 @@ public:
 private:
     struct run {
         uint32_t next;
-        uint32_t
-            skipped; //!< numbers from `next` on that count as missed; 0 if it is live
+        uint32_t skipped; //!< numbers from `next` on that count as missed; 0 if live
     };
 
     void remember(run entry);

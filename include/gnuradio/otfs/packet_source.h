@@ -32,7 +32,7 @@ public:
      * \throws std::runtime_error after finish(), until the flowgraph starts again
      */
     virtual bool send(const std::vector<uint8_t>& packet, double timeout_s) = 0;
-    //! Ends the stream once the queue is empty.
+    //! Ends the stream once the queue is empty. While stopped, it ends the next run.
     virtual void finish() = 0;
 
     //! From the next burst on.

@@ -35,6 +35,7 @@ struct shared_receiver : shared<burst_receiver> {
     }
 
     bool is_in_handler = false;
+    std::vector<packet> undelivered; // of a push() that raised
 };
 
 template <class Inner, class Work>
@@ -84,7 +85,8 @@ push_samples(shared_receiver& self, const py::object& samples, bool wait)
                "; it must be (n,) or (1, n)");
     }
     const py::object row = is_one_row ? py::object(all[py::int_(0)]) : py::object(all);
-    std::vector<packet> packets;
+    const auto turn = self.lock();
+    std::exception_ptr handler_fault;
     py::ssize_t first = 0;
     do {
         if (first > 0) {
@@ -94,11 +96,21 @@ push_samples(shared_receiver& self, const py::object& samples, bool wait)
             py::object(row[py::slice(first, first + piece, 1)]));
         first += piece;
         const bool waits = wait && first >= all.size();
-        extend(packets, self.run([&](burst_receiver& inner) {
-            return inner.push(part.data(), part.size(), waits);
-        }));
+        try {
+            extend(self.undelivered, self.run([&](burst_receiver& inner) {
+                return inner.push(part.data(), part.size(), waits);
+            }));
+        } catch (const py::error_already_set& error) {
+            if (!error.matches(PyExc_Exception)) {
+                throw; // Ctrl-C does not wait for the rest
+            }
+            handler_fault = handler_fault ? handler_fault : std::current_exception();
+        }
     } while (first < all.size());
-    return packets;
+    if (handler_fault) {
+        std::rethrow_exception(handler_fault);
+    }
+    return std::exchange(self.undelivered, {});
 }
 
 py::array_t<gr_complex> transmit_all(const modem_config& modem,
@@ -108,7 +120,9 @@ py::array_t<gr_complex> transmit_all(const modem_config& modem,
     burst_transmitter transmitter(modem, config);
     std::vector<gr_complex> samples;
     for (const py::handle packet : packets) {
-        if (!py::isinstance<py::buffer>(packet)) {
+        // NumPy's numbers are buffers too, but an array of them is no list of packets.
+        if (!py::isinstance<py::buffer>(packet) ||
+            py::isinstance(packet, py::module_::import("numpy").attr("number"))) {
             throw py::type_error(
                 text("packets holds a value of type ",
                      std::string(py::str(py::type::of(packet).attr("__name__"))),
@@ -254,7 +268,9 @@ void bind_burst_receiver(py::module_& module)
 {
     using self = shared_receiver;
     const auto flush = [](self& receiver) {
-        return receiver.run(std::mem_fn(&burst_receiver::flush));
+        const auto turn = receiver.lock();
+        extend(receiver.undelivered, receiver.run(std::mem_fn(&burst_receiver::flush)));
+        return std::exchange(receiver.undelivered, {});
     };
     py::class_<self>(module,
                      "burst_receiver",

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A flowgraph that is dropped while it runs stops and joins its threads with the GIL
 // held. A block that waited for the GIL then would never end. So a block's thread has a
-// courier thread do that waiting, and leaves the courier behind if it is told to stop
+// courier thread do that waiting, and leaves the courier behind if told to stop
 // meanwhile.
 #include "packet_handler.h"
 
@@ -10,6 +10,7 @@
 #include <condition_variable>
 #include <deque>
 #include <future>
+#include <set>
 #include <thread>
 
 namespace gr::otfs::bindings {
@@ -19,9 +20,9 @@ constexpr std::chrono::seconds courier_patience(2);
 
 std::atomic<bool> interpreter_is_closing{ false };
 std::atomic<int> calls_under_way{ 0 };
+std::set<py::object*> live_handlers; // the GIL guards it
 
-//! Skips `work` once the interpreter is closing: a thread that asks for the GIL then
-//! dies.
+//! Skips `work` once the interpreter is closing, when asking for the GIL ends a thread.
 template <class Work>
 void with_gil(Work work)
 {
@@ -60,8 +61,7 @@ public:
             if (done.wait_for(courier_patience / 2) == std::future_status::ready) {
                 return done.get();
             }
-            // The scheduler stops a block by an interruption, which unwinds through
-            // stop().
+            // The scheduler stops a block by an interruption, which unwinds via stop().
             const bool is_stopping = boost::this_thread::interruption_requested() ||
                                      std::uncaught_exceptions() > 0;
             d_is_left_behind = std::exchange(was_stopping, is_stopping);
@@ -108,10 +108,14 @@ void release_object(py::object* object)
     if (interpreter_is_closing) {
         return;
     }
-    if (PyGILState_Check() != 0) {
+    const auto forget = [object] {
+        live_handlers.erase(object);
         delete object;
+    };
+    if (PyGILState_Check() != 0) {
+        forget();
     } else {
-        std::thread([object] { with_gil([object] { delete object; }); }).detach();
+        std::thread([forget] { with_gil(forget); }).detach();
     }
 }
 
@@ -132,7 +136,9 @@ void call_handler(const py::object& reference, const pmt::pmt_t& pdu)
     const auto* bytes =
         static_cast<const char*>(pmt::uniform_vector_elements(pmt::cdr(pdu), size));
     try {
-        if (const py::object function = reference(); !function.is_none()) {
+        const py::object function =
+            reference.is_none() ? reference : py::object(reference)();
+        if (!function.is_none()) {
             function(py::bytes(bytes, size), dict_of(pmt::car(pdu)));
         }
     } catch (const py::error_already_set& error) {
@@ -146,6 +152,7 @@ std::function<void(const pmt::pmt_t&)> packet_handler_for(const py::function& fu
 {
     const std::shared_ptr<py::object> reference(new py::object(reference_to(function)),
                                                 &release_object);
+    live_handlers.insert(reference.get());
     return [reference](const pmt::pmt_t& pdu) {
         thread_local courier own;
         own.run([reference, pdu] { with_gil([&] { call_handler(*reference, pdu); }); });
@@ -156,10 +163,16 @@ void close_handlers_at_exit()
 {
     py::module_::import("atexit").attr("register")(py::cpp_function([] {
         interpreter_is_closing = true;
-        const py::gil_scoped_release released;
-        const auto limit = std::chrono::steady_clock::now() + courier_patience;
-        while (calls_under_way > 0 && std::chrono::steady_clock::now() < limit) {
-            std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        without_gil([] {
+            const auto limit = std::chrono::steady_clock::now() + courier_patience;
+            while (calls_under_way > 0 && std::chrono::steady_clock::now() < limit) {
+                std::this_thread::sleep_for(std::chrono::milliseconds(1));
+            }
+        });
+        // A handler holds its module's globals, and so its own flowgraph. Python could
+        // then never stop that graph, which would run on while the libraries unload.
+        for (py::object* handler : std::exchange(live_handlers, {})) {
+            *handler = py::none();
         }
     }));
 }

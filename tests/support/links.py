@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Small links that between them hold every block, and a way to run a test that could hang."""
+
+import faulthandler
+import functools
+import multiprocessing
+
+import numpy as np
+from gnuradio import blocks, gr, otfs
+from modem_support import SMALL, full_packets
+from support import random_bits, tag
+
+FRAME = otfs.frame_config(64, 24, 8)
+
+
+def in_a_process(test):
+    """Runs the test in a process of its own, so that a hang or a crash fails that test alone."""
+
+    def watched(arguments):
+        faulthandler.dump_traceback_later(15, exit=True, file=2)
+        test(**arguments)
+
+    @functools.wraps(test)
+    def run(**arguments):
+        process = multiprocessing.get_context("fork").Process(target=watched, args=(arguments,))
+        process.start()
+        process.join()
+        assert process.exitcode == 0
+
+    return run
+
+
+class link:
+    def __init__(self, *chains):
+        self.graph = gr.top_block()
+        for chain in chains:
+            self.graph.connect(*chain)
+        ends = [end[0] if isinstance(end, tuple) else end for chain in chains for end in chain]
+        self.blocks = [block for block in dict.fromkeys(ends)
+                       if hasattr(otfs, type(block).__name__)]
+
+
+class packet_link(link):
+    def __init__(self, kind):
+        air = otfs.radio_channel_cc(SMALL, snr_db=40)
+        if kind == "whole":
+            chain = [otfs.transmitter(SMALL), air, otfs.receiver(SMALL, 2)]
+        elif kind == "converted":
+            chain = [otfs.transmitter(SMALL, iq_rate=5e6, iq_offset=1e6),
+                     otfs.receiver(SMALL, 2, iq_rate=5e6)]
+        elif kind == "stock":
+            chain = [otfs.transmitter(SMALL), blocks.throttle(8, 2e7), otfs.receiver(SMALL, 2)]
+        else:
+            chain = [otfs.packet_encoder(SMALL), otfs.burst_shaper_cc(SMALL), air,
+                     otfs.synchronizer_cc(SMALL), otfs.channel_estimator_cc(SMALL),
+                     otfs.packet_decoder(SMALL, 2)]
+        super().__init__(chain)
+        self.sender, self.receiver = chain[0], chain[-1]
+        self.heard = heard = []
+        self.receiver.set_packet_handler(lambda data, _: heard.append(data))
+
+    def send(self, packets):
+        for packet in packets:
+            while not self.sender.send(packet):
+                pass
+
+    def carries_everything(self, *start_arguments):
+        packets = full_packets(SMALL, 12)
+        self.heard.clear()
+        self.graph.start(*start_arguments)
+        self.send(packets)
+        self.sender.finish()
+        self.graph.wait()
+        return self.heard == packets
+
+
+class frame_link(link):
+    """Sends seven different frames, once or for ever."""
+
+    def __init__(self, kind, repeat=False):
+        key = "packet_len" if kind == "tagged" else ""
+        size = otfs.encoder(FRAME).bits if kind == "coded" else FRAME.bits
+        self.sent = random_bits(7 * size).reshape(7, size)
+        # With tags, the source writes its whole vector at once, so unlock() costs whole frames.
+        tags = [tag(row * size, "packet_len", size) for row in range(7)]
+        self.source = blocks.vector_source_b(self.sent.ravel().tolist(), repeat, 1, tags)
+        self.sink = blocks.vector_sink_b()
+        mapper = otfs.qam_mapper_bc(FRAME, length_tag_key=key)
+        modulator = otfs.modulator_cc(FRAME, key)
+        paths = [otfs.path(0.9, 0, 1.3), otfs.path(0.3j, 3, -2)]
+        air = otfs.channel_emulator_cc(FRAME, otfs.channel_config(paths=paths), 50,
+                                       length_tag_key=key)
+        demapper = otfs.qam_demapper_cb(FRAME, length_tag_key=key)
+        others = []
+        if kind == "plain":
+            chain = [mapper, modulator, otfs.demodulator_cc(FRAME, True), demapper]
+        elif kind == "coded":
+            chain = [otfs.encoder_bc(FRAME), modulator, air, otfs.decoder_cb(FRAME)]
+        elif kind == "tagged":
+            chain = [mapper, modulator, air, otfs.detector_cc(FRAME, length_tag_key=key), demapper]
+        else:
+            # Without iterations it passes on its second input, so that must be the right frame's.
+            detector = otfs.detector_cc(FRAME, "rake", iterations=0)
+            chain = [mapper, modulator, air, detector, demapper]
+            others = [[air, otfs.tf_mmse_cc(FRAME), (detector, 1)]]
+        super().__init__([self.source, *chain, self.sink], *others)
+
+    def frames(self):
+        """Which of the seven each whole frame that came out is, or -1."""
+        bits, size = np.array(self.sink.data(), np.uint8), self.sent.shape[1]
+        numbers = {frame.tobytes(): number for number, frame in enumerate(self.sent)}
+        return [numbers.get(bits[first:first + size].tobytes(), -1)
+                for first in range(0, len(bits) - size + 1, size)]
+
+    def carries_everything(self, *start_arguments):
+        self.source.rewind()
+        self.sink.reset()
+        self.graph.start(*start_arguments)
+        self.graph.wait()
+        return self.frames() == list(range(7))
+
+
+PACKET_LINKS = ["whole", "converted", "stock", "stages"]
+FRAME_LINKS = ["plain", "coded", "tagged", "two_inputs"]
+LINKS = PACKET_LINKS + FRAME_LINKS
+
+
+def make_link(kind):
+    return packet_link(kind) if kind in PACKET_LINKS else frame_link(kind)
