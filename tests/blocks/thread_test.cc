@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Setters and counters against running flowgraphs. ThreadSanitizer watches these.
-#include "support.h"
+#include "flowgraphs.h"
 
-#include <atomic>
 #include <gnuradio/blocks/head.h>
 #include <gnuradio/blocks/null_sink.h>
 #include <gnuradio/blocks/null_source.h>
@@ -18,8 +17,6 @@
 #include <gnuradio/otfs/radio_channel_cc.h>
 #include <gnuradio/otfs/synchronizer_cc.h>
 #include <gnuradio/otfs/tf_mmse_cc.h>
-#include <gnuradio/top_block.h>
-#include <thread>
 
 namespace gr::otfs::test {
 
@@ -29,30 +26,6 @@ class thread_test : public CppUnit::TestFixture
     CPPUNIT_TEST(the_modem_takes_settings_while_it_runs);
     CPPUNIT_TEST(the_detectors_take_settings_while_they_run);
     CPPUNIT_TEST_SUITE_END();
-
-    static void chain(const gr::top_block_sptr& graph,
-                      const std::vector<gr::basic_block_sptr>& blocks)
-    {
-        for (size_t i = 1; i < blocks.size(); ++i) {
-            graph->connect(blocks[i - 1], 0, blocks[i], 0);
-        }
-    }
-
-    //! Calls `meddle` over and over on another thread until `job` is done.
-    template <class Job, class Meddle>
-    static void meddle_with(Job job, Meddle meddle)
-    {
-        std::atomic<bool> is_done{ false };
-        std::thread meddler([&] {
-            for (int round = 0; !is_done; ++round) {
-                meddle(round);
-                std::this_thread::sleep_for(std::chrono::microseconds(300));
-            }
-        });
-        job();
-        is_done = true;
-        meddler.join();
-    }
 
     void the_modem_takes_settings_while_it_runs()
     {
