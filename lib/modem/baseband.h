@@ -14,8 +14,19 @@ class baseband
 public:
     explicit baseband(const modem_config& modem);
 
+    struct level {
+        gr_complex dc;
+        double gain;
+    };
+
+    static level level_of(sample_span span);
+
     //! \param carrier_offset radians a symbol
-    void load(sample_span span, double carrier_offset);
+    void load(sample_span span, double carrier_offset, level given);
+    void load(sample_span span, double carrier_offset)
+    {
+        load(span, carrier_offset, level_of(span));
+    }
 
     //! As resampler::read(), with `origin` in the stream's samples.
     void read(double origin, double drift, size_t first, size_t count, gr_complex* out)

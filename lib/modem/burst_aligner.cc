@@ -3,6 +3,7 @@
 
 #include "dsp/elementwise.h"
 #include "dsp/mixer.h"
+#include "dsp/quantile.h"
 
 #include <algorithm>
 #include <numeric>
@@ -37,7 +38,7 @@ std::pair<int64_t, int64_t> body_extent(const burst_layout& layout,
                                     symbols * layout.modem.samples_per_symbol);
     };
     const double margin = layout.max_drift + burst_layout::pulse_reach;
-    return { at(-static_cast<double>(layout.window) - margin),
+    return { at(-static_cast<double>(2 * layout.window + layout.part) - margin),
              at(static_cast<double>(layout.body) + margin) };
 }
 
@@ -47,38 +48,105 @@ burst_aligner::burst_aligner(const burst_layout& layout)
       d_pilots(layout.pilots()),
       d_baseband(layout.modem),
       d_spectra(layout.blocks),
-      d_clock(layout)
+      d_clock(layout),
+      d_centre(layout)
 {
 }
 
-burst_timing
-burst_aligner::align(sample_span stream, const preamble_fix& fix, gr_complex* body)
+burst_timing burst_aligner::align(sample_span stream,
+                                  const preamble_fix& fix,
+                                  gr_complex* body,
+                                  bool has_pulses)
 {
     const double step = d_layout.modem.samples_per_symbol;
-    const double origin = body_time(d_layout, fix);
     const auto window = static_cast<double>(d_layout.window);
-    const auto [begin, end] = body_extent(d_layout, fix);
-    d_baseband.load(stream.cut(begin, end), fix.carrier_offset);
+    plan& how = d_plan;
+    how.origin = body_time(d_layout, fix);
+    how.extent = body_extent(d_layout, fix);
+    how.carrier_offset = fix.carrier_offset;
+    stream = stream.cut(how.extent.first, how.extent.second);
+    how.level = baseband::level_of(stream);
+    d_baseband.load(stream, how.carrier_offset, how.level);
 
-    pilot_responses responses = read_pilot_responses(origin - step * window);
-    const gr_complex dc = remaining_dc(responses, fix.carrier_offset);
+    pilot_responses responses = read_pilot_responses(how.origin - step * window);
+    if (has_pulses) {
+        blank_pulses(responses);
+    }
+    how.dc = remaining_dc(responses, how.carrier_offset);
     remove_pilot_symbols(responses);
-    const double doppler = remove_mean_doppler(responses);
-    const size_t first_tap = place_window(measure_taps(responses));
-    const double drift = d_clock.measure(&responses[first_tap], d_span);
+    double turn = remove_mean_doppler(responses);
+    const tap_energies taps = measure_taps(responses);
+    const size_t first_tap = place_window(taps);
+    how.drift = d_clock.measure(&responses[first_tap], d_span);
+    how.shift = static_cast<double>(first_tap) - window;
 
+    const doppler_centre::pilot_view pilots{
+        &responses[first_tap], d_span, turn, occupied_bins(taps, first_tap), taps.noise
+    };
+    if (!doppler_centre::is_plain(pilots)) {
+        std::vector<gr_complex> word(d_layout.part);
+        const double start = how.shift - window - static_cast<double>(word.size());
+        d_baseband.read(how.origin + step * start, 0, 0, word.size(), word.data());
+        turn += d_centre.find(pilots, word);
+    }
+    how.doppler = two_pi * turn / static_cast<double>(d_layout.rows);
     // The responses were read with the drift in them, so centred on the burst's middle.
-    const double shift = static_cast<double>(first_tap) - window -
-                         std::round(drift * static_cast<double>(d_layout.body) / 2);
-    d_baseband.read(origin + step * shift, drift, 0, d_layout.body, body);
+    how.shift -= std::round(how.drift * static_cast<double>(d_layout.body) / 2);
+    read(how.dc, body);
+    return { how.origin - step * static_cast<double>(d_layout.body_start),
+             (how.carrier_offset + how.doppler) / two_pi * d_layout.modem.symbol_rate(),
+             -how.drift * 1e6 };
+}
+
+void burst_aligner::read(gr_complex dc, gr_complex* body)
+{
+    const plan& how = d_plan;
+    d_baseband.read(how.origin + d_layout.modem.samples_per_symbol * how.shift,
+                    how.drift,
+                    0,
+                    d_layout.body,
+                    body);
     // Turned back to where DC stands still, and then on to where the paths do.
-    const double phase = fix.carrier_offset * shift;
-    const double turn = fix.carrier_offset * (1 + drift);
+    const double phase = how.carrier_offset * how.shift;
+    const double turn = how.carrier_offset * (1 + how.drift);
     rotate(body, d_layout.body, phase, turn);
-    rotate(body, d_layout.body, -phase, -turn - doppler, dc);
-    return { origin - step * static_cast<double>(d_layout.body_start),
-             (fix.carrier_offset + doppler) / two_pi * d_layout.modem.symbol_rate(),
-             -drift * 1e6 };
+    rotate(body, d_layout.body, -phase, -turn - how.doppler, dc);
+}
+
+void burst_aligner::read_alike(sample_span stream, gr_complex* body)
+{
+    d_baseband.load(stream.cut(d_plan.extent.first, d_plan.extent.second),
+                    d_plan.carrier_offset,
+                    d_plan.level);
+    read(d_plan.dc, body);
+}
+
+void burst_aligner::read_image(sample_span stream, double turn, gr_complex* body)
+{
+    stream = stream.cut(d_plan.extent.first, d_plan.extent.second);
+    d_image.resize(stream.count);
+    conjugate(stream.samples, d_image.data(), stream.count);
+    rotate(d_image.data(), stream.count, 0, turn, std::conj(d_plan.level.dc));
+    d_baseband.load({ d_image.data(), stream.count, stream.first },
+                    d_plan.carrier_offset,
+                    { 0, d_plan.level.gain });
+    read(0, body);
+}
+
+void burst_aligner::blank_pulses(pilot_responses& responses) const
+{
+    // Rayleigh fading passes this many times its median power once in 4000.
+    constexpr float outlier = 12;
+    std::vector<float> powers(d_layout.blocks);
+    for (size_t tap = 0; tap < d_span; ++tap) {
+        for (size_t block = 0; block < powers.size(); ++block) {
+            powers[block] = std::norm(responses[block * d_span + tap]);
+        }
+        const float limit = outlier * median_of(powers);
+        for (size_t at = tap; at < responses.size(); at += d_span) {
+            responses[at] = std::norm(responses[at]) > limit ? 0 : responses[at];
+        }
+    }
 }
 
 burst_aligner::pilot_responses burst_aligner::read_pilot_responses(double origin)
@@ -128,7 +196,7 @@ void burst_aligner::remove_pilot_symbols(pilot_responses& responses) const
     }
 }
 
-//! Returns it in radians a symbol.
+//! Returns it in cycles a block.
 double burst_aligner::remove_mean_doppler(pilot_responses& responses) const
 {
     const double turn = std::arg(
@@ -137,41 +205,75 @@ double burst_aligner::remove_mean_doppler(pilot_responses& responses) const
         gr_complex* response = &responses[block * d_span];
         scale(response, phasor(-turn * static_cast<double>(block)), response, d_span);
     }
-    return turn / static_cast<double>(d_layout.rows);
+    return turn / two_pi;
+}
+
+//! Of each tap with its two neighbours, from `powers` by tap and bin.
+std::vector<float> burst_aligner::noise_floors(const std::vector<float>& powers) const
+{
+    // The outer band is noise, unless it is this much louder than the quietest eighth.
+    constexpr float outer_holds_path = 4;
+    constexpr size_t arcs = 8;
+    const size_t bins = d_spectra.bins();
+    std::vector<float> sum(bins);
+    std::vector<float> floors(d_span);
+    for (size_t tap = 0; tap < d_span; ++tap) {
+        const float* first = &powers[(std::clamp<size_t>(tap, 1, d_span - 2) - 1) * bins];
+        for (size_t k = 0; k < bins; ++k) {
+            sum[k] = (first[k] + first[k + bins] + first[k + 2 * bins]) / 3;
+        }
+        floors[tap] = d_spectra.mean_beyond(sum.data(), burst_layout::doppler_band);
+        for (const float* arc = sum.data(); arc < sum.data() + bins; arc += bins / arcs) {
+            const float mean = std::accumulate(arc, arc + bins / arcs, 0.0F) * arcs /
+                               static_cast<float>(bins);
+            floors[tap] = std::min(floors[tap], outer_holds_path * mean);
+        }
+    }
+    return floors;
 }
 
 burst_aligner::tap_energies burst_aligner::measure_taps(const pilot_responses& responses)
 {
     const size_t bins = d_spectra.bins();
-    std::vector<float> powers(d_span * bins); // [tap][bin]
-    std::vector<float> own_floors(d_span);
+    tap_energies taps{ std::vector<float>(d_span), 0, std::vector<float>(d_span * bins) };
     for (size_t tap = 0; tap < d_span; ++tap) {
-        d_spectra.measure(&responses[tap], d_span, &powers[tap * bins]);
-        own_floors[tap] =
-            d_spectra.mean_beyond(&powers[tap * bins], burst_layout::doppler_band);
+        d_spectra.measure(&responses[tap], d_span, &taps.paths[tap * bins]);
     }
-    std::vector<float> floors(d_span); // each with its two neighbours'
-    for (size_t tap = 0; tap < d_span; ++tap) {
-        const float* first = &own_floors[std::clamp<size_t>(tap, 1, d_span - 2) - 1];
-        floors[tap] = std::accumulate(first, first + 3, 0.0F) / 3;
-    }
+    const std::vector<float> floors = noise_floors(taps.paths);
     // At least half of the taps are free of data.
     std::vector<float> ranked = floors;
-    const auto quartile = ranked.begin() + static_cast<ptrdiff_t>(d_span / 4);
-    std::nth_element(ranked.begin(), quartile, ranked.end());
+    taps.noise = quantile_of(ranked, 0.25);
 
-    tap_energies taps{ std::vector<float>(d_span), *quartile };
     for (size_t tap = 0; tap < d_span; ++tap) {
         const float level = burst_layout::path_level * std::max(floors[tap], taps.noise);
-        float paths = 0;
-        for (size_t k = tap * bins; k < (tap + 1) * bins; ++k) {
-            paths += powers[k] > level ? powers[k] : 0;
-        }
+        float* const powers = &taps.paths[tap * bins];
+        std::replace_if(
+            powers, powers + bins, [=](float power) { return power <= level; }, 0);
         taps.net[tap] =
-            paths / static_cast<float>(bins) -
+            std::accumulate(powers, powers + bins, 0.0F) / static_cast<float>(bins) -
             data_penalty * std::max(floors[tap] - floor_with_data * taps.noise, 0.0F);
     }
     return taps;
+}
+
+std::vector<bool> burst_aligner::occupied_bins(const tap_energies& taps,
+                                               size_t first_tap) const
+{
+    constexpr float side_lobes = 1e-3F; // of a Hann window, which peak at -31 dB
+    const size_t bins = d_spectra.bins();
+    std::vector<float> sum(bins);
+    for (size_t tap = first_tap; tap < first_tap + d_layout.window; ++tap) {
+        std::transform(
+            sum.begin(), sum.end(), &taps.paths[tap * bins], sum.begin(), std::plus<>());
+    }
+    // Noise alone seldom reaches twice the level at which a path begins to count.
+    const float least = std::max(side_lobes * *std::max_element(sum.begin(), sum.end()),
+                                 2 * burst_layout::path_level * taps.noise);
+    std::vector<bool> occupied(bins);
+    std::transform(sum.begin(), sum.end(), occupied.begin(), [=](float power) {
+        return power > least;
+    });
+    return occupied;
 }
 
 //! The middle one of the best windows, which leaves room for paths too weak to see.

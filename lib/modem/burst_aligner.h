@@ -2,6 +2,7 @@
 #pragma once
 
 #include "modem/clock_drift.h"
+#include "modem/doppler_centre.h"
 #include "modem/preamble_check.h"
 
 namespace gr::otfs {
@@ -23,33 +24,64 @@ std::pair<int64_t, int64_t> body_extent(const burst_layout& layout,
  *
  * The preamble shows only the strongest path of one moment, so the pilots decide. Their
  * responses are read over one window on each side of that path. The turn from one block
- * to the next gives the mean Doppler, up to half the block rate. Each tap's Doppler
+ * to the next gives the mean Doppler. Each tap's Doppler
  * spectrum shows how much path energy and how much data it holds, and that places the
- * window. clock_drift then measures up to `max_drift` symbols over the body.
+ * window. clock_drift then measures up to `max_drift` symbols over the body, and
+ * doppler_centre moves a wide Doppler spectrum to the middle.
  */
 class burst_aligner
 {
 public:
     explicit burst_aligner(const burst_layout& layout);
 
-    //! Writes layout.body symbols. What `stream` lacks of body_extent() counts as zeros.
-    burst_timing align(sample_span stream, const preamble_fix& fix, gr_complex* body);
+    /*!
+     * Writes layout.body symbols. What `stream` lacks of body_extent() counts as zeros.
+     * \param has_pulses then pilot responses that stand far out are passed over
+     */
+    burst_timing align(sample_span stream,
+                       const preamble_fix& fix,
+                       gr_complex* body,
+                       bool has_pulses = false);
+
+    //! Reads other samples of the same stretch just as the last were read.
+    void read_alike(sample_span stream, gr_complex* body);
+    //! The same for their complex conjugate, shifted by `turn` radians a sample.
+    void read_image(sample_span stream, double turn, gr_complex* body);
+    //! What the last burst's samples were multiplied by.
+    double gain() const { return d_plan.level.gain; }
 
 private:
     using pilot_responses = std::vector<gr_complex>; // [block][tap]
 
     struct tap_energies {
-        std::vector<float> net; //!< each tap's paths, less a penalty for its data
-        float noise;            //!< of one pilot response
+        std::vector<float> net;   //!< each tap's paths, less a penalty for its data
+        float noise;              //!< of one pilot response
+        std::vector<float> paths; //!< [tap][bin]: the spectrum where it holds a path
+    };
+
+    //! How a body is read.
+    struct plan {
+        std::pair<int64_t, int64_t> extent;
+        baseband::level level;
+        double carrier_offset; //!< radians a symbol, as is `doppler`
+        double doppler;
+        double origin; //!< the stream's time of the strongest path's first symbol
+        double shift;  //!< symbols from there to the window's start
+        double drift;
+        gr_complex dc;
     };
 
     pilot_responses read_pilot_responses(double origin);
+    void blank_pulses(pilot_responses& responses) const;
     gr_complex remaining_dc(const pilot_responses& responses,
                             double carrier_offset) const;
     void remove_pilot_symbols(pilot_responses& responses) const;
     double remove_mean_doppler(pilot_responses& responses) const;
     tap_energies measure_taps(const pilot_responses& responses);
+    std::vector<float> noise_floors(const std::vector<float>& powers) const;
     size_t place_window(const tap_energies& taps) const;
+    std::vector<bool> occupied_bins(const tap_energies& taps, size_t first_tap) const;
+    void read(gr_complex dc, gr_complex* body);
 
     burst_layout d_layout;
     size_t d_span; // taps that are looked at
@@ -57,6 +89,9 @@ private:
     baseband d_baseband;
     periodogram d_spectra;
     clock_drift d_clock;
+    doppler_centre d_centre;
+    plan d_plan{};
+    std::vector<gr_complex> d_image;
 };
 
 } // namespace gr::otfs

@@ -23,7 +23,9 @@ struct burst_layout {
     static constexpr size_t pulse_reach = 8; //!< on each side; also the lead
     static constexpr size_t period = 16;     //!< of the preamble's first two parts
     static constexpr float pilot_power = 12; //!< over the mean data symbol's
-    //! The Doppler that the pilots follow, in cycles a block. The rest shows the noise.
+    //! The Doppler that the receiver follows, in cycles a block.
+    static constexpr double max_doppler = 0.35;
+    //! What lies further from the middle of the pilots' spectrum shows the noise.
     static constexpr double doppler_band = 0.375;
     /*!
      * A bin of a tap's Doppler spectrum holds a path if it passes this many noise floors.

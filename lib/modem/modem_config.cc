@@ -86,8 +86,10 @@ double modem_config::max_delay_s() const
 
 double modem_config::max_doppler_hz() const
 {
-    // The receiver tunes to the strong paths, so a weak one can lie twice this far away.
-    return burst_layout::doppler_band / 2 * symbol_rate() / delay_bins;
+    // The spectrum's two ends must stay apart, and few blocks blur them.
+    const auto blocks = static_cast<double>(burst_layout(*this).blocks);
+    return std::min(burst_layout::max_doppler, 0.5 - 4 / blocks) * symbol_rate() /
+           delay_bins;
 }
 
 double modem_config::max_carrier_offset_hz() const
