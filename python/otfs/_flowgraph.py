@@ -12,12 +12,12 @@ from gnuradio import gr
 
 POLL_SECONDS = 0.05
 STOP_SECONDS = 2
-_waiters: list[threading.Thread] = []
+_ends: list[threading.Event] = []
 
 
 def is_stuck() -> bool:
     """Whether a block is still in a call that nothing ends, such as a write to a full pipe."""
-    return any(waiter.is_alive() for waiter in _waiters)
+    return not all(end.is_set() for end in _ends)
 
 
 class running:
@@ -37,8 +37,8 @@ class running:
         self._done.set()
 
     def __enter__(self) -> "running":
+        _ends.append(self._done)  # first, since Ctrl-C during the start skips __exit__
         self._graph.start()
-        _waiters.append(self._waiter)
         self._waiter.start()
         return self
 

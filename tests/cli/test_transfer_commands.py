@@ -7,8 +7,10 @@ import time
 
 import numpy as np
 import pytest
+import support
+from cli_support import run_otfs, side_by_side
 from modem_support import STANDARD, noise, signal_of, wait_until
-from support import OTFS, run_otfs
+from support import OTFS
 
 DATA = np.random.default_rng(0).bytes(10000)
 STEP = STANDARD.payload_bytes() - 22
@@ -61,7 +63,7 @@ def test_a_repeat_fills_the_gaps_and_another_file_does_not(sent, tmp_path):
 
 
 def test_a_stream_that_lost_its_end_says_so(sent):
-    run_otfs("tx", "--output", "stream.cf32", input=DATA, text=False)
+    support.run_otfs("tx", "--output", "stream.cf32", input=DATA, text=False)
     report, errors = receive(np.fromfile("stream.cf32", np.complex64)[: 2 * BURST])
     assert report["missing"] == [[2 * STEP, None]] and f"{2 * STEP} to the end" in errors
 
@@ -112,14 +114,34 @@ def test_ctrl_c_keeps_what_was_received(sent, tmp_path):
     assert (tmp_path / "out").read_bytes()[: 2 * STEP] == DATA[: 2 * STEP]
 
 
-@pytest.mark.parametrize("words", [
-    "tx --input /dev/zero --output -", "channel --input /dev/zero --output -", "bench"])
-def test_ctrl_c_ends_a_command_whose_pipe_is_full(words):
-    with subprocess.Popen([OTFS, *words.split()], stdout=subprocess.PIPE,
-                          stderr=subprocess.PIPE) as process:
-        process.stdout.read(1)
-        process.send_signal(signal.SIGINT)
-        assert process.wait(30) == 1 and process.stderr.read().endswith(b": interrupted\n")
+def test_ctrl_c_as_a_flowgraph_starts_does_not_abort():
+    script = """if True:
+        import sys
+        from gnuradio import gr
+        from gnuradio.otfs import cli
+
+        def start(graph, really=gr.top_block.start):
+            really(graph)
+            raise KeyboardInterrupt
+
+        gr.top_block.start = start
+        cli.main("channel --input /dev/zero --output /dev/null".split())
+        sys.exit("an orderly exit would pull the interpreter from under the blocks")
+    """
+    done = support.run_otfs("python", "-c", script, status=1)
+    assert done.stderr == "otfs channel: interrupted\n"
+
+
+def test_ctrl_c_ends_a_command_whose_pipe_is_full():
+    def check(*words):
+        with subprocess.Popen([OTFS, *words], stdout=subprocess.PIPE,
+                              stderr=subprocess.PIPE) as process:
+            process.stdout.read(1)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(30) == 1 and process.stderr.read().endswith(b": interrupted\n")
+
+    side_by_side(check, map(str.split, ("tx --input /dev/zero --output -", "bench --samples 5e6",
+                                        "channel --input /dev/zero --output -")))
 
 
 @pytest.mark.parametrize("words, status, message", [
@@ -159,21 +181,24 @@ def test_bench_reports_each_profile():
     assert all(row["decoded_share"] > 0.97 and row["receive_rate"] > 0 for row in rows)
 
 
-def test_repeats_of_what_arrived_are_no_silence(sent):
-    bursts = sent.reshape(-1, BURST)
-    with subprocess.Popen([OTFS, "rx", "--input", "-", "--output", "out", "--timeout", "2"],
-                          stdin=subprocess.PIPE) as process:
-        for index in [0] * 30 + list(range(len(bursts))):
-            process.stdin.write(bursts[index].tobytes())
-            time.sleep(0.1)
-    assert process.returncode == 0
+def test_neither_repeats_nor_a_slow_reader_count_as_silence(sent, tmp_path):
+    def repeats():
+        bursts = sent.reshape(-1, BURST)
+        with subprocess.Popen([OTFS, "rx", "--input", "-", "--output", "out", "--timeout", "2"],
+                              stdin=subprocess.PIPE) as process:
+            for _ in range(30):
+                process.stdin.write(bursts[0].tobytes())
+                time.sleep(0.1)
+            process.stdin.write(sent.tobytes())
+        assert process.returncode == 0
 
+    def slow_reader():
+        (tmp_path / "in").write_bytes(DATA * 20)
+        run_otfs("tx", "--input", "in", "--output", "air.cs8", "--qam", 16)
+        script = "$0 rx --input air.cs8 --timeout 1 | (sleep 3; cat)"
+        assert subprocess.check_output(["bash", "-c", script, OTFS]) == DATA * 20
 
-def test_a_slow_reader_is_no_silence(sent, tmp_path):
-    (tmp_path / "in").write_bytes(DATA * 20)
-    run_otfs("tx", "--input", "in", "--output", "air.cs8", "--qam", 16)
-    script = "$0 rx --input air.cs8 --timeout 1 | (sleep 3; cat)"
-    assert subprocess.check_output(["bash", "-c", script, OTFS]) == DATA * 20
+    side_by_side(lambda check: check(), [[repeats], [slow_reader]])
 
 
 def test_a_fifo_without_a_writer_times_out(tmp_path):
