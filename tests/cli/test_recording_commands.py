@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.signal
+import support
+from cli_support import run_otfs
 from gnuradio import otfs
 from modem_support import SMALL, noise
 from scipy.io import wavfile
-from support import run_otfs
 
 DATA = bytes(range(250)) * 2
 LINK = ("--profile", "low_latency")
@@ -130,8 +131,8 @@ def test_tx_puts_the_signal_where_it_is_asked_to():
     meta = json.loads(pathlib.Path("a.sigmf-meta").read_text())
     assert meta["captures"][0]["core:frequency"] == 918e6
     assert received("a.sigmf-meta") == DATA
-    piped = run_otfs("rx", "--input", "-", *LINK, "--iq-rate", "12.5M", input=samples.tobytes(),
-                     text=False)
+    piped = support.run_otfs("rx", "--input", "-", *LINK, "--iq-rate", "12.5M",
+                             input=samples.tobytes(), text=False)
     assert piped.stdout == DATA
 
 
@@ -199,7 +200,7 @@ def test_bytes_that_contradict_their_name_are_named(signal):
     assert "Warning: the input's bytes look like cf32" in said
     wavfile.write("a.wav", 8000, np.zeros((999, 2), "i2"))
     with open("a.wav", "rb") as piped:
-        assert "a WAV file" in run_otfs("rx", "--input", "-", stdin=piped, status=1).stderr
+        assert "a WAV file" in support.run_otfs("rx", "--input", "-", stdin=piped, status=1).stderr
 
 
 @pytest.mark.parametrize("words, message", [

@@ -4,9 +4,14 @@ import contextlib
 import numpy as np
 import pmt
 import pytest
-from companion_support import EXAMPLES, compile_with_grcc, show_until
+from companion_support import EXAMPLES, compile_all_with_grcc, show_until
 from gnuradio import blocks
 from radio_support import resampled, virtual_radio
+
+
+@pytest.fixture(scope="module")
+def examples(tmp_path_factory):
+    return compile_all_with_grcc(sorted(EXAMPLES.glob("*.grc")), tmp_path_factory.mktemp("grcc"))
 
 
 @contextlib.contextmanager
@@ -38,8 +43,8 @@ def shown_packets(window):
     return int(text) if text.isdigit() else 0
 
 
-def test_the_papers_link_follows_its_sliders(tmp_path):
-    window = compile_with_grcc(EXAMPLES / "paper_link.grc", tmp_path)()
+def test_the_papers_link_follows_its_sliders(examples):
+    window = examples["paper_link"]()
     ber = recorded(window, window.ber)
     window.pace.set_sample_rate(1e9)
     with running(window):
@@ -52,8 +57,8 @@ def test_the_papers_link_follows_its_sliders(tmp_path):
         assert fresh_mean(ber) > 0.2
 
 
-def test_speed_breaks_ofdm_and_not_otfs(tmp_path):
-    window = compile_with_grcc(EXAMPLES / "otfs_vs_ofdm.grc", tmp_path)()
+def test_speed_breaks_ofdm_and_not_otfs(examples):
+    window = examples["otfs_vs_ofdm"]()
     otfs_ber, ofdm_ber = recorded(window, window.ber_otfs), recorded(window, window.ber_ofdm)
     window.pace.set_sample_rate(1e9)
     with running(window):
@@ -62,8 +67,8 @@ def test_speed_breaks_ofdm_and_not_otfs(tmp_path):
         assert fresh_mean(ofdm_ber) > max(5 * slow, 0.03) and fresh_mean(otfs_ber) < 1e-4
 
 
-def test_the_modem_shows_its_channel_and_figures(tmp_path):
-    with running(compile_with_grcc(EXAMPLES / "packet_link.grc", tmp_path)()) as window:
+def test_the_modem_shows_its_channel_and_figures(examples):
+    with running(examples["packet_link"]()) as window:
         show_until(lambda: shown_packets(window) >= 10 and window.view._image.image.shape[0] == 24)
         fields = window.statistics._fields
         assert float(fields["Carrier offset"].text()[:-3]) == pytest.approx(20e3, abs=1100)
@@ -73,11 +78,6 @@ def test_the_modem_shows_its_channel_and_figures(tmp_path):
         assert (axes.width(), axes.height()) == pytest.approx((1.92e6 / 256, 24 / 1.92))
 
 
-@pytest.fixture(scope="module")
-def usrp_transmit(tmp_path_factory):
-    return compile_with_grcc(EXAMPLES / "usrp_transmit.grc", tmp_path_factory.mktemp("grcc"))
-
-
 def opened(window_class, radio):
     """As the generated main() does it."""
     window = window_class(device=radio.arguments)
@@ -85,15 +85,15 @@ def opened(window_class, radio):
     return window
 
 
-def test_the_usrp_examples_talk_at_rates_that_their_radios_round(usrp_transmit, tmp_path):
+def test_the_usrp_examples_talk_at_rates_that_their_radios_round(examples, tmp_path):
     rates = 100e6 / 26, 64e6 / 17
     one = virtual_radio(tmp_path / "one", "uhd", "master_clock=100e6")
     other = virtual_radio(tmp_path / "other", "uhd", "master_clock=64e6")
-    sender = opened(usrp_transmit, one)
+    sender = opened(examples["usrp_transmit"], one)
     with running(sender):
         show_until(lambda: len(one.logged("burst_end")) >= 8)
     resampled(one.sent(), *rates).tofile(other.air)
-    listener = opened(compile_with_grcc(EXAMPLES / "usrp_receive.grc", tmp_path), other)
+    listener = opened(examples["usrp_receive"], other)
     with running(listener):
         show_until(lambda: shown_packets(listener) >= 8)
     assert (one.last("rate"), other.last("rate")) == pytest.approx(rates)
@@ -101,9 +101,9 @@ def test_the_usrp_examples_talk_at_rates_that_their_radios_round(usrp_transmit, 
     assert seen["missed_packets"] == 0 and abs(seen["clock_offset_ppm"]) < 10
 
 
-def test_a_plain_burst_leaves_without_the_time_of_an_earlier_one(usrp_transmit, tmp_path):
+def test_a_plain_burst_leaves_without_the_time_of_an_earlier_one(examples, tmp_path):
     radio = virtual_radio(tmp_path, "uhd")
-    window = opened(usrp_transmit, radio)
+    window = opened(examples["usrp_transmit"], radio)
     window.msg_disconnect((window.timer, "strobe"), (window.packets, "generate"))
     timed = pmt.dict_add(pmt.make_dict(), pmt.intern("tx_time"),
                          pmt.cons(pmt.from_uint64(5), pmt.from_double(0.25)))

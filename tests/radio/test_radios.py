@@ -1,16 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """otfs tx and rx through GNU Radio's UHD and Soapy blocks, on the virtual radio as each kind."""
 
+import itertools
 import json
 import os
 import time
 
 import numpy as np
 import pytest
+from cli_support import run_otfs
 from gnuradio import otfs
 from modem_support import STANDARD
-from radio_support import CARRIER, DRIVERS, resampled, shifted, virtual_radio
-from support import run_otfs
+from radio_support import CARRIER, DRIVERS, in_folders, resampled, shifted, virtual_radio
 
 DATA = np.random.default_rng(0).bytes(6000)
 RATE, BURST = STANDARD.sample_rate, STANDARD.burst_samples
@@ -53,62 +54,72 @@ def file_in(samples):
     return b"".join(packet.data[22:] for packet in otfs.receive(STANDARD, samples, iq_offset=0))
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "rtl_sdr"])
-def test_a_file_is_sent_on_its_carrier(kind, tmp_path):
-    driver, habits, lo_offset, rate, place = KINDS[kind]
-    radio = virtual_radio(tmp_path, driver, habits)
-    said = run_otfs("tx", "--input", "in", *radio.options, "--lo-offset", lo_offset).stderr
-    assert radio.last("rate") == pytest.approx(rate) and radio.last("RF") == CARRIER + lo_offset
-    assert ("in software" in said) == bool(place) and ("resampled" in said) == (rate != RATE)
-    assert file_in(resampled(shifted(radio.sent(), rate, -place), rate, RATE)) == DATA
+def test_a_file_is_sent_on_its_carrier(tmp_path):
+    def check(folder, driver, habits, lo_offset, rate, place):
+        radio = virtual_radio(folder, driver, habits)
+        said = run_otfs("tx", "--input", "in", *radio.options, "--lo-offset", lo_offset).stderr
+        assert radio.last("rate") == pytest.approx(rate) and radio.last("RF") == CARRIER + lo_offset
+        assert ("in software" in said) == bool(place) and ("resampled" in said) == (rate != RATE)
+        assert file_in(resampled(shifted(radio.sent(), rate, -place), rate, RATE)) == DATA
+
+    in_folders(check, tmp_path, [KINDS[kind] for kind in KINDS if kind != "rtl_sdr"])
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_file_is_received_from_its_carrier(kind, bursts, tmp_path):
-    driver, habits, lo_offset, rate, place = KINDS[kind]
-    radio = virtual_radio(tmp_path, driver, habits)
-    shifted(resampled(bursts, RATE, rate), rate, place).tofile(radio.air)
-    done = run_otfs("rx", *radio.options, "--lo-offset", lo_offset, "--timeout", 30, text=False)
-    assert done.stdout == DATA and b"overflow" not in done.stderr
-    assert radio.last("rate") == pytest.approx(rate) and radio.last("RF") == CARRIER + lo_offset
+def test_a_file_is_received_from_its_carrier(bursts, tmp_path):
+    def check(folder, driver, habits, lo_offset, rate, place):
+        radio = virtual_radio(folder, driver, habits)
+        shifted(resampled(bursts, RATE, rate), rate, place).tofile(radio.air)
+        done = run_otfs("rx", *radio.options, "--lo-offset", lo_offset, "--timeout", 30,
+                        text=False)
+        assert done.stdout == DATA and b"overflow" not in done.stderr
+        assert radio.last("rate") == pytest.approx(rate) and radio.last("RF") == CARRIER + lo_offset
+
+    in_folders(check, tmp_path, KINDS.values())
 
 
-@pytest.mark.parametrize("driver", DRIVERS)
-def test_a_bench_radio_gets_every_setting(driver, bursts, tmp_path):
-    radio = virtual_radio(tmp_path, driver, "channels=2,lock_ms=300,bandwidths=5e6:7e6:9e6:28e6")
-    settings = (*radio.options, "--gain", 17, "--antenna", "b", "--lo-offset", "2M", "--channel", 1,
-                "--clock-source", "external", "--time-source", "external", "--subdevice", "A:0")
-    started = time.time()
-    # Fills new memory with ones, which shows any use of it before it is set.
-    run_otfs("tx", "--input", "in", *settings, env={**os.environ, "MALLOC_PERTURB_": "128"})
-    air = radio.sent()
-    np.testing.assert_array_equal(air[air != 0], bursts[bursts != 0])
-    if driver == "uhd":
-        assert radio.logged("burst_end") == [str(BURST * (i + 1)) for i in range(4)]
-    else:
-        assert not air[-(1 << 18):].any()
-    bursts.tofile(radio.air)
-    assert run_otfs("rx", *settings, "--timeout", 30, text=False).stdout == DATA
+def test_a_bench_radio_gets_every_setting(bursts, tmp_path):
+    def check(folder, driver):
+        radio = virtual_radio(folder, driver, "channels=2,lock_ms=300,bandwidths=5e6:7e6:9e6:28e6")
+        settings = (*radio.options, "--gain", 17, "--antenna", "b", "--lo-offset", "2M",
+                    "--channel", 1, "--clock-source", "external", "--time-source", "external",
+                    "--subdevice", "A:0")
+        started = time.time()
+        # Fills new memory with ones, which shows any use of it before it is set.
+        run_otfs("tx", "--input", "in", *settings, env={**os.environ, "MALLOC_PERTURB_": "128"})
+        air = radio.sent()
+        np.testing.assert_array_equal(air[air != 0], bursts[bursts != 0])
+        if driver == "uhd":
+            assert radio.logged("burst_end") == [str(BURST * (i + 1)) for i in range(4)]
+        else:
+            assert not air[-(1 << 18):].any()
+        bursts.tofile(radio.air)
+        assert run_otfs("rx", *settings, "--timeout", 30, text=False).stdout == DATA
 
-    for name, value in {"gain": "17", "antenna": "B", "bandwidth": "9000000", "channel": "1",
-                        "clock_source": "external", "time_source": "external", "locked": "1",
-                        "closed": "1"}.items():
-        assert radio.logged(name) == [value, value], name
-    assert radio.logged("automatic_gain") == ["0"]
-    assert started < radio.last("time_at_PPS") / 1e9 < time.time() + 2
-    if driver == "soapy":  # UHD does not pass a subdevice on to SoapySDR
-        assert radio.logged("subdevice") == ["A:0"] * 2 and radio.logged("other_gain") == ["0"] * 2
+        for name, value in {"gain": "17", "antenna": "B", "bandwidth": "9000000", "channel": "1",
+                            "clock_source": "external", "time_source": "external", "locked": "1",
+                            "closed": "1"}.items():
+            assert radio.logged(name) == [value, value], name
+        assert radio.logged("automatic_gain") == ["0"]
+        assert started < radio.last("time_at_PPS") / 1e9 < time.time() + 2
+        if driver == "soapy":  # UHD does not pass a subdevice on to SoapySDR
+            assert radio.logged("subdevice") == ["A:0"] * 2
+            assert radio.logged("other_gain") == ["0"] * 2
+
+    in_folders(check, tmp_path, zip(DRIVERS))
 
 
-@pytest.mark.parametrize("driver, habits", [("soapy", "queue=1966080,transfer=131072"),
-                                            ("uhd", "queue=4194304,transfer=2933")])
-def test_a_deep_queue_is_drained_before_the_radio_closes(driver, habits, tmp_path):
-    radio = virtual_radio(tmp_path, driver, habits)
-    # The queue takes all of this at once, and needs over half a second to send it.
-    done = run_otfs("tx", "--input", "in", "--repeat", 6, "--sample-rate", 1e6, *radio.options,
-                    "--json")
-    receiver = otfs.burst_receiver(STANDARD)
-    assert len(receiver.push(radio.sent()) + receiver.flush()) == json.loads(done.stdout)["packets"]
+def test_a_deep_queue_is_drained_before_the_radio_closes(tmp_path):
+    def check(folder, driver, habits):
+        radio = virtual_radio(folder, driver, habits)
+        # The queue takes all of this at once, and needs over half a second to send it.
+        done = run_otfs("tx", "--input", "in", "--repeat", 6, "--sample-rate", 1e6, *radio.options,
+                        "--json")
+        receiver = otfs.burst_receiver(STANDARD)
+        packets = receiver.push(radio.sent()) + receiver.flush()
+        assert len(packets) == json.loads(done.stdout)["packets"]
+
+    in_folders(check, tmp_path, [("soapy", "queue=1966080,transfer=131072"),
+                                 ("uhd", "queue=4194304,transfer=2933")])
 
 
 def test_a_given_rate_and_offset_are_read_back(bursts, tmp_path):
@@ -119,15 +130,17 @@ def test_a_given_rate_and_offset_are_read_back(bursts, tmp_path):
     assert file_in(resampled(shifted(radio.sent(), 6.25e6, -1e6), 6.25e6, RATE)) == DATA
 
 
-@pytest.mark.parametrize("habits", ["", "timeless=1"])
-@pytest.mark.parametrize("driver", DRIVERS)
-def test_an_overflow_costs_the_frame_that_it_falls_in(driver, habits, bursts, tmp_path):
-    radio = virtual_radio(tmp_path, driver, f"lose_at={BURST + 9000},lose=5000,{habits}")
-    bursts.tofile(radio.air)
-    done = run_otfs("rx", *radio.options, "--output", "out", "--json", "--timeout", 1.5, status=1)
-    report = json.loads(done.stdout)
-    assert report["missing"] == [[STEP, 2 * STEP - 1]]
-    assert report["gaps"] == report["cut_bursts"] == 1 and "1 overflow: " in done.stderr
+def test_an_overflow_costs_the_frame_that_it_falls_in(bursts, tmp_path):
+    def check(folder, driver, habits):
+        radio = virtual_radio(folder, driver, f"lose_at={BURST + 9000},lose=5000,{habits}")
+        bursts.tofile(radio.air)
+        done = run_otfs("rx", *radio.options, "--output", folder / "out", "--json",
+                        "--timeout", 1.5, status=1)
+        report = json.loads(done.stdout)
+        assert report["missing"] == [[STEP, 2 * STEP - 1]]
+        assert report["gaps"] == report["cut_bursts"] == 1 and "1 overflow: " in done.stderr
+
+    in_folders(check, tmp_path, itertools.product(DRIVERS, ["", "timeless=1"]))
 
 
 @pytest.mark.parametrize("driver, habits, words, message", [

@@ -16,6 +16,8 @@ using SoapySDR::Kwargs;
 using SoapySDR::Range;
 using SoapySDR::RangeList;
 
+constexpr size_t mtu = 8192; // the most samples that one read gives
+
 RangeList ranges_of(const std::vector<double>& values)
 {
     RangeList ranges;
@@ -173,7 +175,7 @@ public:
     }
 
     names getStreamFormats(int, size_t) const override { return { SOAPY_SDR_CF32 }; }
-    size_t getStreamMTU(SoapySDR::Stream*) const override { return 8192; }
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return mtu; }
     SoapySDR::Stream* setupStream(int direction,
                                   const std::string&,
                                   const std::vector<size_t>& channels,
@@ -224,7 +226,7 @@ public:
         }
         std::fill_n(static_cast<sample*>(buffers[0]), count, sample());
         auto* to = static_cast<sample*>(buffers[d_ports - 1]);
-        return d_stream->read(to, count, flags, time_ns);
+        return d_stream->read(to, std::min(count, mtu), flags, time_ns);
     }
     int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long) override
     {

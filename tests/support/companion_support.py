@@ -16,11 +16,20 @@ EXAMPLES = SOURCE_DIR / "examples" / "grc"
 APPLICATION = QtWidgets.QApplication([])
 
 
-def compile_with_grcc(file, folder):
-    done = subprocess.run(["grcc", "-o", folder, file], capture_output=True, text=True,
+def compile_all_with_grcc(files, folder):
+    """The generated classes by name. One run takes them all, since grcc is slow to start."""
+    done = subprocess.run(["grcc", "-o", folder, *files], capture_output=True, text=True,
                           env={**os.environ, "HOME": str(folder)})
     assert done.returncode == 0 and "Warning" not in done.stdout, done.stdout + done.stderr
-    spec = importlib.util.spec_from_file_location(file.stem, folder / f"{file.stem}.py")
+    return {file.stem: class_in(folder / f"{file.stem}.py") for file in files}
+
+
+def compile_with_grcc(file, folder):
+    return compile_all_with_grcc([file], folder)[file.stem]
+
+
+def class_in(file):
+    spec = importlib.util.spec_from_file_location(file.stem, file)
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return getattr(module, file.stem)

@@ -6,6 +6,7 @@ import os
 import time
 
 import numpy as np
+from cli_support import side_by_side
 from gnuradio.otfs import radio
 from scipy import signal
 from support import VIRTUAL_RADIO
@@ -40,6 +41,11 @@ class virtual_radio:
 
     def sent(self):
         return np.fromfile(self.air, "c8") if self.air.exists() else np.zeros(0, "c8")
+
+
+def in_folders(check, parent, cases):
+    """Calls check(folder, *case) side by side, since a radio's run is mostly waiting."""
+    side_by_side(check, [(parent / str(index), *case) for index, case in enumerate(cases)])
 
 
 def wait_until(condition):
