@@ -110,7 +110,7 @@ class makes_a_directory:
 def test_nothing_is_unpickled(tmp_path):
     np.save("a.npy", np.array([makes_a_directory()]))
     (tmp_path / "b.npy").write_bytes(pickle.dumps(makes_a_directory()))
-    assert "pickled objects" in refusal("a.npy") and "header is missing" in refusal("b.npy")
+    assert "pickled objects" in refusal("a.npy") and "pickled objects" in refusal("b.npy")
     assert not os.path.exists("unpickled")
 
 
@@ -152,6 +152,10 @@ def test_a_named_matlab_variable(save_mat):
     assert "'adc' (140001×2)" in refusal("a.mat", variable="ADC")
     assert check("a.mat", variable="rx").sample_rate is None
     check("a.mat", 2**-16, variable="adc")
+    scipy.io.savemat("b.mat", {"adc": np.zeros((2000, 2)), "run": {"rx": SAMPLES}})
+    assert "give variable=adc" in refusal("b.mat")
+    scipy.io.savemat("b.mat", {"run": {"rx": SAMPLES}})
+    assert "outside any structure" in refusal("b.mat")
 
 
 def test_the_limit_of_matlab_version_5(monkeypatch, tmp_path):
@@ -268,9 +272,45 @@ def test_a_format_forces_a_raw_reading_unless_the_header_agrees():
 def test_raw_bytes_name_their_format(actual, level):
     io.write("a", np.pad(level * SAMPLES[:9000], (70000, 0)), format=actual)
     for assumed in ("cf32", "cf64", "cs16", "cs8", "cu8"):
-        with io.reader("a", assumed) as recording:
-            list(recording)
-            assert recording.looks_like() == (None if assumed == actual else actual), assumed
+        assert looks_of("a", assumed) == (None if assumed == actual else actual), assumed
+
+
+@pytest.mark.parametrize("code", [0, 14, 200])
+@pytest.mark.parametrize("place", [176, 176 + 8 + 8000])  # of the real and the imaginary part
+def test_a_damaged_type_in_a_matlab_file_is_no_crash(tmp_path, place, code):
+    scipy.io.savemat("a.mat", {"iq": SAMPLES[:2000].astype("c8")})
+    data = bytearray((tmp_path / "a.mat").read_bytes())
+    assert data[place] == 7  # single precision
+    data[place] = code
+    (tmp_path / "a.mat").write_bytes(data)
+    assert "damaged" in refusal("a.mat")
+
+
+def looks_of(file, assumed):
+    with io.reader(file, assumed) as recording:
+        list(recording)
+        return recording.looks_like()
+
+
+@pytest.mark.parametrize("bits", [8, 12])
+@pytest.mark.parametrize("actual", ["cs16", "cf32", "cf64"])
+def test_a_narrow_converter_does_not_disguise_the_format(actual, bits):
+    scale = 2 ** (bits - 1)
+    io.write("a", np.round(0.3 * SAMPLES[:9000] * scale) / scale, format=actual)
+    for assumed in ("cf32", "cf64", "cs16", "cs8", "cu8"):
+        assert looks_of("a", assumed) == (None if assumed == actual else actual), assumed
+
+
+def test_what_is_never_read_is_named(tmp_path):
+    axes = 0.3 * SAMPLES[:9000].astype("c8").view("f4")
+    for words, data in {"big-endian cs16": (axes * 32767).astype(">i2").tobytes(),
+                        "big-endian cf32": axes.astype(">f4").tobytes(),
+                        "pickled objects": pickle.dumps(axes),
+                        "HDF5": b"\x89HDF\r\n\x1a\n" + bytes(2000),
+                        "text": ("0.25,-0.5\r\n" * 500).encode("utf-16")}.items():
+        for name in ("a", "a.npy"):
+            (tmp_path / name).write_bytes(data)
+        assert words in looks_of("a", "cs16") and words in refusal("a.npy")
 
 
 def test_unusable_files_are_refused_by_name(tmp_path):

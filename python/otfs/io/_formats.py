@@ -13,7 +13,7 @@ AXES = {"cf32": "<f4", "cf64": "<f8", "cs16": "<i2", "cs8": "i1", "cu8": "u1"}
 # What UHD, SigMF and NumPy call them.
 SYNONYMS = {"fc32": "cf32", "cf32_le": "cf32", "complex64": "cf32",
             "fc64": "cf64", "cf64_le": "cf64", "complex128": "cf64",
-            "sc16": "cs16", "ci16": "cs16", "ci16_le": "cs16",
+            "sc16": "cs16", "ci16": "cs16", "ci16_le": "cs16", "cs16_le": "cs16",
             "sc8": "cs8", "ci8": "cs8", "uc8": "cu8"}
 
 

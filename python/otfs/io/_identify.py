@@ -38,6 +38,14 @@ SIGNATURES = {
                           rb"|\x28\xb5\x2f\xfd",
     container.SIGMF: rb".{257}ustar",  # an archive
 }
+# What people save samples in, but is never read. These only explain a failure.
+FOREIGN_SIGNATURES = {
+    "HDF5 data": rb"\x89HDF\r\n",
+    "FLAC sound": rb"fLaC",
+    "pickled objects, which are never loaded": rb"\x80([\x02\x03]c|[\x04\x05]\x95)",
+    "text": rb"\xff\xfe([\t\r\n -~]\x00){16}|\xfe\xff(\x00[\t\r\n -~]){16}",  # in UTF-16
+}
+BIG_ENDIAN = {"big-endian cs16": ">i2", "big-endian cf32": ">f4"}
 SIGNATURE_BYTES = 512
 EVIDENCE_BYTES = 1 << 16
 LARGEST_SAMPLE_BYTES = 16
@@ -45,6 +53,7 @@ LARGEST_SAMPLE_BYTES = 16
 # In bits a byte. Noise at -14 dBFS takes 6.2 to 7.1 in its own format, and over 7.8 in most others.
 MOST_BITS = 7.6
 LEAD_BITS = 0.3
+LEAST_DEVIATION = 1e-30  # smaller floats are bytes of another format
 
 
 def by_extension(file: str) -> Optional[container]:
@@ -72,11 +81,13 @@ def bits_per_byte(data: bytes, form: _formats.sample_format) -> float:
     with np.errstate(all="ignore"):
         values = stored.astype(float) - (127.5 if form.axis.kind == "u" else 0)
         deviation = np.sqrt(np.mean(values**2))
-        if not 0 < deviation < math.inf:
+        if not LEAST_DEVIATION < deviation < math.inf:
             return math.inf
         steps = np.spacing(np.abs(stored[stored != 0])) if form.axis.kind == "f" else 1
         bits = np.log2(deviation * math.sqrt(2 * math.pi * math.e)) - np.mean(np.log2(steps))
-    return float(bits / form.axis.itemsize)
+    # Samples from a converter that is narrower than the format leave their lowest bits zero.
+    used = int(np.bitwise_or.reduce(stored.view(f"{form.axis.str[0]}u{form.axis.itemsize}")))
+    return float(bits - math.log2(used & -used or 1)) / form.axis.itemsize
 
 
 def is_text(data: bytes) -> bool:
@@ -88,7 +99,8 @@ def likely_format(evidence: bytes,
     """The format that the bytes fit clearly, and clearly better than the one assumed."""
     if len(evidence) < 1024 or is_text(evidence):
         return None
-    bits = {name: bits_per_byte(evidence, _formats.named(name)) for name in _formats.AXES}
+    bits = {name: bits_per_byte(evidence, _formats.sample_format(np.dtype(axis)))
+            for name, axis in {**_formats.AXES, **BIG_ENDIAN}.items()}
     best = min(bits, key=bits.__getitem__)
     to_beat = bits_per_byte(evidence, assumed) - LEAD_BITS if assumed else math.inf
     return best if bits[best] < min(MOST_BITS, to_beat) else None
@@ -101,6 +113,9 @@ def resemblance(head: bytes, evidence: bytes,
         return f"a {kind.value} file"
     if is_text(head):
         return "text"
+    for words, pattern in FOREIGN_SIGNATURES.items():
+        if re.match(pattern, head):
+            return words
     return likely_format(evidence, assumed)
 
 

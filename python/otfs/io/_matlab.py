@@ -3,9 +3,11 @@
 
 import contextlib
 import math
+import os
+import struct
 import warnings
 from collections.abc import Callable, Iterator
-from typing import Any, Optional
+from typing import Any, BinaryIO, Optional
 
 import numpy as np
 
@@ -24,6 +26,10 @@ NUMERIC_CLASSES = ("double", "single", "int8", "uint8", "int16", "uint16", "int3
 RATE_NAMES = ("fs", "samplerate", "samprate", "samplingrate")
 FREQUENCY_NAMES = ("fc", "centerfrequency", "centrefrequency", "centerfreq")
 
+# Codes in the tags of version 5.
+MATRIX_TYPE, NUMBER_TYPES = 14, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
+NUMERIC_CLASS_CODES, COMPLEX_FLAG = range(6, 16), 0x800
+
 Shapes = dict[str, tuple[int, ...]]
 
 
@@ -37,8 +43,12 @@ def only_complex_vector(shapes: Shapes, load: Callable[[str], Any]) -> str:
     long_ones = [name for name in vectors if math.prod(shapes[name]) >= LEAST_SAMPLES] or vectors
     found = [name for name in long_ones if axis_of(load(name).dtype) is not None]
     if not found:
-        raise ValueError("it holds no long complex vector. Its numeric arrays are: "
-                         f"{listing(shapes)}; give variable=NAME for one of I and Q columns")
+        pairs = [name for name, shape in shapes.items()
+                 if len(shape) == 2 and min(shape) == 2 and max(shape) >= LEAST_SAMPLES]
+        cure = (f"if {pairs[0]!r:.40} holds I and Q, give variable={pairs[0]}" if pairs else
+                "save the samples as one, outside any structure or cell array")
+        raise ValueError(f"it holds no long complex vector; {cure}. Its numeric arrays are: "
+                         f"{listing(shapes)}")
     if len(found) > 1:
         raise ValueError(f"it holds {len(found)} complex vectors, "
                          f"{listing({name: shapes[name] for name in found})}; choose one, as in "
@@ -82,9 +92,32 @@ def reporting_damage() -> Iterator[None]:
         raise ValueError(f"it is damaged or cut short ({error})") from None
 
 
+def check_number_types(stream: BinaryIO) -> None:
+    """SciPy crashes on an array whose numbers have no known type. Compressed ones have a CRC."""
+    tag = struct.Struct("<II" if stream.read(128).endswith(b"IM") else ">II")
+
+    def words_at(place: int) -> tuple[int, ...]:
+        return tag.unpack(os.pread(stream.fileno(), tag.size, place))
+
+    start = 128
+    while start < os.fstat(stream.fileno()).st_size:
+        kind, size = words_at(start)
+        flags = words_at(start + 16)[0] if kind == MATRIX_TYPE and size else 0
+        if flags & 0xFF in NUMERIC_CLASS_CODES:
+            place = start + 24
+            for part in ["shape", "name", "real"] + ["imaginary"] * bool(flags & COMPLEX_FLAG):
+                code, length = words_at(place)
+                if part in ("real", "imaginary") and code & 0xFFFF not in NUMBER_TYPES:
+                    raise ValueError(f"the numbers at byte {place} have no known type")
+                # Up to four bytes lie in the tag itself, which then has their count on top.
+                place += 8 if code >> 16 else 8 + -(-length // 8) * 8
+        start += 8 + size
+
+
 def open_version_5(file: str, variable: Optional[str]) -> source:
     matlab = _optional.load("scipy.io", "MATLAB files")
-    with reporting_damage():
+    with reporting_damage(), open(file, "rb") as stream:
+        check_number_types(stream)
         shapes = {name: shape for name, shape, kind in matlab.whosmat(file, appendmat=False)
                   if kind in NUMERIC_CLASSES}
 

@@ -52,10 +52,11 @@ def refuse_false_extension(file: str) -> None:
             reason = "it is a pipe or a device, and only raw samples are read from those"
         elif looks in _formats.AXES:
             reason = f"its bytes look like {looks}; to read them so, give format={looks}"
-        elif looks:
-            reason = f"it holds {looks}" + "; save it with -v7" * (kind is container.MATLAB)
+        elif os.path.getsize(file):
+            reason = f"it holds {looks}" if looks else "its header is missing"
+            reason += "; save it with -v7" * (kind is container.MATLAB)
         else:
-            reason = "its header is missing" if os.path.getsize(file) else "it is empty"
+            reason = "it is empty"
         raise ValueError(f"{file!r} is named as a {kind.value} file, but {reason}")
 
 
