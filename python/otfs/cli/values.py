@@ -42,7 +42,7 @@ def quantity(examples: str, units: dict[str, int]) -> Callable[[str], float]:
 
 hertz = quantity("2.45e9, 915MHz or 3.84M",
                  {prefix + unit: power for prefix, power in PREFIXES.items()
-                  for unit in ("", "hz", "s/s", "sps")})
+                  for unit in ("", "hz", "s/s", "sa/s", "sps")})
 decibels = quantity("12 or -3.5dB", {"db": 0})
 seconds = quantity("2.5, 10s or 500ms", {"s": 0, "sec": 0, "ms": -3})
 speed_kmh = quantity("120 or 120km/h", {"km/h": 0, "kmh": 0, "kph": 0})
@@ -110,7 +110,9 @@ def snr_range(word: str) -> list[float]:
     count = int(min((stop - start) / step + 1e-9, MAX_POINTS)) + 1
     points = [round(start + i * step, 9) for i in range(count)]
     # NumPy's order, START:STOP:STEP, misses its end here and would make more points there.
-    if len(numbers) == 3 and stop > 0 and points[-1] != stop and (step - start) / stop >= count:
+    # A single point needs no range, even if it is the end, as in 5:15:5.
+    is_odd = len(numbers) == 3 and (points[-1] != stop or count == 1)
+    if is_odd and stop > 0 and (step - start) / stop >= count:
         slips.warn(f"--snr {word} is START:STEP:STOP, so it gives only "
                    f"{', '.join(f'{snr:g}' for snr in points)} dB; for steps of {stop:g} up to "
                    f"{step:g}, write {start:g}:{stop:g}:{step:g}")
@@ -131,8 +133,8 @@ def snr_list(word: str) -> list[float]:
 
 def channel_path(word: str) -> path:
     try:
-        gain, delay, doppler = word.split(",")
-        numbers = complex(gain.replace(" ", "")), float(delay), float(doppler)
+        gain, delay, doppler = plain(word).replace(" ", "").split(",")
+        numbers = complex(re.sub("i$", "j", gain)), float(delay), float(doppler)
     except ValueError:
         raise argparse.ArgumentTypeError(
             f"{word!r} is not GAIN,DELAY,DOPPLER, such as 0.8+0.1j,3,-2.4"
