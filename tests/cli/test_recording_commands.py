@@ -95,7 +95,8 @@ def report_of(name, *words, status=0):
 
 @pytest.mark.parametrize("rate, offset_hz, is_mirrored, words", [
     (3.2e6, 0, False, ""), (20e6, -6.5e6, False, "MHz below the centre, at 908."),
-    (8e6, 2e6, True, "mirrored")])
+    (8e6, 2e6, True, "at 917 MHz (or 913 MHz, if it was the recorder that swapped"),
+    (100e6 / 26, 0, False, "")])  # so near the link's own that both readings decode
 def test_a_stated_rate_is_used_and_the_signal_found(signal, rate, offset_hz, is_mirrored, words):
     samples = moved(signal.conj() if is_mirrored else signal, rate, offset_hz)
     captures = [{"core:sample_start": 0, "core:frequency": 915e6}]
@@ -142,6 +143,29 @@ def test_a_rate_too_low_is_refused_with_one_that_works(command):
     said = run_otfs(*words, "2M", status=2).stderr
     assert "--iq-rate is 2 MS/s" in said and not os.path.exists("out")
     run_otfs(*words, said.split("at least ")[1].strip(), status=int(command.startswith("rx")))
+
+
+def test_an_input_without_a_rate_points_to_the_option(signal):
+    moved(signal, 1e7).tofile("a.cf32")
+    for options in ((), ("--sample-rate", "10M")):
+        assert "give any other as --iq-rate" in report_of("a.cf32", *LINK, *options, status=1)[1]
+    assert "--iq-rate" not in report_of("a.cf32", *LINK, "--iq-rate", "7M", status=1)[1]
+    said = report_of("a.cf32", *LINK, "--iq-rate", "10M", "--frequency", "915M")[1]
+    assert "Warning: --frequency only tunes a radio" in said
+
+
+@pytest.mark.parametrize("output, is_clipped", [("b.wav", True), ("b.cs8", True), ("b.npy", False)])
+def test_channel_tells_of_an_output_that_clips(signal, output, is_clipped):
+    np.save("a.npy", 2048 * signal)  # in a converter's counts
+    said = run_otfs("channel", "--input", "a.npy", "--output", output, *LINK).stderr
+    assert ("were clipped" in said) == is_clipped
+
+
+@pytest.mark.parametrize("name", ["a format=b.wav", "it's variable=c.wav", "\"d' format=.wav"])
+def test_a_refusal_quotes_a_name_as_it_was_typed(signal, name):
+    signal.astype("c8").tofile(name)
+    said = run_otfs("rx", "--input", name, status=2).stderr
+    assert repr(name) in said and said.endswith("give --format cf32\n")
 
 
 def test_a_recording_too_narrow_for_the_profile_says_so(signal):

@@ -94,6 +94,10 @@ def test_a_timeout_does_not_hide_a_failure(tmp_path):
         assert "it gives no samples" in said and "error" in said
 
     in_folders(check, tmp_path, zip(DRIVERS))
+    silent = virtual_radio(tmp_path, "soapy", "fault=timeout")
+    done = run_otfs("rx", *silent.options, "--timeout", 0.1, "--output", tmp_path / "out", "--json",
+                    status=1)
+    assert json.loads(done.stdout)["finding"] == "radio_failed" and "no samples" in done.stderr
 
 
 def test_ctrl_c_ends_a_driver_that_hangs(files, tmp_path):

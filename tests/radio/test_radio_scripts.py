@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """otfs.radio as a script uses it."""
 
+import numpy as np
 import pytest
 from gnuradio import otfs
 from gnuradio.otfs import radio
+from gnuradio.otfs.radio import _excerpt
 from gnuradio.otfs.radio._driver_log import driver_log
 from gnuradio.otfs.radio._tuning import divider_for
 from modem_support import STANDARD
@@ -87,3 +89,18 @@ def test_a_drivers_marks_are_counted_and_its_lines_passed_on(capsys):
     assert capsys.readouterr().err == "[INFO] Loading\nUsing USB 3\n[ERROR] no device\n"
     assert +log.counts == {"underflows": 4, "late_bursts": 1}
     assert (log.complaint, log.exception) == ("no device", "")
+
+
+@pytest.mark.parametrize("packet_in, kept", [(None, 1), (0, 0), (3, 3)])
+def test_the_excerpt_has_a_packet_or_else_the_strongest_signal(packet_in, kept, monkeypatch):
+    monkeypatch.setattr(_excerpt, "STRETCH_SAMPLES", 1 << 14)
+    stretches = [np.full(1 << 14, level, "c8") for level in (0.1, 0.5, 0.2, 0.3)]
+    stretches[1][5000:] = np.nan
+    stretches[3] = stretches[3][:9000]
+    sink = _excerpt.excerpt_sink()
+    for index, stretch in enumerate(stretches):
+        for part in np.array_split(stretch, 7):
+            assert sink.work([part], []) == len(part)
+        if index == packet_in:
+            sink.last_packet_at = (index << 14) + 1
+    np.testing.assert_array_equal(sink.samples(), stretches[kept])

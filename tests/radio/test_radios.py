@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from cli_support import run_otfs
 from gnuradio import otfs
-from modem_support import STANDARD
+from modem_support import STANDARD, noise
 from radio_support import CARRIER, DRIVERS, in_folders, resampled, shifted, virtual_radio
 
 DATA = np.random.default_rng(0).bytes(6000)
@@ -59,6 +59,7 @@ def test_a_file_is_sent_on_its_carrier(tmp_path):
         radio = virtual_radio(folder, driver, habits)
         said = run_otfs("tx", "--input", "in", *radio.options, "--lo-offset", lo_offset).stderr
         assert radio.last("rate") == pytest.approx(rate) and radio.last("RF") == CARRIER + lo_offset
+        assert "sample rate" not in said  # as UHD says of each one that was only tried
         assert ("in software" in said) == bool(place) and ("resampled" in said) == (rate != RATE)
         assert file_in(resampled(shifted(radio.sent(), rate, -place), rate, RATE)) == DATA
 
@@ -141,6 +142,20 @@ def test_an_overflow_costs_the_frame_that_it_falls_in(bursts, tmp_path):
         assert report["gaps"] == report["cut_bursts"] == 1 and "1 overflow: " in done.stderr
 
     in_folders(check, tmp_path, itertools.product(DRIVERS, ["", "timeless=1"]))
+
+
+def test_the_picture_shows_what_the_radio_heard_long_before_it_closed(bursts, tmp_path):
+    def check(folder, driver, samples, status, texts):
+        radio = virtual_radio(folder, driver, "stages=1")
+        shifted(resampled(samples, RATE, 8e6), 8e6, -2e6).tofile(radio.air)
+        run_otfs("rx", *radio.options, "--lo-offset", "2M", "--output", folder / "out",
+                 "--timeout", 2, "--plot", folder / "a.svg", status=status)
+        picture = (folder / "a.svg").read_text()
+        assert all(text in picture for text in texts) and radio.logged("closed")
+
+    weak = bursts + noise(len(bursts), 0.26)
+    in_folders(check, tmp_path, [("uhd", bursts, 0, ["915 MHz", "4 decoded", "Constellation at"]),
+                                 ("soapy", weak, 1, ["received nothing", "4 lost"])])
 
 
 @pytest.mark.parametrize("driver, habits, words, message", [

@@ -96,5 +96,8 @@ def run(arguments: argparse.Namespace) -> int:
                 pass
     if advice := file_options.format_advice(recording):
         slips.warn(advice)
+    if output.clipped:
+        slips.warn(f"{output.clipped} samples were clipped at the output's full scale; give "
+                   "--output-format cf32")
     say(applied(arguments, fading, how, recording.metadata))
     return DONE

@@ -37,12 +37,13 @@ def finding(seen: dict[str, Any], modem: modem_config, has_searched: bool) -> tu
     if seen["foreign_bursts"]:
         return "other_profile", (f"{seen['foreign_bursts']} preambles are of another profile, or "
                                  f"over {modem.max_carrier_offset_hz / 1e3:.3g} kHz off; check the "
-                                 "frequency, --delay-bins, --doppler-bins, --null-rows and "
-                                 "--samples-per-symbol")
+                                 "frequency, --profile, --delay-bins, --doppler-bins, --null-rows "
+                                 "and --samples-per-symbol")
     if seen["level_dbfs"] < SILENCE_DBFS:
         return "silence", (f"silence: {samples} samples below {SILENCE_DBFS} dBFS; check the "
                            "antenna, the gain and that the transmitter runs")
-    within = "the band" if has_searched else f"{modem.max_carrier_offset_hz / 1e3:.3g} kHz"
+    within = ("the band that was recorded" if has_searched else
+              f"{modem.max_carrier_offset_hz / 1e3:.3g} kHz")
     return "no_preamble", (f"energy at {level} but no preamble in {samples} samples; check the "
                            f"frequency (within {within}), the profile, the sample rate and the "
                            "format")

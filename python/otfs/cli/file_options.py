@@ -11,11 +11,12 @@ from collections.abc import Iterator, Sequence
 from typing import Optional
 
 from .. import io
-from ..io import _formats, _identify
+from ..io import _formats, _identify, _optional
 from ..io._files import STANDARD as STANDARD
 
 RECORDING_HELP = "raw samples such as .cf32 or .cs16, SigMF, .wav, .npy, .mat, or - for a pipe"
 PICTURES = (".png", ".svg", ".pdf")
+QUOTED = r"""'(?:\\.|[^'\\])*'|"[^"]*\""""  # as repr() quotes a name, which must stay as typed
 
 
 def add_format(group: argparse._ArgumentGroup, option: str = "--format",
@@ -36,8 +37,9 @@ def naming_options(format_option: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError(re.sub(r"(?<![^ ])(format|variable)=",
-                                lambda found: options[found[1]] + " ", str(error))) from None
+        text = re.sub(rf"(?<![^ ])(?:{QUOTED}|(format|variable)=)",
+                      lambda found: f"{options[found[1]]} " if found[1] else found[0], str(error))
+        raise ValueError(text) from None
 
 
 def reader_of(arguments: argparse.Namespace) -> io.reader:
@@ -81,6 +83,7 @@ def check_picture(file: str, inputs: Sequence[str] = (), output: str = STANDARD)
     check_output(file, inputs, "--plot")
     if os.path.realpath(file) == os.path.realpath("/dev/stdout" if output == STANDARD else output):
         raise ValueError(f"--plot is {file!r}, which is the output too; name another file")
+    _optional.load("matplotlib", "pictures")
 
 
 def is_file(output: str) -> bool:
@@ -97,8 +100,10 @@ def format_advice(recording: io.reader) -> Optional[str]:
         return None
     if looks in _formats.AXES:
         cure = "correct core:datatype" if recording.metadata.sigmf else f"give --format {looks}"
-    elif looks == "text":
-        cure = "save the samples in binary"
+    elif looks in _identify.BIG_ENDIAN:
+        cure = "swap their byte order, or give them SigMF metadata with a datatype that ends in _be"
+    elif looks in _identify.FOREIGN_SIGNATURES:
+        cure = "save the samples in binary, as raw I and Q, .npy or .mat"
     else:
         cure = "give it as a file, not through a pipe, and without --format"
     return f"the input's bytes look like {looks}; {cure}"

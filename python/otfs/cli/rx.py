@@ -9,9 +9,9 @@ from collections.abc import Callable
 from typing import Any, Optional
 
 from .. import io, radio
-from ..io._readings import trial_receiver
+from ..io._readings import reading, trial_receiver
 from ..io._survey import spectrogram
-from . import file_options, modem_options, radio_options, rate_options, rx_report, values
+from . import file_options, modem_options, radio_options, rate_options, rx_report, slips, values
 from .status import DONE, say, status_line
 
 POLL_SECONDS = 0.05
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                        help="that decode frames (default: one for each core, up to four)")
     group.add_argument("--json", action="store_true", help="print the outcome as one JSON object")
     group.add_argument("--plot", metavar="FILE",
-                       help="draw what the recording or pipe held: .png, .svg or .pdf")
+                       help="draw what was heard: .png, .svg or .pdf")
     modem_options.add_arguments(parser)
     parser.epilog = "There is no --qam or --code-rate: each burst names its own."
     radio_options.add_settings(parser)
@@ -89,7 +89,8 @@ def from_recording(arguments: argparse.Namespace, recording: io.reader) -> None:
     best = receiver.best
     outcome = rx_report.outcome(best.reading.modem, receiver.statistics(), file, ending,
                                 has_searched=best.reading.iq_offset is None)
-    outcome.explain_recording(recording, readings, best.reading)
+    outcome.explain_recording(recording, readings, best.reading,
+                              bool(arguments.iq_rate or recording.metadata.sample_rate))
     outcome.tell(arguments.json)
     if arguments.plot is not None:
         from ..io._picture import draw  # Matplotlib is slow to import
@@ -101,13 +102,15 @@ def from_recording(arguments: argparse.Namespace, recording: io.reader) -> None:
 
 
 def from_radio(arguments: argparse.Namespace, settings: radio.settings) -> None:
-    for name in ("plot", "variable"):
-        if getattr(arguments, name) is not None:
-            raise ValueError(f"--{name} is given; it needs a recording or a pipe as --input")
+    if arguments.variable is not None:
+        raise ValueError("--variable is given; it needs a MATLAB file as --input")
     modem = modem_options.modem_of(arguments)
     file_options.check_output(arguments.output)
+    if arguments.plot is not None:
+        file_options.check_picture(arguments.plot, output=arguments.output)
     with radio_options.naming_options(arguments):
-        receiver = radio.receiver(modem, settings, arguments.threads)
+        receiver = radio.receiver(modem, settings, arguments.threads,
+                                  keeps_excerpt=arguments.plot is not None)
 
     def timeout() -> float:
         return arguments.timeout or (math.inf if file.size is None else RADIO_TIMEOUT_SECONDS)
@@ -126,9 +129,17 @@ def from_radio(arguments: argparse.Namespace, settings: radio.settings) -> None:
                     file.take(packet.data)
             except radio.error as error:
                 ending = ending or error
-    outcome = rx_report.outcome(modem, receiver.statistics(), file, ending)
+    seen = receiver.statistics()
+    if not ending and not seen["samples"]:  # --timeout came before the stall was noticed
+        ending = radio.error(f"the radio {settings.arguments!r} gave no samples before --timeout")
+    outcome = rx_report.outcome(modem, seen, file, ending)
     outcome.notes += receiver.troubles()
     outcome.tell(arguments.json)
+    if arguments.plot is not None:
+        from ..io._picture import draw_samples
+
+        draw_samples(arguments.plot, f"Excerpt at {receiver.description}: {outcome.summary()}",
+                     receiver.excerpt, reading(modem, seen["iq_rate"], seen["iq_offset"]))
     outcome.fail_if_incomplete()
 
 
@@ -141,6 +152,9 @@ def run(arguments: argparse.Namespace) -> int:
     if settings is not None:
         from_radio(arguments, settings)
     else:
+        if arguments.frequency is not None:
+            slips.warn("--frequency only tunes a radio; in a recording, --iq-offset says where "
+                       "the signal lies")
         with file_options.reader_of(arguments) as recording:
             from_recording(arguments, recording)
     return DONE

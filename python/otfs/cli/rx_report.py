@@ -45,12 +45,16 @@ class outcome:
             self.notes.append("The spectrum is mirrored: I and Q are swapped")
 
     def explain_recording(self, recording: io.reader, readings: Sequence[reading],
-                          best: reading) -> None:
+                          best: reading, is_rate_known: bool) -> None:
         if not self._file.is_complete and (advice := file_options.format_advice(recording)):
             self._problem = f"{advice} ({self._problem.partition(';')[0]})"
         elif not self._seen["packets"] and not rate_options.fits(readings[0]):
             self._problem += (f". The recording's {with_prefix(readings[0].iq_rate, 'S/s')} cannot "
                               f"hold this profile: {rate_options.shortfall(readings[0])}")
+        elif not (is_rate_known or self._seen["foreign_profile"]) and self._finding in (
+                "no_preamble", "other_profile", "undecoded"):
+            self._problem += (". The input states no rate, so it was read at the link's own, "
+                              f"{with_prefix(best.iq_rate, 'S/s')}; give any other as --iq-rate")
         if not self.has_bursts:
             return
         if best is not readings[0] and not best.is_resampled:
@@ -62,6 +66,9 @@ class outcome:
     def _place(self, centre_hz: Optional[float]) -> str:
         side = "above" if self.offset_hz > 0 else "below"
         carrier = f", at {with_prefix(centre_hz + self.offset_hz, digits=7)}" if centre_hz else ""
+        if centre_hz and self._seen["mirrored"]:  # which moves the signal to the other side too
+            carrier += (f" (or {with_prefix(centre_hz - self.offset_hz, digits=7)}, if it was the "
+                        "recorder that swapped I and Q)")
         return (f"Found the signal {with_prefix(abs(self.offset_hz), digits=4)} {side} the "
                 f"centre{carrier}")
 

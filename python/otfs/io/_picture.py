@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..otfs_python import delay_doppler_response, modem_config
-from ._readings import reading
+from ._readings import reading, trial_receiver
+from ._source import CHUNK_SAMPLES
 from ._survey import BINS, burst_log, spectrogram
 
 SPECTRUM_RANGE_DB = 80
@@ -132,3 +133,13 @@ def draw(file: str, title: str, heard: spectrogram, bursts: burst_log, how: read
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # for a file's name in a script the font lacks
         figure.savefig(file, dpi=100)
+
+
+def draw_samples(file: str, title: str, samples: np.ndarray, how: reading) -> None:
+    """For samples that have not been through a receiver that logs its bursts."""
+    receiver, heard = trial_receiver([how], logs_bursts=True), spectrogram()
+    for start in range(0, len(samples), CHUNK_SAMPLES):
+        heard.add(samples[start: start + CHUNK_SAMPLES])
+    receiver.push(samples)
+    receiver.flush()
+    draw(file, title, heard, receiver.best.bursts, how, how.iq_offset)

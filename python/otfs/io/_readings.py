@@ -46,8 +46,11 @@ class candidate:
     def evidence(self) -> tuple[float, ...]:
         """For ranking. Without packets, it favours the reading that explains the most."""
         seen = self.receiver.statistics()
-        return (seen["packets"], bool(seen["foreign_profile"]), seen.get("snr_db", -math.inf),
-                seen["bursts"] + seen["cut_bursts"], seen["foreign_bursts"])
+        # Short bursts decode at a rate that is slightly wrong, but show it as a clock offset.
+        clock_error = abs(seen.get("clock_offset_ppm", 0)) if seen["packets"] else 0
+        return (seen["packets"], -clock_error, bool(seen["foreign_profile"]),
+                seen.get("snr_db", -math.inf), seen["bursts"] + seen["cut_bursts"],
+                seen["foreign_bursts"])
 
 
 def start_of(packet: Any) -> int:

@@ -23,6 +23,10 @@ class sink(abc.ABC):
         self._format = form
         self._stated = stated
 
+    @property
+    def saturates(self) -> bool:
+        return self._format.axis.kind != "f"
+
     @abc.abstractmethod
     def open(self) -> None:
         """Replaces what the file held."""

@@ -47,7 +47,8 @@ class writer:
 
     Nothing is touched before the first samples. Close it, or use it in a `with` statement.
 
-    files: the names of all the files that it writes
+    files:   the names of all the files that it writes
+    clipped: how many samples were past the full scale of an integer format
     """
 
     def __init__(self, file: _files.Path, metadata: _metadata.metadata = _metadata.metadata(),
@@ -55,6 +56,7 @@ class writer:
         self._sink = make_sink(os.fspath(file), format, metadata, length)
         self._has_begun = self._is_closed = False
         self.files: list[str] = self._sink.files
+        self.clipped = 0
 
     def _begin(self) -> None:
         if not self._has_begun:
@@ -68,6 +70,9 @@ class writer:
         if np.ndim(samples) != 1:
             raise ValueError(f"samples has the shape {np.shape(samples)}; it must be a vector")
         vector = np.ascontiguousarray(samples, np.complex64)
+        if self._sink.saturates:
+            is_past = np.abs(vector.view(np.float32)) > 1
+            self.clipped += np.count_nonzero(is_past.view(np.uint16))  # I and Q as one
         if len(vector):
             with _files.naming_faults(self.files[0], "output"):
                 self._begin()

@@ -15,6 +15,8 @@ DRIVER_ERROR = re.compile(r"\[(?:ERROR|CRITICAL|FATAL)\] (.*)")
 # What GNU Radio and the C++ library print when an exception ends the process.
 TERMINATION = re.compile(r"terminate (reached|called)|Got std::")
 BACKTRACE = re.compile(r"0x[0-9a-f]+: ")
+# UHD's remark on each rate that was tried. The one that is kept is read back and told.
+ROUNDED_RATE = re.compile(r"not support the requested \w+ sample rate|(Target|Actual) sample rate:")
 LONGEST_LINE = 4096
 
 
@@ -56,7 +58,7 @@ class driver_log:
                 self.counts["late_bursts"] += 1
             elif not line.endswith("TIMEOUT"):  # a full queue, and the sink tries again
                 self.counts["stream_errors"] += 1
-        elif line and not GNU_RADIO_LINE.match(line):
+        elif line and not GNU_RADIO_LINE.match(line) and not ROUNDED_RATE.search(line):
             if found := DRIVER_ERROR.match(line):
                 self.complaint = found[1]
             if line not in self._shown and sys.stderr:

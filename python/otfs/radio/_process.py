@@ -13,6 +13,8 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, Optional
 
+import numpy as np
+
 from .. import modem_config
 from ._driver_log import driver_log
 from ._settings import error, settings
@@ -43,6 +45,7 @@ class radio_process:
         self.changed = threading.Condition()  # held while a message is taken in
         self.description = ""
         self.statistics: dict[str, Any] = {}
+        self.excerpt: np.ndarray = np.zeros(0, np.complex64)
         self.log = driver_log()
         self.has_ended = False
         self._wanted, self._transmits, self._on_packet = wanted, transmits, on_packet
@@ -135,6 +138,8 @@ class radio_process:
     def _take(self, kind: str, *content: Any) -> None:
         if kind == "packet":
             self._on_packet(*content)
+        elif kind == "excerpt":
+            self.excerpt, = content
         elif kind == "opened":
             self.description, = content
         elif kind == "state":

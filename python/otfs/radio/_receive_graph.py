@@ -8,6 +8,7 @@ from gnuradio import blocks, gr
 
 from .. import modem_config, receiver
 from ._device import device
+from ._excerpt import excerpt_sink
 from ._setup import comes_true
 from ._tuning import tuning
 
@@ -15,14 +16,26 @@ CATCH_UP_SECONDS = 1
 
 
 class receive_graph:
-    def __init__(self, radio: device, modem: modem_config, tuned: tuning, options: dict[str, Any],
-                 on_packet: Callable[[bytes, dict[str, Any]], None]) -> None:
-        self._source = radio.block
-        self._receiver = receiver(modem, drop_when_late=True, iq_rate=tuned.iq_rate,
-                                  iq_offset=tuned.iq_offset, **options)
+    """`tell` sends the parent a kind of message and its content."""
+
+    def __init__(self, radio: device, modem: modem_config, tuned: tuning,
+                 tell: Callable[..., None], threads: int, keeps_excerpt: bool) -> None:
+        self._source, self._tell = radio.block, tell
+        self._receiver = receiver(modem, threads, drop_when_late=True, iq_rate=tuned.iq_rate,
+                                  iq_offset=tuned.iq_offset)
+        self._excerpt = excerpt = excerpt_sink() if keeps_excerpt else None
+
+        # No method, since the block would then keep the graph, and the radio, from being freed.
+        def on_packet(data: bytes, metadata: dict[str, Any]) -> None:
+            if excerpt:
+                excerpt.last_packet_at = metadata["start_sample"]
+            tell("packet", data, metadata)
+
         self._receiver.set_packet_handler(on_packet)
         self._graph = gr.top_block(catch_exceptions=True)
         self._graph.connect((radio.block, radio.port), self._receiver)
+        if excerpt:
+            self._graph.connect((radio.block, radio.port), excerpt)
         for unused in range(radio.port):
             self._graph.connect((radio.block, unused), blocks.null_sink(gr.sizeof_gr_complex))
 
@@ -46,6 +59,8 @@ class receive_graph:
         given = self.samples_moved()
         comes_true(lambda: self.statistics()["samples"] >= given, CATCH_UP_SECONDS)
         report()  # now too, since a driver that hangs never lets the flowgraph end
+        if self._excerpt:
+            self._tell("excerpt", self._excerpt.samples().copy())
         self._graph.stop()
         self._graph.wait()
         report()

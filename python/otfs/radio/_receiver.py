@@ -3,6 +3,8 @@
 
 from typing import Any, NamedTuple, Optional
 
+import numpy as np
+
 from .. import modem_config, receiver as receiver_block
 from ._process import radio_process
 from ._settings import error, settings
@@ -21,14 +23,16 @@ class receiver:
     """Opens the radio and listens until close(), or the end of a `with` statement.
 
     Raises ValueError for a setting that the radio cannot take, and radio.error if it fails.
-    `description` says how the radio was set.
+    `description` says how the radio was set. `keeps_excerpt` asks for the samples of `excerpt`.
     """
 
-    def __init__(self, modem: modem_config, settings: settings, threads: int = 0) -> None:
+    def __init__(self, modem: modem_config, settings: settings, threads: int = 0,
+                 keeps_excerpt: bool = False) -> None:
         receiver_block(modem, threads)  # refuses a bad argument before the radio is touched
         self._unread: list[packet] = []
         self._unread_bytes = self._dropped = 0
-        self._process = radio_process(modem, settings, False, {"threads": threads}, self._keep)
+        options = {"threads": threads, "keeps_excerpt": keeps_excerpt}
+        self._process = radio_process(modem, settings, False, options, self._keep)
         self.description = self._process.description
 
     def _keep(self, data: bytes, metadata: dict[str, Any]) -> None:
@@ -62,6 +66,11 @@ class receiver:
     def troubles(self) -> list[str]:
         """A sentence for each kind of fault that the stream got over, such as overflows."""
         return troubles_in(self.statistics())
+
+    @property
+    def excerpt(self) -> np.ndarray:
+        """Once closed, up to 4,194,304 samples around a packet, or else the strongest signal."""
+        return self._process.excerpt
 
     def close(self) -> None:
         """Frees the radio. poll(0) then returns the last packets."""

@@ -61,8 +61,7 @@ def run(owner: parent) -> None:
         graph = transmit_graph(radio, modem, tuned, options, owner.connection.recv,
                                is_uhd=wanted.driver == "uhd")
     else:
-        graph = receive_graph(radio, modem, tuned, options,
-                              lambda data, metadata: owner.tell("packet", data, metadata))
+        graph = receive_graph(radio, modem, tuned, owner.tell, **options)
     if owner.asks_to_stop(0):
         return
     owner.tell("opened", description)
