@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.signal
+import support
+from cli_support import run_otfs
 from gnuradio import otfs
 from modem_support import SMALL, noise
 from scipy.io import wavfile
-from support import run_otfs
 
 DATA = bytes(range(250)) * 2
 LINK = ("--profile", "low_latency")
@@ -94,7 +95,8 @@ def report_of(name, *words, status=0):
 
 @pytest.mark.parametrize("rate, offset_hz, is_mirrored, words", [
     (3.2e6, 0, False, ""), (20e6, -6.5e6, False, "MHz below the centre, at 908."),
-    (8e6, 2e6, True, "mirrored")])
+    (8e6, 2e6, True, "at 917 MHz (or 913 MHz, if it was the recorder that swapped"),
+    (100e6 / 26, 0, False, "")])  # so near the link's own that both readings decode
 def test_a_stated_rate_is_used_and_the_signal_found(signal, rate, offset_hz, is_mirrored, words):
     samples = moved(signal.conj() if is_mirrored else signal, rate, offset_hz)
     captures = [{"core:sample_start": 0, "core:frequency": 915e6}]
@@ -130,8 +132,8 @@ def test_tx_puts_the_signal_where_it_is_asked_to():
     meta = json.loads(pathlib.Path("a.sigmf-meta").read_text())
     assert meta["captures"][0]["core:frequency"] == 918e6
     assert received("a.sigmf-meta") == DATA
-    piped = run_otfs("rx", "--input", "-", *LINK, "--iq-rate", "12.5M", input=samples.tobytes(),
-                     text=False)
+    piped = support.run_otfs("rx", "--input", "-", *LINK, "--iq-rate", "12.5M",
+                             input=samples.tobytes(), text=False)
     assert piped.stdout == DATA
 
 
@@ -141,6 +143,29 @@ def test_a_rate_too_low_is_refused_with_one_that_works(command):
     said = run_otfs(*words, "2M", status=2).stderr
     assert "--iq-rate is 2 MS/s" in said and not os.path.exists("out")
     run_otfs(*words, said.split("at least ")[1].strip(), status=int(command.startswith("rx")))
+
+
+def test_an_input_without_a_rate_points_to_the_option(signal):
+    moved(signal, 1e7).tofile("a.cf32")
+    for options in ((), ("--sample-rate", "10M")):
+        assert "give any other as --iq-rate" in report_of("a.cf32", *LINK, *options, status=1)[1]
+    assert "--iq-rate" not in report_of("a.cf32", *LINK, "--iq-rate", "7M", status=1)[1]
+    said = report_of("a.cf32", *LINK, "--iq-rate", "10M", "--frequency", "915M")[1]
+    assert "Warning: --frequency only tunes a radio" in said
+
+
+@pytest.mark.parametrize("output, is_clipped", [("b.wav", True), ("b.cs8", True), ("b.npy", False)])
+def test_channel_tells_of_an_output_that_clips(signal, output, is_clipped):
+    np.save("a.npy", 2048 * signal)  # in a converter's counts
+    said = run_otfs("channel", "--input", "a.npy", "--output", output, *LINK).stderr
+    assert ("were clipped" in said) == is_clipped
+
+
+@pytest.mark.parametrize("name", ["a format=b.wav", "it's variable=c.wav", "\"d' format=.wav"])
+def test_a_refusal_quotes_a_name_as_it_was_typed(signal, name):
+    signal.astype("c8").tofile(name)
+    said = run_otfs("rx", "--input", name, status=2).stderr
+    assert repr(name) in said and said.endswith("give --format cf32\n")
 
 
 def test_a_recording_too_narrow_for_the_profile_says_so(signal):
@@ -199,7 +224,7 @@ def test_bytes_that_contradict_their_name_are_named(signal):
     assert "Warning: the input's bytes look like cf32" in said
     wavfile.write("a.wav", 8000, np.zeros((999, 2), "i2"))
     with open("a.wav", "rb") as piped:
-        assert "a WAV file" in run_otfs("rx", "--input", "-", stdin=piped, status=1).stderr
+        assert "a WAV file" in support.run_otfs("rx", "--input", "-", stdin=piped, status=1).stderr
 
 
 @pytest.mark.parametrize("words, message", [
