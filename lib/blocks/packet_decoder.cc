@@ -173,7 +173,7 @@ private:
             details =
                 with_entries(details, { { "iterations", pmt::from_long(*iterations) } });
         }
-        publish(burst, details, d_recovery.statistics());
+        publish(burst, details, [this] { return report_of(d_recovery.statistics()); });
         record(details);
     }
 

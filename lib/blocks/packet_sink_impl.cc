@@ -23,7 +23,7 @@ void packet_sink_impl::set_packet_handler(std::function<void(const pmt::pmt_t&)>
 
 void packet_sink_impl::publish(const received_burst& burst,
                                const pmt::pmt_t& details,
-                               const frame_statistics& counters)
+                               const std::function<pmt::pmt_t()>& counters)
 {
     if (!burst.fault.empty()) {
         d_failed.report(
@@ -39,7 +39,7 @@ void packet_sink_impl::publish(const received_burst& burst,
     if (!pmt::is_null(message_subscribers(d_status_port))) {
         message_port_pub(
             d_status_port,
-            with_response(pmt::dict_update(details, report_of(counters)), burst.channel));
+            with_response(pmt::dict_update(details, counters()), burst.channel));
     }
 }
 

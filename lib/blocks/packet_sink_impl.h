@@ -24,7 +24,7 @@ protected:
     //! Sends the burst's packets and its status. `details` is their metadata.
     void publish(const received_burst& burst,
                  const pmt::pmt_t& details,
-                 const frame_statistics& counters);
+                 const std::function<pmt::pmt_t()>& counters);
     //! Warns of the frames that were dropped since the last call.
     void warn_if_late(const frame_statistics& counters);
 

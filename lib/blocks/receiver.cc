@@ -36,7 +36,7 @@ public:
             publish(
                 burst,
                 d_clock.with_time(report_of(burst.metadata), burst.metadata.start_sample),
-                d_receiver.statistics());
+                [this] { return report_of(d_receiver.statistics()); });
             record();
         });
     }

@@ -56,10 +56,41 @@ pmt::pmt_t report_of(const frame_statistics& statistics)
           { "missed_packets", pmt::from_uint64(statistics.missed_packets) } });
 }
 
+pmt::pmt_t report_of(const trouble_report& troubles)
+{
+    pmt::pmt_t report = pmt::make_dict();
+    const auto add = [&](const char* key, std::optional<double> value) {
+        if (value) {
+            report = with_entries(report, { { key, pmt::from_double(*value) } });
+        }
+    };
+    if (const std::optional<interference_report>& other = troubles.interference) {
+        report = dictionary({ { "interference", pmt::intern(other->kind) } });
+        add("interference_hz", other->frequency_hz);
+        add("interference_dbfs", other->level_dbfs);
+        add("interference_dbc", other->level_dbc);
+    }
+    if (troubles.rx_iq) {
+        add("rx_iq_gain_db", troubles.rx_iq->gain_db);
+        add("rx_iq_phase_deg", troubles.rx_iq->phase_deg);
+    }
+    if (troubles.tx_iq) {
+        add("tx_iq_gain_db", troubles.tx_iq->gain_db);
+        add("tx_iq_phase_deg", troubles.tx_iq->phase_deg);
+    }
+    add("tx_leak_dbc", troubles.tx_leak_dbc);
+    add("phase_noise_hz", troubles.phase_noise_hz);
+    add("compression_db", troubles.compression_db);
+    add("snr_limit_db", troubles.snr_limit_db);
+    return report;
+}
+
 pmt::pmt_t report_of(const receiver_statistics& statistics)
 {
-    const pmt::pmt_t counters = pmt::dict_update(report_of(input_statistics(statistics)),
-                                                 report_of(frame_statistics(statistics)));
+    const pmt::pmt_t counters =
+        pmt::dict_update(pmt::dict_update(report_of(input_statistics(statistics)),
+                                          report_of(frame_statistics(statistics))),
+                         report_of(statistics.troubles));
     return statistics.last_burst
                ? pmt::dict_update(report_of(*statistics.last_burst), counters)
                : counters;

@@ -15,7 +15,7 @@ unread_items take_unread(gr::buffer_reader& reader)
     unread_items items{ { samples, samples + count }, {} };
     const uint64_t first = reader.nitems_read();
     const gr::buffer_sptr buffer = reader.buffer();
-    const auto end = buffer->get_tags_lower_bound(first + count);
+    const auto end = buffer->get_tags_end();
     for (auto entry = buffer->get_tags_lower_bound(first); entry != end; ++entry) {
         items.tags.emplace_back(entry->second).offset -= first;
     }
@@ -43,6 +43,11 @@ std::optional<unread_items> unread_items::from_output(const gr::block& block)
 void unread_items::put_back(const gr::block& block) const
 {
     const gr::buffer_sptr buffer = block.detail()->output(0);
+    {
+        // The first call after unlock() prunes the tags before the reader's old place.
+        const gr::thread::scoped_lock lock(*buffer->mutex());
+        buffer->space_available();
+    }
     for (gr::tag_t tag : tags) {
         tag.offset += buffer->nitems_written();
         buffer->add_item_tag(tag);

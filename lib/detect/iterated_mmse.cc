@@ -13,6 +13,10 @@ constexpr float outlier_sigmas = 5;
 // The rest were tuned on the presets, on ETU and on small frames; none is sharp.
 constexpr float useful_step = 0.05F; // of the estimates' variance in an iteration
 constexpr float useful_turbo_step = 0.005F;
+// The estimates' variance over that of the matched-filter bound, and over their last.
+constexpr float near_bound = 1.5F;
+constexpr float far_from_bound = 6;
+constexpr float crawling_step = 0.7F;
 constexpr float negligible_uncertainty = 0.1F; // symbols in the whole frame
 constexpr float max_variance_ratio = 0.95F;    // keeps the extrinsic means bounded
 constexpr float least_error_per_scatter = 1.2F;
@@ -66,19 +70,24 @@ void iterated_mmse::start(workspace& work, const gr_complex* /*initial*/)
     d_intercarrier_power = intercarrier_power(work);
     d_noise_var = std::max(work.noise_var, least_variance);
     d_prior_var = 1;
-    d_is_raking = false;
+    d_stage = stage::one_tap;
     d_has_decoder = false;
     filter(work);
 }
 
 bool iterated_mmse::iterate(workspace& work)
 {
-    if (d_is_raking) {
+    if (d_stage == stage::rake) {
         return d_sweep.run(work, d_noise_var);
     }
     const float before = d_estimate_var;
-    feed_back_extrinsic(work);
-    filter(work);
+    const bool starts_afresh = d_stage == stage::exact_next;
+    if (d_stage == stage::one_tap) {
+        feed_back_extrinsic(work);
+        filter(work);
+    } else {
+        filter_exactly(work);
+    }
 
     // A symbol that could as well be its neighbour has a posterior variance of unit^2.
     const float unit = work.constellation.axis().unit;
@@ -90,20 +99,73 @@ bool iterated_mmse::iterate(workspace& work)
     }
     // Near its threshold a code gains slowly for a few iterations before it breaks
     // through.
-    if (d_estimate_var <
-        (1 - (d_has_decoder ? useful_turbo_step : useful_step)) * before) {
-        return true;
-    }
-    if (d_may_finish_with_rake) {
+    const bool has_stalled =
+        !starts_afresh &&
+        d_estimate_var >=
+            (1 - (d_has_decoder ? useful_turbo_step : useful_step)) * before;
+    if (d_stage == stage::one_tap && needs_exact_stage(work, before, has_stalled)) {
+        d_stage = stage::exact_next;
+    } else if (has_stalled && d_may_finish_with_rake) {
         work.feed_back(work.result.symbols.data());
         d_sweep.restart(work);
-        d_is_raking = true;
+        d_stage = stage::rake;
     }
-    return d_is_raking;
+    return !has_stalled || d_stage == stage::exact_next || d_stage == stage::rake;
+}
+
+//! Whether the one-tap filter is what holds the estimates back.
+bool iterated_mmse::needs_exact_stage(const workspace& work,
+                                      float before,
+                                      bool has_stalled) const
+{
+    if (work.is_hurried || work.damaged.cells != nullptr ||
+        banded_filter::band_of(work) > banded_filter::max_band) {
+        return false;
+    }
+    const float noise_var = std::min(d_noise_var, work.noise_var);
+    const float over_bound = d_estimate_var * static_cast<float>(work.taps.mean_power()) /
+                             std::max(noise_var, least_variance);
+    const bool is_crawling =
+        d_estimate_var > crawling_step * before && over_bound > far_from_bound;
+    if (work.damaged.samples != nullptr) {
+        return has_stalled || is_crawling;
+    }
+    // A code fails on noise alone most of the time, and then no filter helps.
+    if (!d_may_finish_with_rake && d_intercarrier_power < noise_var) {
+        return false;
+    }
+    return is_crawling || (has_stalled && (over_bound > near_bound ||
+                                           has_outliers(work, d_estimate_var)));
+}
+
+// It starts afresh, because the one-tap stage's wrong decisions would confirm themselves.
+void iterated_mmse::filter_exactly(workspace& work)
+{
+    if (!d_exact) {
+        d_exact = std::make_unique<exact_stage>(work.frame);
+    }
+    if (std::exchange(d_stage, stage::exact) == stage::exact_next) {
+        d_exact->start(work,
+                       std::max(std::min(d_noise_var, work.noise_var), least_variance));
+    } else {
+        d_exact->iterate(work);
+    }
+    d_noise_var = d_exact->noise_var();
+    d_estimate_var = d_exact->estimate_var();
+    d_posterior_var = d_exact->posterior_var();
+}
+
+std::optional<error_model> iterated_mmse::errors() const
+{
+    return d_stage == stage::exact ? d_exact->errors() : error_model{ 1, d_estimate_var };
 }
 
 void iterated_mmse::adopt(workspace& work, llr_planes<const int16_t> extrinsic)
 {
+    d_has_decoder = true;
+    if (d_stage == stage::exact) {
+        return d_exact->adopt(work, extrinsic);
+    }
     const size_t symbols = work.frame.symbols();
     const double variances =
         kernels().decide_with_priors(floats(work.result.estimates.data()),
@@ -114,7 +176,6 @@ void iterated_mmse::adopt(workspace& work, llr_planes<const int16_t> extrinsic)
                                      d_estimate_var);
     d_posterior_var = static_cast<float>(variances / static_cast<double>(symbols));
     d_variance_ratio = d_posterior_var / d_estimate_var;
-    d_has_decoder = true;
 }
 
 void iterated_mmse::feed_back_extrinsic(workspace& work)
@@ -134,8 +195,10 @@ void iterated_mmse::feed_back_extrinsic(workspace& work)
     // noise.
     const double signal_gain =
         work.taps.mean_power() * static_cast<double>(work.rows) / work.frame.delay_bins();
-    const auto measured =
-        static_cast<float>((work.residual_power() - d_noise_var) / signal_gain);
+    const bool is_damaged =
+        work.damaged.samples != nullptr || work.damaged.cells != nullptr;
+    const auto measured = static_cast<float>(
+        is_damaged ? 0 : (work.residual_power() - d_noise_var) / signal_gain);
     d_prior_var = std::max({ measured, d_posterior_var / (1 - ratio), least_variance });
 }
 
@@ -158,10 +221,16 @@ void iterated_mmse::filter(workspace& work)
     // The filter reaches past its segment, so the interference falls by less than
     // segments^2.
     const float interference = d_intercarrier_power / static_cast<float>(segments);
-    const tf_filter::statistics cells = d_filter.apply(
-        work, rows.data(), segments, d_noise_var / d_prior_var + interference);
+    const tf_filter::statistics cells =
+        d_filter.apply(work,
+                       rows.data(),
+                       segments,
+                       d_noise_var / d_prior_var + interference,
+                       d_prior_var);
     decide_rows(work, static_cast<float>(std::max(cells.gain, 1e-12)));
-    check_noise(work, cells);
+    if (work.damaged.samples == nullptr) { // or the blocks' floors differ
+        check_noise(work, cells);
+    }
 }
 
 void iterated_mmse::decide_rows(workspace& work, float gain)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "detect/exact_stage.h"
 #include "detect/soft_rake.h"
 #include "detect/tf_filter.h"
 
@@ -11,7 +12,8 @@ namespace gr::otfs {
  *
  * Each side passes on only what the other did not tell it. The errors of the estimates
  * then stay Gaussian and of known variance, where a rake's decisions confirm their own
- * mistakes. Once that stalls, soft rake sweeps finish the frame, unless LLRs are wanted.
+ * mistakes. Where that stalls far from the matched-filter bound, the exact stage goes on.
+ * Soft rake sweeps finish the frame, unless LLRs are wanted.
  */
 class iterated_mmse : public algorithm
 {
@@ -20,15 +22,16 @@ public:
 
     void start(workspace& work, const gr_complex* initial) override;
     bool iterate(workspace& work) override;
-    std::optional<error_model> errors() const override
-    {
-        return error_model{ 1, d_estimate_var };
-    }
+    std::optional<error_model> errors() const override;
     void adopt(workspace& work, llr_planes<const int16_t> extrinsic) override;
 
 private:
     static constexpr size_t max_segments = 16;
 
+    enum class stage { one_tap, exact_next, exact, rake };
+
+    bool needs_exact_stage(const workspace& work, float before, bool has_stalled) const;
+    void filter_exactly(workspace& work);
     void feed_back_extrinsic(workspace& work);
     void filter(workspace& work);
     void decide_rows(workspace& work, float gain);
@@ -38,7 +41,8 @@ private:
     soft_sweep d_sweep;
     std::vector<gr_complex> d_row;
     const bool d_may_finish_with_rake;
-    bool d_is_raking = false;
+    stage d_stage = stage::one_tap;
+    std::unique_ptr<exact_stage> d_exact; // made on first use
     bool d_has_decoder = false;
     float d_prior_var = 0;      // of the feedback
     float d_estimate_var = 0;   // of the estimates

@@ -31,9 +31,14 @@ public:
 
     /*!
      * Filters each block of the residual by W = conj(H) / (|H|^2 + floor). Each of `rows`
-     * gives H for an equal segment of the data rows, in order.
+     * gives H for an equal segment of the data rows, in order. Damaged samples and cells
+     * count for less, by their noise against `prior_var`, the feedback's variance.
      */
-    statistics apply(workspace& work, const size_t* rows, size_t segments, float floor);
+    statistics apply(workspace& work,
+                     const size_t* rows,
+                     size_t segments,
+                     float floor,
+                     float prior_var = 1);
 
     //! Copies row m of what apply() made to the workspace's time_row().
     void take_row(workspace& work, size_t m) const
@@ -43,6 +48,9 @@ public:
 
 private:
     void measure_response(const tap_row& taps, const std::vector<int>& delays, size_t n);
+    float weigh_samples(
+        const workspace& work, size_t n, float floor, float scale, gr_complex* block);
+    void weigh_cells(const float* noise, float floor, float scale);
 
     size_t d_size;    // M
     size_t d_spacing; // of the blocks in a strip
@@ -53,8 +61,8 @@ private:
     aligned_vector<gr_complex> d_spectrum;
     aligned_vector<gr_complex> d_filtered;
     aligned_vector<gr_complex> d_segment;
-    aligned_vector<gr_complex>
-        d_strip; // a chunk of blocks, small enough to stay in cache
+    std::vector<float> d_weights;
+    aligned_vector<gr_complex> d_strip; // a chunk of blocks, which stays in cache
 };
 
 } // namespace gr::otfs

@@ -42,9 +42,10 @@ turbo_decoder::turbo_decoder(const frame_config& frame, const decoder_config& co
 
 const decoding& turbo_decoder::decode(const std::vector<gr_complex>& samples,
                                       const channel_state& channel,
-                                      double noise_var)
+                                      double noise_var,
+                                      damage damaged)
 {
-    loop.work.load(samples, channel, noise_var, loop.config.max_taps);
+    loop.work.load(samples, channel, noise_var, loop.config.max_taps, damaged);
     loop.steps->start(loop.work, nullptr);
     std::fill(d_result.word_ok.begin(), d_result.word_ok.end(), 0);
     if (d_feedback == decoder_feedback::none) {
@@ -57,10 +58,36 @@ const decoding& turbo_decoder::decode(const std::vector<gr_complex>& samples,
     return d_result;
 }
 
+const decoding& turbo_decoder::resume(const std::vector<gr_complex>& samples,
+                                      const channel_state& channel,
+                                      double noise_var,
+                                      damage damaged)
+{
+    loop.work.load(samples, channel, noise_var, loop.config.max_taps, damaged);
+    loop.steps->start(loop.work, nullptr);
+    run_turbo_loop(channel);
+    d_result.iterations += loop.work.result.iterations;
+    return d_result;
+}
+
+size_t turbo_decoder::failed_words() const
+{
+    return std::count(d_result.word_ok.begin(), d_result.word_ok.end(), 0);
+}
+
+const gr_complex* turbo_decoder::known_symbols()
+{
+    if (failed_words() == 0) {
+        interleave_output();
+        loop.work.decide_from(d_demapper.planes(), true, loop.work.feedback.data());
+    }
+    return loop.work.feedback.data();
+}
+
 const decoding& turbo_decoder::measure_snr()
 {
     // With the decoder's decisions, the residual is the noise even at a low SNR.
-    if (std::count(d_result.word_ok.begin(), d_result.word_ok.end(), 0) == 0) {
+    if (failed_words() == 0) {
         interleave_output();
         loop.work.decide_from(
             d_demapper.planes(), true, loop.work.result.estimates.data());

@@ -19,7 +19,19 @@ public:
     //! Fills all of the result but its SNR.
     const decoding& decode(const std::vector<gr_complex>& samples,
                            const channel_state& channel,
-                           double noise_var);
+                           double noise_var,
+                           damage damaged = {});
+    //! Goes on with the last frame, from better inputs. Words that passed stay as they
+    //! are.
+    const decoding& resume(const std::vector<gr_complex>& samples,
+                           const channel_state& channel,
+                           double noise_var,
+                           damage damaged);
+    /*!
+     * The last frame's symbols, if every word passed. If not, their means without what
+     * each one's own samples say, so that their errors are independent of the noise.
+     */
+    const gr_complex* known_symbols();
     //! Adds the SNR to the last result.
     const decoding& measure_snr();
 
@@ -28,6 +40,7 @@ public:
 
 private:
     void run_turbo_loop(const channel_state& channel);
+    size_t failed_words() const;
     error_model eased(const error_model& first, size_t failed) const;
     size_t decode_words(const error_model& errors);
     bool decodes_at_once();

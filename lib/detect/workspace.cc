@@ -35,7 +35,8 @@ workspace::workspace(const frame_config& frame_to_detect)
 void workspace::load(const std::vector<gr_complex>& samples,
                      const channel_state& channel,
                      double sample_noise_var,
-                     size_t max_taps)
+                     size_t max_taps,
+                     damage known_damage)
 {
     require_size("samples", samples.size(), frame.samples());
     if (!(sample_noise_var >= 0) || std::isinf(sample_noise_var)) {
@@ -51,6 +52,7 @@ void workspace::load(const std::vector<gr_complex>& samples,
     }
     std::fill(feedback.begin(), feedback.end(), gr_complex());
     std::fill(d_time_row.begin(), d_time_row.end(), gr_complex());
+    damaged = known_damage;
     result.iterations = 0;
 }
 

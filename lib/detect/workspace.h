@@ -2,6 +2,7 @@
 #pragma once
 
 #include "channel/tap_table.h"
+#include "detect/damage.h"
 #include "frame/delay_time_grid.h"
 #include "frame/qam.h"
 #include "simd/fft.h"
@@ -26,7 +27,8 @@ public:
     void load(const std::vector<gr_complex>& samples,
               const channel_state& channel,
               double noise_var,
-              size_t max_taps);
+              size_t max_taps,
+              damage known_damage = {});
 
     //! Transforms time_row() to Doppler, as the correction to row m of the feedback.
     symbol_row correct_row(size_t m, float scale);
@@ -74,6 +76,8 @@ public:
     delay_time_grid residual;
     aligned_vector<gr_complex> feedback;
     float noise_var = 0;
+    damage damaged;          //!< on the scale of the samples as they were given
+    bool is_hurried = false; //!< then the slow last resorts are left out
     detection result;
 
 private:

@@ -4,6 +4,7 @@
 #include "simd/aligned.h"
 
 #include <algorithm>
+#include <functional>
 #include <volk/volk.h>
 
 namespace gr::otfs {
@@ -44,6 +45,12 @@ void scale(const gr_complex* in, gr_complex factor, gr_complex* out, size_t coun
 #else
     volk_32fc_s32fc_multiply_32fc_u(out, in, factor, count);
 #endif
+}
+
+// VOLK's kernel for this has a version in ORC. The compiler puts this one on vectors.
+void weigh(const gr_complex* in, const float* weights, gr_complex* out, size_t count)
+{
+    std::transform(weights, weights + count, in, out, std::multiplies<>());
 }
 
 void conjugate(const gr_complex* in, gr_complex* out, size_t count)

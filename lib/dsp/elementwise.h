@@ -15,6 +15,7 @@ void split(const gr_complex* in, float* out, size_t stride, size_t count);
 void join(const float* in, size_t stride, gr_complex* out, size_t count);
 
 void scale(const gr_complex* in, gr_complex factor, gr_complex* out, size_t count);
+void weigh(const gr_complex* in, const float* weights, gr_complex* out, size_t count);
 void conjugate(const gr_complex* in, gr_complex* out, size_t count);
 void squared_magnitudes(const gr_complex* in, float* out, size_t count);
 

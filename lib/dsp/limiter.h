@@ -6,7 +6,8 @@
 
 namespace gr::otfs {
 
-//! Brings samples within ±1 on each axis, and keeps their phase. Counts those it changed.
+//! Brings the samples' magnitude within 1, and keeps their phase. Counts those it
+//! changed.
 size_t limit_to_full_scale(gr_complex* samples, size_t count);
 
 } // namespace gr::otfs

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <numeric>
 
 namespace gr::otfs {
@@ -35,13 +34,8 @@ periodogram::periodogram(size_t length, size_t least_bins)
 
 void periodogram::measure(const gr_complex* values, size_t stride, float* powers)
 {
-    // The first loop is the second, in a form that the compiler puts on vectors.
     if (stride == 1) {
-        std::transform(d_window.begin(),
-                       d_window.end(),
-                       values,
-                       d_windowed.begin(),
-                       std::multiplies<>());
+        weigh(values, d_window.data(), d_windowed.data(), d_window.size());
     } else {
         for (size_t i = 0; i < d_window.size(); ++i) {
             d_windowed[i] = d_window[i] * values[i * stride];

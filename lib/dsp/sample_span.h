@@ -31,7 +31,7 @@ class sample_history
 public:
     sample_span span() const { return { d_samples.data(), d_samples.size(), d_first }; }
     int64_t end() const { return span().end(); }
-    const gr_complex* at(int64_t index) const { return &d_samples[index - d_first]; }
+    gr_complex* at(int64_t index) { return &d_samples[index - d_first]; }
 
     //! Begins a new stream, whose next sample has the index `first`.
     void clear(int64_t first = 0)

@@ -3,6 +3,7 @@
 
 #include "simd/kernels.h"
 
+#include <algorithm>
 #include <gnuradio/otfs/frame_config.h>
 
 namespace gr::otfs {
@@ -24,6 +25,7 @@ public:
 
     planar_rows from_row(size_t m) { return { &d_planes[2 * m * d_stride], d_stride }; }
 
+    void clear() { std::fill(d_planes.begin(), d_planes.end(), 0.0F); }
     void set_row(size_t m, const gr_complex* values);
     void get_row(size_t m, gr_complex* values) const;
 

@@ -13,10 +13,14 @@ constexpr size_t samples_at_once = 4096; // stay in cache from one stage to the 
 
 } // namespace
 
-burst_metadata found_burst::align(burst_aligner& aligner, gr_complex* body) const
+burst_metadata
+found_burst::align(burst_aligner& aligner, gr_complex* body, bool has_pulses) const
 {
-    const burst_timing timing =
-        aligner.align({ samples.data(), samples.size(), 0 }, fix, body);
+    const burst_timing timing = aligner.align(
+        filtered.empty() ? span() : sample_span{ filtered.data(), filtered.size(), 0 },
+        fix,
+        body,
+        has_pulses);
     burst_metadata metadata;
     metadata.start_sample = std::llround(input_origin + timing.start * input_step);
     metadata.carrier_offset_hz = timing.carrier_offset_hz;
@@ -33,10 +37,9 @@ acquisition::acquisition(const modem_config& modem,
                          handler take_burst)
     : d_modem(modem),
       d_take_burst(std::move(take_burst)),
-      d_synchronizer(
-          modem, d_statistics, [this](sample_span samples, const preamble_fix& fix) {
-              hand_over(samples, fix);
-          })
+      d_synchronizer(modem, d_statistics, [this](const synchronizer::stretch& found) {
+          hand_over(found);
+      })
 {
     retune(iq_rate, iq_offset);
 }
@@ -123,18 +126,26 @@ void acquisition::begin_stream(int64_t first)
     }
 }
 
-void acquisition::hand_over(sample_span samples, const preamble_fix& fix)
+void acquisition::hand_over(const synchronizer::stretch& found)
 {
-    d_burst.samples.assign(samples.samples, samples.samples + samples.count);
-    d_burst.fix = fix;
-    d_burst.fix.middle -= static_cast<double>(samples.first);
-    if (fix.is_mirrored) {
-        conjugate(samples.samples, d_burst.samples.data(), samples.count);
-        d_burst.fix.carrier_offset = -fix.carrier_offset;
-    }
+    const auto take = [&](sample_span from, std::vector<gr_complex>& to) {
+        to.assign(from.samples, from.samples + from.count);
+        if (found.fix.is_mirrored) {
+            conjugate(to.data(), to.data(), to.size());
+        }
+    };
+    take(found.raw, d_burst.samples);
+    take(found.filtered, d_burst.filtered);
+    const double sign = found.fix.is_mirrored ? -1 : 1;
+    const auto first = static_cast<double>(found.raw.first);
+    d_burst.interferer = found.interferer;
+    d_burst.fix = found.fix;
+    d_burst.fix.middle -= first;
+    d_burst.fix.carrier_offset *= sign;
     d_burst.input_step = d_front_end->step();
-    d_burst.input_origin = static_cast<double>(d_origin) +
-                           static_cast<double>(samples.first) * d_burst.input_step;
+    d_burst.input_origin = static_cast<double>(d_origin) + first * d_burst.input_step;
+    d_burst.mixer_step = sign * d_front_end->mixer_step();
+    d_burst.mixer_phase = std::remainder(first * d_burst.mixer_step, two_pi);
     d_burst.gaps = d_statistics.gaps;
     d_burst.cut_bursts = d_statistics.cut_bursts;
     d_take_burst(d_burst);

@@ -10,14 +10,22 @@ namespace gr::otfs {
 //! One burst's samples at the link's rate, with all that the search knows of them.
 struct found_burst {
     std::vector<gr_complex> samples; //!< no longer mirrored
-    preamble_fix fix{};              //!< counted from the first of `samples`
-    double input_origin = 0;         //!< the input's time of that sample
-    double input_step = 1;           //!< input samples for each of these
+    //! The same behind the search filter, if that took much out; and what it took.
+    std::vector<gr_complex> filtered;
+    std::optional<spectral_peak> interferer;
+    preamble_fix fix{};      //!< counted from the first of `samples`
+    double input_origin = 0; //!< the input's time of that sample
+    double input_step = 1;   //!< input samples for each of these
+    //! The phase of the front end's oscillator there, and its step for each sample.
+    double mixer_phase = 0;
+    double mixer_step = 0;
     uint64_t gaps = 0;
     uint64_t cut_bursts = 0;
 
+    sample_span span() const { return { samples.data(), samples.size(), 0 }; }
     //! Writes the body's symbols, and returns what is known of the burst by then.
-    burst_metadata align(burst_aligner& aligner, gr_complex* body) const;
+    burst_metadata
+    align(burst_aligner& aligner, gr_complex* body, bool has_pulses = false) const;
 };
 
 /*!
@@ -47,6 +55,10 @@ public:
     void retune(std::optional<double> iq_rate, std::optional<double> iq_offset);
 
     input_statistics statistics() const;
+    const std::optional<spectral_peak>& interferer() const
+    {
+        return d_synchronizer.interferer();
+    }
 
 private:
     const gr_complex* survey(const gr_complex* samples, size_t count);
@@ -54,7 +66,7 @@ private:
     void listen(const gr_complex* samples, size_t count);
     void listen_from(int64_t first, double offset);
     void begin_stream(int64_t first);
-    void hand_over(sample_span samples, const preamble_fix& fix);
+    void hand_over(const synchronizer::stretch& found);
     bool is_searching() const { return d_band && !d_synchronizer.has_heard_signal(); }
 
     modem_config d_modem;

@@ -25,6 +25,7 @@ band_search::band_search(const modem_config& modem, double iq_rate)
       d_rate(iq_rate),
       d_check(d_layout),
       d_converter(modem, { iq_rate, 0 }),
+      d_filter(d_layout),
       d_hop(in_samples(d_layout.part / 2)),
       d_lookahead(in_samples(d_check.reach())),
       d_periodogram(2 * d_hop, 2 * d_hop)
@@ -124,7 +125,9 @@ std::optional<band_search::sighting> band_search::confirm(double offset)
     const sample_span stretch =
         d_samples.span().cut(d_window - 2 * in_samples(d_layout.part), d_samples.end());
     d_converter.restart(offset);
-    const sample_span stream = d_converter.process(stretch.samples, stretch.count);
+    d_filter.restart();
+    d_filter.finish(d_converter.process(stretch.samples, stretch.count));
+    const sample_span stream = d_filter.filtered();
     const double middle =
         static_cast<double>(d_window - stretch.first) / d_converter.step();
 

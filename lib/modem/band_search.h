@@ -4,6 +4,7 @@
 #include "dsp/periodogram.h"
 #include "modem/front_end.h"
 #include "modem/preamble_check.h"
+#include "modem/search_filter.h"
 
 namespace gr::otfs {
 
@@ -50,6 +51,7 @@ private:
     double d_rate;
     preamble_check d_check;
     down_converter d_converter;
+    search_filter d_filter;
     int64_t d_hop; // half a part
     int64_t d_lookahead;
     periodogram d_periodogram;

@@ -10,8 +10,9 @@
 
 namespace gr::otfs {
 
-baseband::baseband(const modem_config& modem)
-    : d_samples_per_symbol(modem.samples_per_symbol), d_filter(matched_filter(modem))
+baseband::baseband(const modem_config& modem, bool is_sharp)
+    : d_samples_per_symbol(modem.samples_per_symbol),
+      d_filter(matched_filter(modem, is_sharp))
 {
 }
 

@@ -12,7 +12,8 @@ namespace gr::otfs {
 class baseband
 {
 public:
-    explicit baseband(const modem_config& modem);
+    //! \param is_sharp as for matched_filter()
+    explicit baseband(const modem_config& modem, bool is_sharp = false);
 
     struct level {
         gr_complex dc;

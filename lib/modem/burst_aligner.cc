@@ -15,11 +15,15 @@ namespace {
 // window, or it would inflate the noise estimate for all taps. A floor averages a dozen
 // bins or more, so noise alone does not triple it.
 constexpr float floor_with_data = 3;
+// Phase noise and IQ imbalance put up to this share of a path into the floor.
+constexpr float distorted_share = 0.15F;
 // Above 1, so that leaked data outweighs a path of the same energy.
 constexpr float data_penalty = 4;
 // Windows that differ by less than this fraction of the noise variance (0.02 dB) are
 // equally good.
 constexpr float negligible_energy = 0.005F;
+// What is left of pulses moves the energies by this fraction of the paths'.
+constexpr double tolerance_with_holes = 0.03;
 
 //! The stream's time of the body's first symbol on the strongest path.
 double body_time(const burst_layout& layout, const preamble_fix& fix)
@@ -39,7 +43,7 @@ std::pair<int64_t, int64_t> body_extent(const burst_layout& layout,
     };
     const double margin = layout.max_drift + burst_layout::pulse_reach;
     return { at(-static_cast<double>(2 * layout.window + layout.part) - margin),
-             at(static_cast<double>(layout.body) + margin) };
+             at(static_cast<double>(layout.body + burst_aligner::margin) + margin) };
 }
 
 burst_aligner::burst_aligner(const burst_layout& layout)
@@ -49,7 +53,8 @@ burst_aligner::burst_aligner(const burst_layout& layout)
       d_baseband(layout.modem),
       d_spectra(layout.blocks),
       d_clock(layout),
-      d_centre(layout)
+      d_centre(layout),
+      d_pulses(d_span, layout.blocks)
 {
 }
 
@@ -75,7 +80,7 @@ burst_timing burst_aligner::align(sample_span stream,
     how.dc = remaining_dc(responses, how.carrier_offset);
     remove_pilot_symbols(responses);
     double turn = remove_mean_doppler(responses);
-    const tap_energies taps = measure_taps(responses);
+    const tap_energies taps = measure_taps(responses, has_pulses);
     const size_t first_tap = place_window(taps);
     how.drift = d_clock.measure(&responses[first_tap], d_span);
     how.shift = static_cast<double>(first_tap) - window;
@@ -92,59 +97,69 @@ burst_timing burst_aligner::align(sample_span stream,
     how.doppler = two_pi * turn / static_cast<double>(d_layout.rows);
     // The responses were read with the drift in them, so centred on the burst's middle.
     how.shift -= std::round(how.drift * static_cast<double>(d_layout.body) / 2);
-    read(how.dc, body);
+    read(d_baseband, 0, how.dc, body);
     return { how.origin - step * static_cast<double>(d_layout.body_start),
              (how.carrier_offset + how.doppler) / two_pi * d_layout.modem.symbol_rate(),
              -how.drift * 1e6 };
 }
 
-void burst_aligner::read(gr_complex dc, gr_complex* body)
+void burst_aligner::read(baseband& from,
+                         size_t extra,
+                         gr_complex dc,
+                         gr_complex* symbols) const
 {
     const plan& how = d_plan;
-    d_baseband.read(how.origin + d_layout.modem.samples_per_symbol * how.shift,
-                    how.drift,
-                    0,
-                    d_layout.body,
-                    body);
+    const size_t count = d_layout.body + 2 * extra;
+    const auto lead = static_cast<double>(extra);
+    const double shift = how.shift - lead * (1 + how.drift);
+    from.read(how.origin + d_layout.modem.samples_per_symbol * shift,
+              how.drift,
+              0,
+              count,
+              symbols);
     // Turned back to where DC stands still, and then on to where the paths do.
-    const double phase = how.carrier_offset * how.shift;
+    const double phase = how.carrier_offset * shift;
     const double turn = how.carrier_offset * (1 + how.drift);
-    rotate(body, d_layout.body, phase, turn);
-    rotate(body, d_layout.body, -phase, -turn - how.doppler, dc);
+    rotate(symbols, count, phase, turn);
+    rotate(symbols, count, lead * how.doppler - phase, -turn - how.doppler, dc);
 }
 
-void burst_aligner::read_alike(sample_span stream, gr_complex* body)
+void burst_aligner::read_alike(sample_span stream, bool is_crowded, gr_complex* symbols)
 {
-    d_baseband.load(stream.cut(d_plan.extent.first, d_plan.extent.second),
-                    d_plan.carrier_offset,
-                    d_plan.level);
-    read(d_plan.dc, body);
-}
-
-void burst_aligner::read_image(sample_span stream, double turn, gr_complex* body)
-{
+    if (is_crowded && !d_sharp_baseband) {
+        d_sharp_baseband.emplace(d_layout.modem, true);
+    }
+    baseband& from = is_crowded && d_sharp_baseband ? *d_sharp_baseband : d_baseband;
     stream = stream.cut(d_plan.extent.first, d_plan.extent.second);
+    from.load(stream,
+              d_plan.carrier_offset,
+              { baseband::level_of(stream).dc, d_plan.level.gain });
+    read(from, margin, d_plan.dc, symbols);
+}
+
+void burst_aligner::read_image(sample_span stream,
+                               double phase,
+                               double step,
+                               gr_complex* symbols)
+{
     d_image.resize(stream.count);
     conjugate(stream.samples, d_image.data(), stream.count);
-    rotate(d_image.data(), stream.count, 0, turn, std::conj(d_plan.level.dc));
+    rotate(d_image.data(),
+           stream.count,
+           phase,
+           step,
+           std::conj(baseband::level_of(stream).dc));
     d_baseband.load({ d_image.data(), stream.count, stream.first },
                     d_plan.carrier_offset,
                     { 0, d_plan.level.gain });
-    read(0, body);
+    read(d_baseband, margin, 0, symbols);
 }
 
-void burst_aligner::blank_pulses(pilot_responses& responses) const
+void burst_aligner::blank_pulses(pilot_responses& responses)
 {
-    // Rayleigh fading passes this many times its median power once in 4000.
-    constexpr float outlier = 12;
-    std::vector<float> powers(d_layout.blocks);
-    for (size_t tap = 0; tap < d_span; ++tap) {
-        for (size_t block = 0; block < powers.size(); ++block) {
-            powers[block] = std::norm(responses[block * d_span + tap]);
-        }
-        const float limit = outlier * median_of(powers);
-        for (size_t at = tap; at < responses.size(); at += d_span) {
-            responses[at] = std::norm(responses[at]) > limit ? 0 : responses[at];
+    if (d_pulses.find(responses.data())) {
+        for (size_t i = 0; i < responses.size(); ++i) {
+            responses[i] *= d_pulses.trust(i);
         }
     }
 }
@@ -232,10 +247,13 @@ std::vector<float> burst_aligner::noise_floors(const std::vector<float>& powers)
     return floors;
 }
 
-burst_aligner::tap_energies burst_aligner::measure_taps(const pilot_responses& responses)
+burst_aligner::tap_energies burst_aligner::measure_taps(const pilot_responses& responses,
+                                                        bool has_pulses)
 {
     const size_t bins = d_spectra.bins();
-    tap_energies taps{ std::vector<float>(d_span), 0, std::vector<float>(d_span * bins) };
+    tap_energies taps{
+        std::vector<float>(d_span), 0, std::vector<float>(d_span * bins), has_pulses
+    };
     for (size_t tap = 0; tap < d_span; ++tap) {
         d_spectra.measure(&responses[tap], d_span, &taps.paths[tap * bins]);
     }
@@ -243,6 +261,16 @@ burst_aligner::tap_energies burst_aligner::measure_taps(const pilot_responses& r
     // At least half of the taps are free of data.
     std::vector<float> ranked = floors;
     taps.noise = quantile_of(ranked, 0.25);
+    // What is left of pulses on a strong tap would pass for data.
+    const float penalty = has_pulses ? 0 : data_penalty;
+
+    std::vector<float> totals(d_span);
+    for (size_t tap = 0; tap < d_span; ++tap) {
+        const float* first =
+            &taps.paths[(std::clamp<size_t>(tap, 1, d_span - 2) - 1) * bins];
+        totals[tap] =
+            std::accumulate(first, first + 3 * bins, 0.0F) / static_cast<float>(3 * bins);
+    }
 
     for (size_t tap = 0; tap < d_span; ++tap) {
         const float level = burst_layout::path_level * std::max(floors[tap], taps.noise);
@@ -251,7 +279,9 @@ burst_aligner::tap_energies burst_aligner::measure_taps(const pilot_responses& r
             powers, powers + bins, [=](float power) { return power <= level; }, 0);
         taps.net[tap] =
             std::accumulate(powers, powers + bins, 0.0F) / static_cast<float>(bins) -
-            data_penalty * std::max(floors[tap] - floor_with_data * taps.noise, 0.0F);
+            penalty * std::max(floors[tap] - floor_with_data * taps.noise -
+                                   distorted_share * totals[tap],
+                               0.0F);
     }
     return taps;
 }
@@ -259,18 +289,23 @@ burst_aligner::tap_energies burst_aligner::measure_taps(const pilot_responses& r
 std::vector<bool> burst_aligner::occupied_bins(const tap_energies& taps,
                                                size_t first_tap) const
 {
-    constexpr float side_lobes = 1e-3F; // of a Hann window, which peak at -31 dB
+    // Those of a Hann window peak at -31 dB.
+    const float side_lobes = taps.has_holes ? 0.1F : 1e-3F;
     const size_t bins = d_spectra.bins();
-    std::vector<float> sum(bins);
+    std::vector<float> peaks(bins); // the largest over the taps
     for (size_t tap = first_tap; tap < first_tap + d_layout.window; ++tap) {
-        std::transform(
-            sum.begin(), sum.end(), &taps.paths[tap * bins], sum.begin(), std::plus<>());
+        std::transform(peaks.begin(),
+                       peaks.end(),
+                       &taps.paths[tap * bins],
+                       peaks.begin(),
+                       [](float a, float b) { return std::max(a, b); });
     }
     // Noise alone seldom reaches twice the level at which a path begins to count.
-    const float least = std::max(side_lobes * *std::max_element(sum.begin(), sum.end()),
-                                 2 * burst_layout::path_level * taps.noise);
+    const float least =
+        std::max(side_lobes * *std::max_element(peaks.begin(), peaks.end()),
+                 2 * burst_layout::path_level * taps.noise);
     std::vector<bool> occupied(bins);
-    std::transform(sum.begin(), sum.end(), occupied.begin(), [=](float power) {
+    std::transform(peaks.begin(), peaks.end(), occupied.begin(), [=](float power) {
         return power > least;
     });
     return occupied;
@@ -288,7 +323,8 @@ size_t burst_aligner::place_window(const tap_energies& taps) const
         best = energy_from(first) > energy_from(best) ? first : best;
     }
     const double enough =
-        energy_from(best) - negligible_energy * burst_layout::pilot_power * taps.noise;
+        energy_from(best) - negligible_energy * burst_layout::pilot_power * taps.noise -
+        (taps.has_holes ? tolerance_with_holes * std::abs(energy_from(best)) : 0);
     size_t low = best;
     size_t high = best;
     while (low > 0 && energy_from(low - 1) >= enough) {

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/acquisition.h"
-#include "modem/channel_estimator.h"
+#include "modem/burst_reader.h"
 #include "modem/payload.h"
+#include "modem/second_pass.h"
+
+#include <future>
 
 namespace gr::otfs {
 
@@ -21,11 +23,17 @@ struct decoding_job {
     found_burst burst;
     estimated_frame frame;
     bool keeps_symbols = false;
+    bool is_presumed = false; //!< then it counts only if it turns out to be a burst
+    bool is_hurried = false;  //!< then it gets neither the exact stage nor a second pass
+    bool wants_troubles = false;
+    //! A burst whose header is lost is tried in the mode of the one before.
+    std::shared_future<std::optional<frame_header>> previous_header;
+    std::promise<std::optional<frame_header>> header;
     //! A job that comes with a fault is passed over.
     received_burst result;
 };
 
-//! The stages that see one burst at a time: alignment, estimation, header and payload.
+//! The stages that see one burst at a time: first pass, payload and second pass.
 class burst_decoder
 {
 public:
@@ -35,15 +43,17 @@ public:
     void decode(decoding_job& job);
 
 private:
-    void estimate(const found_burst& burst, received_burst& result);
+    std::optional<frame_header> read(decoding_job& job);
+    void decode_payload(const frame_header& header, decoding_job& job);
+    void run_second_passes(int limit, decoding_job& job);
+    const std::vector<gr_complex>& payload_samples();
+    damage payload_damage() const;
 
     burst_layout d_layout;
-    burst_aligner d_aligner;
-    channel_estimator d_estimator;
-    header_decoder d_header;
+    burst_reader d_reader;
     payload_decoder d_payload;
-    std::vector<gr_complex> d_body;
-    estimated_frame d_frame;
+    std::optional<second_pass> d_second_pass; // made on first use
+    std::vector<gr_complex> d_samples;
 };
 
 } // namespace gr::otfs

@@ -1,10 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/checks.h"
+#include "modem/diagnosis.h"
 #include "modem/packet_recovery.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
 
 namespace gr::otfs {
+namespace {
+
+// Examining a burst takes about as long as decoding it, so this costs 3%.
+constexpr uint64_t bursts_per_examination = 32;
+constexpr double quiet_s = 1;
+
+} // namespace
 
 /*
  * The caller's thread runs the stages that see every sample (acquisition). Each burst
@@ -13,7 +21,8 @@ namespace gr::otfs {
  */
 struct burst_receiver::impl {
     impl(const modem_config& modem, const receiver_config& config)
-        : search(modem,
+        : link(modem),
+          search(modem,
                  config.iq_rate,
                  config.iq_offset,
                  [this](found_burst& burst) { decode(burst); }),
@@ -29,6 +38,11 @@ struct burst_receiver::impl {
         if (decoding_job* job = recovery.begin_job()) {
             std::swap(job->burst, burst);
             job->keeps_symbols = keeps_symbols;
+            job->is_presumed = job->burst.fix.is_presumed();
+            job->wants_troubles =
+                !job->is_presumed && bursts++ % bursts_per_examination == 0;
+            job->header = {};
+            job->previous_header = std::exchange(last_header, job->header.get_future());
             recovery.submit(caller_waits);
         }
     }
@@ -36,6 +50,10 @@ struct burst_receiver::impl {
     void report(received_burst& burst)
     {
         last_burst = burst.metadata;
+        troubles = burst.troubles.value_or(troubles);
+        if (burst.metadata.frame) {
+            heard_at = search.statistics().samples;
+        }
         try {
             if (handler && !handler_fault) {
                 handler(burst);
@@ -55,6 +73,7 @@ struct burst_receiver::impl {
         return std::exchange(packets, {});
     }
 
+    modem_config link;
     acquisition search;
     packet_recovery recovery;
     bool caller_waits = false;
@@ -62,7 +81,11 @@ struct burst_receiver::impl {
     bool keeps_symbols = false;
     std::exception_ptr handler_fault;
     std::vector<packet> packets;
+    uint64_t bursts = 0;
+    std::shared_future<std::optional<frame_header>> last_header;
     std::optional<burst_metadata> last_burst;
+    trouble_report troubles;
+    std::optional<uint64_t> heard_at; // the count of samples at the last good header
 };
 
 burst_receiver::burst_receiver(const modem_config& modem, const receiver_config& config)
@@ -89,6 +112,7 @@ std::vector<packet> burst_receiver::flush()
 {
     d_impl->caller_waits = true;
     d_impl->search.finish();
+    d_impl->last_header = {};
     return drain();
 }
 
@@ -123,9 +147,20 @@ void burst_receiver::set_burst_handler(std::function<void(const received_burst&)
 
 receiver_statistics burst_receiver::statistics() const
 {
-    return { d_impl->search.statistics(),
-             d_impl->recovery.statistics(),
-             d_impl->last_burst };
+    const impl& self = *d_impl;
+    receiver_statistics result{ self.search.statistics(),
+                                self.recovery.statistics(),
+                                self.last_burst,
+                                self.troubles };
+    // Bursts say more about another signal than the search does, as long as they come.
+    const double quiet_samples = quiet_s * self.link.sample_rate;
+    if (!self.heard_at ||
+        static_cast<double>(result.samples - *self.heard_at) > quiet_samples) {
+        if (const std::optional<spectral_peak>& peak = self.search.interferer()) {
+            result.troubles.interference = interference_of(self.link, *peak);
+        }
+    }
+    return result;
 }
 
 std::vector<packet> receive(const modem_config& modem,

@@ -21,22 +21,28 @@ public:
     void estimate(std::vector<gr_complex>& body, const std::vector<float>& damage = {});
 
     /*!
-     * Estimates again, from better observations.
-     * \param observed [block][delay], for the symbol sent `row` after each block's start
-     * \throws std::invalid_argument if they show no channel
+     * Estimates again, once the data has shown how the taps are off, and takes the pilot
+     * responses out of the body.
+     * \param errors [block][delay], for the symbol sent `row` after each block's start
+     * \throws std::invalid_argument if no channel is left
      */
-    void refine(const std::vector<gr_complex>& observed, double row, double noise_var);
+    void refine(const std::vector<gr_complex>& errors,
+                double row,
+                double noise_var,
+                std::vector<gr_complex>& body);
 
     //! With time counted from the first sample of block `first_block`.
     channel_state channel(size_t first_block) const;
     double noise_var() const { return d_noise_var; }
+    //! Below 1 where an amplifier compressed the pilots, which are the burst's peaks.
+    float pilot_gain() const { return d_pilot_gain; }
     //! The mean over time of the taps' summed power.
     double power() const;
     double snr_db() const { return 10 * std::log10(power() / d_noise_var); }
 
 private:
     void smooth_pilots(float noise_scale);
-    void bridge(const std::vector<size_t>& lost);
+    void match_data(const std::vector<gr_complex>& body);
     void interpolate(double row);
     gr_complex at_pilot(size_t tap, size_t block) const;
 
@@ -50,6 +56,7 @@ private:
     size_t d_times = 0;
     double d_row = 0;
     double d_noise_var = 0;
+    float d_pilot_gain = 1;
 };
 
 } // namespace gr::otfs

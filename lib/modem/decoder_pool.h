@@ -24,7 +24,8 @@ public:
 
     size_t threads() const { return d_decoders.size(); }
     size_t pending() const { return d_submitted - d_released; }
-    bool is_full() const { return pending() == d_jobs.size(); }
+    size_t capacity() const { return d_jobs.size(); }
+    bool is_full() const { return pending() == capacity(); }
 
     //! The job to fill next. Only when not full.
     decoding_job& vacant();

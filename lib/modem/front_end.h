@@ -30,6 +30,11 @@ public:
 
     //! Input samples for each output.
     double step() const { return d_converter ? d_converter->step() : 1; }
+    //! Radians by which its oscillator turns for each output.
+    double mixer_step() const
+    {
+        return -two_pi * d_tuning.offset / d_tuning.rate * step();
+    }
 
     //! Starts a new stream, with the signal at `offset` Hz.
     void restart(double offset);

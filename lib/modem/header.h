@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "detect/soft_demapper.h"
 #include "fec/code_rate.h"
 #include "fec/ldpc_decoder.h"
 #include "fec/ldpc_encoder.h"
@@ -9,7 +10,7 @@
 #include "modem/burst_layout.h"
 
 #include <array>
-#include <gnuradio/otfs/detector.h>
+#include <cmath>
 #include <optional>
 
 namespace gr::otfs {
@@ -19,6 +20,12 @@ struct payload_mode {
     int qam = 4;
     ldpc_rate rate = ldpc_rate::half;
 
+    //! Shannon's limit for its bits a symbol.
+    double least_snr_db() const
+    {
+        return 10 * std::log10(std::pow(qam, entry_of(rate).twelfths / 12.0) - 1);
+    }
+
     bool operator==(const payload_mode& other) const
     {
         return qam == other.qam && rate == other.rate;
@@ -27,6 +34,7 @@ struct payload_mode {
 
 struct frame_header {
     static constexpr int air_format = 1;
+    static constexpr uint32_t sequences = 1U << 24U; //!< then they wrap around
 
     int version = air_format;
     payload_mode mode; //!< valid only if the version is air_format
@@ -60,11 +68,14 @@ class header_decoder
 {
 public:
     explicit header_decoder(const burst_layout& layout);
-    std::optional<frame_header>
-    decode(const gr_complex* blocks, const channel_state& channel, double noise_var);
+    std::optional<frame_header> decode(const gr_complex* blocks,
+                                       const channel_state& channel,
+                                       double noise_var,
+                                       damage damaged = {});
 
 private:
-    detector d_detector;
+    detection_loop d_detector;
+    soft_demapper d_demapper;
     ldpc_decoder d_decoder;
     std::vector<uint8_t> d_scrambler;
     std::vector<gr_complex> d_samples;

@@ -45,13 +45,15 @@ decoding_job* packet_recovery::begin_job()
     }
     decoding_job& job = d_pool.vacant();
     job.result = received_burst();
+    job.is_hurried = d_drop_when_late && 2 * pending() > d_pool.capacity();
     return &job;
 }
 
 void packet_recovery::submit(bool caller_waits)
 {
     if (caller_waits && d_pool.threads() == 1 && pending() == 0) {
-        finish(d_pool.decode_here().result);
+        decoding_job& job = d_pool.decode_here();
+        finish(job.result, job.is_presumed);
     } else {
         d_pool.submit();
     }
@@ -62,8 +64,9 @@ void packet_recovery::collect(double timeout_s)
     std::chrono::duration<double> patience(timeout_s);
     while (decoding_job* job = d_pool.oldest(std::exchange(patience, {}))) {
         received_burst burst = std::move(job->result);
+        const bool is_presumed = job->is_presumed;
         d_pool.release();
-        finish(burst);
+        finish(burst, is_presumed);
     }
 }
 
@@ -80,8 +83,11 @@ void packet_recovery::drain()
     d_pool.join();
 }
 
-void packet_recovery::finish(received_burst& burst)
+void packet_recovery::finish(received_burst& burst, bool is_presumed)
 {
+    if (is_presumed && !burst.metadata.frame) {
+        return;
+    }
     ++d_statistics.frames;
     d_statistics.failed_frames += burst.fault.empty() ? 0 : 1;
     if (!burst.bytes.empty()) {

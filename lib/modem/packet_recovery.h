@@ -34,7 +34,7 @@ public:
     frame_statistics statistics() const;
 
 private:
-    void finish(received_burst& burst);
+    void finish(received_burst& burst, bool is_presumed);
 
     decoder_pool d_pool;
     bool d_drop_when_late;

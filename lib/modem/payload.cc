@@ -74,9 +74,25 @@ turbo_decoder& payload_decoder::decoder_for(const payload_mode& mode)
 void payload_decoder::decode(const payload_mode& mode,
                              const std::vector<gr_complex>& samples,
                              double noise_var,
-                             received_burst& burst)
+                             received_burst& burst,
+                             damage damaged)
 {
-    const decoding& found = decoder_for(mode).decode(samples, burst.channel, noise_var);
+    turbo_decoder& decoder = decoder_for(mode);
+    decoder.loop.work.is_hurried = is_hurried;
+    unpack(decoder.decode(samples, burst.channel, noise_var, damaged), burst);
+}
+
+void payload_decoder::resume(const std::vector<gr_complex>& samples,
+                             double noise_var,
+                             received_burst& burst,
+                             damage damaged)
+{
+    unpack(d_recent.front().second.resume(samples, burst.channel, noise_var, damaged),
+           burst);
+}
+
+void payload_decoder::unpack(const decoding& found, received_burst& burst)
+{
     burst.word_ok = found.word_ok;
     burst.metadata.iterations = found.iterations;
     burst.bytes.resize(found.bits.size() / 8);

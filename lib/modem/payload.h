@@ -51,15 +51,25 @@ public:
     void decode(const payload_mode& mode,
                 const std::vector<gr_complex>& samples,
                 double noise_var,
-                received_burst& burst);
+                received_burst& burst,
+                damage damaged = {});
+    //! As turbo_decoder::resume(), with the last frame.
+    void resume(const std::vector<gr_complex>& samples,
+                double noise_var,
+                received_burst& burst,
+                damage damaged);
+    const gr_complex* known_symbols() { return d_recent.front().second.known_symbols(); }
     //! The equalised symbols of the last frame.
     const std::vector<gr_complex>& symbols() const
     {
         return d_recent.front().second.loop.work.result.estimates;
     }
 
+    bool is_hurried = false; //!< as for the workspace
+
 private:
     turbo_decoder& decoder_for(const payload_mode& mode);
+    void unpack(const decoding& found, received_burst& burst);
 
     modem_config d_modem;
     std::list<std::pair<payload_mode, turbo_decoder>> d_recent; // the last used first

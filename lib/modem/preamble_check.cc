@@ -3,6 +3,7 @@
 
 #include "dsp/elementwise.h"
 #include "dsp/mixer.h"
+#include "dsp/quantile.h"
 #include "simd/kernels.h"
 
 #include <algorithm>
@@ -12,6 +13,9 @@ namespace {
 
 // Noise passes about one check in 500. The header's CRC stops those.
 constexpr float least_sync_score = 14;
+constexpr size_t pulse_group = 8; // symbols
+// Over the quietest fifth of such groups. Noise passes it in one group of 10,000.
+constexpr float pulse_level = 4.5;
 
 } // namespace
 
@@ -30,6 +34,7 @@ preamble_check::preamble_check(const burst_layout& layout)
 std::optional<preamble_fix> preamble_check::confirm(sample_span stream,
                                                     preamble_fix rough)
 {
+    stream = without_pulses(stream, rough.middle);
     const preamble_fix expected = best_alias(stream, rough);
     if (!expected.is_certain()) {
         rough.is_mirrored = !rough.is_mirrored;
@@ -39,6 +44,39 @@ std::optional<preamble_fix> preamble_check::confirm(sample_span stream,
         }
     }
     return expected.score > least_sync_score ? std::optional(expected) : std::nullopt;
+}
+
+// The preamble's power is constant, so what stands far above its quieter part is a pulse.
+sample_span preamble_check::without_pulses(sample_span stream, double middle)
+{
+    const auto samples = [this](size_t symbols) {
+        return static_cast<double>(symbols) * d_samples_per_symbol;
+    };
+    // From the preamble's start: what came before it may be far louder.
+    stream = stream.cut(static_cast<int64_t>(middle - samples(d_part)),
+                        static_cast<int64_t>(middle + samples(reach())));
+    const auto group = static_cast<size_t>(samples(pulse_group));
+    std::vector<float> energies(stream.count / group);
+    if (energies.empty()) {
+        return stream;
+    }
+    for (size_t i = 0; i < energies.size(); ++i) {
+        energies[i] = static_cast<float>(
+            kernels().energy(floats(stream.samples + i * group), 2 * group));
+    }
+    // The search may be off by half a part, and silence may lie beyond either end.
+    std::vector<float> ranked(
+        energies.begin() + std::min(d_part / 2 / pulse_group, energies.size() - 1),
+        energies.begin() + std::min(5 * d_part / 2 / pulse_group, energies.size()));
+    const float limit = pulse_level * quantile_of(ranked, 0.2);
+    d_samples.assign(stream.samples, stream.samples + stream.count);
+    for (size_t i = 0; i < energies.size(); ++i) {
+        if (energies[i] > limit) {
+            gr_complex* loud = &d_samples[i * group];
+            scale(loud, limit / energies[i], loud, group);
+        }
+    }
+    return { d_samples.data(), stream.count, stream.first };
 }
 
 preamble_fix preamble_check::best_alias(sample_span stream, preamble_fix rough)
@@ -63,10 +101,7 @@ preamble_fix preamble_check::measure(sample_span stream, preamble_fix rough)
     const auto samples = [this](size_t symbols) {
         return static_cast<double>(symbols) * d_samples_per_symbol;
     };
-    // From the preamble's start: what came before it may be far louder.
-    d_baseband.load(stream.cut(static_cast<int64_t>(rough.middle - samples(d_part)),
-                               static_cast<int64_t>(rough.middle + samples(reach()))),
-                    rough.carrier_offset);
+    d_baseband.load(stream, rough.carrier_offset);
     const double remaining = remaining_carrier_offset(rough.middle);
 
     const double earliest = rough.middle + samples(d_part) - samples(d_slack);

@@ -17,6 +17,8 @@ struct preamble_fix {
     //! Of the sync word. Noise passes x at one place with odds of exp(-x).
     double score = 0;
 
+    //! Whether no sync word was seen, and the place comes from the burst before.
+    bool is_presumed() const { return score == 0; }
     //! Whether chance gives it in fewer than one of 100,000 checks.
     bool is_likely() const { return score > 20; }
     //! Whether it is beyond what chance gives in any length of stream.
@@ -39,6 +41,7 @@ public:
     std::optional<preamble_fix> confirm(sample_span stream, preamble_fix rough);
 
 private:
+    sample_span without_pulses(sample_span stream, double middle);
     preamble_fix best_alias(sample_span stream, preamble_fix rough);
     preamble_fix measure(sample_span stream, preamble_fix rough);
     double remaining_carrier_offset(double middle);
@@ -48,6 +51,7 @@ private:
     double d_samples_per_symbol;
     std::array<std::vector<gr_complex>, 2> d_words; // as sent, and mirrored
     baseband d_baseband;
+    std::vector<gr_complex> d_samples;
     std::vector<gr_complex> d_symbols;
     std::vector<float> d_scores; // every half symbol
 };

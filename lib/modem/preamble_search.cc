@@ -39,24 +39,20 @@ double preamble_search::advance(const gr_complex* samples)
         imag += now.imag() * before.real() - now.real() * before.imag();
         energy += std::norm(now) + std::norm(before);
     }
-    d_hops[d_oldest] = { { real, imag }, energy / 2 };
+    d_hops[d_oldest] = gr_complexd(real, imag) * (2 / (energy + 1e-37));
     d_oldest = (d_oldest + 1) % d_hops.size();
 
-    // Summed afresh, so that a loud stretch leaves no rounding error behind.
-    const auto sum_from = [this](size_t first) {
-        sums total;
+    const auto mean_from = [this](size_t first) {
+        gr_complexd total;
         for (size_t i = first; i < first + d_hops_in_part; ++i) {
-            const sums& one = d_hops[i & (d_hops.size() - 1)];
-            total = { total.lagged + one.lagged, total.energy + one.energy };
+            total += d_hops[i & (d_hops.size() - 1)];
         }
-        return total;
+        return total / static_cast<double>(d_hops_in_part);
     };
-    const sums early = sum_from(d_oldest);
-    const sums late = sum_from(d_oldest + d_hops_in_part);
-    d_difference = early.lagged - late.lagged;
-    const double energies = early.energy * late.energy;
-    return energies > 0 ? -std::real(early.lagged * std::conj(late.lagged)) / energies
-                        : 0;
+    const gr_complexd early = mean_from(d_oldest);
+    const gr_complexd late = mean_from(d_oldest + d_hops_in_part);
+    d_difference = early - late;
+    return -std::real(early * std::conj(late));
 }
 
 double preamble_search::carrier_offset() const

@@ -11,7 +11,7 @@ namespace gr::otfs {
  *
  * Autocorrelation gathers the energy of every path at any carrier offset. A tone repeats
  * alike in both parts, so it scores below zero, and each hop's mean is removed, so DC has
- * no score and leaves no trace.
+ * no score and leaves no trace. Every hop counts alike, so a pulse spoils only its own.
  */
 class preamble_search
 {
@@ -28,15 +28,10 @@ public:
     double carrier_offset() const;
 
 private:
-    struct sums {
-        gr_complexd lagged;
-        double energy = 0;
-    };
-
     size_t d_samples_per_symbol;
     size_t d_hops_in_part;
     std::vector<gr_complex> d_symbols; // a period from the hop before, then this hop
-    std::vector<sums> d_hops;          // a ring
+    std::vector<gr_complexd> d_hops;   // a ring of each hop's correlation coefficient
     size_t d_oldest = 0;
     gr_complexd d_difference;
 };

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/synchronizer.h"
 
+#include "dsp/quantile.h"
 #include "modem/burst_aligner.h"
+#include "simd/kernels.h"
 
 #include <algorithm>
 
@@ -12,6 +14,14 @@ namespace {
 constexpr double clear_preamble_score = 0.3;
 // Symbols past a preamble's middle that hold the sync word of any named profile.
 constexpr size_t profile_reach = 640;
+constexpr int max_presumed_bursts = 2; // in a row
+// Of the last burst's power. Above an SNR of 0 dB, noise alone does not reach it.
+constexpr double least_presumed_power = 0.5;
+
+double energy_of(sample_span span)
+{
+    return kernels().energy(floats(span.samples), 2 * span.count);
+}
 
 } // namespace
 
@@ -21,6 +31,7 @@ synchronizer::synchronizer(const modem_config& modem,
     : d_layout(modem),
       d_statistics(statistics),
       d_take_burst(std::move(take_burst)),
+      d_filter(d_layout),
       d_search(d_layout),
       d_check(d_layout)
 {
@@ -38,21 +49,35 @@ int64_t synchronizer::in_samples(size_t symbols) const
 
 void synchronizer::push(const gr_complex* samples, size_t count)
 {
-    const int64_t needed = d_burst ? static_cast<int64_t>(d_burst->middle) : d_searched;
-    d_samples.forget_before(needed -
-                            in_samples(2 * std::max(d_check.reach(), profile_reach)));
+    const int64_t middle = d_burst ? static_cast<int64_t>(d_burst->middle) : d_searched;
+    const int64_t needed = std::min(middle, d_searched) -
+                           in_samples(2 * std::max(d_check.reach(), profile_reach));
+    d_samples.forget_before(needed);
+    d_filter.forget_before(needed);
     d_samples.append(samples, count);
-    while (d_searched + in_samples(preamble_search::hop) <= d_samples.end()) {
-        search_hop();
-        if (d_burst && d_searched >= d_burst_end) {
+    while (d_taken + in_samples(preamble_search::hop) <= d_samples.end()) {
+        d_taken += in_samples(preamble_search::hop);
+        d_filter.advance(d_samples.span().cut(0, d_taken));
+        search();
+        // The filter lags, but a burst should not wait for samples after its own.
+        if (d_burst && d_taken >= d_burst_end) {
             hand_over();
         }
     }
 }
 
+void synchronizer::search()
+{
+    while (d_searched + in_samples(preamble_search::hop) <= d_filter.filtered().end()) {
+        search_hop();
+    }
+}
+
 void synchronizer::search_hop()
 {
-    const double score = d_search.advance(d_samples.at(d_searched));
+    const sample_span filtered = d_filter.filtered();
+    const double score =
+        d_search.advance(filtered.samples + (d_searched - filtered.first));
     d_searched += in_samples(preamble_search::hop);
     if (score > (d_candidate ? d_candidate->score : d_search.threshold())) {
         const size_t back = d_layout.part + burst_layout::period / 2;
@@ -60,17 +85,19 @@ void synchronizer::search_hop()
         d_candidate = { { middle, d_search.carrier_offset(), d_statistics.mirrored },
                         score };
     }
-    const size_t wait = std::max(d_check.reach(), profile_reach);
+    const bool may_be_foreign = d_statistics.bursts == 0 && !d_burst;
+    const size_t wait = std::max(d_check.reach(), may_be_foreign ? profile_reach : 0);
     if (d_candidate &&
         d_searched >= static_cast<int64_t>(d_candidate->fix.middle) + in_samples(wait)) {
-        check(*d_candidate);
+        const candidate found = *d_candidate;
         d_candidate.reset();
+        check(found);
     }
 }
 
 void synchronizer::check(const candidate& found)
 {
-    const sample_span stream = d_samples.span().cut(0, d_searched);
+    const sample_span stream = d_filter.filtered().cut(0, d_searched);
     const std::optional<preamble_fix> fix = d_check.confirm(stream, found.fix);
     if (!fix) {
         note_foreign(found, stream);
@@ -82,10 +109,15 @@ void synchronizer::check(const candidate& found)
     }
     // Data passes for a preamble now and then, and must not cut its own burst short.
     if (!d_burst || fix->is_certain() || fix->score > d_burst->score) {
-        d_statistics.cut_bursts += d_burst ? 1 : 0;
-        d_burst = fix;
-        d_burst_end = body_extent(d_layout, *fix).second;
+        cut();
+        expect(*fix);
     }
+}
+
+void synchronizer::expect(const preamble_fix& fix)
+{
+    d_burst = fix;
+    d_burst_end = body_extent(d_layout, fix).second;
 }
 
 void synchronizer::note_foreign(const candidate& found, sample_span stream)
@@ -106,13 +138,42 @@ void synchronizer::hand_over()
 {
     const preamble_fix fix = d_burst.value();
     d_burst.reset();
-    ++d_statistics.bursts;
     const auto [begin, end] = body_extent(d_layout, fix);
-    d_take_burst(d_samples.span().cut(begin, end), fix);
+    stretch burst{ d_samples.span().cut(begin, end), {}, {}, fix };
+    if (d_filter.took_much(burst.raw)) {
+        burst.filtered = d_filter.filtered().cut(begin, end);
+        burst.interferer = d_filter.peak(begin, end);
+    }
+    // Pulses hardly move the median of these parts' energies.
+    constexpr int64_t parts = 8;
+    std::array<float, parts> powers{};
+    for (int64_t i = 0; i < parts; ++i) {
+        const int64_t first = begin + i * (end - begin) / parts;
+        powers[i] = static_cast<float>(
+            energy_of(d_filter.filtered().cut(first, first + in_samples(d_layout.rows))));
+    }
+    const double power = median_of(powers);
+
+    if (!fix.is_presumed()) {
+        ++d_statistics.bursts;
+        d_burst_power = power;
+        d_presumed_bursts = 0;
+    } else if (power < least_presumed_power * d_burst_power) {
+        return;
+    }
+    d_take_burst(burst);
+    if ((fix.is_likely() || fix.is_presumed()) &&
+        d_presumed_bursts++ < max_presumed_bursts) {
+        expect({ fix.middle + static_cast<double>(in_samples(d_layout.symbols)),
+                 fix.carrier_offset,
+                 fix.is_mirrored });
+    }
 }
 
 void synchronizer::finish()
 {
+    d_filter.finish(d_samples.span());
+    search();
     if (d_burst) {
         hand_over();
     }
@@ -121,9 +182,10 @@ void synchronizer::finish()
 
 void synchronizer::restart()
 {
+    d_filter.restart();
     d_search = preamble_search(d_layout);
     d_samples.clear();
-    d_searched = 0;
+    d_taken = d_searched = 0;
     d_candidate.reset();
     d_burst.reset();
     d_evidence = 0;
@@ -131,7 +193,7 @@ void synchronizer::restart()
 
 void synchronizer::cut()
 {
-    d_statistics.cut_bursts += d_burst ? 1 : 0;
+    d_statistics.cut_bursts += d_burst && !d_burst->is_presumed() ? 1 : 0;
     d_burst.reset();
     d_candidate.reset();
 }

@@ -3,6 +3,7 @@
 
 #include "modem/preamble_check.h"
 #include "modem/preamble_search.h"
+#include "modem/search_filter.h"
 
 #include <gnuradio/otfs/received_burst.h>
 
@@ -11,13 +12,21 @@ namespace gr::otfs {
 /*!
  * Finds bursts in a stream at the link's rate. It advances in fixed hops, so chunking
  * changes nothing, and it searches during a burst too, so one that was cut off does not
- * hide the next.
+ * hide the next. Where a signal goes on after a burst and shows no preamble, it presumes
+ * that a pulse or a fade hid one, and hands over what would be the next burst.
  */
 class synchronizer
 {
 public:
-    //! Takes the samples of a burst's body_extent(), as far as they came.
-    using handler = std::function<void(sample_span samples, const preamble_fix& fix)>;
+    //! A burst's body_extent(), as far as it came.
+    struct stretch {
+        sample_span raw;
+        sample_span filtered; //!< empty unless the search filter took much out
+        std::optional<spectral_peak> interferer; //!< what it took, then
+        preamble_fix fix;
+    };
+
+    using handler = std::function<void(const stretch& burst)>;
 
     //! Counts bursts in `statistics`, which must outlive it.
     synchronizer(const modem_config& modem,
@@ -34,6 +43,11 @@ public:
 
     //! Whether it has heard our signal beyond doubt since the stream began.
     bool has_heard_signal() const { return d_evidence >= 2; }
+    //! What the search filter has been taking out lately.
+    const std::optional<spectral_peak>& interferer() const
+    {
+        return d_filter.steady_peak();
+    }
 
 private:
     struct candidate {
@@ -41,25 +55,31 @@ private:
         double score;
     };
 
+    void search();
     void search_hop();
     void check(const candidate& found);
     void note_foreign(const candidate& found, sample_span stream);
+    void expect(const preamble_fix& fix);
     void hand_over();
     int64_t in_samples(size_t symbols) const;
 
     burst_layout d_layout;
     input_statistics& d_statistics;
     handler d_take_burst;
+    search_filter d_filter;
     preamble_search d_search;
     preamble_check d_check;
     std::vector<std::pair<std::string, preamble_check>> d_profile_checks;
 
     sample_history d_samples;
-    int64_t d_searched = 0; // the stream's index of the next hop
+    int64_t d_taken = 0;    // the stream's index of the next hop
+    int64_t d_searched = 0; // the same behind the filter
     std::optional<candidate> d_candidate;
     std::optional<preamble_fix> d_burst;
     int64_t d_burst_end = 0;
-    uint64_t d_evidence = 0; // 2 for each certain preamble, and 1 for each likely one
+    double d_burst_power = 0;  // of the last that showed a preamble
+    int d_presumed_bursts = 0; // since then
+    uint64_t d_evidence = 0;   // 2 for each certain preamble, and 1 for each likely one
 };
 
 } // namespace gr::otfs

@@ -70,6 +70,11 @@ void tap_smoother::smooth(float floor, float least_power)
     }
 }
 
+void tap_smoother::amplify(float factor)
+{
+    scale(d_amplitudes.data(), factor, d_amplitudes.data(), d_amplitudes.size());
+}
+
 void tap_smoother::choose_taps(float floor, float least_power)
 {
     const size_t bins = d_spectra.bins();

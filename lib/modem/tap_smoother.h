@@ -24,6 +24,7 @@ public:
     float measure(const gr_complex* observed, size_t stride);
     //! Keeps the taps whose power passes `least_power`, and filters them.
     void smooth(float floor, float least_power);
+    void amplify(float factor);
 
     const std::vector<int>& delays() const { return d_delays; }
     //! The mean of |Doppler|^8 over the taps' power, to the power 1/8: cycles a block.

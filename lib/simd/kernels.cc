@@ -35,6 +35,8 @@ namespace {
 #include "simd/stream_kernels-inl.h"
 #include "simd/toeplitz_kernels-inl.h"
 
+#include "simd/banded_kernels-inl.h"
+
 constexpr kernel_table make_table()
 {
     kernel_table table{};
@@ -67,6 +69,7 @@ constexpr kernel_table make_table()
     table.mix = mix;
     table.count_peaks = count_peaks;
     table.solve_toeplitz = solve_toeplitz;
+    table.solve_banded = solve_banded;
     table.largest_slicing_error = largest_slicing_error;
     table.fit_lines = fit_lines;
     table.cancel_and_combine = cancel_and_combine;

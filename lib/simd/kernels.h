@@ -113,6 +113,31 @@ struct graph_row {
     float damping;
 };
 
+/*!
+ * The equations (H^H W H + diag(loading)) x = H^H W e of one vector of blocks. They
+ * couple `count` delay rows that lie `step` apart. Pointers are to the first of those
+ * rows.
+ */
+struct banded_system {
+    const tap_row* taps;
+    const size_t* lags; //!< each tap's delay after the first tap's, in steps
+    size_t step;
+    size_t count;
+    const float* loading;
+    const float* residual;     //!< e: laid out as a delay_time_grid, as are the next two
+    const float* root_weights; //!< sqrt(W) in the real parts; null for all 1
+    float* solution;
+    size_t stride; //!< from the real parts of a row to the imaginary
+
+    size_t band() const { return lags[taps->taps - 1]; }
+    size_t scratch_floats() const
+    {
+        const size_t width = band() + 1;
+        return 2 * chunk *
+               ((count + 1) * (width + 1) + width * (2 * width + taps->taps + 1));
+    }
+};
+
 //! The vector kernels of one instruction set.
 struct kernel_table {
     size_t vector_floats;
@@ -285,6 +310,16 @@ struct kernel_table {
      * no eigenvalue below 1, given by its first column. Arrays are [size][re, im][lane].
      */
     void (*solve_toeplitz)(const float* column, float* x, float* scratch, size_t size);
+
+    /*!
+     * Solves for `blocks` blocks from block n on, at most vector_floats. Unless
+     * `diagonal` is null, it adds their diagonals of the inverse matrix to its rows.
+     */
+    void (*solve_banded)(const banded_system& system,
+                         size_t n,
+                         size_t blocks,
+                         float* diagonal,
+                         float* scratch);
 };
 
 //! The kernels of the instruction set in use.

@@ -26,7 +26,8 @@ def on_the_edge(rate=None, offset=0):
     return (samples * np.exp(2j * np.pi * turns) + 0.05).astype(np.complex64)
 
 
-@pytest.mark.parametrize("rate, offset, told", [(None, 0, None), (5e6, 7e5, 7e5), (8e6, -2e6, None)])
+@pytest.mark.parametrize("rate, offset, told",
+                         [(None, 0, None), (5e6, 7e5, 7e5), (8e6, -2e6, None)])
 def test_any_chunks_any_threads_and_the_block_give_the_same(rate, offset, told):
     samples, options = on_the_edge(rate, offset), {"iq_rate": rate, "iq_offset": told}
     expected = reports_of(otfs.receive(SMALL, samples, threads=1, **options))
@@ -54,7 +55,11 @@ def test_the_single_stages_agree_with_the_functions():
     graph.connect(source_of(samples), otfs.synchronizer_cc(SMALL),
                   otfs.channel_estimator_cc(SMALL), decoder)
     graph.run()
-    assert heard == reports_of(otfs.receive(SMALL, samples))
+    # The whole receiver also makes a second pass, which saves a few more bursts.
+    whole = dict(reports_of(otfs.receive(SMALL, samples)))
+    assert len(heard) > 5
+    for key in ("start_sample", "carrier_offset_hz", "frame", "sequence"):
+        assert [whole[data][key] for data, _ in heard] == [metadata[key] for _, metadata in heard]
 
 
 def test_flush_gives_the_last_burst_at_any_geometry_also_without_its_tail():
@@ -92,7 +97,7 @@ def test_the_transmitter_holds_a_burst_until_it_is_full_and_takes_a_new_mode():
 
 def test_the_burst_handler_sees_failed_bursts_and_the_symbols():
     samples = otfs.transmit(SMALL, full_packets(SMALL, 3))
-    samples[SMALL.burst_samples * 3 // 2:][:2000] = noise(2000, 1)
+    samples[SMALL.burst_samples * 3 // 2:][:2500] = noise(2500, 0.2)
     receiver, bursts = otfs.burst_receiver(SMALL), []
     receiver.set_burst_handler(bursts.append)
     assert len(receiver.push(samples) + receiver.flush()) == 2

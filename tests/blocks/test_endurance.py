@@ -13,7 +13,8 @@ from support import SOURCE_DIR, run_otfs
 
 
 def test_a_short_soak_accounts_for_every_packet():
-    output = run_otfs("python", SOURCE_DIR / "bench" / "blocks" / "soak.py", "--frames", 4000).stdout
+    script = SOURCE_DIR / "bench" / "blocks" / "soak.py"
+    output = run_otfs("python", script, "--frames", 4000).stdout
     assert "Every packet is accounted for" in output
 
 

@@ -84,7 +84,7 @@ def test_the_transmitters_spectrum_is_a_raised_cosine_in_the_right_place(rate, o
     level_db = 10 * np.log10(density * STANDARD.symbol_rate / power)
     assert level_db[distance < 0.375].mean() == pytest.approx(0, abs=0.5)
     assert level_db[abs(distance - 0.5) < 0.01].mean() == pytest.approx(-3, abs=0.7)
-    assert level_db[distance > 0.7].max() < -50
+    assert level_db[distance > 0.7].max() < -40  # the side lobes of a pulse of 16 symbols
 
 
 @pytest.mark.parametrize("told", [4e5, None])

@@ -163,7 +163,7 @@ class modem_test : public CppUnit::TestFixture
         pulse_shaper(modem, 14).shape(burst, samples.data());
 
         input_statistics seen;
-        synchronizer subject(modem, seen, [](sample_span, const preamble_fix&) {});
+        synchronizer subject(modem, seen, [](const auto&) {});
         subject.push(&samples[9000], 4000);
         subject.finish();
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 1 }, seen.bursts); // alone, it does pass
@@ -183,7 +183,7 @@ class modem_test : public CppUnit::TestFixture
         pulse_shaper(modem, 14).shape(burst, samples.data());
 
         input_statistics seen;
-        synchronizer subject(modem, seen, [](sample_span, const preamble_fix&) {});
+        synchronizer subject(modem, seen, [](const auto&) {});
         dice random(4);
         for (int piece = 0; piece < 300; ++piece) {
             subject.push(samples.data(), random.between(1400, 3800));

@@ -14,7 +14,10 @@ struct receiver_config {
 
     //! That decode bursts; 0 is one for each core, up to four. Any number gives the same.
     int threads = 0;
-    //! For a live radio: skip and count bursts while too many wait, and never block.
+    /*!
+     * For a live radio, so that it never blocks. While bursts pile up it spends less
+     * effort on each, and if that is not enough, it skips and counts them.
+     */
     bool drop_when_late = false;
     //! The rate of the radio or file in Hz, where it is not the link's own.
     std::optional<double> iq_rate{};

@@ -24,6 +24,32 @@ struct burst_metadata {
     std::optional<int> iterations; //!< of the detector
 };
 
+//! \brief The strongest other signal.
+struct interference_report {
+    //! "tone", "band", "adjacent" (outside our own band) or "pulses"
+    std::string kind;
+    std::optional<double> frequency_hz; //!< above our signal's centre; pulses have none
+    double level_dbfs = 0;              //!< while it is on
+    std::optional<double> level_dbc;    //!< if a burst was there to compare it with
+};
+
+//! \brief Q' = gain * (Q cos(phase) + I sin(phase)), and I is unchanged.
+struct iq_imbalance {
+    double gain_db = 0;
+    double phase_deg = 0;
+};
+
+//! \brief What is wrong with the air and the radios. Each is set only if it was found.
+struct trouble_report {
+    std::optional<interference_report> interference;
+    std::optional<iq_imbalance> rx_iq;
+    std::optional<iq_imbalance> tx_iq;
+    std::optional<double> tx_leak_dbc;
+    std::optional<double> phase_noise_hz; //!< the linewidth of both oscillators together
+    std::optional<double> compression_db; //!< by which the pilots came out too weak
+    std::optional<double> snr_limit_db;   //!< that distortion leaves, without any noise
+};
+
 struct packet {
     std::vector<uint8_t> data;
     uint32_t sequence = 0;   //!< the transmitter's count of its packets
@@ -39,6 +65,8 @@ struct received_burst {
     std::vector<uint8_t> bytes;      //!< the frame's raw bytes, failed codewords included
     std::vector<uint8_t> word_ok;    //!< whether each codeword passed
     std::vector<packet> packets;     //!< that ended in it
+    //! For the bursts that were examined, which are the first and then every 32nd.
+    std::optional<trouble_report> troubles;
 };
 
 //! \brief What the search has seen, to tell users why nothing arrives.
@@ -66,6 +94,7 @@ struct frame_statistics {
 
 struct receiver_statistics : input_statistics, frame_statistics {
     std::optional<burst_metadata> last_burst;
+    trouble_report troubles; //!< the latest
 };
 
 } // namespace gr::otfs

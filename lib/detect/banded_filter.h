@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detect/workspace.h"
+
+namespace gr::otfs {
+
+/*!
+ * The exact linear MMSE filter of each block. Unlike the one-tap filter, it follows a
+ * notch that moves within a block, and loses no more than the samples that are damaged.
+ *
+ * A block's channel matrix is banded, so a sample costs about half the square of the
+ * delay spread in multiplications.
+ */
+class banded_filter
+{
+public:
+    //! The widest band that it takes, in steps of the delays' greatest common divisor.
+    static constexpr size_t max_band = 128;
+
+    explicit banded_filter(const frame_config& frame);
+
+    //! That of the loaded frame's channel.
+    static size_t band_of(const workspace& work);
+
+    //! Filters the residual, given the variance of the feedback's errors in each row.
+    void apply(workspace& work, float noise_var, const std::vector<float>& prior_vars);
+    //! The fraction of its error that row m keeps, on average over the blocks.
+    float gain(size_t m) const { return d_gains[m]; }
+    //! Copies row m of what apply() made to the workspace's time_row().
+    void take_row(workspace& work, size_t m) const
+    {
+        d_output.get_row(m, work.time_row());
+    }
+    /*!
+     * The noise variance, from what the filter's result leaves of the residual, and the
+     * number of samples that this is worth.
+     */
+    std::pair<double, double> measure_noise(workspace& work);
+
+private:
+    const float* root_weights(const workspace& work, float noise_var);
+
+    delay_time_grid d_output;
+    delay_time_grid d_rest;
+    std::optional<delay_time_grid> d_weights; // made on first use
+    std::vector<size_t> d_lags;
+    std::vector<float> d_loading;
+    std::vector<float> d_gains;
+    aligned_vector<float> d_scratch;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/pulse_finder.h"
+
+#include "dsp/elementwise.h"
+#include "dsp/quantile.h"
+#include "simd/kernels.h"
+
+#include <array>
+#include <cmath>
+
+namespace gr::otfs {
+namespace {
+
+constexpr size_t glance_symbols = 16;
+constexpr float glance_level = 10;
+// A pulse is plain where so many symbols in a row stand so far above their rows' usual
+// power. Fading alone does not lift them that far.
+constexpr size_t plain_symbols = 4;
+constexpr float plain_pulse_level = 25;
+// Of the loud rows' usual power. Small faults of a model stay below it in the quiet rows.
+constexpr float least_pulse_level = 0.25F;
+// For each symbol. They suit the shortest pulses; longer ones are plain in any case.
+constexpr float onset_chance = 0.01F;
+constexpr float end_chance = 0.2F;
+constexpr float least_hit_chance = 0.1F; // below it, a symbol counts as clean
+// What a matched filter leaves of a pulse in the next symbols, where it may not show.
+constexpr std::array<float, 2> tail_powers = { 0.03F, 0.005F };
+
+} // namespace
+
+pulse_finder::pulse_finder(size_t rows, size_t blocks)
+    : d_rows(rows), d_count(rows * blocks), d_row_powers(rows)
+{
+}
+
+void pulse_finder::clear()
+{
+    d_excess.clear();
+    d_level = d_duty = 0;
+}
+
+bool pulse_finder::sees_any(const gr_complex* symbols, size_t busy_rows)
+{
+    d_powers.resize(d_count / glance_symbols);
+    for (size_t i = 0; i < d_powers.size(); ++i) {
+        d_powers[i] = static_cast<float>(
+            kernels().energy(floats(symbols + i * glance_symbols), 2 * glance_symbols));
+    }
+    // Whether the median of the groups that hold the signal lies so far below the
+    // largest.
+    const float quiet =
+        *std::max_element(d_powers.begin(), d_powers.end()) / glance_level;
+    const auto count = std::count_if(
+        d_powers.begin(), d_powers.end(), [=](float energy) { return energy < quiet; });
+    const double null_share =
+        1 - static_cast<double>(busy_rows) / static_cast<double>(d_rows);
+    return static_cast<double>(count) >
+           (1 + null_share) / 2 * static_cast<double>(d_powers.size());
+}
+
+bool pulse_finder::find(const gr_complex* symbols)
+{
+    clear();
+    d_powers.resize(d_count);
+    squared_magnitudes(symbols, d_powers.data(), d_powers.size());
+    measure_rows();
+    d_level = level_of_plain_pulses();
+    if (d_level > 0) {
+        weigh_symbols();
+    }
+    return d_level > 0;
+}
+
+void pulse_finder::measure_rows()
+{
+    const size_t rows = d_rows;
+    std::vector<float> row(d_count / rows);
+    std::vector<float> means(rows);
+    for (size_t m = 0; m < rows; ++m) {
+        for (size_t block = 0; block < row.size(); ++block) {
+            row[block] = d_powers[block * rows + m];
+        }
+        means[m] = median_of(row) / static_cast<float>(M_LN2) + 1e-20F;
+    }
+    // The median of a few blocks can come out far too low.
+    for (size_t m = 0; m < rows; ++m) {
+        d_row_powers[m] = std::max(
+            means[m],
+            (means[(m + rows - 1) % rows] + means[m] + means[(m + 1) % rows]) / 3);
+    }
+}
+
+double pulse_finder::level_of_plain_pulses() const
+{
+    std::vector<float> ranked = d_row_powers;
+    const float least = least_pulse_level * quantile_of(ranked, 0.75);
+    double energy = 0;
+    size_t count = 0;
+    for (size_t first = 0; first < d_count; first += d_rows) {
+        for (size_t m = 0; m + plain_symbols <= d_rows; m += plain_symbols / 2) {
+            float ratio = 0;
+            float power = 0;
+            for (size_t i = m; i < m + plain_symbols; ++i) {
+                ratio +=
+                    d_powers[first + i] / (plain_pulse_level * d_row_powers[i] + least);
+                power += d_powers[first + i];
+            }
+            energy += ratio > plain_symbols ? power : 0;
+            count += ratio > plain_symbols ? plain_symbols : 0;
+        }
+    }
+    return count > 0 ? energy / static_cast<double>(count) : 0;
+}
+
+// The forward-backward algorithm, on the odds of "on" against "off".
+void pulse_finder::weigh_symbols()
+{
+    constexpr float certain = 20; // nats
+    const size_t count = d_count;
+    const auto level = static_cast<float>(d_level);
+    std::vector<float> evidence(count);
+    d_excess.resize(count);
+    float odds = 0;
+    for (size_t i = 0; i < count; ++i) {
+        const float quiet = usual(i) / (usual(i) + level);
+        // Pulses that are hardly above a row cannot be told from its own peaks.
+        evidence[i] =
+            quiet > 0.25F
+                ? quiet
+                : quiet *
+                      std::exp(std::min(d_powers[i] / usual(i) * (1 - quiet), certain));
+        odds = evidence[i] * (onset_chance + odds * (1 - end_chance)) /
+               (1 - onset_chance + odds * end_chance);
+        d_excess[i] = odds;
+    }
+    double energy = 0;
+    double hits = 1e-9;
+    float later = 1;
+    for (size_t i = count; i-- > 0;) {
+        const float clean = 1 / (1 + d_excess[i] * later);
+        later *= evidence[i];
+        later = (end_chance + later * (1 - end_chance)) /
+                (1 - onset_chance + later * onset_chance);
+        // The noise for which the best linear weight is the mean of both states' weights.
+        const float weight =
+            clean + (1 - clean) * usual(i) / (usual(i) + std::max(level, d_powers[i]));
+        d_excess[i] = 1 - clean > least_hit_chance ? usual(i) * (1 / weight - 1) : 0;
+        energy += (1 - clean) * std::max(d_powers[i] - usual(i), 0.0F);
+        hits += 1 - clean;
+        evidence[i] = 1 - clean > 0.5F ? 1 - clean : 0;
+    }
+    for (size_t i = 0; i < count; ++i) {
+        for (size_t away = 1; away <= tail_powers.size() && evidence[i] > 0; ++away) {
+            const float tail = tail_powers[away - 1] * evidence[i] * level;
+            for (const size_t other : { i - away, i + away }) {
+                if (other < count) {
+                    d_excess[other] = std::max(d_excess[other], tail);
+                }
+            }
+        }
+    }
+    d_level = energy / hits + 1e-20;
+    d_duty = hits / static_cast<double>(count);
+}
+
+} // namespace gr::otfs

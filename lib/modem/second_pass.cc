@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/second_pass.h"
+
+#include "dsp/elementwise.h"
+#include "simd/kernels.h"
+
+namespace gr::otfs {
+namespace {
+
+constexpr float least_residual = 1e-7F; // of the burst's power, which is 1
+constexpr float doubtful_image = 3;     // of its estimate's variances
+
+void add_multiple(const std::vector<gr_complex>& term,
+                  gr_complex factor,
+                  std::vector<gr_complex>& sum)
+{
+    for (size_t i = 0; i < term.size(); ++i) {
+        sum[i] += factor * term[i];
+    }
+}
+
+} // namespace
+
+second_pass::second_pass(const burst_layout& layout)
+    : d_layout(layout), d_model(layout), d_weighted(layout.body), d_weights(layout.body)
+{
+}
+
+void second_pass::begin(const gr_complex* received, const gr_complex* image)
+{
+    d_received = received;
+    d_received_image = image;
+    d_rx_image = d_tx_image = {};
+    d_phase = {};
+}
+
+void second_pass::measure(const std::optional<frame_header>& header,
+                          const gr_complex* payload_symbols,
+                          const channel_estimator& estimator,
+                          interference_canceller& canceller)
+{
+    const size_t count = d_layout.body;
+    const channel_state channel = estimator.channel(0);
+    d_model.set_channel(channel);
+    d_model.rebuild(header, payload_symbols, estimator.pilot_gain(), d_sent);
+    d_model.pass(d_sent, d_expected);
+    conjugate(d_sent.data(), d_weighted.data(), count);
+    d_model.pass(d_weighted, d_tx_term);
+    d_rx_term.assign(d_received_image,
+                     d_received_image + (d_received_image != nullptr ? count : 0));
+
+    d_residual.assign(d_received, d_received + count);
+    turn_back(d_phase.radians, d_residual);
+    turn_back(d_phase.radians, d_rx_term);
+    add_multiple(d_expected, -1, d_residual);
+    add_multiple(d_rx_term, -d_rx_image.share, d_residual);
+    add_multiple(d_tx_term, -d_tx_image.share, d_residual);
+
+    // The radios' faults come first, since what they leave could pass for interference.
+    canceller.apply(d_residual.data());
+    weigh_symbols(canceller.pulses(), true);
+    fit(d_rx_term, d_rx_image);
+    fit(d_tx_term, d_tx_image);
+    weigh_symbols(canceller.pulses(), false);
+    follow_phase();
+    if (!d_phase.radians
+             .empty()) { // then the weights counted the phase's errors as noise
+        weigh_symbols(canceller.pulses(), false);
+        follow_phase();
+    }
+    canceller.cancel_anew(d_residual.data());
+    weigh_symbols(canceller.pulses(), false);
+    d_noise_var *= canceller.measure_colour(d_residual.data());
+}
+
+// The taps were fitted to the pilots and took in their image, so for the images, the null
+// rows must not count for more than the others.
+void second_pass::weigh_symbols(const pulse_finder& pulses, bool rows_count_alike)
+{
+    const size_t count = d_layout.body;
+    const std::vector<float>& excess = pulses.excess();
+    const auto each_symbol = [&](auto visit) {
+        for (size_t first = 0; first < count; first += d_layout.rows) {
+            for (size_t m = 0; m < d_layout.rows; ++m) {
+                visit(first + m,
+                      m >= d_layout.pilot_row,
+                      excess.empty() ? 0 : excess[first + m]);
+            }
+        }
+    };
+    std::array<double, 2> energies{};
+    std::array<double, 2> counts{ 1e-9, 1e-9 };
+    each_symbol([&](size_t i, bool is_null, float pulse) {
+        energies[is_null] += pulse > 0 ? 0 : std::norm(d_residual[i]);
+        counts[is_null] += pulse > 0 ? 0 : 1;
+    });
+    d_noise_var = std::max(static_cast<float>(energies[1] / counts[1]), least_residual);
+    d_data_error = std::max(static_cast<float>(energies[0] / counts[0]), d_noise_var);
+    each_symbol([&](size_t i, bool is_null, float pulse) {
+        d_weights[i] =
+            1 / ((is_null && !rows_count_alike ? d_noise_var : d_data_error) + pulse);
+    });
+}
+
+//! By weighted least squares.
+void second_pass::fit(const std::vector<gr_complex>& term, image_share& image)
+{
+    if (term.empty()) {
+        return;
+    }
+    weigh(term.data(), d_weights.data(), d_weighted.data(), term.size());
+    const float information =
+        correlate(term.data(), d_weighted.data(), term.size()).real() + 1;
+    gr_complex share =
+        image.share +
+        correlate(d_residual.data(), d_weighted.data(), term.size()) / information;
+    // An estimate that is mostly chance would only add noise.
+    share *=
+        std::max(1 - doubtful_image / (information * std::norm(share) + 1e-9F), 0.0F);
+    add_multiple(term, image.share - share, d_residual);
+    image = { share, 1 / information };
+}
+
+void second_pass::follow_phase()
+{
+    std::vector<phase_reading> readings((d_layout.body - 1) / phase_symbols + 1);
+    for (size_t i = 0; i < d_layout.body; ++i) {
+        phase_reading& reading = readings[i / phase_symbols];
+        reading.radians +=
+            2 * d_weights[i] * std::imag(d_residual[i] * std::conj(d_expected[i]));
+        reading.information += 2 * d_weights[i] * std::norm(d_expected[i]);
+    }
+    std::vector<float> change = std::move(d_phase.radians);
+    change.resize(readings.size());
+    for (size_t i = 0; i < readings.size(); ++i) {
+        readings[i].radians =
+            change[i] + readings[i].radians / (readings[i].information + 1e-9F);
+    }
+    d_phase = track_phase(readings);
+    for (size_t i = 0; i < change.size(); ++i) {
+        change[i] = (d_phase.radians.empty() ? 0 : d_phase.radians[i]) - change[i];
+    }
+    add_multiple(d_expected, 1, d_residual);
+    turn_back(change, d_residual);
+    add_multiple(d_expected, -1, d_residual);
+}
+
+void second_pass::turn_back(const std::vector<float>& radians,
+                            std::vector<gr_complex>& values) const
+{
+    for (size_t group = 0; group < radians.size(); ++group) {
+        if (radians[group] != 0) {
+            const gr_complex turn = std::polar(1.0F, -radians[group]);
+            const size_t end = std::min((group + 1) * phase_symbols, values.size());
+            for (size_t i = group * phase_symbols; i < end; ++i) {
+                values[i] *= turn;
+            }
+        }
+    }
+}
+
+// The data is nearly white, so one correlation for each tap is nearly least squares.
+void second_pass::correct(channel_estimator& estimator, std::vector<gr_complex>& body)
+{
+    const size_t window = d_layout.window;
+    const size_t pilot_row = d_layout.pilot_row;
+    const size_t data_rows = d_layout.rows - d_layout.modem.null_rows;
+    weigh(d_residual.data(), d_weights.data(), d_weighted.data(), d_layout.body);
+    const double from_pilot = std::norm(d_sent[pilot_row]);
+    const double from_data = kernels().energy(floats(d_sent.data()), 2 * d_sent.size()) /
+                                 static_cast<double>(d_layout.blocks) -
+                             from_pilot;
+    const double data_information = from_data / d_data_error;
+    const double pilot_information = from_pilot / d_noise_var;
+
+    std::vector<gr_complex> errors(d_layout.blocks * window);
+    for (size_t block = 0; block < d_layout.blocks; ++block) {
+        const size_t first = block * d_layout.rows;
+        // A block that pulses hit says less, and its taps then stay as they were.
+        const auto information = static_cast<float>(
+            kernels().energy(floats(&d_sent[first]), 2 * data_rows) / d_data_error +
+            pilot_information);
+        for (size_t delay = 0; delay < window; ++delay) {
+            errors[block * window + delay] =
+                correlate(&d_weighted[first + delay], &d_sent[first], pilot_row + 1) /
+                information;
+        }
+    }
+    const double row = (data_information * static_cast<double>(data_rows - 1) / 2 +
+                        pilot_information * static_cast<double>(pilot_row)) /
+                       (data_information + pilot_information);
+    body = d_expected;
+    add_multiple(d_residual, 1, body);
+    estimator.refine(errors, row, d_noise_var, body);
+}
+
+double second_pass::remaining_error(size_t blocks) const
+{
+    const size_t data_rows = d_layout.rows - d_layout.modem.null_rows;
+    double energy = 0;
+    double weight = 0;
+    for (size_t block = 0; block < blocks; ++block) {
+        for (size_t i = block * d_layout.rows; i < block * d_layout.rows + data_rows;
+             ++i) {
+            energy += d_weights[i] * std::norm(d_residual[i]);
+            weight += d_weights[i];
+        }
+    }
+    return energy / weight;
+}
+
+} // namespace gr::otfs

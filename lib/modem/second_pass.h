@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/phase_tracker.h"
+#include "modem/burst_model.h"
+#include "modem/channel_estimator.h"
+#include "modem/interference_canceller.h"
+
+namespace gr::otfs {
+
+/*!
+ * Takes a burst's data, as far as it is known, as pilots. The burst is modelled as
+ *
+ *     received = exp(j phase) * channel * (sent + b conj(sent)) + a image + interference
+ *
+ * where a and b are the receiver's and the transmitter's IQ imbalance. Each run improves
+ * every term from what the others leave, and better terms then give better data.
+ */
+class second_pass
+{
+public:
+    //! An IQ imbalance: the share of the conjugate, and that estimate's variance.
+    struct image_share {
+        gr_complex share;
+        double variance = 1;
+    };
+
+    static constexpr size_t phase_symbols = 4; //!< that share one reading of the phase
+
+    explicit second_pass(const burst_layout& layout);
+
+    /*!
+     * Begins a burst. Both arrays hold its body, and must stay until the next burst.
+     * \param image of the received signal; null if that lies outside our band
+     */
+    void begin(const gr_complex* received, const gr_complex* image);
+
+    //! Measures every term. \param header only if it was really heard
+    void measure(const std::optional<frame_header>& header,
+                 const gr_complex* payload_symbols,
+                 const channel_estimator& estimator,
+                 interference_canceller& canceller);
+    //! Writes the body without all that was measured, and improves the channel.
+    void correct(channel_estimator& estimator, std::vector<gr_complex>& body);
+
+    //! The power that the model left unexplained in the null rows, and in the others.
+    float noise_var() const { return d_noise_var; }
+    float data_error() const { return d_data_error; }
+    //! The same as the last, in the first `blocks` blocks and after every correction.
+    double remaining_error(size_t blocks) const;
+    const image_share& rx_image() const { return d_rx_image; }
+    const image_share& tx_image() const { return d_tx_image; }
+    const phase_walk& phase() const { return d_phase; }
+
+private:
+    void weigh_symbols(const pulse_finder& pulses, bool rows_count_alike);
+    void fit(const std::vector<gr_complex>& term, image_share& image);
+    void follow_phase();
+    void turn_back(const std::vector<float>& radians,
+                   std::vector<gr_complex>& values) const;
+
+    burst_layout d_layout;
+    burst_model d_model;
+    const gr_complex* d_received = nullptr;
+    const gr_complex* d_received_image = nullptr;
+    image_share d_rx_image;
+    image_share d_tx_image;
+    phase_walk d_phase;
+    float d_noise_var = 0;
+    float d_data_error = 0;
+
+    std::vector<gr_complex> d_sent;
+    std::vector<gr_complex> d_expected;
+    std::vector<gr_complex> d_rx_term;
+    std::vector<gr_complex> d_tx_term;
+    std::vector<gr_complex> d_residual;
+    std::vector<gr_complex> d_weighted;
+    std::vector<float> d_weights; // one over each symbol's variance in the residual
+};
+
+} // namespace gr::otfs
