@@ -51,6 +51,60 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if iq_rate is None else 'none' }
+- id: tones
+  label: Tones
+  category: Faults
+  dtype: raw
+  default: '[]'
+  hide: ${ 'part' if not tones else 'none' }
+- id: band
+  label: Band
+  category: Faults
+  dtype: raw
+  default: None
+  hide: ${ 'part' if band is None else 'none' }
+- id: next_channel_dbc
+  label: Next Channel (dBc)
+  category: Faults
+  dtype: raw
+  default: None
+  hide: ${ 'part' if next_channel_dbc is None else 'none' }
+- id: pulses
+  label: Pulses
+  category: Faults
+  dtype: raw
+  default: None
+  hide: ${ 'part' if pulses is None else 'none' }
+- id: tx_iq
+  label: TX IQ Imbalance
+  category: Faults
+  dtype: raw
+  default: None
+  hide: ${ 'part' if tx_iq is None else 'none' }
+- id: rx_iq
+  label: RX IQ Imbalance
+  category: Faults
+  dtype: raw
+  default: None
+  hide: ${ 'part' if rx_iq is None else 'none' }
+- id: tx_leak_dbc
+  label: TX Leak (dBc)
+  category: Faults
+  dtype: raw
+  default: None
+  hide: ${ 'part' if tx_leak_dbc is None else 'none' }
+- id: phase_noise_hz
+  label: Phase Noise (Hz)
+  category: Faults
+  dtype: real
+  default: '0'
+  hide: ${ 'part' if not phase_noise_hz else 'none' }
+- id: saturation_dbc
+  label: Saturation (dBc)
+  category: Faults
+  dtype: raw
+  default: None
+  hide: ${ 'part' if saturation_dbc is None else 'none' }
 
 inputs:
 - domain: stream
@@ -70,6 +124,9 @@ asserts:
 - ${ iq_rate is None or iq_rate >= modem.min_iq_rate() }
 - ${ 0 <= backoff_db <= 60 }
 - ${ profile != 'paths' or len(paths) > 0 }
+- ${ otfs.fault_config(tones, band, next_channel_dbc, pulses, tx_iq, rx_iq, tx_leak_dbc, phase_noise_hz, saturation_dbc) }
+- ${ all(abs(tone[1]) <= (iq_rate or modem.sample_rate) / 2 for tone in tones or ()) }
+- ${ band is None or 0 < band[2] <= (iq_rate or modem.sample_rate) - 2 * abs(band[1]) }
 
 templates:
   imports: from gnuradio import otfs
@@ -86,13 +143,34 @@ templates:
         clock_offset_ppm=${clock_offset_ppm},
         seed=${seed},
         backoff_db=${backoff_db},
-        iq_rate=${iq_rate})
+        iq_rate=${iq_rate},
+        faults=otfs.fault_config(
+            tones=${tones},
+            band=${band},
+            next_channel_dbc=${next_channel_dbc},
+            pulses=${pulses},
+            tx_iq=${tx_iq},
+            rx_iq=${rx_iq},
+            tx_leak_dbc=${tx_leak_dbc},
+            phase_noise_hz=${phase_noise_hz},
+            saturation_dbc=${saturation_dbc}))
   callbacks:
   - set_snr_db(${snr_db})
   - set_doppler_hz(${doppler_hz})
+  - set_carrier_offset_hz(${carrier_offset_hz})
+  - set_clock_offset_ppm(${clock_offset_ppm})
+  - set_tones(${tones})
+  - set_band(${band})
+  - set_next_channel_dbc(${next_channel_dbc})
+  - set_pulses(${pulses})
+  - set_tx_iq(${tx_iq})
+  - set_rx_iq(${rx_iq})
+  - set_tx_leak_dbc(${tx_leak_dbc})
+  - set_phase_noise_hz(${phase_noise_hz})
+  - set_saturation_dbc(${saturation_dbc})
 
 documentation: |-
-  Adds everything that lies between an OTFS Transmitter and an OTFS Receiver: fading with fractional delays, clock offset, carrier offset and noise. SNR and Doppler can change while the flowgraph runs.
+  Adds everything that lies between an OTFS Transmitter and an OTFS Receiver: fading with fractional delays, clock offset, carrier offset, noise, other signals and the faults of cheap radios. SNR, Doppler, both offsets and every fault can change while the flowgraph runs.
 
   Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
@@ -103,5 +181,23 @@ documentation: |-
   SNR: Es/N0 at the receiver, provided that Back-off is the same as the transmitter's.
 
   IQ Rate: the stream's sample rate. None means modem.sample_rate.
+
+  On the Faults tab, levels are in dB above the transmitter's mean data power (dBc), and None turns a fault off.
+
+  Tones: a list of up to four, each (dBc, Hz) or (dBc, Hz, drift in Hz a second), such as [(10, 313e3)].
+
+  Band: noise with a flat spectrum, as (dBc, centre in Hz, width in Hz).
+
+  Next Channel: noise just above the link's own band.
+
+  Pulses: bursts of white noise, as (dBc, length in seconds, fraction of the time).
+
+  TX and RX IQ Imbalance: (gain in dB, phase in degrees).
+
+  TX Leak: the transmitter's oscillator, which fades and moves with the carrier offset.
+
+  Phase Noise: the linewidth of both oscillators together.
+
+  Saturation: the highest output of the transmitter's amplifier. Lower values compress more.
 
 file_format: 1

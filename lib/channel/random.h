@@ -11,7 +11,16 @@ namespace gr::otfs {
 // Boost's distributions, unlike the standard library's, are the same on every platform.
 using random_engine = boost::random::mt19937_64;
 
-enum class random_stream : uint64_t { paths, noise, bits };
+enum class random_stream : uint64_t {
+    paths,
+    noise,
+    bits,
+    tones,
+    band,
+    next_channel,
+    pulses,
+    phase_noise
+};
 
 //! An engine of its own for each frame and purpose, so frames can be made in any order.
 inline random_engine make_engine(uint64_t seed, uint64_t frame, random_stream stream)

@@ -28,7 +28,7 @@ modem_simulator::modem_simulator(const modem_config& modem,
       d_sent(d_transmitter.frame_bytes()),
       d_faded(max_silence + modem.burst_samples())
 {
-    conditions.faults(modem, random_engine());
+    conditions.settings(modem);
     if (perfect_knowledge) {
         d_conditions.carrier_offset_hz = d_conditions.clock_offset_ppm = 0;
         d_ideal.emplace(modem,
@@ -59,14 +59,14 @@ frame_outcome modem_simulator::run_frame(uint64_t index)
     const std::vector<gr_complex>& burst = d_transmitter.modulate(index, d_sent);
     std::fill(d_faded.begin(), d_faded.end(), gr_complex());
     std::copy(burst.begin(), burst.end(), &d_faded[start]);
+    radio_faults faults(d_conditions.settings(d_modem), d_seed, index);
+    faults.transmit(d_faded.data(), d_faded.size());
 
     const std::vector<path> paths = draw_paths(d_modem.frame(), d_channel, d_seed, index);
     d_multipath.clear_history();
     d_multipath.begin_frame(paths);
     d_multipath.process(d_faded.data(), d_faded.data(), d_faded.size());
-    d_conditions.faults(d_modem, make_engine(d_seed, index, random_stream::noise))
-        .process(
-            d_faded.data(), d_faded.size(), d_conditions.noise_var(d_modem), d_received);
+    faults.receive(d_faded.data(), d_faded.size(), d_received);
 
     return compare(
         d_ideal ? d_ideal->decode(

@@ -8,25 +8,50 @@
 #include "modem/pulse.h"
 
 namespace gr::otfs {
+namespace {
+
+//! A neighbour as wide as the link, after a gap of a tenth of that width.
+std::optional<fault_config::noise_band>
+next_channel(const modem_config& modem, double rate, std::optional<double> dbc)
+{
+    if (!dbc) {
+        return {};
+    }
+    constexpr double usable = 0.48; // of the rate, so that the band's skirt does not wrap
+    const double width = modem.bandwidth_hz();
+    const double low = 0.6 * width;
+    const double high = std::min(low + width, usable * rate);
+    const double least_rate = std::ceil((low + 0.01 * width) / usable);
+    if (rate < least_rate) {
+        refuse("next_channel_dbc is ",
+               *dbc,
+               " in a stream of ",
+               rate,
+               " samples a second; the next channel needs at least ",
+               least_rate);
+    }
+    return fault_config::noise_band{ *dbc, (low + high) / 2, high - low };
+}
+
+} // namespace
 
 double link_conditions::rate(const modem_config& modem) const
 {
     return checked_tuning(modem, iq_rate, 0).rate;
 }
 
-double link_conditions::noise_var(const modem_config& modem) const
-{
-    return std::pow(backed_off_amplitude(backoff_db), 2) * rate(modem) /
-           modem.symbol_rate() * noise_variance(snr_db);
-}
-
-radio_faults link_conditions::faults(const modem_config& modem,
-                                     const random_engine& noise) const
+fault_settings link_conditions::settings(const modem_config& modem) const
 {
     const double hz = rate(modem);
-    return { in_range("carrier_offset_hz", carrier_offset_hz, -hz / 2, hz / 2) / hz,
+    const double power = std::pow(backed_off_amplitude(backoff_db), 2);
+    require_valid(faults, hz);
+    return { hz,
+             power,
+             power * hz / modem.symbol_rate() * noise_variance(snr_db),
+             in_range("carrier_offset_hz", carrier_offset_hz, -hz / 2, hz / 2) / hz,
              in_range("clock_offset_ppm", clock_offset_ppm, -200.0, 200.0) * 1e-6,
-             noise };
+             faults,
+             next_channel(modem, hz, faults.next_channel_dbc) };
 }
 
 channel_config at_sample_rate(channel_config channel, double sample_rate)
@@ -42,11 +67,9 @@ radio_channel::radio_channel(const modem_config& modem,
                              uint64_t seed)
     : d_modem(modem),
       d_channel(at_sample_rate(channel, conditions.rate(modem))),
-      d_conditions(conditions),
       d_fading(modem.frame(), seed),
-      d_faults(conditions.faults(modem, make_engine(seed, 0, random_stream::noise)))
+      d_faults(conditions.settings(modem), seed, 0)
 {
-    conditions.noise_var(modem);
     d_channel.continuous = true;
     if (channel.paths.empty()) {
         double power = 0;
@@ -57,12 +80,18 @@ radio_channel::radio_channel(const modem_config& modem,
     }
 }
 
+void radio_channel::set_conditions(const link_conditions& conditions)
+{
+    d_faults.change(conditions.settings(d_modem));
+}
+
 void radio_channel::process(const gr_complex* in,
                             size_t count,
                             std::vector<gr_complex>& out)
 {
-    d_faded.resize(count);
-    scale(in, d_gain, d_faded.data(), count);
+    d_faded.assign(in, in + count);
+    d_faults.transmit(d_faded.data(), count);
+    scale(d_faded.data(), d_gain, d_faded.data(), count);
     for (size_t done = 0, run = 0; done < count; done += run) {
         if (d_left_in_frame == 0) {
             d_fading.begin_frame(d_channel, 0);
@@ -72,7 +101,7 @@ void radio_channel::process(const gr_complex* in,
         d_fading.process(&d_faded[done], &d_faded[done], run);
         d_left_in_frame -= run;
     }
-    d_faults.process(d_faded.data(), count, d_conditions.noise_var(d_modem), out);
+    d_faults.receive(d_faded.data(), count, out);
 }
 
 } // namespace gr::otfs

@@ -16,11 +16,11 @@ struct link_conditions {
     double clock_offset_ppm = 0; //!< by which the transmitter's clock is fast
     double backoff_db = 14;
     std::optional<double> iq_rate{}; //!< of the stream, where it is not the link's own
+    fault_config faults{};
 
     //! These refuse a field that is out of range.
     double rate(const modem_config& modem) const;
-    double noise_var(const modem_config& modem) const; //!< of a sample
-    radio_faults faults(const modem_config& modem, const random_engine& noise) const;
+    fault_settings settings(const modem_config& modem) const;
 };
 
 //! `channel` at this rate. Refuses a setting that is out of range.
@@ -37,7 +37,8 @@ public:
 
     //! The channel as it is emulated.
     const channel_config& channel() const { return d_channel; }
-    void set_snr_db(double snr_db) { d_conditions.snr_db = snr_db; }
+    //! The rate must stay as it is.
+    void set_conditions(const link_conditions& conditions);
     //! It takes effect within a frame's length of samples.
     void set_doppler_hz(double doppler_hz) { d_channel.doppler_hz = doppler_hz; }
 
@@ -49,7 +50,6 @@ public:
 private:
     modem_config d_modem;
     channel_config d_channel;
-    link_conditions d_conditions;
     emulated_channel d_fading;
     radio_faults d_faults;
     float d_gain = 1;

@@ -62,6 +62,7 @@ class thread_test : public CppUnit::TestFixture
                 encoder->set_code_rate(round % 3 == 0 ? "1/2" : "3/4");
                 channel->set_snr_db(28 + round % 5);
                 channel->set_speed_kmh(round % 100);
+                channel->set_tones({ { -60, 1e3 * (round % 100) } });
                 synchronizer->statistics();
                 decoder->statistics();
             });

@@ -13,7 +13,8 @@ from support import SOURCE_DIR, run_otfs
 BLOCKS = sorted(file.name.split(".")[0] for file in (SOURCE_DIR / "grc").glob("*.block.yml"))
 BAD_VALUES = {"frame": "3", "modem": "'x'", "qam": "8", "code_rate": "7/8", "snr_db": "-999",
               "iterations": "-1", "threads": "99", "backoff_db": "-1", "null_rows": "9999",
-              "noise_var": "-1", "range_db": "0", "clock_offset_ppm": "1e4", "damping": "1.5"}
+              "noise_var": "-1", "range_db": "0", "clock_offset_ppm": "1e4", "damping": "1.5",
+              "tones": "[(0, 9e6)]", "band": "(0, 1.9e6, 1e5)", "pulses": "(0, 1e-4, 5)"}
 
 
 @pytest.fixture(scope="module")

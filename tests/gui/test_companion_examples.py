@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import contextlib
+import unittest.mock
 
 import numpy as np
 import pmt
@@ -76,6 +77,22 @@ def test_the_modem_shows_its_channel_and_figures(examples):
         show_until(lambda: fields["Mode"].text() == "4-QAM, rate 1/2")
         axes = window.view._image.mapRectToParent(window.view._image.boundingRect())
         assert (axes.width(), axes.height()) == pytest.approx((1.92e6 / 256, 24 / 1.92))
+
+
+def test_every_slider_of_the_troubled_link_reaches_the_channel(examples):
+    window = examples["troubled_link"]()
+    level = blocks.probe_signal_c()
+    window.connect(window.channel, level)
+    with running(window):
+        show_until(lambda: shown_packets(window) >= 3)
+        window.set_tone_dbc(30)  # 16 dB above full scale, where the link alone never is
+        show_until(lambda: abs(level.level()) > 5)
+    sliders = [name[1:-6] for name in vars(window) if name.endswith("_range")]
+    window.channel = channel = unittest.mock.create_autospec(window.channel)
+    for name in sliders:
+        getattr(window, f"set_{name}")(7)
+        assert "7" in str(channel.mock_calls.pop()), name
+    assert len(sliders) == 14
 
 
 def opened(window_class, radio):

@@ -68,13 +68,15 @@ class modem_test : public CppUnit::TestFixture
         }
         for_each_instruction_set([&] {
             dice random(2);
-            radio_faults faults =
-                link_conditions{ 300, modem.sample_rate / 100, -80 }.faults(modem, {});
+            radio_faults faults(
+                link_conditions{ 300, modem.sample_rate / 100, -80 }.settings(modem),
+                1,
+                0);
             signal out;
             signal piece;
             for (size_t done = 0, run = 0; done < tone.size(); done += run) {
                 run = std::min<size_t>(random.between(1, 300), tone.size() - done);
-                faults.process(&tone[done], run, 0, piece);
+                faults.receive(&tone[done], run, piece);
                 out.insert(out.end(), piece.begin(), piece.end());
             }
             const size_t written = out.size();

@@ -21,6 +21,7 @@ void bind_coding(py::module_& module);
 void bind_simulator(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_modem_config(py::module_& module);
+void bind_faults(py::module_& module);
 void bind_modem(py::module_& module);
 void bind_modem_blocks(py::module_& module);
 

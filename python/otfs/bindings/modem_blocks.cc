@@ -7,7 +7,6 @@
 #include <gnuradio/otfs/channel_estimator_cc.h>
 #include <gnuradio/otfs/packet_decoder.h>
 #include <gnuradio/otfs/packet_encoder.h>
-#include <gnuradio/otfs/radio_channel_cc.h>
 #include <gnuradio/otfs/receiver.h>
 #include <gnuradio/otfs/synchronizer_cc.h>
 #include <gnuradio/otfs/transmitter.h>
@@ -176,22 +175,6 @@ void bind_modem_blocks(py::module_& module)
 {
     bind_transmitter_blocks(module);
     bind_receiver_blocks(module);
-    block_class<radio_channel_cc>(
-        module,
-        "radio_channel_cc",
-        "Fading, clock and carrier offset and noise between modems.")
-        .def(py::init(&radio_channel_cc::make),
-             "modem"_a,
-             py::arg_v("channel", channel_config("awgn"), "channel_config('awgn')"),
-             "snr_db"_a = 20.0,
-             "carrier_offset_hz"_a = 0.0,
-             "clock_offset_ppm"_a = 0.0,
-             "seed"_a = 1,
-             "backoff_db"_a = 14.0,
-             "iq_rate"_a = py::none())
-        .def("set_snr_db", &radio_channel_cc::set_snr_db, "snr_db"_a)
-        .def("set_speed_kmh", &radio_channel_cc::set_speed_kmh, "speed_kmh"_a)
-        .def("set_doppler_hz", &radio_channel_cc::set_doppler_hz, "doppler_hz"_a);
 }
 
 } // namespace gr::otfs::bindings

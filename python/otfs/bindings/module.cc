@@ -23,6 +23,7 @@ PYBIND11_MODULE(otfs_python, module)
     bind_detector(module);
     bind_coding(module);
     bind_modem_config(module);
+    bind_faults(module);
     bind_modem(module);
     bind_simulator(module);
     bind_blocks(module);

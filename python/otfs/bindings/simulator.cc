@@ -46,8 +46,10 @@ void bind_simulator(py::module_& module)
                          double carrier_offset_hz,
                          double clock_offset_ppm,
                          bool perfect_knowledge,
-                         uint64_t seed) {
+                         uint64_t seed,
+                         const fault_config& faults) {
             link_conditions conditions;
+            conditions.faults = faults;
             conditions.carrier_offset_hz = carrier_offset_hz;
             conditions.clock_offset_ppm = clock_offset_ppm;
             return std::make_unique<modem_simulator>(

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Put an IQ file through fading, clock offset, carrier offset and noise."""
+"""Put an IQ file through fading, offsets, noise, other signals and the faults of radios."""
 
 import argparse
 import dataclasses
@@ -9,7 +9,8 @@ from .. import _flowgraph, channel_config, io, radio_channel_cc
 from ..io import _sigmf_meta
 from ..io._blocks import reader_block, writer_block
 from ..io._readings import DECIDING_PACKETS, reading, trial_receiver
-from . import channel_options, file_options, modem_options, rate_options, slips, values
+from . import (channel_options, fault_options, file_options, modem_options, rate_options, slips,
+               values)
 from .status import DONE, say
 from .values import with_prefix
 
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     channel.add_argument("--snr", type=values.decibels, default=math.inf, metavar="DB",
                          help="Es/N0 for the level that otfs tx writes (default: no noise)")
     channel.add_argument("--seed", type=values.seed, default=1, help="default 1")
+    fault_options.add_arguments(parser, "other signals and cheap radios")
 
 
 def reading_of(arguments: argparse.Namespace, stated: io.metadata) -> tuple[reading, bool]:
@@ -85,9 +87,12 @@ def run(arguments: argparse.Namespace) -> int:
     recording = file_options.reader_of(arguments)  # left open for a block that may be stuck in it
     how, is_settled = reading_of(arguments, recording.metadata)
     fading = channel_options.radio_channel_of(arguments, how.modem)
+    if how.iq_offset and arguments.next_channel_dbc is not None:
+        raise ValueError(f"--next-channel-dbc needs a signal at the centre, and this one is "
+                         f"{with_prefix(how.iq_offset)} from it; place the neighbour with --band")
     channel = radio_channel_cc(how.modem, fading, arguments.snr, arguments.carrier_offset_hz,
                                arguments.clock_offset_ppm, arguments.seed, arguments.backoff_db,
-                               how.iq_rate)
+                               how.iq_rate, fault_options.faults_of(arguments))
     stated = carried_over(arguments, recording.metadata, how, is_settled)
     with file_options.writer_of(arguments, "--output-format", stated, recording.length,
                                 recording.files) as output:

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import channel_config, frame_config, sim
 from ..sim import _link, _report
-from . import channel_options, file_options, modem_options, values, workers
+from . import channel_options, fault_options, file_options, modem_options, values, workers
 from .status import DONE, Failure
 
 DEFAULT_FRAMES = 200
@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     modem.add_argument("--perfect-knowledge", action="store_true",
                        help="tell the receiver the timing and the channel, to compare")
     parser.set_defaults(samples_per_symbol=None)
+    fault_options.add_arguments(parser, "other signals and cheap radios, with --profile")
 
     detector = parser.add_argument_group("detector")
     detector.add_argument("--detector", type=values.keyword, choices=_link.DETECTORS,
@@ -92,12 +93,14 @@ def modem_link_of(arguments: argparse.Namespace) -> sim.modem_link:
     modem = modem_options.modem_of(arguments)
     return sim.modem_link(modem, channel_options.radio_channel_of(arguments, modem), arguments.qam,
                           arguments.code_rate or "1/2", arguments.carrier_offset_hz,
-                          arguments.clock_offset_ppm, arguments.perfect_knowledge, arguments.seed)
+                          arguments.clock_offset_ppm, arguments.perfect_knowledge, arguments.seed,
+                          fault_options.faults_of(arguments))
 
 
 def link_of(arguments: argparse.Namespace) -> sim.link:
     usual = {"carrier_offset_hz": 0, "clock_offset_ppm": 0, "perfect_knowledge": False}
     refuse_options(arguments, usual, "it needs --profile")
+    refuse_options(arguments, dict.fromkeys(fault_options.OPTIONS), "it needs --profile")
     arguments.preset = arguments.preset or "paper"
     given = (arguments.delay_bins, arguments.doppler_bins, arguments.null_rows)
     preset = _link.PRESET_GEOMETRY[arguments.preset]

@@ -4,7 +4,8 @@
 import dataclasses
 from typing import Any, Optional, Union
 
-from ..otfs_python import _modem_simulator, _simulator, channel_config, frame_config, modem_config
+from ..otfs_python import (_modem_simulator, _simulator, channel_config, fault_config,
+                           frame_config, modem_config)
 
 # Delay bins, Doppler bins and null rows. Each preset uses the channel model of its name.
 PRESET_GEOMETRY = {"paper": (512, 128, 32), "jakes": (64, 64, 4)}
@@ -58,7 +59,8 @@ class modem_link:
     """The whole modem, simulated burst by burst. Each burst gets a new draw of the channel.
 
     The channel runs at the modem's sample rate. With `perfect_knowledge` the receiver is given
-    the timing, the taps and the noise variance, and there are no offsets.
+    the timing, the taps and the noise variance, and there are no offsets; that receiver does
+    nothing against `faults`.
     """
 
     modem: modem_config
@@ -69,6 +71,7 @@ class modem_link:
     clock_offset_ppm: float = 0.0
     perfect_knowledge: bool = False
     seed: int = 1
+    faults: fault_config = fault_config()
 
     def __post_init__(self) -> None:
         check_seed(self.seed)

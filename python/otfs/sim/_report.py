@@ -25,6 +25,8 @@ def settings_of(setup: any_link) -> dict[str, Any]:
     shape, fields = ("frame", FRAME_FIELDS) if isinstance(setup, link) else ("modem", MODEM_FIELDS)
     frame = {name: getattr(settings[shape], name) for name in fields}
     del settings[shape]
+    if not isinstance(setup, link):
+        settings["faults"] = setup.faults.as_dict()
     return {"format_version": FORMAT_VERSION, **frame, **settings, "channel": channel}
 
 
