@@ -12,13 +12,40 @@ parameters:
   label: Channel Model
   dtype: enum
   default: paper
-  options: [paper, jakes, epa, eva, etu, awgn, paths]
-  option_labels: [paper, jakes, EPA, EVA, ETU, Noise only, Fixed paths]
+  options: [paper, jakes, epa, eva, etu, awgn, paths,
+    tdl_a, tdl_b, tdl_c, tdl_d, tdl_e, tdla30, tdlb100, tdlc300, ntn_tdl_a, ntn_tdl_b,
+    ntn_tdl_c, ntn_tdl_d, hst, hst_sfn, leo600, taps]
+  option_labels: [paper, jakes, EPA, EVA, ETU, Noise only, Fixed paths,
+    TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, TDLA30, TDLB100, TDLC300, NTN-TDL-A, NTN-TDL-B,
+    NTN-TDL-C, NTN-TDL-D, High-speed train, Train between masts, Satellite at 600 km,
+    Own table of taps]
 - id: paths
   label: Paths
   dtype: raw
   default: '[otfs.path(gain=0.8, delay=0, doppler=0), otfs.path(gain=0.6j, delay=3, doppler=-2.4)]'
   hide: ${ 'none' if profile == 'paths' else 'all' }
+- id: taps
+  label: Taps
+  dtype: raw
+  default: '[(0, 0), (300, -3), (1000, -9)]'
+  hide: ${ 'none' if profile == 'taps' else 'all' }
+- id: delay_spread_ns
+  label: Delay Spread (ns)
+  dtype: real
+  default: '100'
+  hide: ${ 'none' if 'tdl_' in profile else 'all' }
+- id: fading
+  label: Fading
+  dtype: enum
+  default: None
+  options: [None, "'classical'", "'single_shift'"]
+  option_labels: [The model's default, Classical spectrum, One shift for each tap]
+  hide: ${ 'all' if profile in ('awgn', 'paths', 'hst', 'hst_sfn', 'leo600') else 'part' }
+- id: start_s
+  label: Start (s)
+  dtype: real
+  default: '0'
+  hide: ${ 'part' if profile in ('hst', 'hst_sfn', 'leo600') else 'all' }
 - id: snr_db
   label: SNR (dB)
   dtype: real
@@ -27,7 +54,7 @@ parameters:
   label: Sample Rate (Hz)
   dtype: real
   default: '7.68e6'
-  hide: ${ 'none' if profile in ('epa', 'eva', 'etu') else 'all' }
+  hide: ${ 'none' if profile not in ('paper', 'jakes', 'awgn', 'paths') else 'all' }
 - id: motion
   label: Motion
   dtype: enum
@@ -56,21 +83,21 @@ parameters:
   default: jakes
   options: [jakes, uniform]
   option_labels: [Jakes, 'Uniform, positive']
-  hide: ${ 'part' if profile in ('epa', 'eva', 'etu') else 'all' }
+  hide: ${ 'part' if profile not in ('paper', 'jakes', 'awgn', 'paths', 'hst', 'hst_sfn', 'leo600') else 'all' }
 - id: fractional_doppler
   label: Doppler Shifts
   dtype: bool
   default: 'True'
   options: ['True', 'False']
   option_labels: [Fractional, Whole bins]
-  hide: ${ 'part' if profile in ('epa', 'eva', 'etu') else 'all' }
+  hide: ${ 'part' if profile not in ('paper', 'jakes', 'awgn', 'paths') else 'all' }
 - id: fractional_delay
   label: Delays
   dtype: bool
   default: 'False'
   options: ['True', 'False']
   option_labels: [Fractional, Whole samples]
-  hide: ${ 'part' if profile in ('epa', 'eva', 'etu') else 'all' }
+  hide: ${ 'part' if profile not in ('paper', 'jakes', 'awgn', 'paths') else 'all' }
 - id: continuous
   label: Over Time
   dtype: bool
@@ -112,6 +139,9 @@ asserts:
 - ${ carrier_hz >= 1 }
 - ${ speed_kmh >= 0 }
 - ${ 0 <= doppler_hz <= sample_rate / 2 }
+- ${ profile != 'taps' or otfs.channel_config(taps=taps) }
+- ${ delay_spread_ns >= 0 }
+- ${ start_s >= 0 }
 - ${ profile != 'paths' or len(paths) > 0 }
 - ${ profile != 'paths' or not tag_channel or max(p.delay for p in paths) <= frame.null_rows }
 - ${ not tag_channel or frame.null_rows >= dict(paper=19, jakes=2).get(profile, 0) }
@@ -124,9 +154,19 @@ templates:
         ${frame},
         otfs.channel_config(
             '${profile}',
-    % if profile == 'paths':
+    % if profile in ('hst', 'hst_sfn', 'leo600'):
+            start_s=${start_s},
+    % elif profile == 'paths':
             paths=${paths},
-    % elif profile in ('epa', 'eva', 'etu'):
+    % elif profile != 'awgn':
+            fading=${fading},
+    % endif
+    % if profile == 'taps':
+            taps=${taps},
+    % elif 'tdl_' in profile:
+            delay_spread_ns=${delay_spread_ns},
+    % endif
+    % if profile not in ('paper', 'jakes', 'awgn', 'paths'):
             sample_rate=${sample_rate},
             doppler_spectrum='${doppler_spectrum}',
             fractional_doppler=${fractional_doppler},
@@ -151,13 +191,19 @@ templates:
 documentation: |-
   Applies a fading channel with delay, Doppler and Gaussian noise to any complex stream. The SNR, speed and Doppler can change while the flowgraph runs, and a change takes effect at the next frame.
 
-  Channel Model: EPA, EVA and ETU are 3GPP's pedestrian, vehicular and urban models. The model "paper" has nine taps with EVA's powers at 7.68 MS/s, and Doppler shifts of whole bins up to 1875 Hz. The model "jakes" is EVA at 960 kS/s and 500 km/h.
+  Channel Model: EPA, EVA and ETU are 3GPP's pedestrian, vehicular and urban models, and the TDL models are those of 5G. The two trains and the satellite follow a trajectory, and start at a random point of it unless the channel is continuous. The model "paper" has nine taps with EVA's powers at 7.68 MS/s, and Doppler shifts of whole bins up to 1875 Hz. The model "jakes" is EVA at 960 kS/s and 500 km/h.
 
   Paths: a list of otfs.path, with delays in samples and Doppler shifts in bins. One bin is one cycle per frame.
 
+  Taps: a list of (delay in ns, power in dB), or otfs.io.read_taps('table.csv'). A third value of True marks a direct path.
+
+  Fading: by default each tap of EPA, EVA and ETU has one Doppler shift, as in OTFS papers, and the taps of the TDL models and of your own table fade with the classical spectrum.
+
+  Start: how far into its trajectory a train or the satellite begins a continuous run. The train passes its mast at 1.8 s, and the satellite is overhead at 385 s.
+
   SNR: sets the noise variance to 10^(-SNR/10). The channel's mean power is 1.
 
-  Tag the True Channel: puts an otfs_channel tag on each frame, for the OTFS Detector. The frame must then have at least as many null rows as the longest delay has samples.
+  Tag the True Channel: puts an otfs_channel tag on each frame, for the OTFS Detector. The frame must then have at least as many null rows as the longest delay has samples. If it has too few, the flowgraph does not start, and says how many it needs.
 
   Frame: the ID of an OTFS Frame variable. A new channel is drawn every frame.samples samples. With a Length Tag Key, one is also drawn at the start of every packet.
 

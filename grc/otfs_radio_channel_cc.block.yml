@@ -12,22 +12,56 @@ parameters:
   label: Channel Model
   dtype: enum
   default: eva
-  options: [epa, eva, etu, awgn, paths]
-  option_labels: [EPA, EVA, ETU, Noise only, Fixed paths]
+  options: [epa, eva, etu, awgn, paths,
+    tdl_a, tdl_b, tdl_c, tdl_d, tdl_e, tdla30, tdlb100, tdlc300, ntn_tdl_a, ntn_tdl_b,
+    ntn_tdl_c, ntn_tdl_d, hst, hst_sfn, leo600, taps]
+  option_labels: [EPA, EVA, ETU, Noise only, Fixed paths,
+    TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, TDLA30, TDLB100, TDLC300, NTN-TDL-A, NTN-TDL-B,
+    NTN-TDL-C, NTN-TDL-D, High-speed train, Train between masts, Satellite at 600 km,
+    Own table of taps]
 - id: paths
   label: Paths
   dtype: raw
   default: '[otfs.path(gain=0.8, delay=0, doppler=0), otfs.path(gain=0.6j, delay=6, doppler=-1.2)]'
   hide: ${ 'none' if profile == 'paths' else 'all' }
+- id: taps
+  label: Taps
+  dtype: raw
+  default: '[(0, 0), (300, -3), (1000, -9)]'
+  hide: ${ 'none' if profile == 'taps' else 'all' }
+- id: delay_spread_ns
+  label: Delay Spread (ns)
+  dtype: real
+  default: '100'
+  hide: ${ 'none' if 'tdl_' in profile else 'all' }
+- id: fading
+  label: Fading
+  dtype: enum
+  default: None
+  options: [None, "'classical'", "'single_shift'"]
+  option_labels: [The model's default, Classical spectrum, One shift for each tap]
+  hide: ${ 'all' if profile in ('awgn', 'paths', 'hst', 'hst_sfn', 'leo600') else 'part' }
+- id: start_s
+  label: Start (s)
+  dtype: real
+  default: '0'
+  hide: ${ 'part' if profile in ('hst', 'hst_sfn', 'leo600') else 'all' }
 - id: snr_db
   label: SNR (dB)
   dtype: real
   default: '20'
+- id: motion
+  label: Motion
+  dtype: enum
+  default: preset
+  options: [preset, doppler]
+  option_labels: [The model's default, Doppler]
+  hide: ${ 'none' if profile in ('hst', 'hst_sfn', 'leo600') else 'all' }
 - id: doppler_hz
   label: Largest Doppler (Hz)
   dtype: real
   default: '500'
-  hide: ${ 'none' if profile in ('epa', 'eva', 'etu') else 'all' }
+  hide: ${ 'all' if profile in ('awgn', 'paths') or (profile in ('hst', 'hst_sfn', 'leo600') and motion == 'preset') else 'none' }
 - id: carrier_offset_hz
   label: Carrier Offset (Hz)
   dtype: real
@@ -123,6 +157,9 @@ asserts:
 - ${ seed >= 0 }
 - ${ iq_rate is None or iq_rate >= modem.min_iq_rate() }
 - ${ 0 <= backoff_db <= 60 }
+- ${ profile != 'taps' or otfs.channel_config(taps=taps) }
+- ${ delay_spread_ns >= 0 }
+- ${ start_s >= 0 }
 - ${ profile != 'paths' or len(paths) > 0 }
 - ${ otfs.fault_config(tones, band, next_channel_dbc, pulses, tx_iq, rx_iq, tx_leak_dbc, phase_noise_hz, saturation_dbc) }
 - ${ all(abs(tone[1]) <= (iq_rate or modem.sample_rate) / 2 for tone in tones or ()) }
@@ -133,11 +170,24 @@ templates:
   make: |-
     otfs.radio_channel_cc(
         ${modem},
-    % if profile == 'paths':
-        otfs.channel_config(paths=${paths}),
-    % else:
-        otfs.channel_config('${profile}', doppler_hz=${doppler_hz}, fractional_delay=True),
+        otfs.channel_config(
+            '${profile}',
+    % if profile in ('hst', 'hst_sfn', 'leo600'):
+            start_s=${start_s},
+    % elif profile == 'paths':
+            paths=${paths},
+    % elif profile != 'awgn':
+            fading=${fading},
     % endif
+    % if profile == 'taps':
+            taps=${taps},
+    % elif 'tdl_' in profile:
+            delay_spread_ns=${delay_spread_ns},
+    % endif
+    % if profile not in ('hst', 'hst_sfn', 'leo600') or motion == 'doppler':
+            doppler_hz=${doppler_hz},
+    % endif
+            fractional_delay=True),
         snr_db=${snr_db},
         carrier_offset_hz=${carrier_offset_hz},
         clock_offset_ppm=${clock_offset_ppm},
@@ -156,7 +206,8 @@ templates:
             saturation_dbc=${saturation_dbc}))
   callbacks:
   - set_snr_db(${snr_db})
-  - set_doppler_hz(${doppler_hz})
+  # A callback cannot be empty, so a trajectory's own motion gets a getter.
+  - "${ 'name()' if profile in ('hst', 'hst_sfn', 'leo600') and motion == 'preset' else 'set_doppler_hz(%s)' % doppler_hz }"
   - set_carrier_offset_hz(${carrier_offset_hz})
   - set_clock_offset_ppm(${clock_offset_ppm})
   - set_tones(${tones})
@@ -174,9 +225,15 @@ documentation: |-
 
   Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
-  Channel Model: the block draws the model's paths once, scales them to a mean gain of 1, and keeps them for the whole run. Seed picks the draw.
+  Channel Model: the block draws the model's paths once, scales them to a mean gain of 1, and keeps them for the whole run. Seed picks the draw. The two trains and the satellite move along their trajectories instead.
 
   Paths: a list of otfs.path. Delays count the stream's samples, and Doppler is in units of the stream's rate divided by M N.
+
+  Taps: a list of (delay in ns, power in dB), or otfs.io.read_taps('table.csv'). A third value of True marks a direct path.
+
+  Fading: by default each tap of EPA, EVA and ETU has one Doppler shift, as in OTFS papers, and the taps of the TDL models and of your own table fade with the classical spectrum.
+
+  Start: how far into its trajectory a train or the satellite begins the run. The train passes its mast at 1.8 s, and the satellite is overhead at 385 s.
 
   SNR: Es/N0 at the receiver, provided that Back-off is the same as the transmitter's.
 

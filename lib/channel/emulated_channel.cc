@@ -8,7 +8,21 @@ emulated_channel::emulated_channel(const frame_config& frame, uint64_t seed)
 {
 }
 
-void emulated_channel::begin_frame(const channel_config& channel, double noise_var)
+void emulated_channel::follow_trajectory(const channel_config& channel, size_t samples)
+{
+    if (d_trajectory) {
+        channel_config last = channel;
+        last.doppler_hz = d_last_doppler_hz;
+        d_trajectory->advance(last, static_cast<double>(d_samples_in_frame));
+    } else {
+        d_trajectory.emplace(channel, d_seed, 0, 0);
+    }
+    d_last_doppler_hz = channel.doppler_hz;
+    d_paths = d_trajectory->paths(d_frame, channel, samples);
+    d_time_compression = d_trajectory->time_compression(channel);
+}
+
+void emulated_channel::draw(const channel_config& channel)
 {
     // Phases accumulate at the last frame's Doppler, so a change of speed makes no jump.
     for (size_t i = 0; i < d_phases.size(); ++i) {
@@ -20,6 +34,17 @@ void emulated_channel::begin_frame(const channel_config& channel, double noise_v
     d_phases.resize(channel.continuous ? d_paths.size() : 0);
     for (size_t i = 0; i < d_phases.size(); ++i) {
         d_paths[i].gain *= phasor(d_phases[i]);
+    }
+}
+
+void emulated_channel::begin_frame(const channel_config& channel,
+                                   double noise_var,
+                                   size_t samples)
+{
+    if (channel.continuous && model_named(channel.profile).has_trajectory()) {
+        follow_trajectory(channel, samples == 0 ? d_frame.samples() : samples);
+    } else {
+        draw(channel);
     }
     d_filter.begin_frame(d_paths);
     d_noise = make_engine(d_seed, d_frames, random_stream::noise);

@@ -9,30 +9,56 @@
 namespace gr::otfs {
 
 multipath_filter::multipath_filter(const frame_config& frame)
-    : d_frame(frame), d_input(2 * tile_stride), d_output(2 * tile_stride)
+    : d_frame(frame),
+      d_ones(2 * tile_stride),
+      d_faded(2 * tile_stride),
+      d_input(2 * tile_stride),
+      d_output(2 * tile_stride)
 {
+    std::fill_n(d_ones.begin(), tile_stride, 1.0F);
+}
+
+void multipath_filter::tabulate_phasors(const std::vector<path>& paths)
+{
+    d_phasors.resize(paths.size() * 2 * tile_stride);
+    for (size_t i = 0; i < paths.size(); ++i) {
+        if (i >= d_paths.size() || paths[i].doppler != d_paths[i].doppler) {
+            fill_phasors(angular_doppler(d_frame, paths[i]),
+                         phasors_of(i),
+                         tile_stride,
+                         tile + chunk);
+        }
+    }
+    d_paths = paths;
 }
 
 void multipath_filter::begin_frame(const std::vector<path>& paths)
 {
     d_position = 0;
-    d_paths.resize(paths.size());
-    d_phasors.resize(paths.size() * 2 * tile_stride);
-    for (size_t i = 0; i < paths.size(); ++i) {
-        const path_taps taps(d_frame, paths[i].delay);
-        running_path& running = d_paths[i];
-        running.taps = taps.count;
-        running.first_delay = taps.first;
-        running.angular_doppler = angular_doppler(d_frame, paths[i]);
-        for (size_t t = 0; t < taps.count; ++t) {
-            const auto delay = static_cast<double>(running.first_delay + t);
-            running.weights[t] = paths[i].gain * taps.weights[t] *
-                                 phasor(-running.angular_doppler * delay);
+    tabulate_phasors(paths);
+    d_taps.clear();
+    size_t gains = 0;
+    for (size_t i = 0; i < paths.size(); i += d_taps.back().paths) {
+        size_t alike = 1;
+        while (i + alike < paths.size() && paths[i + alike].delay == paths[i].delay) {
+            ++alike;
         }
-        fill_phasors(
-            running.angular_doppler, &d_phasors[i * 2 * tile_stride], tile_stride, tile);
-        keep_history(running.first_delay + taps.count - 1);
+        const bool fades = alike >= least_fading_paths;
+        const path_taps pulse(d_frame, paths[i].delay);
+        running_tap tap{ {}, pulse.count,       static_cast<size_t>(pulse.first),
+                         i,  fades ? alike : 1, gains };
+        for (size_t t = 0; t < pulse.count; ++t) {
+            const auto delay = static_cast<double>(tap.first_delay + t);
+            tap.weights[t] =
+                fades ? pulse.weights[t]
+                      : paths[i].gain * pulse.weights[t] *
+                            phasor(-angular_doppler(d_frame, paths[i]) * delay);
+        }
+        gains += fades ? 2 * tile_stride : 0;
+        keep_history(tap.last_delay());
+        d_taps.push_back(tap);
     }
+    d_gains.resize(gains);
     // A bad sample spoils its own frame only.
     std::replace_if(
         d_input.begin(), d_input.end(), [](float v) { return !std::isfinite(v); }, 0.0F);
@@ -81,15 +107,19 @@ void multipath_filter::process_in_tile(const gr_complex* in,
     split(in, current, input_stride(), count);
     std::fill_n(d_output.data(), padded(count), 0.0F);
     std::fill_n(&d_output[tile_stride], padded(count), 0.0F);
-    for (size_t i = 0; i < d_paths.size(); ++i) {
-        const running_path& running = d_paths[i];
-        const path_run run{ running.weights.data(),
-                            running.taps,
-                            phasor(running.angular_doppler * tile_start),
-                            &d_phasors[i * 2 * tile_stride + offset],
+    for (const running_tap& tap : d_taps) {
+        if (tap.paths > 1) {
+            add_fading_tap(tap, count);
+            continue;
+        }
+        const path_run run{ tap.weights.data(),
+                            tap.taps,
+                            phasor(angular_doppler(d_frame, d_paths[tap.first_path]) *
+                                   tile_start),
+                            phasors_of(tap.first_path) + offset,
                             tile_stride };
         kernel.add_path(run,
-                        current - running.first_delay,
+                        current - tap.first_delay,
                         input_stride(),
                         d_output.data(),
                         tile_stride,
@@ -101,6 +131,46 @@ void multipath_filter::process_in_tile(const gr_complex* in,
         std::copy_n(plane + count, d_history, plane);
     }
     d_position += count;
+}
+
+//! The tap's gain on each sample that reaches this tile, from the earliest sent.
+void multipath_filter::sum_gains(const running_tap& tap)
+{
+    float* const gains = &d_gains[tap.gains];
+    const double sent =
+        static_cast<double>(d_position) - static_cast<double>(tap.last_delay());
+    std::fill_n(gains, 2 * tile_stride, 0.0F);
+    for (size_t i = tap.first_path; i < tap.first_path + tap.paths; ++i) {
+        const gr_complex gain =
+            d_paths[i].gain * phasor(angular_doppler(d_frame, d_paths[i]) * sent);
+        kernels().add_scaled(
+            phasors_of(i), tile_stride, gain, gains, tile_stride, tile + chunk);
+    }
+}
+
+//! Multiplies the input by the tap's gain, and then delays it.
+void multipath_filter::add_fading_tap(const running_tap& tap, size_t count)
+{
+    const size_t offset = d_position % tile;
+    if (offset == 0) {
+        sum_gains(tap);
+    }
+    const gr_complex one = 1;
+    const size_t reach = tap.taps - 1;
+    std::fill_n(d_faded.data(), padded(count + reach), 0.0F);
+    std::fill_n(&d_faded[tile_stride], padded(count + reach), 0.0F);
+    kernels().add_path({ &one, 1, one, &d_gains[tap.gains + offset], tile_stride },
+                       &d_input[d_history - tap.last_delay()],
+                       input_stride(),
+                       d_faded.data(),
+                       tile_stride,
+                       count + reach);
+    kernels().add_path({ tap.weights.data(), tap.taps, one, d_ones.data(), tile_stride },
+                       &d_faded[reach],
+                       tile_stride,
+                       d_output.data(),
+                       tile_stride,
+                       count);
 }
 
 } // namespace gr::otfs

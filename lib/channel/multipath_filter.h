@@ -25,23 +25,39 @@ public:
 
 private:
     static constexpr size_t tile = 512;
-    static constexpr size_t tile_stride = tile + chunk;
+    static constexpr size_t tile_stride = tile + 2 * chunk;
+    // So many paths in a row at one delay are a fading tap. Summing their gains first
+    // saves running the delay's pulse for each.
+    static constexpr size_t least_fading_paths = 8;
 
-    struct running_path {
+    //! One path, or all the paths of a fading tap.
+    struct running_tap {
         std::array<gr_complex, path_taps::max_count> weights;
         size_t taps;
         size_t first_delay;
-        double angular_doppler;
+        size_t first_path;
+        size_t paths;
+        size_t gains; // where a fading tap's lie in d_gains
+
+        size_t last_delay() const { return first_delay + taps - 1; }
     };
 
+    void tabulate_phasors(const std::vector<path>& paths);
     void keep_history(size_t length);
     void process_in_tile(const gr_complex* in, gr_complex* out, size_t count);
+    void sum_gains(const running_tap& tap);
+    void add_fading_tap(const running_tap& tap, size_t count);
+    float* phasors_of(size_t path) { return &d_phasors[path * 2 * tile_stride]; }
     size_t input_stride() const { return d_history + tile_stride; }
 
     frame_config d_frame;
-    std::vector<running_path> d_paths;
+    std::vector<path> d_paths;
+    std::vector<running_tap> d_taps;
     aligned_vector<float> d_phasors; // one planar tile for each path
-    aligned_vector<float> d_input;   // planar: the history, then the current run
+    aligned_vector<float> d_gains;   // one for each fading tap
+    aligned_vector<float> d_ones;
+    aligned_vector<float> d_faded;
+    aligned_vector<float> d_input; // planar: the history, then the current run
     aligned_vector<float> d_output;
     size_t d_history = 0;
     uint64_t d_position = 0;

@@ -23,6 +23,12 @@ struct path_taps {
     std::array<float, max_count> weights{ 1 };
 };
 
+//! A model's delay in samples: rounded, or made late enough for its pulse's lead.
+inline double model_delay(double exact, bool is_fractional)
+{
+    return is_fractional ? exact + path_taps::lead : std::round(exact);
+}
+
 //! A path's Doppler in radians a sample.
 inline double angular_doppler(const frame_config& frame, const path& path)
 {

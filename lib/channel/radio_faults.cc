@@ -56,15 +56,29 @@ void radio_faults::change(const fault_settings& settings)
         d_mixer =
             mixer(two_pi * settings.carrier_offset, std::polar(1.0, d_carrier_phase));
     }
-    if (settings.clock_offset != d_settings.clock_offset) {
-        d_origin += static_cast<double>(d_written) * (1 + d_settings.clock_offset);
-        d_written = 0;
-        if (!d_resampler) {
-            d_resampler.emplace(
-                [](double time) { return blackman_sinc(time, reach); }, reach, 1, 256);
-        }
-    }
     d_settings = settings;
+    update_clock_offset();
+}
+
+void radio_faults::set_time_compression(double fraction)
+{
+    d_time_compression = fraction;
+    update_clock_offset();
+}
+
+void radio_faults::update_clock_offset()
+{
+    const double offset = d_settings.clock_offset + d_time_compression;
+    if (offset == d_clock_offset) {
+        return;
+    }
+    d_origin += static_cast<double>(d_written) * (1 + d_clock_offset);
+    d_written = 0;
+    d_clock_offset = offset;
+    if (!d_resampler) {
+        d_resampler.emplace(
+            [](double time) { return blackman_sinc(time, reach); }, reach, 1, 256);
+    }
 }
 
 double radio_faults::power_at(double dbc) const
@@ -109,7 +123,7 @@ void radio_faults::resample(const gr_complex* in,
 {
     d_input.append(in, count);
     if (d_resampler) {
-        const double offset = d_settings.clock_offset;
+        const double offset = d_clock_offset;
         const double known = static_cast<double>(d_input.end()) - reach - 1 - d_origin;
         const size_t end =
             std::max(d_written, static_cast<size_t>(std::max(known, 0.0) / (1 + offset)));

@@ -34,6 +34,9 @@ public:
     //! Neither the carrier's phase nor the time jumps.
     void change(const fault_settings& settings);
 
+    //! Adds to the clock offset the fraction by which motion shortens the signal.
+    void set_time_compression(double fraction);
+
     //! The transmitter's IQ imbalance, its leak and its amplifier, in this order.
     void transmit(gr_complex* samples, size_t count) const;
     /*!
@@ -43,6 +46,7 @@ public:
     void receive(const gr_complex* in, size_t count, std::vector<gr_complex>& out);
 
 private:
+    void update_clock_offset();
     double power_at(double dbc) const;
     void resample(const gr_complex* in, size_t count, std::vector<gr_complex>& out);
     void add_phase_noise(std::vector<gr_complex>& samples);
@@ -53,8 +57,10 @@ private:
     // Without a resampler, which the first clock offset brings, samples pass untouched.
     std::optional<resampler> d_resampler;
     sample_history d_input;
-    double d_origin = 0;  // the input's time at the last change of the clock offset
-    size_t d_written = 0; // since then
+    double d_time_compression = 0;
+    double d_clock_offset = 0; // with the compression
+    double d_origin = 0;       // the input's time at the last change of the clock offset
+    size_t d_written = 0;      // since then
 
     mixer d_mixer;
     double d_carrier_phase = 0; // at the last change of the carrier offset

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/ideal_receiver.h"
 
-#include "channel/path_taps.h"
+#include "channel/multipath_filter.h"
 #include "dsp/pulses.h"
 #include "modem/pulse.h"
+
+#include <numeric>
+#include <utility>
 
 namespace gr::otfs {
 namespace {
@@ -17,15 +20,22 @@ std::vector<path> true_taps(const burst_layout& layout,
     const frame_config frame = layout.modem.frame();
     const double step = layout.modem.samples_per_symbol;
     std::vector<path> taps;
+    std::vector<double> weights(layout.window);
+    double weighed_delay = -1; // the paths of a fading tap share one
     for (const path& p : paths) {
-        const path_taps spread(frame, p.delay);
-        for (size_t tap = 0; tap < layout.window; ++tap) {
-            double weight = 0;
-            for (size_t t = 0; t < spread.count; ++t) {
-                const double late = static_cast<double>(spread.first + t) - delay;
-                weight += spread.weights[t] *
-                          raised_cosine(static_cast<double>(tap) - late / step);
+        if (p.delay != std::exchange(weighed_delay, p.delay)) {
+            const path_taps spread(frame, p.delay);
+            for (size_t tap = 0; tap < layout.window; ++tap) {
+                weights[tap] = 0;
+                for (size_t t = 0; t < spread.count; ++t) {
+                    const double late = static_cast<double>(spread.first + t) - delay;
+                    weights[tap] += spread.weights[t] *
+                                    raised_cosine(static_cast<double>(tap) - late / step);
+                }
             }
+        }
+        for (size_t tap = 0; tap < layout.window; ++tap) {
+            const double weight = weights[tap];
             if (std::abs(weight) > 1e-3) {
                 taps.push_back(
                     { p.gain * phasor(angular_doppler(frame, p) * frame_start) *
@@ -36,6 +46,30 @@ std::vector<path> true_taps(const burst_layout& layout,
         }
     }
     return taps;
+}
+
+//! Whole-sample paths as they are, or as sampled taps if a channel_state cannot hold
+//! them.
+channel_state state_of(const burst_layout& layout, const std::vector<path>& taps)
+{
+    if (taps.size() <= channel_state::max_paths) {
+        return taps;
+    }
+    constexpr size_t per_block = 4; // eight in a cycle, up to half the block rate
+    const frame_config frame = layout.modem.frame();
+    const double spacing = static_cast<double>(frame.delay_bins()) / per_block;
+    const size_t times = per_block * frame.doppler_bins() + 1;
+    std::vector<gr_complex> gains(layout.window * times);
+    for (const path& tap : taps) {
+        const gr_complexd turn = std::polar(1.0, angular_doppler(frame, tap) * spacing);
+        gr_complexd gain = tap.gain;
+        for (size_t i = 0; i < times; ++i, gain *= turn) {
+            gains[static_cast<size_t>(tap.delay) * times + i] += gr_complex(gain);
+        }
+    }
+    std::vector<int> delays(layout.window);
+    std::iota(delays.begin(), delays.end(), 0);
+    return { delays, gains, 0, spacing };
 }
 
 } // namespace
@@ -88,15 +122,17 @@ received_burst ideal_receiver::decode(const std::vector<gr_complex>& samples,
         d_frame[block * d_layout.rows + d_layout.pilot_row] =
             pilots[d_layout.header_blocks + block];
     }
-    const std::vector<gr_complex> pilot_responses =
-        apply_channel(modem.frame(), d_frame, taps);
+    std::vector<gr_complex> pilot_responses(d_frame.size());
+    multipath_filter filter(modem.frame());
+    filter.begin_frame(taps);
+    filter.process(d_frame.data(), pilot_responses.data(), d_frame.size());
     d_matched.load(samples.data(), samples.size());
     d_matched.read(frame_start + best.second, 0, 0, d_frame.size(), d_frame.data());
     for (size_t i = 0; i < d_frame.size(); ++i) {
         d_frame[i] = d_frame[i] / static_cast<float>(d_amplitude) - pilot_responses[i];
     }
     received_burst burst;
-    burst.channel = taps;
+    burst.channel = state_of(d_layout, taps);
     d_decoder.decode(d_mode, d_frame, noise_var, burst);
     return burst;
 }

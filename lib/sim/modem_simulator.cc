@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/modem_simulator.h"
 
+#include "dsp/checks.h"
+
 #include <bitset>
 
 namespace gr::otfs {
@@ -29,6 +31,11 @@ modem_simulator::modem_simulator(const modem_config& modem,
       d_faded(max_silence + modem.burst_samples())
 {
     conditions.settings(modem);
+    if (model_named(channel.profile).has_trajectory() && !channel.fractional_doppler) {
+        refuse("fractional_doppler is false; the modem on '",
+               channel.profile,
+               "' needs it true");
+    }
     if (perfect_knowledge) {
         d_conditions.carrier_offset_hz = d_conditions.clock_offset_ppm = 0;
         d_ideal.emplace(modem,
@@ -62,16 +69,48 @@ frame_outcome modem_simulator::run_frame(uint64_t index)
     radio_faults faults(d_conditions.settings(d_modem), d_seed, index);
     faults.transmit(d_faded.data(), d_faded.size());
 
-    const std::vector<path> paths = draw_paths(d_modem.frame(), d_channel, d_seed, index);
-    d_multipath.clear_history();
-    d_multipath.begin_frame(paths);
-    d_multipath.process(d_faded.data(), d_faded.data(), d_faded.size());
+    const std::vector<path> paths = fade(index, faults);
     faults.receive(d_faded.data(), d_faded.size(), d_received);
 
     return compare(
         d_ideal ? d_ideal->decode(
                       d_received, start, paths, noise_variance(d_conditions.snr_db))
                 : receive());
+}
+
+//! Returns the paths if they are steady over the burst, as the ideal receiver needs them.
+std::vector<path> modem_simulator::fade(uint64_t index, radio_faults& faults)
+{
+    const frame_config frame = d_modem.frame();
+    const size_t count = d_faded.size();
+    std::vector<path> paths;
+    const auto apply = [&](size_t first, size_t run) {
+        d_multipath.begin_frame(paths);
+        d_multipath.process(&d_faded[first], &d_faded[first], run);
+    };
+    d_multipath.clear_history();
+    if (!model_named(d_channel.profile).has_trajectory()) {
+        paths = draw_paths(frame, d_channel, d_seed, index);
+        apply(0, count);
+        return paths;
+    }
+    trajectory place(d_channel, d_seed, index, count);
+    if (d_ideal) {
+        paths = place.paths(frame, d_channel, count);
+        if (paths.size() == 1) {
+            paths[0].doppler = 0; // it is a carrier offset, which that receiver is spared
+        }
+        apply(0, count);
+        return paths;
+    }
+    faults.set_time_compression(place.time_compression(d_channel));
+    const size_t step = trajectory::steady_samples(d_channel);
+    for (size_t first = 0; first < count; first += step) {
+        paths = place.paths(frame, d_channel, step);
+        apply(first, std::min(step, count - first));
+        place.advance(d_channel, static_cast<double>(step));
+    }
+    return {};
 }
 
 //! The burst whose header names the mode that was sent, or an empty one.

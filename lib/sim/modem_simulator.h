@@ -33,6 +33,7 @@ public:
 
 private:
     frame_outcome run_frame(uint64_t index);
+    std::vector<path> fade(uint64_t index, radio_faults& faults);
     received_burst receive();
     frame_outcome compare(received_burst burst) const;
 

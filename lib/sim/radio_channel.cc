@@ -68,7 +68,10 @@ radio_channel::radio_channel(const modem_config& modem,
     : d_modem(modem),
       d_channel(at_sample_rate(channel, conditions.rate(modem))),
       d_fading(modem.frame(), seed),
-      d_faults(conditions.settings(modem), seed, 0)
+      d_faults(conditions.settings(modem), seed, 0),
+      d_step(model_named(channel.profile).has_trajectory()
+                 ? trajectory::steady_samples(d_channel)
+                 : modem.frame().samples())
 {
     d_channel.continuous = true;
     if (channel.paths.empty()) {
@@ -92,16 +95,19 @@ void radio_channel::process(const gr_complex* in,
     d_faded.assign(in, in + count);
     d_faults.transmit(d_faded.data(), count);
     scale(d_faded.data(), d_gain, d_faded.data(), count);
+    out.clear();
     for (size_t done = 0, run = 0; done < count; done += run) {
-        if (d_left_in_frame == 0) {
-            d_fading.begin_frame(d_channel, 0);
-            d_left_in_frame = d_modem.frame().samples();
+        if (d_left_in_step == 0) {
+            d_fading.begin_frame(d_channel, 0, d_step);
+            d_faults.set_time_compression(d_fading.time_compression());
+            d_left_in_step = d_step;
         }
-        run = std::min(count - done, d_left_in_frame);
+        run = std::min(count - done, d_left_in_step);
         d_fading.process(&d_faded[done], &d_faded[done], run);
-        d_left_in_frame -= run;
+        d_faults.receive(&d_faded[done], run, d_received);
+        out.insert(out.end(), d_received.begin(), d_received.end());
+        d_left_in_step -= run;
     }
-    d_faults.receive(d_faded.data(), count, out);
 }
 
 } // namespace gr::otfs

@@ -53,8 +53,10 @@ private:
     emulated_channel d_fading;
     radio_faults d_faults;
     float d_gain = 1;
-    size_t d_left_in_frame = 0;
+    size_t d_step; // samples between two updates of the paths
+    size_t d_left_in_step = 0;
     std::vector<gr_complex> d_faded;
+    std::vector<gr_complex> d_received;
 };
 
 } // namespace gr::otfs

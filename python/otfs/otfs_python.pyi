@@ -66,6 +66,8 @@ class channel_config:
         speed_kmh: Optional[float] = None, doppler_hz: Optional[float] = None,
         doppler_spectrum: Optional[str] = None, fractional_doppler: Optional[bool] = None,
         fractional_delay: bool = False, continuous: bool = False,
+        delay_spread_ns: Optional[float] = None, fading: Optional[str] = None,
+        taps: Optional[Sequence[Sequence[float]]] = None, start_s: float = 0,
     ) -> None: ...
     profile: str
     paths: list[path]
@@ -76,8 +78,14 @@ class channel_config:
     fractional_doppler: bool
     fractional_delay: bool
     continuous: bool
+    delay_spread_ns: Optional[float]
+    fading: str
+    taps: tuple[tuple[float, float, bool], ...]
+    start_s: float
+    max_delay_s: float
 
 
+def channel_models() -> list[str]: ...
 def apply_channel(frame: frame_config, samples: ArrayLike, paths: Sequence[path]) -> _Samples: ...
 def delay_doppler_response(frame: frame_config, channel: _Channel) -> NDArray[np.float32]: ...
 def channel_to_pmt(channel: _Channel, noise_var: Optional[float] = None) -> Any: ...

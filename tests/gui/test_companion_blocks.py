@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import textwrap
+from unittest.mock import Mock
 
 import numpy as np
 import pmt
@@ -81,6 +82,25 @@ def test_bad_values_turn_red(platform, key):
     for name, value in BAD_VALUES.items():
         if name in params and params[name].hide != "all":
             assert errors_of(dropped_in(platform, key, **{name: value})), name
+
+
+@pytest.mark.parametrize("key", ["otfs_channel_emulator_cc", "otfs_radio_channel_cc"])
+def test_the_emulators_offer_every_model_and_pass_on_its_settings(platform, key, monkeypatch):
+    def channel_of(**values):
+        made = []
+        monkeypatch.setattr(otfs, key[5:], lambda _, channel, **__: made.append(channel) or Mock())
+        build(dropped_in(platform, key, **values))
+        return made[0]
+
+    offered = dropped_in(platform, key).params["profile"].options
+    assert set(otfs.channel_models()) <= {*offered, "paper", "jakes"}
+    scaled = channel_of(profile="tdl_c", delay_spread_ns="300")
+    assert (scaled.delay_spread_ns, scaled.fading) == (300, "classical")
+    assert channel_of(profile="eva", fading="'classical'").fading == "classical"
+    assert channel_of(profile="taps", taps="[(5, -1, True)]").taps == ((5, -1, True),)
+    train = channel_of(profile="hst", start_s="1.5")
+    assert (train.start_s, train.doppler_hz) == (1.5, 750)
+    assert channel_of(profile="hst", motion="doppler", doppler_hz="900").doppler_hz == 900
 
 
 def test_every_block_is_in_companion():

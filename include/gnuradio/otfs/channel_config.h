@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <gnuradio/otfs/channel_state.h>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,10 +11,14 @@ namespace gr::otfs {
 
 //! \brief A channel to emulate: fixed paths, or a model from which paths are drawn.
 struct OTFS_API channel_config {
-    /*!
-     * The defaults of a channel model: "epa", "eva" or "etu" (3GPP TS 36.101 annex B.2),
-     * the presets "paper" and "jakes", or "awgn".
-     */
+    //! One row of a power delay profile. The powers are scaled to a sum of 1.
+    struct tap {
+        double delay_ns = 0;
+        double power_db = 0;
+        bool los = false; //!< a direct path, which does not fade
+    };
+
+    //! The defaults of one of channel_models(), or of "taps", which needs `taps` set.
     explicit channel_config(const std::string& profile = "paper");
 
     //! Fixed paths. `profile` becomes "paths", and only `continuous` still applies.
@@ -22,16 +27,29 @@ struct OTFS_API channel_config {
     //! Sets doppler_hz from a speed and carrier_hz.
     void set_speed_kmh(double speed_kmh);
 
+    //! The longest delay in seconds, without the pulse of a fractional delay.
+    double max_delay_s() const;
+
     std::string profile; //!< the channel model's name
     std::vector<path> paths;
     double sample_rate = 7.68e6;            //!< Hz
-    double carrier_hz = 4e9;                //!< used by set_speed_kmh() alone
+    double carrier_hz = 4e9;                //!< relates speed to Doppler
     double doppler_hz = 0;                  //!< the largest shift
     std::string doppler_spectrum = "jakes"; //!< or "uniform", on [0, doppler_hz]
     bool fractional_doppler = true;         //!< false rounds to whole bins
     bool fractional_delay = false;          //!< true adds 4 samples for the pulse's lead
     bool continuous = false; //!< one phase-continuous draw, not one for each frame
+    //! The RMS delay spread of "tdl_*" and "ntn_tdl_*", whose delays are normalised.
+    std::optional<double> delay_spread_ns;
+    //! Each tap has a "single_shift" of Doppler, or fades with the "classical" spectrum.
+    std::string fading = "single_shift";
+    std::vector<tap> taps; //!< of the profile "taps"
+    //! How far into its trajectory a continuous "hst", "hst_sfn" or "leo600" begins.
+    double start_s = 0;
 };
+
+//! The names of the built-in channel models.
+OTFS_API std::vector<std::string> channel_models();
 
 //! The paths that the emulator and the simulator give frame `index` under `seed`.
 OTFS_API std::vector<path> draw_paths(const frame_config& frame,

@@ -96,4 +96,22 @@ py::array_t<T> array_of(const std::vector<T>& values)
     return array_of(values, flat_shape(values.size()));
 }
 
+//! A tuple of `least` to `most` numbers, which `form` describes. Missing ones become 0.
+inline std::vector<double> fields_of(const char* name,
+                                     const py::handle& given,
+                                     size_t least,
+                                     size_t most,
+                                     const char* form)
+{
+    py::detail::make_caster<std::vector<double>> caster;
+    if (caster.load(given, true)) {
+        std::vector<double> fields = caster;
+        if (fields.size() >= least && fields.size() <= most) {
+            fields.resize(most);
+            return fields;
+        }
+    }
+    refuse(name, " is ", py::repr(given), "; it must be ", form);
+}
+
 } // namespace gr::otfs::bindings

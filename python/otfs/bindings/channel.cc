@@ -93,6 +93,39 @@ void bind_channel_state(py::module_& module)
         .def_property_readonly("spacing", &channel_state::spacing);
 }
 
+std::vector<channel_config::tap> taps_of(const py::object& given)
+{
+    if (!py::isinstance<py::iterable>(given) || py::isinstance<py::str>(given)) {
+        refuse("taps is ",
+               py::repr(given),
+               "; it must be a list of (delay_ns, power_db), such as "
+               "otfs.io.read_taps(file) returns");
+    }
+    std::vector<channel_config::tap> taps;
+    for (const py::handle tap : given) {
+        const auto fields =
+            fields_of("an entry of taps",
+                      tap,
+                      2,
+                      3,
+                      "(delay_ns, power_db) or (delay_ns, power_db, los)");
+        if (fields[2] != 0 && fields[2] != 1) {
+            refuse("the los of a tap is ", fields[2], "; it must be True or False");
+        }
+        taps.push_back({ fields[0], fields[1], fields[2] == 1 });
+    }
+    return taps;
+}
+
+py::tuple tap_tuples(const channel_config& channel)
+{
+    py::list taps;
+    for (const channel_config::tap& tap : channel.taps) {
+        taps.append(py::make_tuple(tap.delay_ns, tap.power_db, tap.los));
+    }
+    return taps;
+}
+
 channel_config make_channel_config(const maybe<std::string>& profile,
                                    const std::vector<path>& paths,
                                    maybe<double> sample_rate,
@@ -102,9 +135,16 @@ channel_config make_channel_config(const maybe<std::string>& profile,
                                    const maybe<std::string>& doppler_spectrum,
                                    maybe<bool> fractional_doppler,
                                    bool fractional_delay,
-                                   bool continuous)
+                                   bool continuous,
+                                   maybe<double> delay_spread_ns,
+                                   const maybe<std::string>& fading,
+                                   const py::object& taps,
+                                   double start_s)
 {
-    channel_config config(profile.value_or(paths.empty() ? "paper" : "paths"));
+    const auto rows = taps.is_none() ? std::vector<channel_config::tap>() : taps_of(taps);
+    const char* const own = taps.is_none() ? "paper" : "taps";
+    channel_config config(profile.value_or(paths.empty() ? own : "paths"));
+    config.taps = rows;
     config.paths = paths;
     config.sample_rate = sample_rate.value_or(config.sample_rate);
     // A new carrier alone keeps the model's speed.
@@ -127,6 +167,11 @@ channel_config make_channel_config(const maybe<std::string>& profile,
     config.fractional_doppler = fractional_doppler.value_or(config.fractional_doppler);
     config.fractional_delay = fractional_delay;
     config.continuous = continuous;
+    if (delay_spread_ns) {
+        config.delay_spread_ns = delay_spread_ns;
+    }
+    config.fading = fading.value_or(config.fading);
+    config.start_s = start_s;
     require_valid(config);
     return config;
 }
@@ -142,7 +187,11 @@ py::tuple arguments_of(const channel_config& c)
                           c.doppler_spectrum,
                           c.fractional_doppler,
                           c.fractional_delay,
-                          c.continuous);
+                          c.continuous,
+                          c.delay_spread_ns,
+                          c.fading,
+                          tap_tuples(c),
+                          c.start_s);
 }
 
 void bind_channel_config(py::module_& module)
@@ -150,9 +199,9 @@ void bind_channel_config(py::module_& module)
     py::class_<channel_config>(
         module,
         "channel_config",
-        "A channel to emulate: fixed paths, or the model 'paper' (the default), "
-        "'jakes', "
-        "'epa', 'eva', 'etu' or 'awgn'. A setting left at None keeps the model's own.")
+        "A channel to emulate: fixed paths, a table of taps as (delay_ns, power_db) or "
+        "(delay_ns, power_db, los), or one of channel_models(), by default 'paper'. A "
+        "setting left at None keeps the model's own.")
         .def(py::init(&make_channel_config),
              "profile"_a = py::none(),
              "paths"_a = py::tuple(),
@@ -163,7 +212,11 @@ void bind_channel_config(py::module_& module)
              "doppler_spectrum"_a = py::none(),
              "fractional_doppler"_a = py::none(),
              "fractional_delay"_a = false,
-             "continuous"_a = false)
+             "continuous"_a = false,
+             "delay_spread_ns"_a = py::none(),
+             "fading"_a = py::none(),
+             "taps"_a = py::none(),
+             "start_s"_a = 0.0)
         .def_readonly("profile", &channel_config::profile)
         .def_readonly("paths", &channel_config::paths)
         .def_readonly("sample_rate", &channel_config::sample_rate)
@@ -173,6 +226,11 @@ void bind_channel_config(py::module_& module)
         .def_readonly("fractional_doppler", &channel_config::fractional_doppler)
         .def_readonly("fractional_delay", &channel_config::fractional_delay)
         .def_readonly("continuous", &channel_config::continuous)
+        .def_readonly("delay_spread_ns", &channel_config::delay_spread_ns)
+        .def_readonly("fading", &channel_config::fading)
+        .def_property_readonly("taps", &tap_tuples)
+        .def_readonly("start_s", &channel_config::start_s)
+        .def_property_readonly("max_delay_s", &channel_config::max_delay_s)
         .def(
             "__eq__",
             [](const channel_config& a, const channel_config& b) {
@@ -186,7 +244,8 @@ void bind_channel_config(py::module_& module)
                  return py::str("channel_config({0!r}, paths={1}, sample_rate={2}, "
                                 "carrier_hz={3}, doppler_hz={5}, doppler_spectrum={6!r}, "
                                 "fractional_doppler={7}, fractional_delay={8}, "
-                                "continuous={9})")
+                                "continuous={9}, delay_spread_ns={10}, fading={11!r}, "
+                                "taps={12}, start_s={13})")
                      .format(*arguments_of(c));
              })
         .def("__reduce__", [](const channel_config& c) {
@@ -238,6 +297,8 @@ void bind_channel(py::module_& module)
         "frame"_a,
         "channel"_a,
         "Powers by delay (rows) and by Doppler from -N/2 to N/2 bins (columns).");
+    module.def(
+        "channel_models", &channel_models, "The names of the built-in channel models.");
     module.def("draw_paths",
                &draw_paths,
                "frame"_a,

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
-#include "dsp/checks.h"
+#include "arrays.h"
 
 #include <gnuradio/otfs/radio_channel_cc.h>
 
@@ -8,22 +7,6 @@ namespace gr::otfs::bindings {
 namespace {
 
 // In Python, each part of a fault_config is a tuple of its fields.
-std::vector<double> fields_of(const char* name,
-                              const py::handle& given,
-                              size_t least,
-                              size_t most,
-                              const char* form)
-{
-    py::detail::make_caster<std::vector<double>> caster;
-    if (caster.load(given, true)) {
-        std::vector<double> fields = caster;
-        if (fields.size() >= least && fields.size() <= most) {
-            fields.resize(most);
-            return fields;
-        }
-    }
-    refuse(name, " is ", py::repr(given), "; it must be ", form);
-}
 
 std::vector<fault_config::tone> tones_of(const py::object& given)
 {

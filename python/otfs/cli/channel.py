@@ -30,6 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                                "what a recording states")
     modem_options.add_backoff(modem_options.add_arguments(parser))
     channel = channel_options.add_arguments(parser)
+    channel.add_argument("--start-s", type=values.seconds, metavar="SECONDS",
+                         help="how far into hst, hst_sfn or leo600 to begin (default 0)")
     channel_options.add_offsets(channel)
     channel.add_argument("--snr", type=values.decibels, default=math.inf, metavar="DB",
                          help="Es/N0 for the level that otfs tx writes (default: no noise)")
@@ -72,7 +74,8 @@ def applied(arguments: argparse.Namespace, fading: channel_config, how: reading,
     text = f"Applied {fading.profile} with up to {fading.doppler_hz:.0f} Hz of Doppler"
     if fading.profile not in ("awgn", "paths"):
         speed_kmh = fading.doppler_hz / fading.carrier_hz * LIGHT_KMH
-        text += f" ({speed_kmh:.0f} km/h at {with_prefix(fading.carrier_hz)})"
+        over = " over the ground" * (fading.profile == "leo600")
+        text += f" ({speed_kmh:.0f} km/h{over} at {with_prefix(fading.carrier_hz)})"
         carrier = (stated.frequency_hz or 0) + (how.iq_offset or 0)
         if (arguments.speed_kmh and arguments.carrier_hz is None and stated.frequency_hz
                 and not math.isclose(carrier, fading.carrier_hz, rel_tol=0.01)):

@@ -2,29 +2,42 @@
 """The options that describe an emulated channel."""
 
 import argparse
+import functools
+import math
 from typing import Any
 
-from .. import channel_config, modem_config
+from .. import channel_config, channel_models, io, modem_config
 from . import values
 from .status import say
 
 SETTINGS = ("carrier_hz", "speed_kmh", "doppler_hz", "doppler_spectrum", "fractional_doppler",
-            "fractional_delay")
+            "fractional_delay", "fading", "start_s")
+TRAJECTORIES = ("hst", "hst_sfn", "leo600")
+ONE_PATH = ("hst", "leo600")  # whose Doppler shift is a carrier offset to the modem
+
+nanoseconds = values.quantity("300, 300ns or 1us", {"ns": 0, "us": 3, "\N{MICRO SIGN}s": 3})
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("channel")
     kind = group.add_mutually_exclusive_group()
-    kind.add_argument("--channel", type=values.keyword,
-                      choices=["paper", "jakes", "epa", "eva", "etu", "awgn"],
-                      help="the channel model to draw paths from")
+    kind.add_argument("--channel", type=values.keyword, choices=channel_models(), metavar="MODEL",
+                      help=f"the channel model to draw paths from: {', '.join(channel_models())}")
+    kind.add_argument("--taps", metavar="CSV", help="your own table of delays and powers")
     kind.add_argument("--path", type=values.channel_path, action="append", default=[],
                       metavar="GAIN,DELAY,DOPPLER",
                       help="a fixed path, in samples and Doppler bins; repeat for more")
-    group.add_argument("--carrier-hz", type=values.hertz, metavar="HZ", help="default 4e9")
+    group.add_argument("--delay-spread-ns", type=nanoseconds, metavar="NS",
+                       help="scales the delays of tdl_* and ntn_tdl_* (default 100), or of a "
+                            "table of normalised delays")
+    group.add_argument("--fading", type=values.keyword, choices=["classical", "single_shift"],
+                       help="each tap has a whole Doppler spectrum, or one shift (default: "
+                            "single_shift for paper, jakes, epa, eva and etu)")
+    group.add_argument("--carrier-hz", type=values.hertz, metavar="HZ",
+                       help="default 4e9; the trains and the satellite have their own")
     motion = group.add_mutually_exclusive_group()
     motion.add_argument("--speed-kmh", type=values.speed_kmh, metavar="KMH",
-                        help="default about 500")
+                        help="default about 500, or a trajectory's own")
     motion.add_argument("--doppler-hz", type=values.hertz, metavar="HZ", help="the largest shift")
     group.add_argument("--doppler-spectrum", type=values.keyword, choices=["jakes", "uniform"],
                        help="uniform is on [0, the largest shift], as in the paper")
@@ -32,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
                        help="do not round Doppler to bins")
     group.add_argument("--fractional-delay", action=argparse.BooleanOptionalAction,
                        help="do not round delays to samples")
+    parser.set_defaults(start_s=None)
     return group
 
 
@@ -42,22 +56,42 @@ def add_offsets(group: argparse._ArgumentGroup) -> None:
                        help="by which the transmitter's clock is fast (default 0)")
 
 
+# A pipe can be read only once.
+taps_in = functools.cache(io.read_taps)
+
+
 def channel_of(arguments: argparse.Namespace, model: str, **defaults: Any) -> channel_config:
     given = {name: getattr(arguments, name) for name in SETTINGS}
     settings = {**defaults, **{k: v for k, v in given.items() if v is not None}}
+    if arguments.taps is not None:
+        taps = taps_in(arguments.taps, arguments.delay_spread_ns)
+        return channel_config(taps=taps, **settings)
+    settings["delay_spread_ns"] = arguments.delay_spread_ns
     if arguments.path:
         return channel_config(paths=arguments.path, **settings)
     return channel_config(arguments.channel or model, **settings)
 
 
+def check_delays(channel: channel_config, modem: modem_config) -> None:
+    """Each further symbol of delay takes the modem two more null rows."""
+    span = channel.max_delay_s - 1e-9 * min((tap[0] for tap in channel.taps), default=0)
+    if span > modem.max_delay_s and not channel.paths:
+        symbol_rate = modem.sample_rate / modem.samples_per_symbol
+        rows = 2 * (modem.null_rows // 2 + math.ceil((span - modem.max_delay_s) * symbol_rate))
+        say(f"A delay of {span * 1e6:.3g} us is past this profile's limit of "
+            f"{modem.max_delay_s * 1e6:.3g} us; it needs {rows} null rows, not {modem.null_rows}")
+
+
 def radio_channel_of(arguments: argparse.Namespace, modem: modem_config) -> channel_config:
-    """The default motion stays within the profile's limit; the user's own may pass it."""
+    """A fading model's default motion stays within the profile's limit; any other may pass it."""
     settings = {"sample_rate": modem.sample_rate, "fractional_delay": True}
     channel = channel_of(arguments, "eva", **settings)
-    if channel.doppler_hz <= modem.max_doppler_hz or channel.profile in ("awgn", "paths"):
+    check_delays(channel, modem)
+    limit = modem.max_carrier_offset_hz if channel.profile in ONE_PATH else modem.max_doppler_hz
+    if channel.doppler_hz <= limit or channel.profile in ("awgn", "paths"):
         return channel
-    if arguments.doppler_hz is None and arguments.speed_kmh is None:
-        return channel_of(arguments, "eva", doppler_hz=modem.max_doppler_hz, **settings)
-    say(f"A Doppler of {channel.doppler_hz:.0f} Hz is past this profile's limit of "
-        f"{modem.max_doppler_hz:.0f} Hz")
+    is_default = arguments.doppler_hz is None and arguments.speed_kmh is None
+    if is_default and channel.profile not in TRAJECTORIES:
+        return channel_of(arguments, "eva", doppler_hz=limit, **settings)
+    say(f"A Doppler of {channel.doppler_hz:.0f} Hz is past this profile's limit of {limit:.0f} Hz")
     return channel

@@ -15,6 +15,7 @@ MEANT = (
     ("--iq-rate", "samples a second", 8e3, math.inf, "10M"),
     ("--iq-offset", "Hz", 100, math.inf, "2M or 500k"),
     ("--lo-offset", "Hz", 100, math.inf, "2M or 500k"),
+    ("--delay-spread-ns", "ns", 1, math.inf, "300"),
     ("--clock-offset-ppm", "parts in a million", 1e-3, math.inf, "20"),
 )
 

@@ -3,7 +3,9 @@
 
 from ._metadata import metadata
 from ._reader import read, reader
+from ._taps import read_taps
 from ._transfer import file_assembler, file_packets
 from ._writer import write, writer
 
-__all__ = ["file_assembler", "file_packets", "metadata", "read", "reader", "write", "writer"]
+__all__ = ["file_assembler", "file_packets", "metadata", "read", "read_taps", "reader", "write",
+           "writer"]

@@ -13,10 +13,16 @@ FRAME_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "qam")
 MODEM_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol", "sample_rate")
 CHANNEL_FIELDS = ("profile", "sample_rate", "carrier_hz", "doppler_hz", "doppler_spectrum",
                   "fractional_doppler", "fractional_delay", "continuous")
+# Left out at these values, so that a stored result without them still matches its link.
+OPTIONAL_CHANNEL_FIELDS = {"delay_spread_ns": None, "fading": "single_shift", "taps": (),
+                           "start_s": 0}
 
 
 def settings_of(setup: any_link) -> dict[str, Any]:
     channel = {name: getattr(setup.channel, name) for name in CHANNEL_FIELDS}
+    for name, absent in OPTIONAL_CHANNEL_FIELDS.items():
+        if (value := getattr(setup.channel, name)) != absent:
+            channel[name] = value
     channel["paths"] = [
         {"gain": [path.gain.real, path.gain.imag], "delay": path.delay, "doppler": path.doppler}
         for path in setup.channel.paths
