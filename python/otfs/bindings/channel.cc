@@ -163,7 +163,8 @@ channel_config make_channel_config(const maybe<std::string>& profile,
     if (speed_kmh) {
         config.set_speed_kmh(*speed_kmh);
     }
-    config.doppler_spectrum = doppler_spectrum.value_or(config.doppler_spectrum);
+    config.doppler_spectrum = doppler_spectrum.value_or(
+        fading == "classical" ? "jakes" : config.doppler_spectrum);
     config.fractional_doppler = fractional_doppler.value_or(config.fractional_doppler);
     config.fractional_delay = fractional_delay;
     config.continuous = continuous;
