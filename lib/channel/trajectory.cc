@@ -76,8 +76,7 @@ void trajectory::set_defaults(channel_config& channel)
 {
     const model_kind kind = model_named(channel.profile).kind;
     if (kind == model_kind::satellite) {
-        // At the horizon, the range changes as fast as the point below the satellite
-        // moves.
+        // The largest shift is at the horizon, and is that of the ground track's speed.
         channel.carrier_hz = 2e9;
         channel.set_speed_kmh(3.6 * orbit_speed * earth_radius / orbit_radius);
     } else {

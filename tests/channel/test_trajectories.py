@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from cli_support import run_otfs
 from gnuradio import otfs
-from modem_support import STANDARD, filtered, noise
+from modem_support import STANDARD, WIDEBAND, filtered, noise
 from scipy import constants, stats
 from support import random_chunks, run_chain
 
@@ -129,3 +129,20 @@ def test_chunking_changes_no_bit_of_a_trajectory(name):
         return filtered(noise(30_000, 1), *before, otfs.radio_channel_cc(STANDARD, channel))
 
     np.testing.assert_array_equal(run(), run(random_chunks(np.complex64, 300, 0)))
+
+
+@pytest.mark.parametrize("name", ["hst", "hst_sfn", "leo600"])
+def test_the_whole_modem_crosses_a_trajectory(name):
+    channel = otfs.channel_config(name, fractional_delay=True)
+    setup = otfs.sim.modem_link(WIDEBAND, channel, 64, "2/3")
+    assert otfs.sim.sweep(setup, [32], 20, jobs=1)[0].fer <= 0.05
+
+
+def test_the_simulator_gives_the_modem_the_satellites_shift():
+    """At this rate the receiver searches 14 kHz each way: enough overhead, but not at the rise."""
+    def fer(start_s):
+        channel = otfs.channel_config("leo600", continuous=True, start_s=start_s)
+        modem = otfs.modem_config("low_latency", sample_rate=320e3)
+        return otfs.sim.sweep(otfs.sim.modem_link(modem, channel), [20], 2, jobs=1)[0].fer
+
+    assert (fer(385), fer(0)) == (0, 1)
