@@ -44,11 +44,8 @@ struct modem_stages {
                 draw_paths(modem.frame(), at_sample_rate(eva, modem.sample_rate), 1, i));
             filter.process(sent.data(), faded.data(), sent.size());
             const link_conditions conditions{ 20, 50e3, 40 };
-            conditions.faults(modem, random_engine(i))
-                .process(faded.data(),
-                         faded.size(),
-                         conditions.noise_var(modem),
-                         result[i].samples);
+            radio_faults(conditions.settings(modem), 1, i)
+                .receive(faded.data(), faded.size(), result[i].samples);
         }
         return result;
     }

@@ -91,6 +91,8 @@ void burst_decoder::decode_payload(const frame_header& header, decoding_job& job
     received_burst& result = job.result;
     d_payload.decode(
         header.mode, payload_samples(), d_reader.noise_var, result, payload_damage());
+    result.interference =
+        diagnose(d_layout, job.burst, result.metadata, d_reader).interference;
     const bool has_hope =
         !job.is_hurried &&
         result.metadata.snr_db > header.mode.least_snr_db() + hopeless_margin_db;
@@ -105,6 +107,7 @@ void burst_decoder::decode_payload(const frame_header& header, decoding_job& job
         result.word_ok.clear();
         result.metadata.iterations.reset();
         result.troubles.reset();
+        result.interference.reset();
         refuse("its header did not decode");
     }
     result.metadata.frame = header.sequence;

@@ -53,6 +53,7 @@ void burst_reader::read(const found_burst& burst, burst_metadata& metadata)
 double burst_reader::align(bool has_pulses, burst_metadata& metadata)
 {
     d_received.clear();
+    d_cancelled_db = 0;
     canceller.clear();
     metadata = d_burst->align(d_aligner, body.data(), has_pulses);
     d_sees_pulses = canceller.sees_pulses(body.data());
@@ -81,7 +82,9 @@ void burst_reader::cancel_interference(double plain_snr_db)
     bool has_channel = plain_snr_db > no_snr_db;
     if (canceller.cancel(&d_scratch[margin])) {
         std::copy_n(&d_scratch[margin], body.size(), body.begin());
-        has_channel = estimate() > std::max(plain_snr_db - snr_scatter_db, no_snr_db);
+        const double snr_db = estimate();
+        has_channel = snr_db > std::max(plain_snr_db - snr_scatter_db, no_snr_db);
+        d_cancelled_db = snr_db - plain_snr_db;
     }
     if (!has_channel) {
         canceller.clear();

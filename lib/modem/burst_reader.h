@@ -29,6 +29,8 @@ public:
     const std::vector<gr_complex>& received();
     //! The same of its image in a receiver's IQ imbalance. Empty if that misses our band.
     const std::vector<gr_complex>& received_image();
+    //! By how much cancelling raised the SNR.
+    double cancelled_db() const { return d_cancelled_db; }
     //! What the samples were multiplied by.
     double gain() const { return d_aligner.gain(); }
 
@@ -49,6 +51,7 @@ private:
     header_decoder d_header;
     const found_burst* d_burst = nullptr;
     bool d_sees_pulses = false;
+    double d_cancelled_db = 0;
     std::vector<gr_complex> d_received; // empty until it is asked for
     std::vector<gr_complex> d_scratch;
 };

@@ -50,7 +50,7 @@ struct burst_receiver::impl {
     void report(received_burst& burst)
     {
         last_burst = burst.metadata;
-        troubles = burst.troubles.value_or(troubles);
+        note_troubles(burst);
         if (burst.metadata.frame) {
             heard_at = search.statistics().samples;
         }
@@ -63,6 +63,21 @@ struct burst_receiver::impl {
         }
         std::move(
             burst.packets.begin(), burst.packets.end(), std::back_inserter(packets));
+    }
+
+    //! Another signal may come and go, so it is reported until it has been gone a while.
+    void note_troubles(const received_burst& burst)
+    {
+        std::optional<interference_report> other = troubles.interference;
+        troubles = burst.troubles.value_or(troubles);
+        const auto& found = burst.troubles && burst.troubles->interference
+                                ? burst.troubles->interference
+                                : burst.interference;
+        undisturbed_bursts = found ? 0 : undisturbed_bursts + 1;
+        if (undisturbed_bursts > 2 * bursts_per_examination) {
+            other.reset();
+        }
+        troubles.interference = found ? found : other;
     }
 
     std::vector<packet> take_packets()
@@ -85,6 +100,7 @@ struct burst_receiver::impl {
     std::shared_future<std::optional<frame_header>> last_header;
     std::optional<burst_metadata> last_burst;
     trouble_report troubles;
+    uint64_t undisturbed_bursts = 0;
     std::optional<uint64_t> heard_at; // the count of samples at the last good header
 };
 

@@ -10,6 +10,8 @@ constexpr double least_pulse = 0.25;        // the same, while it is on
 constexpr double least_image = 1e-4;        // the same; it is 0.1 dB and 1 degree
 constexpr double least_linewidth = 1e-6;    // of the symbol rate
 constexpr double least_distortion = 1e-3;
+constexpr double plain_pulse_dbc = 10;
+constexpr double plain_cancelled_db = 3;
 // An estimate passes this many of its variances by chance once in 500 million.
 constexpr double significant_image = 20;
 // Errors in the estimate of the channel add up to as much as the noise itself.
@@ -83,6 +85,23 @@ interference_report interference_of(const modem_config& modem, const spectral_pe
              hz,
              decibels(peak.power),
              {} };
+}
+
+trouble_report diagnose(const burst_layout& layout,
+                        const found_burst& burst,
+                        const burst_metadata& metadata,
+                        const burst_reader& reader)
+{
+    trouble_report report;
+    add_interference(layout, burst, metadata, reader, report);
+    // A peak of our own fading can pass for a band, or for weak pulses.
+    if (const std::optional<interference_report>& other = report.interference;
+        other && other->kind != "adjacent" &&
+        !(other->kind == "pulses" ? other->level_dbc > plain_pulse_dbc
+                                  : reader.cancelled_db() > plain_cancelled_db)) {
+        report.interference.reset();
+    }
+    return report;
 }
 
 trouble_report diagnose(const burst_layout& layout,

@@ -10,6 +10,12 @@ namespace gr::otfs {
 //! \param peak at the link's rate
 interference_report interference_of(const modem_config& modem, const spectral_peak& peak);
 
+//! After the first pass: only the interference, and only if that is beyond doubt.
+trouble_report diagnose(const burst_layout& layout,
+                        const found_burst& burst,
+                        const burst_metadata& metadata,
+                        const burst_reader& reader);
+
 //! \param known_blocks from the first, whose data `pass` was given exactly
 trouble_report diagnose(const burst_layout& layout,
                         const found_burst& burst,

@@ -65,6 +65,7 @@ struct received_burst {
     std::vector<uint8_t> bytes;      //!< the frame's raw bytes, failed codewords included
     std::vector<uint8_t> word_ok;    //!< whether each codeword passed
     std::vector<packet> packets;     //!< that ended in it
+    std::optional<interference_report> interference; //!< if it was plain to see
     //! For the bursts that were examined, which are the first and then every 32nd.
     std::optional<trouble_report> troubles;
 };

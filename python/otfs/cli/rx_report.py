@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, Optional
 
 from .. import io, modem_config, radio
+from .._troubles import troubles_of
 from ..io._readings import reading
 from . import diagnosis, file_options, rate_options
 from .status import Failure, say
@@ -15,6 +16,11 @@ MOST_GAPS_SHOWN = 20
 
 
 def progress(seen: dict[str, Any], file: io.file_assembler) -> str:
+    troubles = (f"; {each.topic}: {each.text}" for each in troubles_of(seen.get))
+    return totals(seen, file) + "".join(troubles)
+
+
+def totals(seen: dict[str, Any], file: io.file_assembler) -> str:
     lost = seen["failed_frames"] + seen["dropped_frames"] + seen["cut_bursts"]
     size = "" if file.size is None else f" of {file.size}"
     line = f"{file.received}{size} bytes, {seen['frames']} frames, {lost} lost"
@@ -73,7 +79,7 @@ class outcome:
                 f"centre{carrier}")
 
     def summary(self) -> str:
-        return (f"received {progress(self._seen, self._file)}" if self._file.has_begun else
+        return (f"received {totals(self._seen, self._file)}" if self._file.has_begun else
                 f"received nothing: {self._problem}")
 
     def tell(self, as_json: bool) -> None:
@@ -85,8 +91,10 @@ class outcome:
                               **self._seen}, indent=2), flush=True)
         for note in self.notes:
             say(note)
+        for each in troubles_of(self._seen.get):
+            say(f"{each.topic}: {each.text}. If it costs data: {each.cure}")
         if file.has_begun:
-            say(f"Received {progress(self._seen, file)}")
+            say(f"Received {totals(self._seen, file)}")
             if file.other_packets:
                 say(f"Ignored {file.other_packets} packets of another file")
 

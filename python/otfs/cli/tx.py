@@ -4,12 +4,25 @@
 import argparse
 import json
 import math
-from typing import Any
+from fractions import Fraction
+from typing import Any, Union
 
 from .. import burst_transmitter, io, modem_config, radio
 from ..io._transfer import HEADER
 from . import file_options, modem_options, radio_options, rate_options, values
 from .status import DONE, say, status_line
+
+AUTO = "auto"
+
+
+def backoff(word: str) -> Union[float, str]:
+    return AUTO if values.keyword(word) == AUTO else values.decibels(word)
+
+
+def least_backoff_db(qam: int, code_rate: str) -> int:
+    """Cancelling the peaks then costs about half a decibel of SNR, as measured for each mode."""
+    shannon_db = 10 * math.log10(qam ** float(Fraction(code_rate)) - 1)
+    return max(6, math.ceil(4.6 + shannon_db / 5))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="default 4")
     signal.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
                         default="1/2", help="default 1/2")
-    modem_options.add_backoff(signal)
+    signal.add_argument("--backoff-db", type=backoff, default=14, metavar="DB",
+                        help="the RMS level below full scale (default 14), or auto for the least "
+                        "that the QAM and the code rate tolerate")
     radio_options.add_settings(parser)
 
 
@@ -97,13 +112,18 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError("--json and --output - both need standard output; give one of the two")
     file_options.refuse_swapped_files(arguments.input, arguments.output or "")
     modem = modem_options.modem_of(arguments)
+    if arguments.backoff_db == AUTO:
+        arguments.backoff_db = least_backoff_db(arguments.qam, arguments.code_rate)
+        say(f"The back-off is {arguments.backoff_db} dB")
     with packets_of(arguments, modem) as packets:
         sent = (send_to_recording(arguments, packets) if settings is None else
                 send_to_radio(arguments, modem, settings, packets))
     if arguments.json:
-        print(json.dumps({"format_version": 1, "bytes": packets.sent, **sent}, indent=2))
+        print(json.dumps({"format_version": 1, "bytes": packets.sent,
+                          "backoff_db": arguments.backoff_db, **sent}, indent=2))
     say(f"Sent {totals(modem, packets, sent)}")
-    if sent["limited_samples"]:
-        say(f"{sent['limited_samples']} samples were limited to full scale; raise --backoff-db to "
-            "avoid that")
+    least = least_backoff_db(arguments.qam, arguments.code_rate)
+    if sent["limited_samples"] and arguments.backoff_db < least:
+        say(f"{sent['limited_samples']} peaks were limited to full scale, which costs this mode "
+            f"SNR; raise --backoff-db to {least}")
     return DONE

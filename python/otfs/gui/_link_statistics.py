@@ -5,6 +5,7 @@ from typing import Any
 
 from PyQt5 import QtCore, QtWidgets
 
+from .._troubles import troubles_of
 from ._view import entry, view
 
 # A label, its text, and the keys of the status message that fill the text.
@@ -21,6 +22,7 @@ ROWS = (
     ("Frames dropped", "{}", "dropped_frames"),
     ("Radio overflows", "{}", "gaps"),
 )
+TROUBLES = ("Interference", "IQ imbalance", "Phase noise", "Distortion")
 UNKNOWN = "–"
 
 
@@ -30,7 +32,8 @@ class link_statistics(view):
     def __init__(self, title: str = "Link") -> None:
         super().__init__("otfs_link_statistics", None, title)
         layout = QtWidgets.QFormLayout(self.widget)
-        self._fields = {label: QtWidgets.QLabel(UNKNOWN) for label, *_ in ROWS}
+        labels = [*(row[0] for row in ROWS), *TROUBLES]
+        self._fields = {label: QtWidgets.QLabel(UNKNOWN) for label in labels}
         for label, field in self._fields.items():
             field.setTextFormat(QtCore.Qt.TextFormat.PlainText)
             field.setMinimumWidth(field.fontMetrics().horizontalAdvance("256-QAM, rate 5/6"))
@@ -40,3 +43,8 @@ class link_statistics(view):
         for label, text, *keys in ROWS:
             values = [entry(value, key) for key in keys]
             self._fields[label].setText(UNKNOWN if None in values else text.format(*values))
+        found = troubles_of(lambda key: entry(value, key))
+        for topic in TROUBLES:
+            own = [each for each in found if each.topic == topic]
+            self._fields[topic].setText("\n".join(each.text for each in own) or UNKNOWN)
+            self._fields[topic].setToolTip("\n".join(each.cure for each in own))
