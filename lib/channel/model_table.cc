@@ -6,6 +6,7 @@
 namespace gr::otfs {
 namespace {
 
+// NOLINTNEXTLINE(readability-function-size): it is one table
 const std::vector<channel_model>& model_table()
 {
     constexpr bool los = true;
