@@ -157,6 +157,28 @@ void stock_baseline(benchmark::State& state)
     time_frames(state, frames, work);
 }
 
+//! 256-QAM below the SNR that it needs, so that the exact stage runs until it gives up.
+void detect_stalled(benchmark::State& state, const std::vector<path>& paths)
+{
+    const frame_config frame(512, 128, 32, 256);
+    constexpr double snr_db = 28;
+    detector subject(frame);
+    time_frames(
+        state,
+        paths.empty() ? paper_frames(frame, snr_db)
+                      : std::vector{ receive(frame, paths, snr_db, 0) },
+        [&](const received_frame& f) -> const auto& {
+            return subject.detect(f.samples, f.channel, f.noise_var);
+        });
+}
+
+BENCHMARK_CAPTURE(detect_stalled, paper, {})->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(detect_stalled, two_paths, { { 0.7F, 0, 14.2 }, { 0.7F, 18, -14.2 } })
+    ->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(detect_stalled,
+                  two_fractional_paths,
+                  { { 0.7F, 4.5, 14.2 }, { 0.7F, 18.3, -14.2 } })
+    ->Unit(benchmark::kMillisecond);
 BENCHMARK(stock_baseline)->Unit(benchmark::kMicrosecond);
 BENCHMARK_CAPTURE(detect, rake_full_sweeps, five_sweeps(false), 16, restless_snr_db)
     ->Unit(benchmark::kMicrosecond);

@@ -37,6 +37,14 @@ size_t banded_filter::band_of(const workspace& work)
     return (delays.back() - delays.front()) / delay_step(delays);
 }
 
+double banded_filter::cost_of(const workspace& work)
+{
+    const auto band = static_cast<double>(band_of(work));
+    const auto taps = static_cast<double>(work.taps.delays().size());
+    return static_cast<double>(work.frame.symbols()) *
+           (band * (0.75 * band + 0.5 * taps) + 8 * taps + 60);
+}
+
 void banded_filter::apply(workspace& work,
                           float noise_var,
                           const std::vector<float>& prior_vars)

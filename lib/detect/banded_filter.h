@@ -22,6 +22,8 @@ public:
 
     //! That of the loaded frame's channel.
     static size_t band_of(const workspace& work);
+    //! About how many complex multiplications apply() takes on that frame.
+    static double cost_of(const workspace& work);
 
     //! Filters the residual, given the variance of the feedback's errors in each row.
     void apply(workspace& work, float noise_var, const std::vector<float>& prior_vars);

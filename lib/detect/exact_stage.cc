@@ -11,6 +11,7 @@ constexpr float max_row_ratio = 0.95F; // keeps the extrinsic means bounded
 // Of the noise variance. A smaller prior would leave the filter's gain to rounding.
 constexpr float least_prior = 1e-3F;
 constexpr double least_noise = 1e-8;
+constexpr float far_off_noise = 1.5F; // then the first estimate is made again
 constexpr size_t pooled_symbols = 64;
 
 float mean_of(const std::vector<float>& values)
@@ -31,13 +32,16 @@ exact_stage::exact_stage(const frame_config& frame)
 {
 }
 
-void exact_stage::start(workspace& work, float noise_var)
+void exact_stage::start(workspace& work, float noise_var, float prior_var)
 {
     d_noise_var = noise_var;
-    std::fill(d_prior_vars.begin(), d_prior_vars.end(), 1.0F);
-    std::fill(work.result.symbols.begin(), work.result.symbols.end(), gr_complex());
-    work.feed_back(work.result.symbols.data());
+    std::fill(d_prior_vars.begin(),
+              d_prior_vars.end(),
+              std::max(prior_var, least_prior * noise_var));
     filter(work);
+    if (d_noise_var > far_off_noise * noise_var) {
+        filter(work);
+    }
 }
 
 void exact_stage::iterate(workspace& work)

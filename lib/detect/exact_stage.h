@@ -16,8 +16,8 @@ class exact_stage
 public:
     explicit exact_stage(const frame_config& frame);
 
-    //! Withdraws the feedback, and makes the linear MMSE estimate.
-    void start(workspace& work, float noise_var);
+    //! Goes on from a feedback whose errors have the variance `prior_var`.
+    void start(workspace& work, float noise_var, float prior_var);
     void iterate(workspace& work);
     void adopt(workspace& work, llr_planes<const int16_t> extrinsic);
 

@@ -17,6 +17,12 @@ constexpr float useful_turbo_step = 0.005F;
 constexpr float near_bound = 1.5F;
 constexpr float far_from_bound = 6;
 constexpr float crawling_step = 0.7F;
+constexpr float honest_ratio = 0.3F; // the posteriors' variance over the estimates'
+constexpr float poor_model = 30;     // inter-carrier interference over noise
+// Multiplications, which take about 25 ms on an AVX2 core. Past them, only a frame that
+// is coming right fast goes on.
+constexpr double exact_budget = 2e8;
+constexpr float useful_costly_step = 0.3F;
 constexpr float negligible_uncertainty = 0.1F; // symbols in the whole frame
 constexpr float max_variance_ratio = 0.95F;    // keeps the extrinsic means bounded
 constexpr float least_error_per_scatter = 1.2F;
@@ -44,6 +50,20 @@ float intercarrier_power(const workspace& work)
     return sum / static_cast<float>(2 * work.columns);
 }
 
+//! The noise variances that agree with the null rows which no path reaches.
+std::pair<float, float> noise_var_range(const workspace& work)
+{
+    const size_t first = work.rows + work.taps.delays().back();
+    const size_t rows = work.frame.delay_bins() - first;
+    if (rows == 0 || work.damaged.is_any()) {
+        return { 0, std::numeric_limits<float>::max() };
+    }
+    const auto count = static_cast<double>(rows * work.columns);
+    const double measured = work.residual.energy(rows, first) / count;
+    const double spread = std::exp(4 / std::sqrt(count)); // four standard errors
+    return { measured / spread, measured * spread };
+}
+
 //! On a channel of few paths, a few wrong symbols spoil a few others and not the
 //! variance.
 bool has_outliers(const workspace& work, float variance)
@@ -68,10 +88,15 @@ iterated_mmse::iterated_mmse(const frame_config& frame, const detector_config& c
 void iterated_mmse::start(workspace& work, const gr_complex* /*initial*/)
 {
     d_intercarrier_power = intercarrier_power(work);
+    // A larger variance than the null rows show may stand for distortion, so it stays.
+    const auto [least, most] = noise_var_range(work);
+    work.noise_var = std::max(work.noise_var, least);
+    d_most_noise_var = most;
     d_noise_var = std::max(work.noise_var, least_variance);
     d_prior_var = 1;
     d_stage = stage::one_tap;
     d_has_decoder = false;
+    d_exact_cost = 0;
     filter(work);
 }
 
@@ -81,7 +106,7 @@ bool iterated_mmse::iterate(workspace& work)
         return d_sweep.run(work, d_noise_var);
     }
     const float before = d_estimate_var;
-    const bool starts_afresh = d_stage == stage::exact_next;
+    const bool is_first_exact = d_stage == stage::exact_next;
     if (d_stage == stage::one_tap) {
         feed_back_extrinsic(work);
         filter(work);
@@ -99,10 +124,12 @@ bool iterated_mmse::iterate(workspace& work)
     }
     // Near its threshold a code gains slowly for a few iterations before it breaks
     // through.
-    const bool has_stalled =
-        !starts_afresh &&
-        d_estimate_var >=
-            (1 - (d_has_decoder ? useful_turbo_step : useful_step)) * before;
+    float useful = d_has_decoder ? useful_turbo_step : useful_step;
+    if (d_stage == stage::exact &&
+        d_exact_cost + banded_filter::cost_of(work) > exact_budget) {
+        useful = useful_costly_step;
+    }
+    const bool has_stalled = !is_first_exact && d_estimate_var >= (1 - useful) * before;
     if (d_stage == stage::one_tap && needs_exact_stage(work, before, has_stalled)) {
         d_stage = stage::exact_next;
     } else if (has_stalled && d_may_finish_with_rake) {
@@ -123,8 +150,9 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
         return false;
     }
     const float noise_var = std::min(d_noise_var, work.noise_var);
-    const float over_bound = d_estimate_var * static_cast<float>(work.taps.mean_power()) /
-                             std::max(noise_var, least_variance);
+    const float over_bound =
+        d_estimate_var * static_cast<float>(work.taps.mean_power()) /
+        std::max(std::min(noise_var, d_most_noise_var), least_variance);
     const bool is_crawling =
         d_estimate_var > crawling_step * before && over_bound > far_from_bound;
     if (work.damaged.samples != nullptr) {
@@ -138,18 +166,30 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
                                            has_outliers(work, d_estimate_var)));
 }
 
-// It starts afresh, because the one-tap stage's wrong decisions would confirm themselves.
 void iterated_mmse::filter_exactly(workspace& work)
 {
     if (!d_exact) {
         d_exact = std::make_unique<exact_stage>(work.frame);
     }
     if (std::exchange(d_stage, stage::exact) == stage::exact_next) {
+        // Decisions that are sure, or that rest on a poor model, would confirm
+        // themselves.
+        if (d_variance_ratio < honest_ratio ||
+            d_intercarrier_power > poor_model * work.noise_var) {
+            std::fill(
+                work.result.symbols.begin(), work.result.symbols.end(), gr_complex());
+            work.feed_back(work.result.symbols.data());
+            d_prior_var = 1;
+        } else {
+            feed_back_extrinsic(work);
+        }
         d_exact->start(work,
-                       std::max(std::min(d_noise_var, work.noise_var), least_variance));
+                       std::max(std::min(d_noise_var, work.noise_var), least_variance),
+                       d_prior_var);
     } else {
         d_exact->iterate(work);
     }
+    d_exact_cost += banded_filter::cost_of(work);
     d_noise_var = d_exact->noise_var();
     d_estimate_var = d_exact->estimate_var();
     d_posterior_var = d_exact->posterior_var();
@@ -195,10 +235,8 @@ void iterated_mmse::feed_back_extrinsic(workspace& work)
     // noise.
     const double signal_gain =
         work.taps.mean_power() * static_cast<double>(work.rows) / work.frame.delay_bins();
-    const bool is_damaged =
-        work.damaged.samples != nullptr || work.damaged.cells != nullptr;
     const auto measured = static_cast<float>(
-        is_damaged ? 0 : (work.residual_power() - d_noise_var) / signal_gain);
+        work.damaged.is_any() ? 0 : (work.residual_power() - d_noise_var) / signal_gain);
     d_prior_var = std::max({ measured, d_posterior_var / (1 - ratio), least_variance });
 }
 

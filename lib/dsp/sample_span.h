@@ -29,34 +29,38 @@ struct sample_span {
 class sample_history
 {
 public:
-    sample_span span() const { return { d_samples.data(), d_samples.size(), d_first }; }
+    sample_span span() const { return { d_samples.data(), d_count, d_first }; }
     int64_t end() const { return span().end(); }
     gr_complex* at(int64_t index) { return &d_samples[index - d_first]; }
 
     //! Begins a new stream, whose next sample has the index `first`.
     void clear(int64_t first = 0)
     {
-        d_samples.clear();
+        d_count = 0;
         d_first = first;
     }
 
     void append(const gr_complex* samples, size_t count)
     {
-        d_samples.insert(d_samples.end(), samples, samples + count);
+        d_samples.resize(std::max(d_samples.size(), d_count + count));
+        std::copy_n(samples, count, d_samples.data() + d_count);
+        d_count += count;
     }
 
     //! Lets go of the samples before `index`, once that frees more than it has to move.
     void forget_before(int64_t index)
     {
-        index = std::min(index, end());
-        if (index - d_first > 2 * (end() - index)) {
-            d_samples.erase(d_samples.begin(), d_samples.begin() + (index - d_first));
-            d_first = index;
+        const sample_span kept = span().cut(index, end());
+        if (d_count > 3 * kept.count) {
+            std::copy_n(kept.samples, kept.count, d_samples.data());
+            d_count = kept.count;
+            d_first = kept.first;
         }
     }
 
 private:
-    std::vector<gr_complex> d_samples;
+    std::vector<gr_complex> d_samples; // it only grows: insert() copies value by value
+    size_t d_count = 0;
     int64_t d_first = 0;
 };
 

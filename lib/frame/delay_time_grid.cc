@@ -61,9 +61,9 @@ void delay_time_grid::get_samples(gr_complex* samples, float scale) const
     }
 }
 
-double delay_time_grid::energy(size_t rows) const
+double delay_time_grid::energy(size_t rows, size_t first) const
 {
-    return kernels().energy(d_planes.data(), 2 * rows * d_stride);
+    return kernels().energy(&d_planes[2 * first * d_stride], 2 * rows * d_stride);
 }
 
 } // namespace gr::otfs

@@ -44,8 +44,7 @@ public:
     void set_samples(const gr_complex* samples, float scale);
     void get_samples(gr_complex* samples, float scale) const;
 
-    //! Of the first `rows` rows.
-    double energy(size_t rows) const;
+    double energy(size_t rows, size_t first = 0) const;
 
 private:
     size_t d_rows;

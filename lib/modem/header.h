@@ -23,7 +23,9 @@ struct payload_mode {
     //! Shannon's limit for its bits a symbol.
     double least_snr_db() const
     {
-        return 10 * std::log10(std::pow(qam, entry_of(rate).twelfths / 12.0) - 1);
+        return 10 *
+               std::log10(
+                   std::pow(qam, static_cast<double>(entry_of(rate).twelfths) / 12) - 1);
     }
 
     bool operator==(const payload_mode& other) const

@@ -14,29 +14,99 @@ struct lane_array {
         store_planar(value, first + i * 2 * lanes, lanes);
     }
     HWY_INLINE lane_array from(size_t i) const { return { first + i * 2 * lanes }; }
+    HWY_INLINE void clear(size_t count) const
+    {
+        std::fill_n(first, count * 2 * lanes, 0.0F);
+    }
 };
 
-//! The sum of conj(a[i]) * b[i]. Four sums keep the multipliers busy.
-HWY_INLINE complex_vec inner_product(lane_array a, lane_array b, size_t count)
+// Sums that are formed side by side. They share a load, and none waits for another.
+constexpr size_t abreast = banded_system::band_unit;
+using four_sums = std::array<complex_vec, abreast>;
+
+HWY_INLINE four_sums zero_sums()
 {
-    complex_vec straight = complex_zero();
-    complex_vec crossed = complex_zero();
-    for (size_t i = 0; i < count; ++i) {
-        const complex_vec x = a[i];
-        const complex_vec y = b[i];
-        straight = { hn::MulAdd(x.re, y.re, straight.re),
-                     hn::MulAdd(x.re, y.im, straight.im) };
-        crossed = { hn::MulAdd(x.im, y.im, crossed.re),
-                    hn::NegMulAdd(x.im, y.re, crossed.im) };
-    }
-    return plus(straight, crossed);
+    return { complex_zero(), complex_zero(), complex_zero(), complex_zero() };
+}
+
+//! sums[r] += conj(a[r * step]) * b
+HWY_INLINE void add_four(four_sums& sums, lane_array a, size_t step, complex_vec b)
+{
+    sums[0] = add_matched(sums[0], a[0], b);
+    sums[1] = add_matched(sums[1], a[step], b);
+    sums[2] = add_matched(sums[2], a[2 * step], b);
+    sums[3] = add_matched(sums[3], a[3 * step], b);
 }
 
 HWY_INLINE complex_vec conjugated(complex_vec a) { return { a.re, hn::Neg(a.im) }; }
 
 /*!
+ * The last band + 1 rows of a matrix, with the newest first. Each is stored twice, so
+ * that they follow each other from any place in the ring.
+ */
+struct row_ring {
+    lane_array rows;
+    size_t count;
+    size_t pitch;
+    size_t newest = 0;
+
+    HWY_INLINE void clear() const { rows.clear(2 * count * pitch); }
+    HWY_INLINE void advance() { newest = (newest == 0 ? count : newest) - 1; }
+    HWY_INLINE lane_array row(size_t age) const
+    {
+        return rows.from((newest + age) * pitch);
+    }
+    HWY_INLINE void set(size_t age, size_t column, complex_vec value) const
+    {
+        const size_t slot = newest + age - (newest + age < count ? 0 : count);
+        rows.set(slot * pitch + column, value);
+        rows.set((slot + count) * pitch + column, value);
+    }
+};
+
+//! Adds row i's weighted taps to `gains`, by lag. Returns its diagonal and right-hand
+//! side.
+HWY_INLINE std::pair<vec, complex_vec>
+load_row(const banded_system& system, size_t i, size_t n, const row_ring& gains)
+{
+    const tap_row& taps = system.taps[i * system.step];
+    const size_t at = i * system.step * 2 * system.stride + n;
+    const float* polynomials = polynomials_at(taps, n);
+    complex_vec matched = complex_zero();
+    vec power = splat(system.loading[i * system.step]);
+    for (size_t l = 0; l < taps.taps; ++l) {
+        complex_vec gain = gain_of(polynomials, l, splat(taps.position));
+        complex_vec seen =
+            load_planar(system.residual + at + taps.offsets[l], system.stride);
+        if (system.root_weights != nullptr) {
+            const vec root = hn::LoadU(df, system.root_weights + at + taps.offsets[l]);
+            gain = scaled(gain, root);
+            seen = scaled(seen, root);
+        }
+        gains.set(0, system.lags[l], gain);
+        matched = add_matched(matched, gain, seen);
+        power = hn::Add(power, norm(gain));
+    }
+    return { power, matched };
+}
+
+//! The newest row's entries of the matrix, from `lag` to `lag` + 3 left of the diagonal.
+HWY_INLINE four_sums conjugate_entries(const banded_system& system,
+                                       const row_ring& gains,
+                                       size_t lag)
+{
+    four_sums sums = zero_sums();
+    const size_t* const end = system.lags + system.taps->taps;
+    for (const size_t* own = system.lags; own < end && *own + lag <= end[-1]; ++own) {
+        add_four(
+            sums, gains.row(lag).from(*own + lag), gains.pitch + 1, gains.row(0)[*own]);
+    }
+    return sums;
+}
+
+/*!
  * Row i of the factors holds L[i][i - band] to L[i][i - 1], and then 1 / D[i]. This fills
- * them, and solves L z = H^H W e.
+ * them, and solves L z = H^H W e. Both arrays begin with `band` rows of zeros.
  */
 void factorize(const banded_system& system,
                size_t n,
@@ -46,100 +116,73 @@ void factorize(const banded_system& system,
 {
     const size_t band = system.band();
     const size_t width = band + 1;
-    const size_t taps = system.taps->taps;
-    const lane_array row = spare;               // of the matrix, and then of L D
-    const lane_array gains = spare.from(width); // a ring of rows
-    for (size_t i = 0, slot = 0; i < system.count;
-         ++i, slot = slot == band ? 0 : slot + 1) {
-        const tap_row& tap = system.taps[i * system.step];
-        const size_t at = i * system.step * 2 * system.stride + n;
-        const lane_array own = gains.from(slot * taps);
-        const float* polynomials = polynomials_at(tap, n);
-        complex_vec matched = complex_zero();
-        vec power = splat(system.loading[i * system.step]);
-        for (size_t l = 0; l < taps; ++l) {
-            complex_vec gain = gain_of(polynomials, l, splat(tap.position));
-            complex_vec seen =
-                load_planar(system.residual + at + tap.offsets[l], system.stride);
-            if (system.root_weights != nullptr) {
-                const vec root = hn::LoadU(df, system.root_weights + at + tap.offsets[l]);
-                gain = scaled(gain, root);
-                seen = scaled(seen, root);
+    const lane_array row = spare; // of L D
+    row_ring gains{ spare.from(width), width, width + abreast };
+    gains.clear();
+    for (size_t i = 0; i < system.count; ++i, gains.advance()) {
+        auto [pivot, matched] = load_row(system, i, n, gains);
+        const lane_array result = factors.from((i + band) * width);
+        for (size_t j = 0; j < band; j += abreast) {
+            const four_sums entries =
+                conjugate_entries(system, gains, band - j - (abreast - 1));
+            const lane_array earlier = factors.from((i + j) * width + band - j);
+            four_sums sums = zero_sums();
+            for (size_t k = 0; k < j; ++k) {
+                add_four(sums, earlier.from(k), band, row[k]);
             }
-            own.set(l, gain);
-            matched = add_matched(matched, gain, seen);
-            power = hn::Add(power, norm(gain));
-        }
-
-        const size_t reach = std::min(i, band);
-        const size_t first = band - reach;
-        for (size_t j = first; j < band; ++j) {
-            row.set(j, complex_zero());
-        }
-        for (size_t l = 0; l < taps; ++l) {
-            const complex_vec gain = own[l];
-            for (size_t later = l + 1; later < taps; ++later) {
-                const size_t lag = system.lags[later] - system.lags[l];
-                if (lag > reach) {
-                    break;
+#pragma GCC unroll 4
+            for (size_t r = 0; r < abreast; ++r) {
+                const lane_array own = earlier.from(r * band + j);
+#pragma GCC unroll 4
+                for (size_t k = 0; k < r; ++k) {
+                    sums[r] = add_matched(sums[r], own[k], row[j + k]);
                 }
-                const size_t other = slot >= lag ? slot - lag : slot + width - lag;
-                row.set(band - lag,
-                        add_matched(row[band - lag], gain, gains[other * taps + later]));
+                const complex_vec value =
+                    minus(conjugated(entries[abreast - 1 - r]), sums[r]);
+                const complex_vec factor = scaled(value, own[r].re);
+                row.set(j + r, value);
+                result.set(j + r, factor);
+                pivot = hn::Sub(
+                    pivot, hn::MulAdd(factor.im, value.im, hn::Mul(factor.re, value.re)));
+                matched = minus(matched, product(factor, z[i + j + r]));
             }
-        }
-
-        const lane_array result = factors.from(i * width);
-        vec pivot = power;
-        for (size_t j = first; j < band; ++j) {
-            const lane_array earlier = factors.from((i + j - band) * width);
-            const complex_vec value =
-                minus(row[j],
-                      inner_product(
-                          earlier.from(band + first - j), row.from(first), j - first));
-            const complex_vec factor = scaled(value, earlier[band].re);
-            row.set(j, value);
-            result.set(j, factor);
-            pivot = hn::NegMulAdd(
-                factor.im, value.im, hn::NegMulAdd(factor.re, value.re, pivot));
-            matched = subtract_product(matched, factor, z[i + j - band]);
         }
         // No pivot is below the loading, but for rounding.
         pivot = hn::Max(pivot, splat(system.loading[i * system.step]));
         result.set(band, { hn::Div(splat(1.0F), pivot), hn::Zero(df) });
-        z.set(i, matched);
+        z.set(i + band, matched);
     }
 }
 
 /*!
  * Takahashi's recursion: within the band, each row of the inverse follows from the rows
- * below it. `window` holds those as a ring in both directions.
+ * below it. `inverse` holds those with their diagonal at `band`. Returns this diagonal.
  */
 HWY_INLINE vec invert_row(lane_array column,
-                          size_t reach,
-                          size_t slot,
-                          size_t width,
+                          size_t band,
                           vec inverse_pivot,
-                          lane_array window)
+                          const row_ring& inverse)
 {
-    // Each row is stored twice over, so that its entries follow each other from any slot.
-    const auto set = [&](size_t r, size_t c, complex_vec value) HWY_ATTR {
-        window.set(2 * r * width + c, value);
-        window.set(2 * r * width + c + width, value);
-    };
     vec diagonal = inverse_pivot;
-    for (size_t j = 0; j < reach; ++j) {
-        const size_t other = slot + 1 + j - (slot + 1 + j < width ? 0 : width);
-        const complex_vec value = minus(
-            complex_zero(),
-            inner_product(column, window.from(2 * other * width + slot + 1), reach));
-        set(other, slot, value);
-        set(slot, other, conjugated(value));
-        diagonal = hn::NegMulAdd(value.im,
-                                 hn::Neg(column[j].im),
-                                 hn::NegMulAdd(value.re, column[j].re, diagonal));
+    for (size_t j = 0; j < band; j += abreast) {
+        // The inverse is Hermitian, so the conjugate of a row is a column.
+        four_sums sums = zero_sums();
+        for (size_t k = 0; k < band; ++k) {
+            add_four(sums,
+                     inverse.row(j + 1).from(band + k - j),
+                     inverse.pitch - 1,
+                     conjugated(column[k]));
+        }
+#pragma GCC unroll 4
+        for (size_t r = 0; r < abreast; ++r) {
+            const size_t age = j + r + 1;
+            const complex_vec value = minus(complex_zero(), sums[r]);
+            inverse.set(0, band + age, value);
+            inverse.set(age, band - age, conjugated(value));
+            diagonal = hn::Sub(diagonal, product(value, column[j + r]).re);
+        }
     }
-    set(slot, slot, { diagonal, hn::Zero(df) });
+    inverse.set(0, band, { diagonal, hn::Zero(df) });
     return diagonal;
 }
 
@@ -148,27 +191,36 @@ void solve_banded(
 {
     const size_t band = system.band();
     const size_t width = band + 1;
+    const size_t padded_rows = system.count + 2 * band;
     const lane_array factors{ scratch };
-    const lane_array x = factors.from(system.count * width);
-    const lane_array column = x.from(system.count);
+    const lane_array x = factors.from(padded_rows * width);
+    const lane_array column = x.from(padded_rows);
+    for (const size_t first : { size_t{ 0 }, band + system.count }) {
+        factors.from(first * width).clear(band * width);
+        x.from(first).clear(band);
+    }
     factorize(system, n, factors, x, column);
-    for (size_t i = system.count; i-- > 0;) {
-        const size_t reach = std::min(system.count - 1 - i, band);
-        for (size_t j = 0; j < reach; ++j) {
-            column.set(j, factors[(i + 1 + j) * width + band - 1 - j]);
-        }
+
+    row_ring inverse{ column.from(width), width, 2 * band + 1 };
+    if (diagonal != nullptr) {
+        inverse.clear();
+    }
+    for (size_t i = system.count + band; i-- > band; inverse.advance()) {
         const vec inverse_pivot = factors[i * width + band].re;
-        const complex_vec value = minus(scaled(x[i], inverse_pivot),
-                                        inner_product(column, x.from(i + 1), reach));
-        x.set(i, value);
-        store_planar(value,
-                     system.solution + i * system.step * 2 * system.stride + n,
-                     system.stride);
+        complex_vec near = complex_zero();
+        complex_vec far = complex_zero();
+        for (size_t j = 0; j < band; j += 2) {
+            column.set(j, factors[(i + 1 + j) * width + band - 1 - j]);
+            column.set(j + 1, factors[(i + 2 + j) * width + band - 2 - j]);
+            near = add_matched(near, column[j], x[i + 1 + j]);
+            far = add_matched(far, column[j + 1], x[i + 2 + j]);
+        }
+        x.set(i, minus(scaled(x[i], inverse_pivot), plus(near, far)));
+        const size_t m = (i - band) * system.step;
+        store_planar(x[i], system.solution + m * 2 * system.stride + n, system.stride);
         if (diagonal != nullptr) {
-            diagonal[i * system.step] += sum_of(keep_up_to(
-                invert_row(
-                    column, reach, i % width, width, inverse_pivot, column.from(width)),
-                blocks));
+            diagonal[m] += sum_of(
+                keep_up_to(invert_row(column, band, inverse_pivot, inverse), blocks));
         }
     }
 }

@@ -129,12 +129,17 @@ struct banded_system {
     float* solution;
     size_t stride; //!< from the real parts of a row to the imaginary
 
-    size_t band() const { return lags[taps->taps - 1]; }
+    static constexpr size_t band_unit = 4;
+
+    size_t band() const
+    {
+        return (lags[taps->taps - 1] + band_unit - 1) / band_unit * band_unit;
+    }
     size_t scratch_floats() const
     {
         const size_t width = band() + 1;
         return 2 * chunk *
-               ((count + 1) * (width + 1) + width * (2 * width + taps->taps + 1));
+               ((count + 2 * width) * (width + 1) + 4 * width * (width + band_unit));
     }
 };
 

@@ -38,6 +38,38 @@ def test_256_qam_has_no_floor():
     assert sim.sweep(sim.preset("paper", 256), [45], 100)[0].ber < 1e-6
 
 
+def few_paths(frame, generator, count, is_fractional):
+    """Equal paths at least a sample apart, two of them at ±15% of the block rate."""
+    delays = generator.choice(np.arange(4, frame.null_rows - 6, 2), count, replace=False)
+    delays = delays + is_fractional * generator.random(count)
+    dopplers = np.array([1, -1, generator.uniform(-1, 1)]) * 0.15 * frame.doppler_bins
+    gains = np.exp(2j * np.pi * generator.random(count)) / count**0.5
+    return [otfs.path(*path) for path in zip(gains, delays, dopplers)]
+
+
+@pytest.mark.parametrize("qam, snr_db", [(16, 32), (64, 38), (256, 44)])
+@pytest.mark.parametrize("geometry, frames", [((512, 128, 32), 4), ((96, 64, 16), 32),
+                                              ((75, 37, 24), 60)])
+def test_two_or_three_equal_paths_leave_no_floor(geometry, frames, qam, snr_db):
+    frame, generator = otfs.frame_config(*geometry, qam), np.random.default_rng(qam)
+    detector, noise_var, errors = otfs.detector(frame), 10 ** (-snr_db / 10), 0
+    for index in range(frames):
+        paths = few_paths(frame, generator, 2 + index % 2, index // 2 % 2)
+        bits = random_bits(frame.bits, index)
+        clean = otfs.apply_channel(frame, otfs.modulate(frame, otfs.map_bits(frame, bits)), paths)
+        found = detector.detect(noisy(clean, noise_var, index), paths, noise_var)
+        errors += np.sum(otfs.demap_symbols(frame, found.symbols) != bits)
+    assert errors < 1e-5 * frames * frame.bits
+
+
+@pytest.mark.parametrize("qam, code_rate, snr_db", [(64, "2/3", (26, 34, 50)),
+                                                    (256, "3/4", (34, 42, 60))])
+def test_between_two_masts_more_snr_loses_no_coded_frame(qam, code_rate, snr_db):
+    masts = otfs.channel_config(paths=[otfs.path(HALF, 0, 14.2), otfs.path(HALF, 18, -14.2)])
+    setup = sim.link(otfs.frame_config(512, 128, 32, qam), masts, code_rate=code_rate)
+    assert [point.fer for point in sim.sweep(setup, snr_db, 2)] == [0, 0, 0]
+
+
 def frames_of(frame, snr_db, count):
     for index in range(count):
         bits = random_bits(frame.bits, index)
@@ -57,7 +89,7 @@ def test_a_wrong_noise_variance_costs_little(qam, snr_db):
         return sum(np.sum(otfs.demap_symbols(frame, detector.detect(rx, paths, noise_var).symbols)
                           != bits) for bits, paths, rx in frames)
 
-    assert max(errors(4), errors(0.25), errors(0)) < 2 * errors(1)
+    assert max(errors(4), errors(0.25), errors(0)) < 1.5 * errors(1)
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "soft_rake", "rake", "mpa", "ofdm"])

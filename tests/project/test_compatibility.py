@@ -128,7 +128,8 @@ def check_points(points, stored_points):
         assert stored.keys() <= point.keys()
         for key, value in stored.items():
             if f"{key}_low" in stored:
-                assert stored[f"{key}_low"] <= point[key] <= stored[f"{key}_high"], key
+                # A later receiver may do better, but not so much that it is another experiment.
+                assert stored[f"{key}_low"] / 2 <= point[key] <= stored[f"{key}_high"], key
             elif not key.startswith(MEASURED):
                 assert point[key] == value, key
 

@@ -91,6 +91,23 @@ void run_toeplitz(const kernel_table& k, arrays& v)
     k.solve_toeplitz(v.a.data(), v.x.data(), v.y.data(), 12);
 }
 
+void run_banded(const kernel_table& k, arrays& v)
+{
+    const std::vector<tap_row> taps(6, taps_of(v));
+    constexpr std::array<size_t, 3> lags = { 0, 1, 4 };
+    const banded_system system{ taps.data(),       lags.data(),       1,
+                                taps.size(),       v.positive.data(), v.b.data(),
+                                v.positive.data(), v.x.data(),        wide };
+    aligned_vector<float> scratch(system.scratch_floats());
+    for (size_t n = 0; n < wide; n += k.vector_floats) {
+        k.solve_banded(system,
+                       n,
+                       std::min(k.vector_floats, odd - std::min(n, odd)),
+                       v.y.data(),
+                       scratch.data());
+    }
+}
+
 void run_messages(const kernel_table& k, arrays& v)
 {
     aligned_vector<float> messages(6 * wide);
@@ -166,6 +183,7 @@ std::vector<check> checks()
               }),
         check("LDPC layers", run_ldpc_layers),
         check("solve_toeplitz", run_toeplitz),
+        check("solve_banded", run_banded),
         check("pass_messages", run_messages),
     };
 }

@@ -92,8 +92,8 @@ push_samples(shared_receiver& self, const py::object& samples, bool wait)
         if (first > 0) {
             check_signals();
         }
-        const dense_array<gr_complex> part(
-            py::object(row[py::slice(first, first + piece, 1)]));
+        const py::object slice = row[py::slice(first, first + piece, 1)];
+        const dense_array<gr_complex> part(slice);
         first += piece;
         const bool waits = wait && first >= all.size();
         try {
