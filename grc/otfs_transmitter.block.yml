@@ -73,7 +73,7 @@ documentation: |-
 
   Constellation and Code Rate can change while the flowgraph runs. The receiver reads them from each burst's header.
 
-  Back-off: how far the RMS level lies below full scale. At 14 dB nothing clips. With less, peaks are limited to full scale.
+  Back-off: how far the RMS level lies below full scale. At 14 dB nothing clips. With less, the peaks are cancelled without widening the spectrum. That costs about half a decibel of SNR at 6 dB for 4-QAM, and at 8 dB for 256-QAM.
 
   Length Tag Key: the name of the tag that gives each burst's length. If it is empty, bursts carry tx_sob and tx_eob instead, which suits a USRP Sink best: with a length tag, that block gives a burst without a time the time of the last one. Leave a Soapy Sink's own length tag empty, since GNU Radio 3.10.5 drops bursts with one.
 
