@@ -38,7 +38,7 @@ def recorded(name: str) -> Samples:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=float, default=1e9, help="of each kind")
-    parser.add_argument("recordings", nargs="*", help="of other signals, which are played in a loop")
+    parser.add_argument("recordings", nargs="*", help="of other signals, to play in a loop")
     options = parser.parse_args()
     # Each is added to new noise, from a new place in it.
     others: dict[str, Callable[[], Samples]] = {

@@ -9,7 +9,7 @@ namespace {
 constexpr double no_snr_db = -300;
 // A burst within this of Shannon's limit for its mode is slow to decode in any case.
 constexpr double doubtful_margin_db = 8;
-// Pulses may miss every pilot, and the SNR then stays as it was but for chance.
+// A keyed signal may miss every pilot, and the SNR then stays as it was but for chance.
 constexpr double snr_scatter_db = 0.5;
 
 } // namespace
@@ -79,17 +79,18 @@ void burst_reader::cancel_interference(double plain_snr_db)
 {
     constexpr size_t margin = burst_aligner::margin;
     d_scratch = received();
-    bool has_channel = plain_snr_db > no_snr_db;
+    bool is_estimated = plain_snr_db > no_snr_db;
     if (canceller.cancel(&d_scratch[margin])) {
         std::copy_n(&d_scratch[margin], body.size(), body.begin());
         const double snr_db = estimate();
-        has_channel = snr_db > std::max(plain_snr_db - snr_scatter_db, no_snr_db);
         d_cancelled_db = snr_db - plain_snr_db;
+        is_estimated =
+            snr_db > no_snr_db && (d_cancelled_db > -snr_scatter_db || !canceller.peak());
     }
-    if (!has_channel) {
-        canceller.clear();
+    if (!is_estimated) {
         std::copy_n(&d_received[margin], body.size(), body.begin());
-        estimator.estimate(body);
+        canceller.withdraw_notches(body.data());
+        estimator.estimate(body, canceller.pulses().excess());
     }
     noise_var = estimator.noise_var() * canceller.measure_colour(body.data());
 }

@@ -11,8 +11,8 @@ namespace gr::otfs {
 /*!
  * The first pass over a burst: from its samples to its body, its channel and its header.
  *
- * It cancels interference only where there is a sign of any, and keeps that result only
- * if the pilots then show a better SNR, since a notch may have hit our own fading peak.
+ * It cancels interference only where there is a sign of any, and keeps its notches only
+ * if the pilots then show a better SNR, since one may have hit our own fading peak.
  */
 class burst_reader
 {

@@ -67,6 +67,12 @@ bool interference_canceller::cancel(gr_complex* body)
     return separate({ body, body + count }, body, false);
 }
 
+void interference_canceller::withdraw_notches(const gr_complex* body)
+{
+    forget_notches();
+    d_pulses.find(body);
+}
+
 void interference_canceller::apply(gr_complex* residual) const
 {
     if (!d_removed.empty()) {

@@ -35,6 +35,8 @@ public:
      * side, and finds pulses. Returns whether it found either.
      */
     bool cancel(gr_complex* body);
+    //! Forgets the narrow signals, and looks at the body as it was for pulses alone.
+    void withdraw_notches(const gr_complex* body);
     //! Subtracts the same narrow signals from what a model leaves of that body.
     void apply(gr_complex* residual) const;
     //! Looks again at a residual that apply() was given.

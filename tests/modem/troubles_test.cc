@@ -28,8 +28,8 @@ class troubles_test : public CppUnit::TestFixture
 
     static signal sent(const modem_config& modem, double backoff_db, dice& random)
     {
-        const std::vector packets(bursts,
-                                  std::vector<uint8_t>(modem.payload_bytes(16), 7));
+        const std::vector packets(
+            bursts, std::vector<uint8_t>(modem.payload_bytes(16, "1/2"), 7));
         return random.noisy(transmit(modem, packets, { 16, "1/2", backoff_db }), 1e-4);
     }
 
