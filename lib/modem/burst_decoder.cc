@@ -164,8 +164,8 @@ void burst_decoder::run_second_passes(int limit, decoding_job& job)
 
 const std::vector<gr_complex>& burst_decoder::payload_samples()
 {
-    d_samples.assign(d_reader.body.end() - d_layout.modem.frame().samples(),
-                     d_reader.body.end());
+    const gr_complex* body = d_reader.body.data();
+    d_samples.assign(body + d_layout.header_blocks * d_layout.rows, body + d_layout.body);
     return d_samples;
 }
 

@@ -66,8 +66,8 @@ sample_span preamble_check::without_pulses(sample_span stream, double middle)
     }
     // The search may be off by half a part, and silence may lie beyond either end.
     std::vector<float> ranked(
-        energies.begin() + std::min(d_part / 2 / pulse_group, energies.size() - 1),
-        energies.begin() + std::min(5 * d_part / 2 / pulse_group, energies.size()));
+        energies.data() + std::min(d_part / 2 / pulse_group, energies.size() - 1),
+        energies.data() + std::min(5 * d_part / 2 / pulse_group, energies.size()));
     const float limit = pulse_level * quantile_of(ranked, 0.2);
     d_samples.assign(stream.samples, stream.samples + stream.count);
     for (size_t i = 0; i < energies.size(); ++i) {

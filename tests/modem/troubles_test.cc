@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Every cure at random geometries, also for the sanitizers to watch.
+#include "modem/burst_decoder.h"
 #include "support.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
@@ -12,6 +13,7 @@ class troubles_test : public CppUnit::TestFixture
     CPPUNIT_TEST_SUITE(troubles_test);
     CPPUNIT_TEST(any_geometry_survives_a_tone_pulses_and_a_cheap_radio);
     CPPUNIT_TEST(wild_samples_cost_only_their_own_bursts);
+    CPPUNIT_TEST(a_hurried_burst_gets_no_second_pass);
     CPPUNIT_TEST_SUITE_END();
 
     static constexpr size_t bursts = 3;
@@ -78,6 +80,26 @@ class troubles_test : public CppUnit::TestFixture
                 CPPUNIT_ASSERT(!found.interference ||
                                std::isfinite(found.interference->level_dbfs));
             }
+        }
+    }
+
+    void a_hurried_burst_gets_no_second_pass()
+    {
+        const modem_config modem("low_latency");
+        signal samples = dice(3).noisy(transmit(modem, { { 7 } }, { 256, "5/6" }), 1e-5);
+        for (gr_complex& sample : samples) {
+            sample += 0.12F * std::conj(sample);
+        }
+        decoding_job job;
+        acquisition search(modem, {}, {}, [&](found_burst& burst) { job.burst = burst; });
+        search.push(samples.data(), samples.size());
+        for (const bool is_hurried : { true, false }) {
+            job.result = {};
+            job.header = {};
+            job.is_hurried = is_hurried;
+            burst_decoder(modem).decode(job);
+            CPPUNIT_ASSERT_EQUAL(256, job.result.metadata.qam);
+            CPPUNIT_ASSERT_EQUAL(!is_hurried, job.result.fault.empty());
         }
     }
 };
