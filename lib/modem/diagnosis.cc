@@ -6,9 +6,11 @@ namespace {
 
 // Troubles below these harm no mode, and are not reported.
 constexpr double least_interference = 1e-3; // of the signal's power, over the whole burst
-constexpr double least_pulse = 0.25;        // the same, while it is on
+constexpr double least_pulse = 2;           // the same, while it is on
 constexpr double least_image = 1e-4;        // the same; it is 0.1 dB and 1 degree
-constexpr double least_linewidth = 1e-6;    // of the symbol rate
+constexpr double least_phase_noise = 2e-4;
+constexpr double notable_over_noise = 0.2;
+constexpr double phase_over_amplitude = 3;
 constexpr double least_distortion = 1e-3;
 constexpr double plain_pulse_dbc = 10;
 constexpr double plain_cancelled_db = 3;
@@ -120,10 +122,15 @@ trouble_report diagnose(const burst_layout& layout,
         report.tx_iq =
             imbalance_of((1 + std::norm(b) - 2.0 * b) / (1 - std::norm(b)), false);
     }
-    const double linewidth =
-        pass.phase().step_variance / second_pass::phase_symbols / two_pi;
-    if (linewidth > least_linewidth) {
-        report.phase_noise_hz = linewidth * layout.modem.symbol_rate();
+    const double signal = reader.estimator.power();
+    const double step = pass.phase().step_variance / second_pass::phase_symbols;
+    // What a walk leaves between two pilots, if nothing follows it.
+    const double untracked = signal * step * static_cast<double>(layout.rows) / 6;
+    if (untracked >
+            std::max(least_phase_noise * signal, notable_over_noise * pass.noise_var()) &&
+        pass.phase().step_variance >
+            phase_over_amplitude * pass.amplitude_step_variance()) {
+        report.phase_noise_hz = step / two_pi * layout.modem.symbol_rate();
     }
     if (const float gain = reader.estimator.pilot_gain(); gain < 1) {
         report.compression_db = -2 * decibels(gain);
@@ -135,7 +142,6 @@ trouble_report diagnose(const burst_layout& layout,
     // Noise is as strong in the null rows as in the others. Distortion is not.
     const double distortion =
         known_blocks == 0 ? 0 : pass.remaining_error(known_blocks) - pass.noise_var();
-    const double signal = reader.estimator.power();
     if (distortion >
         std::max(least_distortion * signal, distortion_over_noise * pass.noise_var())) {
         report.snr_limit_db = decibels(signal / distortion);

@@ -73,9 +73,8 @@ void second_pass::measure(const std::optional<frame_header>& header,
     d_noise_var *= canceller.measure_colour(d_residual.data());
 }
 
-// The taps were fitted to the pilots and took in their image, so for the images, the null
-// rows must not count for more than the others.
-void second_pass::weigh_symbols(const pulse_finder& pulses, bool rows_count_alike)
+// The taps were fitted to the pilots and took in their image, so images skip those rows.
+void second_pass::weigh_symbols(const pulse_finder& pulses, bool skips_pilots)
 {
     const size_t count = d_layout.body;
     const std::vector<float>& excess = pulses.excess();
@@ -97,8 +96,9 @@ void second_pass::weigh_symbols(const pulse_finder& pulses, bool rows_count_alik
     d_noise_var = std::max(static_cast<float>(energies[1] / counts[1]), least_residual);
     d_data_error = std::max(static_cast<float>(energies[0] / counts[0]), d_noise_var);
     each_symbol([&](size_t i, bool is_null, float pulse) {
-        d_weights[i] =
-            1 / ((is_null && !rows_count_alike ? d_noise_var : d_data_error) + pulse);
+        d_weights[i] = is_null && skips_pilots
+                           ? 0
+                           : 1 / ((is_null ? d_noise_var : d_data_error) + pulse);
     });
 }
 
@@ -121,20 +121,37 @@ void second_pass::fit(const std::vector<gr_complex>& term, image_share& image)
     image = { share, 1 / information };
 }
 
-void second_pass::follow_phase()
+//! How far each group of symbols lies from the model, in the direction `along` of it.
+std::vector<phase_reading> second_pass::read_errors(gr_complex along) const
 {
     std::vector<phase_reading> readings((d_layout.body - 1) / phase_symbols + 1);
-    for (size_t i = 0; i < d_layout.body; ++i) {
-        phase_reading& reading = readings[i / phase_symbols];
-        reading.radians +=
-            2 * d_weights[i] * std::imag(d_residual[i] * std::conj(d_expected[i]));
-        reading.information += 2 * d_weights[i] * std::norm(d_expected[i]);
+    for (size_t group = 0; group < readings.size(); ++group) {
+        gr_complex error = 0;
+        float information = 0;
+        for (size_t i = group * phase_symbols;
+             i < std::min((group + 1) * phase_symbols, d_layout.body);
+             ++i) {
+            error += 2 * d_weights[i] * d_residual[i] * std::conj(d_expected[i]);
+            information += 2 * d_weights[i] * std::norm(d_expected[i]);
+        }
+        readings[group] = { std::real(error * std::conj(along)) / (information + 1e-9F),
+                            information };
     }
+    return readings;
+}
+
+double second_pass::amplitude_step_variance() const
+{
+    return track_phase(read_errors(1)).step_variance;
+}
+
+void second_pass::follow_phase()
+{
+    std::vector<phase_reading> readings = read_errors({ 0, 1 });
     std::vector<float> change = std::move(d_phase.radians);
     change.resize(readings.size());
     for (size_t i = 0; i < readings.size(); ++i) {
-        readings[i].radians =
-            change[i] + readings[i].radians / (readings[i].information + 1e-9F);
+        readings[i].radians += change[i];
     }
     d_phase = track_phase(readings);
     for (size_t i = 0; i < change.size(); ++i) {

@@ -51,10 +51,13 @@ public:
     const image_share& rx_image() const { return d_rx_image; }
     const image_share& tx_image() const { return d_tx_image; }
     const phase_walk& phase() const { return d_phase; }
+    //! As that of phase(). Errors in the taps move both alike, and phase noise does not.
+    double amplitude_step_variance() const;
 
 private:
-    void weigh_symbols(const pulse_finder& pulses, bool rows_count_alike);
+    void weigh_symbols(const pulse_finder& pulses, bool skips_pilots);
     void fit(const std::vector<gr_complex>& term, image_share& image);
+    std::vector<phase_reading> read_errors(gr_complex along) const;
     void follow_phase();
     void turn_back(const std::vector<float>& radians,
                    std::vector<gr_complex>& values) const;

@@ -51,6 +51,6 @@ def troubles_of(value: Lookup) -> list[trouble]:
         distortion.append(f"SNR capped at {db:.0f} dB")
     if distortion:
         found.append(trouble("Distortion", ", ".join(distortion),
-                             "an amplifier is likely compressed; lower the transmit gain, or "
-                             "raise --backoff-db"))
+                             "lower the transmit gain or raise --backoff-db, since an amplifier "
+                             "is likely compressed; Doppler near the limit caps the SNR too"))
     return [each for each in found if each]

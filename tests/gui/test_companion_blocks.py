@@ -123,6 +123,21 @@ def test_the_view_puts_a_path_at_its_delay_and_doppler():
     assert place == pytest.approx((-8 * 7.68e6 / 65536, 10 / 7.68))
 
 
+def test_the_panel_names_the_troubles_that_a_receiver_reports():
+    samples = otfs.transmit(otfs.modem_config(), [b"x"])
+    samples += np.exp(0.2j * np.pi * np.arange(len(samples))).astype("c8")
+    receiver, panel, graph = otfs.receiver(), gui.link_statistics(), gr.top_block()
+    graph.connect(blocks.vector_source_c(samples.tolist(), True), receiver)
+    graph.msg_connect(receiver, "status", panel, "status")
+    graph.start()
+    show_until(lambda: panel._drawn is not None)
+    graph.stop()
+    graph.wait()
+    assert panel._fields["Interference"].text() == "a tone at +384 kHz, +14 dBc"
+    assert "frequency" in panel._fields["Interference"].toolTip()
+    assert panel._fields["Phase noise"].text() == "–"
+
+
 def test_the_views_outlive_bad_messages():
     for view in (gui.delay_doppler_view(), gui.link_statistics()):
         for message in (pmt.PMT_T, pmt.to_pmt({"response": "?", "snr_db": "?"})):

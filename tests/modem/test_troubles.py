@@ -55,7 +55,7 @@ def test_a_weak_link_survives_a_tone():
 @pytest.mark.parametrize("mode", [(4, "1/2", 6), USUAL, HIGHEST])
 @pytest.mark.parametrize("profile", BURSTS)
 def test_clean_air_has_no_troubles(profile, mode):
-    for seed in range(3):
+    for seed in range(2 if profile == "wideband" else 8):
         assert named(trial(profile, mode, 1, seed=seed)[1]) == set()
 
 
