@@ -69,6 +69,30 @@ def test_ofdm_suffers_the_interference_that_theory_gives():
     assert np.mean(abs(errors) ** 2) == pytest.approx((1 - kept) / kept, rel=0.05)
 
 
+@pytest.mark.parametrize("doppler", [1.0, 3.0])
+def test_ofdm_llrs_count_the_interference_on_each_subcarrier(doppler):
+    # The first two paths move together, so their interference has notches across the band.
+    frame = otfs.frame_config(128, 32, 8)
+    paths = [otfs.path(0.5, 0, doppler), otfs.path(0.5j, 3, doppler), otfs.path(0.7, 7, 0)]
+    detector = otfs.detector(frame, "ofdm", llrs=True)
+    noise_var = 1e-4
+    squared_errors, claimed = [], []
+    for seed in range(200):
+        symbols = random_symbols(frame, seed)
+        rx = otfs.apply_channel(frame, otfs.modulate(frame, symbols, "ofdm"), paths)
+        result = detector.detect(noisy(rx, noise_var, seed), paths, noise_var)
+        squared_errors.append(abs(result.estimates - symbols).ravel() ** 2)
+        # A 4-QAM LLR is sqrt(8) times the estimate over its variance, until it saturates.
+        llrs = result.llrs[::2]
+        usable = (abs(llrs) > 0.5) & (abs(llrs) < 60)
+        claimed.append(8**0.5 * result.estimates.real.ravel() / np.where(usable, llrs, np.nan))
+    cells = np.isfinite(claimed).any(axis=0)
+    variances = np.nanmean(np.array(claimed)[:, cells], axis=0)
+    ratios = np.mean(squared_errors, axis=0)[cells] / variances
+    assert len(ratios) > 100
+    assert 0.75 < np.quantile(ratios, 0.02) and np.quantile(ratios, 0.98) < 1.3
+
+
 def test_the_bound_is_the_awgn_rate_at_each_frames_power():
     setup = sim.preset("paper", detector="bound")
     powers = np.array([sum(abs(p.gain) ** 2
