@@ -13,6 +13,7 @@ struct error_model {
     float gain = 1;
     float variance = 0;
     const float* weights = nullptr; //!< for each float of the estimates; null for all 1
+    int16_t llr_limit = max_llr;    //!< lower if large errors are not as rare as Gaussian
 };
 
 //! An iterative detector. Each step leaves its estimates in the workspace's result.

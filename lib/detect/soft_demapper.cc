@@ -6,6 +6,14 @@
 #include <algorithm>
 
 namespace gr::otfs {
+namespace {
+
+// Wrong decisions that confirm each other leave a few large errors among many small ones.
+// However large its Gaussian LLR, a rake's bit is wrong up to about once in e^10, and the
+// parity checks must be able to overrule it. Limits of 10 and 15 lose as many frames.
+constexpr int16_t rehearsed_llr_limit = 10 * llr_per_nat;
+
+} // namespace
 
 soft_demapper::soft_demapper(const frame_config& frame)
     : d_planes(frame.bits_per_symbol() / 2),
@@ -64,7 +72,9 @@ error_model soft_demapper::rehearse(const detection_loop& loop,
         (estimate_energy + known_energy - error_energy) / (2 * known_energy);
     const double unexplained = error_energy - (1 - gain) * (1 - gain) * known_energy;
     return { static_cast<float>(gain),
-             static_cast<float>(unexplained / static_cast<double>(frame.symbols())) };
+             static_cast<float>(unexplained / static_cast<double>(frame.symbols())),
+             nullptr,
+             rehearsed_llr_limit };
 }
 
 void soft_demapper::demap(const workspace& work, const error_model& errors)
@@ -88,6 +98,14 @@ void soft_demapper::demap(const workspace& work, const error_model& errors)
                        1 / gain,
                        variance / (gain * gain),
                        { d_llrs.data(), d_stride, d_planes });
+    if (errors.llr_limit < max_llr) {
+        std::transform(d_llrs.begin(),
+                       d_llrs.end(),
+                       d_llrs.begin(),
+                       [limit = errors.llr_limit](int16_t llr) {
+                           return std::clamp(llr, static_cast<int16_t>(-limit), limit);
+                       });
+    }
 }
 
 size_t soft_demapper::index_of(size_t bit) const

@@ -140,8 +140,10 @@ error_model turbo_decoder::eased(const error_model& first, size_t failed) const
         static_cast<float>(failed) / static_cast<float>(layout.words());
     const auto noise =
         static_cast<float>(loop.work.noise_var / loop.work.taps.mean_power());
-    return { 1 + fraction * (first.gain - 1),
-             noise + fraction * (first.variance - noise) };
+    error_model errors = first;
+    errors.gain = 1 + fraction * (first.gain - 1);
+    errors.variance = noise + fraction * (first.variance - noise);
+    return errors;
 }
 
 //! Decodes the words that have not passed yet, and returns how many still fail.

@@ -53,6 +53,24 @@ def test_turbo_iterations_pay_and_soft_feedback_pays_more():
     assert word_errors("auto") < word_errors("turbo_rake") < 0.8 * coded
 
 
+def test_the_code_overrules_the_rakes_confident_errors():
+    # Without an initial estimate, only the LLRs can be at fault.
+    channel = otfs.channel_config("paper", doppler_hz=3750)
+    setup = sim.link(otfs.frame_config(256, 32, 20, 16), channel, "rake", init="zero",
+                     code_rate="1/2")
+    assert [p.frame_errors for p in sim.sweep(setup, [22, 40, 60], 40)] == [0, 0, 0]
+
+
+@pytest.mark.parametrize("detector, rate", [
+    ("rake", "2/3"), ("turbo_rake", "3/4"), ("soft_rake", "3/4"),
+])
+def test_the_initial_estimate_loses_no_frames_when_the_noise_vanishes(detector, rate):
+    channel = otfs.channel_config("paper", doppler_hz=3750)
+    setup = sim.link(otfs.frame_config(256, 32, 20, 64), channel, detector, code_rate=rate,
+                     turbo=detector == "turbo_rake")
+    assert [p.frame_errors for p in sim.sweep(setup, [32, 60], 40)] == [0, 0]
+
+
 @pytest.mark.parametrize("algorithm, iterations", [
     ("rake", 0), ("rake", 1), ("rake", 5), ("soft_rake", 5), ("auto", 5), ("ofdm", 0),
 ])
