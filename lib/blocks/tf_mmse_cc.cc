@@ -20,7 +20,7 @@ public:
           frame_block_impl(frame.symbols(), length_tag_key),
           d_channel(frame, paths, noise_var),
           d_work(frame),
-          d_estimate(frame, ideal_pulses ? "tf_mmse_ideal" : "tf_mmse"),
+          d_estimate(frame, ideal_pulses ? "tf_mmse_ideal" : "tf_mmse", false),
           d_samples(frame.samples())
     {
         gather_into(d_samples);

@@ -6,32 +6,6 @@
 #include <algorithm>
 
 namespace gr::otfs {
-namespace {
-
-// Of the inter-carrier interference. All of it would bias the estimates, which are sliced
-// as they are. On the paper's channel an eighth acts only above about 27 dB.
-constexpr float interference_share = 0.125F;
-
-/*!
- * The least noise variance that the one-tap filter assumes. The filter misses the taps'
- * change within a block, and without noise it would amplify that error in every notch.
- */
-float least_filter_noise(const workspace& work)
-{
-    const tap_row first = work.taps.row(0);
-    const tap_row last = work.taps.row(work.rows - 1);
-    float change = 0;
-    for (size_t tap = 0; tap < first.taps; ++tap) {
-        for (size_t n = 0; n < work.columns; ++n) {
-            change +=
-                std::norm(tap_table::gain(last, tap, n) - tap_table::gain(first, tap, n));
-        }
-    }
-    // A straight line's variance is a twelfth of its squared change.
-    return interference_share * change / 12 / static_cast<float>(work.columns);
-}
-
-} // namespace
 
 std::optional<size_t> initial_estimate::channel_row(const frame_config& frame,
                                                     const std::string& init)
@@ -44,7 +18,10 @@ std::optional<size_t> initial_estimate::channel_row(const frame_config& frame,
                                            { "zero", std::nullopt } });
 }
 
-initial_estimate::initial_estimate(const frame_config& frame, const std::string& init)
+initial_estimate::initial_estimate(const frame_config& frame,
+                                   const std::string& init,
+                                   bool feeds_decoder)
+    : d_feeds_decoder(feeds_decoder)
 {
     if (const std::optional<size_t> row = channel_row(frame, init)) {
         d_channel_row = *row;
@@ -76,8 +53,12 @@ void initial_estimate::make(workspace& work,
 void initial_estimate::filter(workspace& work, start_feedback feedback)
 {
     tf_filter& equalizer = d_filter.value();
-    equalizer.apply(
-        work, &d_channel_row, 1, std::max(work.noise_var, least_filter_noise(work)));
+    // Without noise, the filter would amplify the inter-carrier interference in every
+    // notch. Counting more of it than this would bias the estimates.
+    constexpr float counted_interference = 0.125F;
+    const float least =
+        d_feeds_decoder ? counted_interference * intercarrier_power(work) : 0;
+    equalizer.apply(work, &d_channel_row, 1, std::max(work.noise_var, least));
     for (size_t m = 0; m < work.rows; ++m) {
         equalizer.take_row(work, m);
         const symbol_row row = work.correct_row(m, 1);

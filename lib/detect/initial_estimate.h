@@ -13,7 +13,10 @@ enum class start_feedback { none, hard, soft };
 class initial_estimate
 {
 public:
-    initial_estimate(const frame_config& frame, const std::string& init);
+    //! \param feeds_decoder then it departs from the paper's filter at a high SNR
+    initial_estimate(const frame_config& frame,
+                     const std::string& init,
+                     bool feeds_decoder);
 
     //! The row whose channel `init` filters by, if it does. Refuses an unknown name.
     static std::optional<size_t> channel_row(const frame_config& frame,
@@ -23,6 +26,7 @@ public:
     void make(workspace& work, const gr_complex* initial, start_feedback feedback);
 
 private:
+    bool d_feeds_decoder;
     void filter(workspace& work, start_feedback feedback);
     size_t d_channel_row = 0;
     std::optional<tf_filter> d_filter;

@@ -17,8 +17,10 @@ constexpr float useful_turbo_step = 0.005F;
 constexpr float near_bound = 1.5F;
 constexpr float far_from_bound = 6;
 constexpr float crawling_step = 0.7F;
+constexpr float creeping_step = 0.9F;
 constexpr float honest_ratio = 0.3F; // the posteriors' variance over the estimates'
 constexpr float poor_model = 30;     // inter-carrier interference over noise
+constexpr float notable_interference = 0.3F; // the same; it costs about a decibel
 // Multiplications, which take about 25 ms on an AVX2 core. Past them, only a frame that
 // is coming right fast goes on.
 constexpr double exact_budget = 2e8;
@@ -27,28 +29,6 @@ constexpr float negligible_uncertainty = 0.1F; // symbols in the whole frame
 constexpr float max_variance_ratio = 0.95F;    // keeps the extrinsic means bounded
 constexpr float least_error_per_scatter = 1.2F;
 constexpr float tolerable_interference = 0.2F; // squared half-distances between levels
-
-//! The mean power by which a block's taps differ from those of its middle row. A one-tap
-//! filter sees it as inter-carrier interference.
-float intercarrier_power(const workspace& work)
-{
-    // Two Gauss points are exact while the taps move in straight lines.
-    const size_t middle = middle_row(work.frame);
-    const auto reach =
-        static_cast<size_t>(std::lround(static_cast<double>(middle) / std::sqrt(3.0)));
-    const tap_row centre = work.taps.row(middle);
-    float sum = 0;
-    for (const tap_row& row :
-         { work.taps.row(middle - reach), work.taps.row(middle + reach) }) {
-        for (size_t n = 0; n < work.columns; ++n) {
-            for (size_t tap = 0; tap < row.taps; ++tap) {
-                sum += std::norm(tap_table::gain(row, tap, n) -
-                                 tap_table::gain(centre, tap, n));
-            }
-        }
-    }
-    return sum / static_cast<float>(2 * work.columns);
-}
 
 //! The noise variances that agree with the null rows which no path reaches.
 std::pair<float, float> noise_var_range(const workspace& work)
@@ -127,7 +107,7 @@ bool iterated_mmse::iterate(workspace& work)
     float useful = d_has_decoder ? useful_turbo_step : useful_step;
     if (d_stage == stage::exact &&
         d_exact_cost + banded_filter::cost_of(work) > exact_budget) {
-        useful = useful_costly_step;
+        useful = d_has_decoder ? useful_step : useful_costly_step;
     }
     const bool has_stalled = !is_first_exact && d_estimate_var >= (1 - useful) * before;
     if (d_stage == stage::one_tap && needs_exact_stage(work, before, has_stalled)) {
@@ -158,9 +138,11 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
     if (work.damaged.samples != nullptr) {
         return has_stalled || is_crawling;
     }
-    // A code fails on noise alone most of the time, and then no filter helps.
-    if (!d_may_finish_with_rake && d_intercarrier_power < noise_var) {
-        return false;
+    // A code fails on noise alone most of the time, and then no filter helps. Otherwise
+    // it would creep on until its iterations run out.
+    if (!d_may_finish_with_rake) {
+        return d_intercarrier_power > notable_interference * noise_var &&
+               (is_crawling || d_estimate_var > creeping_step * before);
     }
     return is_crawling || (has_stalled && (over_bound > near_bound ||
                                            has_outliers(work, d_estimate_var)));

@@ -10,7 +10,7 @@
 namespace gr::otfs {
 
 rake::rake(const frame_config& frame, const detector_config& config)
-    : d_initial(frame, config.init),
+    : d_initial(frame, config.init, config.llrs),
       d_combining(choose<combining>("combining",
                                     config.combining,
                                     { { "mrc", combining::maximal_ratio },

@@ -15,7 +15,7 @@ constexpr double least_progress = 0.02;
 } // namespace
 
 soft_rake::soft_rake(const frame_config& frame, const detector_config& config)
-    : d_initial(frame, config.init), d_sweep(frame)
+    : d_initial(frame, config.init, config.llrs), d_sweep(frame)
 {
 }
 

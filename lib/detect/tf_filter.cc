@@ -8,6 +8,26 @@
 
 namespace gr::otfs {
 
+float intercarrier_power(const workspace& work)
+{
+    // Two Gauss points are exact while the taps move in straight lines.
+    const size_t middle = middle_row(work.frame);
+    const auto reach =
+        static_cast<size_t>(std::lround(static_cast<double>(middle) / std::sqrt(3.0)));
+    const tap_row centre = work.taps.row(middle);
+    float sum = 0;
+    for (const tap_row& row :
+         { work.taps.row(middle - reach), work.taps.row(middle + reach) }) {
+        for (size_t n = 0; n < work.columns; ++n) {
+            for (size_t tap = 0; tap < row.taps; ++tap) {
+                sum += std::norm(tap_table::gain(row, tap, n) -
+                                 tap_table::gain(centre, tap, n));
+            }
+        }
+    }
+    return sum / static_cast<float>(2 * work.columns);
+}
+
 tf_filter::tf_filter(const frame_config& frame)
     : d_size(frame.delay_bins()),
       d_spacing(skewed(2 * d_size) / 2),

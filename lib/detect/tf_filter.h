@@ -10,6 +10,10 @@ inline size_t middle_row(const frame_config& frame)
     return (frame.data_rows() - 1) / 2;
 }
 
+//! The mean power by which a block's taps differ from those of its middle row. A one-tap
+//! filter sees it as inter-carrier interference.
+float intercarrier_power(const workspace& work);
+
 /*!
  * The one-tap time-frequency MMSE filter of the paper's section III-A. The null rows make
  * each block's convolution circular, so a DFT of M samples diagonalises a channel that

@@ -4,8 +4,6 @@
 #include <gnuradio/otfs/channel_config.h>
 #include <gnuradio/otfs/detector.h>
 
-#include <map>
-
 namespace gr::otfs::test {
 
 class rake_test : public CppUnit::TestFixture
@@ -38,29 +36,6 @@ class rake_test : public CppUnit::TestFixture
                              noise_var);
     }
 
-    //! The variance of taps that move in straight lines from the first row to the last.
-    static double interference(const frame_config& frame, const std::vector<path>& paths)
-    {
-        double sum = 0;
-        for (int n = 0; n < frame.doppler_bins(); ++n) {
-            std::map<double, gr_complexd> changes;
-            for (const path& p : paths) {
-                const auto gain = [&](int m) {
-                    const double q = m + n * frame.delay_bins();
-                    return gr_complexd(p.gain) *
-                           std::polar(1.0,
-                                      2 * M_PI * p.doppler * q /
-                                          static_cast<double>(frame.samples()));
-                };
-                changes[p.delay] += gain(frame.data_rows() - 1) - gain(0);
-            }
-            for (const auto& [delay, change] : changes) {
-                sum += std::norm(change) / 12;
-            }
-        }
-        return sum / frame.doppler_bins();
-    }
-
     void decides_as_algorithm_1_with_dense_matrices()
     {
         dice random(5);
@@ -82,8 +57,7 @@ class rake_test : public CppUnit::TestFixture
             exact_signal decisions(frame.symbols());
             if (start != 0) {
                 const int row = start == 1 ? 0 : (frame.data_rows() - 1) / 2;
-                const exact_signal initial = paper.tf_mmse(
-                    grid, std::max(noise_var, interference(frame, paths) / 8), row);
+                const exact_signal initial = paper.tf_mmse(grid, noise_var, row);
                 detector alone(frame, sweeps(0, config.init.c_str()));
                 CPPUNIT_ASSERT_LESS(
                     1e-3,
