@@ -210,4 +210,4 @@ def test_a_fifo_without_a_writer_times_out(tmp_path):
 def test_the_default_channel_suits_the_default_profile(sent):
     words = ("channel", "--input", "air.cf32", "--output", "faded.cf32")
     assert "up to 1406 Hz" in run_otfs(*words).stderr
-    assert "past this profile's limit of 1406 Hz" in run_otfs(*words, "--speed-kmh", 500).stderr
+    assert "past this profile's limit of 2625 Hz" in run_otfs(*words, "--speed-kmh", 800).stderr

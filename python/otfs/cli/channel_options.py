@@ -14,6 +14,7 @@ SETTINGS = ("carrier_hz", "speed_kmh", "doppler_hz", "doppler_spectrum", "fracti
             "fractional_delay", "fading", "start_s")
 TRAJECTORIES = ("hst", "hst_sfn", "leo600")
 ONE_PATH = ("hst", "leo600")  # whose Doppler shift is a carrier offset to the modem
+USUAL_DOPPLER = 3 / 16  # of the block rate: about half the limit
 
 nanoseconds = values.quantity("300, 300ns or 1us", {"ns": 0, "us": 3, "\N{MICRO SIGN}s": 3})
 
@@ -83,15 +84,18 @@ def check_delays(channel: channel_config, modem: modem_config) -> None:
 
 
 def radio_channel_of(arguments: argparse.Namespace, modem: modem_config) -> channel_config:
-    """A fading model's default motion stays within the profile's limit; any other may pass it."""
+    """A fading model's default motion suits the profile; any other may pass its limit."""
     settings = {"sample_rate": modem.sample_rate, "fractional_delay": True}
     channel = channel_of(arguments, "eva", **settings)
     check_delays(channel, modem)
-    limit = modem.max_carrier_offset_hz if channel.profile in ONE_PATH else modem.max_doppler_hz
-    if channel.doppler_hz <= limit or channel.profile in ("awgn", "paths"):
+    if channel.profile in ("awgn", "paths"):
         return channel
+    usual_hz = USUAL_DOPPLER * modem.symbol_rate / modem.delay_bins
     is_default = arguments.doppler_hz is None and arguments.speed_kmh is None
-    if is_default and channel.profile not in TRAJECTORIES:
-        return channel_of(arguments, "eva", doppler_hz=limit, **settings)
+    if is_default and channel.profile not in TRAJECTORIES and channel.doppler_hz > usual_hz:
+        return channel_of(arguments, "eva", doppler_hz=usual_hz, **settings)
+    limit = modem.max_carrier_offset_hz if channel.profile in ONE_PATH else modem.max_doppler_hz
+    if channel.doppler_hz <= limit:
+        return channel
     say(f"A Doppler of {channel.doppler_hz:.0f} Hz is past this profile's limit of {limit:.0f} Hz")
     return channel
