@@ -35,6 +35,10 @@ inputs:
   dtype: complex
 
 outputs:
+- label: symbols
+  domain: stream
+  dtype: complex
+  optional: true
 - domain: message
   id: pdus
   optional: true
@@ -60,6 +64,8 @@ documentation: |-
   Turns a radio's samples, at any level, into packets. It finds the timing, the offsets and the channel by itself, and has no threshold to set.
 
   The port "pdus" gives each packet whose CRC is correct. Its metadata includes snr_db, carrier_offset_hz, iterations and sequence, and rx_time if the radio has a clock. The port "status" gives a report on each frame, for an OTFS Delay-Doppler View or OTFS Link Statistics.
+
+  The optional output "symbols" gives each burst's equalised data symbols, for a QT GUI Constellation Sink. Their constellation has a mean power of 1.
 
   Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 

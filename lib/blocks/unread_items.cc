@@ -12,13 +12,7 @@ unread_items take_unread(gr::buffer_reader& reader)
 {
     const int count = reader.items_available();
     const auto* samples = static_cast<const gr_complex*>(reader.read_pointer());
-    unread_items items{ { samples, samples + count }, {} };
-    const uint64_t first = reader.nitems_read();
-    const gr::buffer_sptr buffer = reader.buffer();
-    const auto end = buffer->get_tags_end();
-    for (auto entry = buffer->get_tags_lower_bound(first); entry != end; ++entry) {
-        items.tags.emplace_back(entry->second).offset -= first;
-    }
+    unread_items items{ { samples, samples + count }, unread_tags(reader) };
     reader.update_read_pointer(count);
     return items;
 }
@@ -56,6 +50,18 @@ void unread_items::put_back(const gr::block& block) const
               samples.end(),
               static_cast<gr_complex*>(buffer->write_pointer()));
     buffer->update_write_pointer(static_cast<int>(samples.size()));
+}
+
+std::vector<gr::tag_t> unread_tags(gr::buffer_reader& reader)
+{
+    std::vector<gr::tag_t> tags;
+    const uint64_t first = reader.nitems_read();
+    const gr::buffer_sptr buffer = reader.buffer();
+    const auto end = buffer->get_tags_end();
+    for (auto entry = buffer->get_tags_lower_bound(first); entry != end; ++entry) {
+        tags.emplace_back(entry->second).offset -= first;
+    }
+    return tags;
 }
 
 void discard_inputs(const gr::block& block)

@@ -25,6 +25,9 @@ struct unread_items {
     void put_back(const gr::block& block) const;
 };
 
+//! The tags of a reader's unread items, with offsets from the first of those.
+std::vector<gr::tag_t> unread_tags(gr::buffer_reader& reader);
+
 //! For check_topology(), so that frames begin anew whether or not unlock() keeps items.
 void discard_inputs(const gr::block& block);
 

@@ -143,6 +143,25 @@ def test_the_metadata_and_the_response_are_right():
     assert report["frames"] == report["packets"] == 1
 
 
+@pytest.mark.parametrize("modem, qam", [(SMALL, 4), (STANDARD, 16), (WIDEBAND, 64)], ids=repr)
+def test_the_symbols_of_every_burst_come_out_on_the_constellation(modem, qam):
+    packets = full_packets(modem, 3, qam)
+    channel = otfs.radio_channel_cc(modem, snr_db=35, carrier_offset_hz=2e4)
+    samples = signal_of(modem, packets, qam, through=[channel])
+    heard = listener(modem)
+    sink = run_chain(samples, heard, tags=[tag(9, "other", 1)])
+    frame = modem.frame(qam)
+    symbols = np.array(sink.data(), np.complex64).reshape(3, frame.symbols)
+    for burst in symbols:
+        nearest = otfs.map_bits(frame, otfs.demap_symbols(frame, burst))
+        assert 1e-4 < np.mean(abs(burst - nearest.ravel()) ** 2) < 1e-3
+        assert len(np.unique(nearest)) == qam
+    assert tags_of(sink, "otfs_burst") == [
+        (count * frame.symbols, {key: meta[key] for key in meta if key != "sequence"})
+        for count, meta in enumerate(heard.metadata)]
+    assert heard.packets == packets and len(sink.tags()) == 3
+
+
 def test_the_estimator_feeds_the_detector_blocks():
     channel = otfs.radio_channel_cc(STANDARD, otfs.channel_config("etu", doppler_hz=800), 25, 2e4)
     packets = full_packets(STANDARD, 2)

@@ -11,6 +11,9 @@ namespace gr::otfs {
  *
  * It follows the input's `rx_time` tags. Packets carry their burst's time, and a burst in
  * which the radio lost samples is dropped.
+ *
+ * Optional output: the equalised data symbols of each burst that has a header, whether or
+ * not it decodes. The tag `otfs_burst` on the first holds the burst's metadata.
  */
 class OTFS_API receiver : virtual public packet_sink
 {

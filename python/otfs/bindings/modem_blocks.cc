@@ -130,7 +130,7 @@ void bind_receiver_blocks(py::module_& module)
         "receiver",
         py::dynamic_attr(),
         "A radio's samples to PDUs on the port 'pdus', with a report on 'status' for "
-        "each frame. "
+        "each frame. The optional stream output gives the equalised symbols. "
         "Set drop_when_late for a live radio: frames that cannot be decoded in time are "
         "then dropped whole, and counted.")
         .def(py::init([](const modem_config& modem,
