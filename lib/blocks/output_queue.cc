@@ -34,10 +34,10 @@ void output_queue::add(const void* items, size_t count)
     }
 }
 
-void output_queue::add_zeros(uint64_t count)
+void output_queue::add_zeros(uint64_t count, uint64_t times)
 {
     if (count > 0) {
-        d_pieces.push_back({ count, {}, std::exchange(d_next_tags, {}) });
+        d_pieces.push_back({ count, {}, std::exchange(d_next_tags, {}), times });
     }
 }
 
@@ -62,8 +62,8 @@ void output_queue::give(gr::block& block, void* out, int room)
                 &first.bytes[first.given * d_item_bytes], count * d_item_bytes, place);
         }
         written += count;
-        first.given += count;
-        if (first.given == first.count) {
+        first.given = (first.given + count) % first.count;
+        if (first.given == 0 && --first.times == 0) {
             d_pieces.pop_front();
         }
     }

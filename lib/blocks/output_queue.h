@@ -20,8 +20,8 @@ public:
     //! Tags the next item that is added.
     void tag(const pmt::pmt_t& key, const pmt::pmt_t& value);
     void add(const void* items, size_t count);
-    //! Any number of them takes no memory.
-    void add_zeros(uint64_t count);
+    //! Each of the `times` runs gets the tags. Any number of zeros takes no memory.
+    void add_zeros(uint64_t count, uint64_t times = 1);
 
     //! In general_work(): writes up to `room` items, and calls produce().
     void give(gr::block& block, void* out, int room);
@@ -36,6 +36,7 @@ private:
         uint64_t count = 0;
         std::vector<char> bytes;     // empty for zeros
         std::vector<gr::tag_t> tags; // with offsets from the first item
+        uint64_t times = 1;
         uint64_t given = 0;
     };
 

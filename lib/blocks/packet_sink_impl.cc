@@ -32,15 +32,20 @@ void packet_sink_impl::publish(const received_burst& burst,
                 burst.fault);
     }
     for (const packet& whole : burst.packets) {
-        deliver(pmt::cons(
-            with_entries(details, { { "sequence", pmt::from_long(whole.sequence) } }),
-            pmt::init_u8vector(whole.data.size(), whole.data)));
+        take_packet(whole, details);
     }
     if (!pmt::is_null(message_subscribers(d_status_port))) {
         message_port_pub(
             d_status_port,
             with_response(pmt::dict_update(details, counters()), burst.channel));
     }
+}
+
+void packet_sink_impl::take_packet(const packet& whole, const pmt::pmt_t& details)
+{
+    deliver(pmt::cons(
+        with_entries(details, { { "sequence", pmt::from_long(whole.sequence) } }),
+        pmt::init_u8vector(whole.data.size(), whole.data)));
 }
 
 void packet_sink_impl::warn_if_late(const frame_statistics& counters)

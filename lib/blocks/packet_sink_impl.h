@@ -25,6 +25,8 @@ protected:
     void publish(const received_burst& burst,
                  const pmt::pmt_t& details,
                  const std::function<pmt::pmt_t()>& counters);
+    //! publish() calls it with each packet, which it sends as a PDU.
+    virtual void take_packet(const packet& whole, const pmt::pmt_t& details);
     //! Warns of the frames that were dropped since the last call.
     void warn_if_late(const frame_statistics& counters);
 

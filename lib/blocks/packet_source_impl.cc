@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/packet_source_impl.h"
 
+#include "blocks/burst_buffer.h"
 #include "blocks/dictionary.h"
 #include "blocks/ports.h"
 #include "blocks/radio_tags.h"
@@ -15,9 +16,6 @@ using burst_tags = std::vector<std::pair<const char*, pmt::pmt_t>>;
 
 // Longer than unlock() takes, or than a start() that another thread is about to call.
 constexpr std::chrono::seconds standstill(1);
-// Lets the next bursts be made while a radio reads one. More would only add latency.
-constexpr size_t buffered_bursts = 3;
-constexpr size_t most_buffered_samples = 1U << 22U; // 32 MiB
 // Keeps bursts full while send() is between two calls. More would only add latency.
 constexpr size_t paced_frames = 4;
 
@@ -53,11 +51,8 @@ packet_source_impl::packet_source_impl(const modem_config& modem,
     : d_modem(modem)
 {
     change([&](transmitter_config& own) { own = config; });
-    const double burst = static_cast<double>(modem.burst_samples()) *
-                         config.iq_rate.value_or(modem.sample_rate) / modem.sample_rate;
     // The setter would print a line.
-    d_min_output_buffer.assign(
-        1, std::lround(std::min<double>(buffered_bursts * burst, most_buffered_samples)));
+    d_min_output_buffer.assign(1, burst_buffer_samples(modem, config));
     message_port_register_in(d_port);
     set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { take_pdu(pdu); });
     // The stock handler lets the scheduler end the block with packets still queued.

@@ -11,6 +11,7 @@ constexpr const char* channel = "otfs_channel";
 constexpr const char* erased = "otfs_erased";
 constexpr const char* header = "otfs_header";
 constexpr const char* iterations = "otfs_iterations";
+constexpr const char* lost_bytes = "otfs_lost_bytes";
 constexpr const char* snr_db = "otfs_snr_db";
 constexpr const char* word_ok = "otfs_word_ok";
 

@@ -19,13 +19,16 @@ void packet_queue::add(std::vector<uint8_t> packet, std::any note)
     d_waiting.emplace_back(std::move(packet), std::move(note));
 }
 
-bool packet_queue::fills(size_t frame_bytes) const
+size_t packet_queue::frame_bytes_needed() const
 {
     const size_t begun =
         d_writer.is_busy() ? fragment_overhead_bytes + d_writer.bytes_left() : 0;
-    return !is_empty() && begun + d_bytes + packet_overhead_bytes * packets() +
-                                  fragment_overhead_bytes >=
-                              frame_bytes;
+    return begun + d_bytes + packet_overhead_bytes * packets();
+}
+
+bool packet_queue::fills(size_t frame_bytes) const
+{
+    return !is_empty() && frame_bytes_needed() + fragment_overhead_bytes >= frame_bytes;
 }
 
 std::any packet_queue::fill(std::vector<uint8_t>& frame)

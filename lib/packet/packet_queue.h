@@ -22,6 +22,8 @@ public:
     //! Those that no frame has begun, and their bytes.
     size_t packets() const { return d_waiting.size(); }
     size_t bytes() const { return d_bytes; }
+    //! The size of a frame that would hold all that waits.
+    size_t frame_bytes_needed() const;
     //! Whether a frame of this size would have no room for a further packet.
     bool fills(size_t frame_bytes) const;
 

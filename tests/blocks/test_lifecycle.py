@@ -21,7 +21,7 @@ from support import run_otfs
 SETTINGS = {
     "set_qam": [4, 16], "set_code_rate": ["1/2", "3/4"], "set_snr_db": [45, 50],
     "set_speed_kmh": [0, 30], "set_doppler_hz": [0, 100], "set_noise_var": [1e-3, 1e-4],
-    "set_iterations": [0, 2],
+    "set_iterations": [0, 2], "set_max_wait_s": [0, 0.01],
 }
 
 

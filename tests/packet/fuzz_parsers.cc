@@ -2,6 +2,7 @@
 // Any bytes into the header and packet parsers. The tests call it, and so does libFuzzer.
 #include "modem/header.h"
 #include "packet/packets.h"
+#include "packet/stream_reader.h"
 
 #include <algorithm>
 #include <boost/crc.hpp>
@@ -50,6 +51,28 @@ void fuzz_packets(const uint8_t* data, size_t size)
     }
 }
 
+//! Each segment is a byte of flags, one of stream, one of offset, and one of size.
+void fuzz_segments(const uint8_t* data, size_t size)
+{
+    stream_reader reader(
+        [](uint64_t lost, const std::vector<uint8_t>& packet) {
+            if (lost >= uint64_t{ 1 } << 63U || lost + packet.size() == 0) {
+                throw std::logic_error("a loss has an impossible size");
+            }
+        },
+        [](uint64_t /*offset*/) {});
+    for (size_t at = 0; at + 4 <= size; at += 4) {
+        const segment_header header{ (data[at] & 1U) != 0,
+                                     (data[at] & 2U) != 0,
+                                     data[at] >= 240,
+                                     data[at + 1] / 240U,
+                                     data[at + 2] % 32U };
+        reader.read(header.with_data(data, data[at + 3] % 4));
+    }
+    reader.finish();
+    segment_header::of({ data, data + size });
+}
+
 } // namespace
 } // namespace gr::otfs::test
 
@@ -57,5 +80,6 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
     gr::otfs::test::fuzz_header(data, size);
     gr::otfs::test::fuzz_packets(data, size);
+    gr::otfs::test::fuzz_segments(data, size);
     return 0;
 }

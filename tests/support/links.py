@@ -120,10 +120,28 @@ class frame_link(link):
         return self.frames() == list(range(7))
 
 
+class stream_link(link):
+    def __init__(self, size=3000):
+        self.sent = np.random.default_rng(0).bytes(size)
+        self.source, self.sink = blocks.vector_source_b(list(self.sent)), blocks.vector_sink_b()
+        receiver = otfs.stream_receiver(SMALL, 2)
+        super().__init__([self.source, otfs.stream_transmitter(SMALL), receiver, self.sink],
+                         [(receiver, 1), blocks.null_sink(8)])
+
+    def carries_everything(self, *start_arguments):
+        self.source.rewind()
+        self.sink.reset()
+        self.graph.start(*start_arguments)
+        self.graph.wait()
+        return bytes(self.sink.data()) == self.sent
+
+
 PACKET_LINKS = ["whole", "converted", "stock", "stages"]
 FRAME_LINKS = ["plain", "coded", "tagged", "two_inputs"]
-LINKS = PACKET_LINKS + FRAME_LINKS
+LINKS = [*PACKET_LINKS, *FRAME_LINKS, "stream"]
 
 
 def make_link(kind):
+    if kind == "stream":
+        return stream_link()
     return packet_link(kind) if kind in PACKET_LINKS else frame_link(kind)

@@ -8,6 +8,8 @@
 #include <gnuradio/otfs/packet_decoder.h>
 #include <gnuradio/otfs/packet_encoder.h>
 #include <gnuradio/otfs/receiver.h>
+#include <gnuradio/otfs/stream_receiver.h>
+#include <gnuradio/otfs/stream_transmitter.h>
 #include <gnuradio/otfs/synchronizer_cc.h>
 #include <gnuradio/otfs/transmitter.h>
 
@@ -169,12 +171,84 @@ void bind_receiver_blocks(py::module_& module)
              "drop_when_late"_a = false);
 }
 
+void bind_stream_blocks(py::module_& module)
+{
+    block_class<stream_transmitter>(
+        module,
+        "stream_transmitter",
+        py::dynamic_attr(),
+        "A stream of bytes to bursts for a radio. Bytes that do not fill a burst leave "
+        "after max_wait_s. With length_tag_key, the input's packets keep their borders.")
+        .def(py::init([](const modem_config& modem,
+                         int qam,
+                         const std::string& code_rate,
+                         double backoff_db,
+                         const std::string& length_tag_key,
+                         std::optional<double> iq_rate,
+                         double iq_offset,
+                         double max_wait_s) {
+                 return stream_transmitter::make(
+                     modem,
+                     { qam, code_rate, backoff_db, iq_rate, iq_offset },
+                     max_wait_s,
+                     length_tag_key);
+             }),
+             "modem"_a = modem_config(),
+             "qam"_a = 4,
+             "code_rate"_a = "1/2",
+             "backoff_db"_a = 14.0,
+             "length_tag_key"_a = "",
+             "iq_rate"_a = py::none(),
+             "iq_offset"_a = 0.0,
+             "max_wait_s"_a = 0.02)
+        .def("set_qam", &stream_transmitter::set_qam, "qam"_a)
+        .def("set_code_rate", &stream_transmitter::set_code_rate, "code_rate"_a)
+        .def("set_iq_rate", &stream_transmitter::set_iq_rate, "iq_rate"_a)
+        .def("set_iq_offset", &stream_transmitter::set_iq_offset, "iq_offset"_a)
+        .def("set_max_wait_s", &stream_transmitter::set_max_wait_s, "max_wait_s"_a)
+        .def("statistics",
+             [](const stream_transmitter& self) { return dict_of(self.statistics()); });
+
+    block_class<stream_receiver>(
+        module,
+        "stream_receiver",
+        py::dynamic_attr(),
+        "A radio's samples to the bytes of a stream_transmitter. The tag "
+        "'otfs_lost_bytes' marks each loss, and fill_losses puts zeros in its place. The "
+        "optional second output gives the equalised symbols.")
+        .def(py::init([](const modem_config& modem,
+                         int threads,
+                         bool drop_when_late,
+                         std::optional<double> iq_rate,
+                         std::optional<double> iq_offset,
+                         bool fill_losses,
+                         const std::string& length_tag_key) {
+                 return stream_receiver::make(
+                     modem,
+                     { threads, drop_when_late, iq_rate, iq_offset },
+                     fill_losses,
+                     length_tag_key);
+             }),
+             "modem"_a = modem_config(),
+             "threads"_a = 0,
+             "drop_when_late"_a = false,
+             "iq_rate"_a = py::none(),
+             "iq_offset"_a = py::none(),
+             "fill_losses"_a = false,
+             "length_tag_key"_a = "")
+        .def("set_iq_rate", &stream_receiver::set_iq_rate, "iq_rate"_a)
+        .def("set_iq_offset", &stream_receiver::set_iq_offset, "iq_offset"_a)
+        .def("statistics",
+             [](const stream_receiver& self) { return dict_of(self.statistics()); });
+}
+
 } // namespace
 
 void bind_modem_blocks(py::module_& module)
 {
     bind_transmitter_blocks(module);
     bind_receiver_blocks(module);
+    bind_stream_blocks(module);
 }
 
 } // namespace gr::otfs::bindings
