@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import re
 import textwrap
 from unittest.mock import Mock
 
 import numpy as np
 import pmt
 import pytest
+from companion_platform import load_companion
 from companion_support import show_until
 from gnuradio import blocks, gr, otfs
-from gnuradio.grc.core.platform import Platform
 from gnuradio.otfs import gui
 from support import SOURCE_DIR, run_otfs
 
@@ -15,17 +16,13 @@ BLOCKS = sorted(file.name.split(".")[0] for file in (SOURCE_DIR / "grc").glob("*
 BAD_VALUES = {"frame": "3", "modem": "'x'", "qam": "8", "code_rate": "7/8", "snr_db": "-999",
               "iterations": "-1", "threads": "99", "backoff_db": "-1", "null_rows": "9999",
               "noise_var": "-1", "range_db": "0", "clock_offset_ppm": "1e4", "damping": "1.5",
-              "tones": "[(0, 9e6)]", "band": "(0, 1.9e6, 1e5)", "pulses": "(0, 1e-4, 5)"}
+              "tones": "[(0, 9e6)]", "band": "(0, 1.9e6, 1e5)", "pulses": "(0, 1e-4, 5)",
+              "max_wait_s": "-1", "samples_per_second": "0"}
 
 
 @pytest.fixture(scope="module")
 def platform(tmp_path_factory):
-    from gnuradio.grc.core import Constants
-    Constants.CACHE_FILE = str(tmp_path_factory.mktemp("grc") / "cache.json")
-    companion = Platform(name="tests", prefs=gr.prefs(), version=gr.version(),
-                         version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()))
-    companion.build_library()
-    return companion
+    return load_companion(tmp_path_factory.mktemp("grc"))
 
 
 def dropped_in(platform, key, **values):
@@ -159,4 +156,4 @@ def test_the_module_works_without_qt():
             print(error)
     """)
     output = run_otfs("python", "-c", script).stdout
-    assert output.startswith("0\n") and "python3-pyqt5" in output
+    assert output.startswith("0\n") and re.search("install .*pyqtgraph", output)

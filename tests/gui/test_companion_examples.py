@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import contextlib
+import socket
 import unittest.mock
 
 import numpy as np
@@ -7,6 +8,7 @@ import pmt
 import pytest
 from companion_support import EXAMPLES, compile_all_with_grcc, show_until
 from gnuradio import blocks
+from PyQt5 import QtCore, QtWidgets
 from radio_support import resampled, virtual_radio
 
 
@@ -24,6 +26,12 @@ def running(window):
     finally:
         window.stop()
         window.wait()
+
+
+def after_init(window):
+    """As the generated main() does it."""
+    type(window).__init__.__globals__["snippets_main_after_init"](window)
+    return window
 
 
 def recorded(window, block):
@@ -79,6 +87,48 @@ def test_the_modem_shows_its_channel_and_figures(examples):
         assert (axes.width(), axes.height()) == pytest.approx((1.92e6 / 256, 24 / 1.92))
 
 
+def test_the_first_flowgraph_copies_a_file_and_ends(examples, tmp_path):
+    data = np.random.default_rng(0).bytes(50001)
+    (tmp_path / "in").write_bytes(data)
+    window = examples["file_transfer"](str(tmp_path / "in"), str(tmp_path / "out"))
+    window.run()
+    assert (tmp_path / "out").read_bytes() == data
+    fields = window.statistics._fields
+    show_until(lambda: "Bytes" in fields and fields["Bytes"].text() == "50,001")
+    assert fields["Bytes lost"].text() == "0"
+
+
+def test_datagrams_of_any_size_cross_the_udp_example(examples):
+    def bound():
+        end = socket.socket(type=socket.SOCK_DGRAM)
+        end.bind(("127.0.0.1", 0))
+        end.settimeout(30)
+        return end
+
+    with bound() as own:
+        with bound() as free:
+            address = free.getsockname()
+        with running(examples["udp_stream"](address[1], own.getsockname()[1])):
+            for size in (1, 1316, 65507, 2):
+                datagram = np.random.default_rng(size).bytes(size)
+                own.sendto(datagram, address)
+                assert own.recv(65536) == datagram
+
+
+def test_a_window_grows_to_show_all_its_plots(examples, monkeypatch):
+    screen = unittest.mock.Mock(availableGeometry=lambda: QtCore.QRect(0, 0, 1920, 1080))
+    monkeypatch.setattr(QtWidgets.QWidget, "screen", lambda _: screen)
+    assert all("fit_window(self)" in file.read_text() for file in EXAMPLES.glob("*.grc"))
+    window = after_init(examples["packet_link"]())
+    bars = window.top_scroll.horizontalScrollBar(), window.top_scroll.verticalScrollBar()
+    window.show()
+    assert not any(bar.isVisible() for bar in bars)
+    width = window.width()
+    window.statistics._fields["Interference"].setText("a long report " * 8)
+    show_until(lambda: window.width() > width and not any(bar.isVisible() for bar in bars))
+    window.hide()
+
+
 def test_every_slider_of_the_troubled_link_reaches_the_channel(examples):
     window = examples["troubled_link"]()
     level = blocks.probe_signal_c()
@@ -96,10 +146,7 @@ def test_every_slider_of_the_troubled_link_reaches_the_channel(examples):
 
 
 def opened(window_class, radio):
-    """As the generated main() does it."""
-    window = window_class(device=radio.arguments)
-    window_class.__init__.__globals__["snippets_main_after_init"](window)
-    return window
+    return after_init(window_class(device=radio.arguments))
 
 
 def test_the_usrp_examples_talk_at_rates_that_their_radios_round(examples, tmp_path):

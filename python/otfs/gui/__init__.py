@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Qt views. The rest of the module works without them, Qt or a display."""
 
+from .._packages import cure as _cure
+
 try:
     from ._delay_doppler_view import delay_doppler_view
     from ._link_statistics import link_statistics
+    from ._window import fit_window
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
-        f"{error}; the OTFS views need PyQt5 and pyqtgraph (python3-pyqt5, python3-pyqtgraph)",
+        f"{error}; the OTFS views need PyQt5 and pyqtgraph: {_cure('PyQt5', 'pyqtgraph')}",
         name=error.name,
     ) from error
 
-__all__ = ["delay_doppler_view", "link_statistics"]
+__all__ = ["delay_doppler_view", "fit_window", "link_statistics"]

@@ -22,6 +22,8 @@ ROWS = (
     ("Frames dropped", "{}", "dropped_frames"),
     ("Radio overflows", "{}", "gaps"),
 )
+# Rows that appear when a stream receiver reports their keys.
+STREAM_ROWS = (("Bytes", "bytes"), ("Bytes lost", "lost_bytes"))
 TROUBLES = ("Interference", "IQ imbalance", "Phase noise", "Distortion")
 UNKNOWN = "–"
 
@@ -31,15 +33,23 @@ class link_statistics(view):
 
     def __init__(self, title: str = "Link") -> None:
         super().__init__("otfs_link_statistics", None, title)
-        layout = QtWidgets.QFormLayout(self.widget)
-        labels = [*(row[0] for row in ROWS), *TROUBLES]
-        self._fields = {label: QtWidgets.QLabel(UNKNOWN) for label in labels}
-        for label, field in self._fields.items():
-            field.setTextFormat(QtCore.Qt.TextFormat.PlainText)
-            field.setMinimumWidth(field.fontMetrics().horizontalAdvance("256-QAM, rate 5/6"))
-            layout.addRow(label, field)
+        self._layout = QtWidgets.QFormLayout(self.widget)
+        self._fields: dict[str, QtWidgets.QLabel] = {}
+        for place, label in enumerate([*(row[0] for row in ROWS), *TROUBLES]):
+            self._add_row(place, label)
+
+    def _add_row(self, place: int, label: str) -> None:
+        self._fields[label] = field = QtWidgets.QLabel(UNKNOWN)
+        field.setTextFormat(QtCore.Qt.TextFormat.PlainText)
+        field.setMinimumWidth(field.fontMetrics().horizontalAdvance("256-QAM, rate 5/6"))
+        self._layout.insertRow(place, label, field)
 
     def _draw(self, value: Any) -> None:
+        for place, (label, key) in enumerate(STREAM_ROWS):
+            if (count := entry(value, key)) is not None:
+                if label not in self._fields:
+                    self._add_row(place, label)
+                self._fields[label].setText(f"{count:,}")
         for label, text, *keys in ROWS:
             values = [entry(value, key) for key in keys]
             self._fields[label].setText(UNKNOWN if None in values else text.format(*values))

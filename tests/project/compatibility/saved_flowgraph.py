@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Has Companion save a flowgraph that uses every block, with every parameter written out."""
 
-from gnuradio import gr
-from gnuradio.grc.core import Constants
-from gnuradio.grc.core.platform import Platform
+from companion_platform import load_companion
 
 FRAME, MODEM = {"frame": "frame"}, {"modem": "modem"}
 PATHS = "[otfs.path(0.8, 0, 1.5), otfs.path(0.4j, 3, -2)]"
@@ -66,10 +64,7 @@ def connections():
 
 
 def save(file, scratch):
-    Constants.CACHE_FILE = str(scratch / "cache.json")
-    companion = Platform(name="Companion", prefs=gr.prefs(), version=gr.version(),
-                         version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()))
-    companion.build_library()
+    companion = load_companion(scratch)
     graph = companion.make_flow_graph()
     graph.import_data({
         "options": {"parameters": {"id": file.stem, "generate_options": "qt_gui"}, "states": {}},
