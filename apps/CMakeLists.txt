@@ -1,4 +1,5 @@
 # The launcher finds the module and the GRC blocks relative to itself.
+string(REPLACE "'" "'\"'\"'" quoted_python "${Python3_EXECUTABLE}")
 set(python_dir ../python)
 file(RELATIVE_PATH grc_dir ${PROJECT_BINARY_DIR}/bin ${PROJECT_SOURCE_DIR}/grc)
 configure_file(otfs.in ${PROJECT_BINARY_DIR}/bin/otfs @ONLY)

@@ -33,6 +33,15 @@ if(gnuradio_pybind AND NOT pybind11_VERSION MATCHES "^${gnuradio_pybind}\\.")
         "base type'. Point -Dpybind11_DIR= at version ${gnuradio_pybind}.")
 endif()
 
+# Modules share types only if these agree, and some builds of GNU Radio set their own.
+set(OTFS_PYBIND_DEFINITIONS "")
+if(EXISTS ${Gnuradio_DIR}/GrPybind.cmake)
+    file(READ ${Gnuradio_DIR}/GrPybind.cmake text)
+    string(REGEX MATCHALL "PYBIND11_(COMPILER_TYPE|STDLIB|BUILD_ABI)=\"[^\"]*\""
+           OTFS_PYBIND_DEFINITIONS "${text}")
+    list(REMOVE_DUPLICATES OTFS_PYBIND_DEFINITIONS)
+endif()
+
 # A directory under the prefix that the interpreter searches, or else the usual one.
 if(NOT GR_PYTHON_DIR)
     execute_process(COMMAND ${Python3_EXECUTABLE} -c [[

@@ -12,13 +12,20 @@ def search_path(variable: str) -> list[str]:
     return os.environ.get(variable, "").split(os.pathsep)
 
 
+def companions_defaults() -> list[str]:
+    if listed := gr.prefs().get_string("grc", "global_blocks_path", ""):
+        return listed.split(os.pathsep)
+    # Later releases have no such setting, and search under GNU Radio's prefix.
+    prefixes = [gr.prefix(), "/usr/local"] if gr.prefix() == "/usr" else [gr.prefix()]
+    return [f"{prefix}/share/gnuradio/grc/blocks" for prefix in prefixes]
+
+
 def main(prefix: str, bin_dir: str, python_dir: str, grc_dir: str) -> None:
-    grc_defaults = gr.prefs().get_string("grc", "global_blocks_path", "").split(os.pathsep)
     exports = []
     for variable, relative, searched in (
         ("PATH", bin_dir, search_path("PATH")),
         ("PYTHONPATH", python_dir, sys.path),
-        ("GRC_BLOCKS_PATH", grc_dir, search_path("GRC_BLOCKS_PATH") + grc_defaults),
+        ("GRC_BLOCKS_PATH", grc_dir, search_path("GRC_BLOCKS_PATH") + companions_defaults()),
     ):
         directory = os.path.realpath(os.path.join(prefix, relative))
         if directory not in [os.path.realpath(known) for known in searched if known]:

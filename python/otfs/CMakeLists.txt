@@ -5,7 +5,8 @@ file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 Python3_add_library(otfs_python MODULE WITH_SOABI ${binding_sources})
 target_include_directories(otfs_python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(otfs_python PRIVATE gnuradio-otfs pybind11::headers)
-target_compile_definitions(otfs_python PRIVATE OTFS_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(otfs_python
+    PRIVATE OTFS_VERSION="${PROJECT_VERSION}" ${OTFS_PYBIND_DEFINITIONS})
 # No per-sample work happens here, and this halves the compile time.
 target_compile_options(otfs_python PRIVATE -O1)
 file(RELATIVE_PATH to_library ${OTFS_FULL_PYTHON_DIR}/gnuradio/otfs

@@ -343,5 +343,5 @@ def test_a_missing_library_is_named_with_its_cure(monkeypatch, module):
     wavfile.write("soundfile", 8000, SHORTS)
     save_version_7_3("h5py", {"rx": SAMPLES[:9]})
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(ImportError, match=f"apt install python3-{module}"):
+    with pytest.raises(ImportError, match=f"need {module} .* install .*{module}"):
         io.read(module)

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import ast
+import os
 import re
 import shutil
 import subprocess
@@ -7,7 +8,14 @@ import sys
 
 import pytest
 from gnuradio import otfs
+from gnuradio.otfs._packages import is_conda
 from support import BUILD_DIR, SOURCE_DIR, run_otfs
+
+
+def install(prefix):
+    """By component, or it would overwrite the manifest that the user's own uninstall reads."""
+    return subprocess.check_output(["cmake", "--install", BUILD_DIR, "--prefix", prefix,
+                                    "--component", "Unspecified"], text=True)
 
 
 def test_the_demo_prints_its_figures_and_draws(tmp_path):
@@ -19,8 +27,7 @@ def test_the_demo_prints_its_figures_and_draws(tmp_path):
 
 def test_an_install_to_any_prefix_works_as_it_advises(tmp_path):
     prefix = tmp_path / "my $prefix"
-    advice = subprocess.check_output(["cmake", "--install", BUILD_DIR, "--prefix", prefix],
-                                     text=True)
+    advice = install(prefix)
     exports = "\n".join(line for line in advice.splitlines() if line.startswith("    export "))
     bare = {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path)}
     script = f"""set -e
@@ -52,8 +59,21 @@ def test_the_example_scripts(name, pattern):
 
 @pytest.fixture
 def prefix(tmp_path):
-    subprocess.check_output(["cmake", "--install", BUILD_DIR, "--prefix", tmp_path / "prefix"])
+    install(tmp_path / "prefix")
     return tmp_path / "prefix"
+
+
+def test_uninstall_removes_everything_and_the_tests_leave_its_manifest_alone(tmp_path):
+    def users_manifest():
+        return [file.read_bytes() for file in BUILD_DIR.glob("install_manifest.txt")]
+
+    before, prefix = users_manifest(), tmp_path / "prefix"
+    install(prefix)
+    assert users_manifest() == before
+    subprocess.check_output([prefix / "bin" / "otfs", "--version"], env={})  # for Python's caches
+    shutil.copy(BUILD_DIR / "install_manifest_Unspecified.txt", tmp_path / "install_manifest.txt")
+    subprocess.check_call(["cmake", "-P", SOURCE_DIR / "cmake" / "uninstall.cmake"], cwd=tmp_path)
+    assert [path for path in prefix.rglob("*") if not path.is_dir() or "otfs" in path.name] == []
 
 
 def test_a_cpp_program_finds_the_installed_module(prefix, tmp_path):
@@ -82,9 +102,25 @@ def test_the_doctor_names_the_cures(prefix, tmp_path):
     for library in prefix.glob("lib*/**/libgnuradio-otfs.so*"):
         library.unlink()
     status, report = doctor()
-    assert status == 1 and "ldconfig" in report
+    assert status == 1 and "the library was moved" in report
+    assert ("ldconfig" in report) != is_conda()
     shutil.rmtree(module)
     assert "install again" in doctor()[1]
+
+
+def test_the_doctor_notices_other_copies_and_a_qt_that_does_not_import(prefix, tmp_path):
+    (module,) = prefix.glob("lib/**/gnuradio/otfs")
+    (library,) = prefix.glob("lib*/**/libgnuradio-otfs.so")
+    blocks = prefix / "share/gnuradio/grc/blocks"
+    (module.parents[1] / "pyqtgraph.py").write_text("raise ImportError('for another NumPy')")
+    report = run_otfs("doctor", status=1, env={
+        "HOME": str(tmp_path), "PATH": f"{prefix / 'bin'}:{os.environ['PATH']}",
+        "PYTHONPATH": str(module.parents[1]), "GRC_BLOCKS_PATH": str(blocks),
+        "LD_LIBRARY_PATH": str(library.parent)}).stdout
+    for verdict, topic, place in (("FAULT", "import", module), ("FAULT", "GRC blocks", blocks),
+                                  ("FAULT", "library", library), ("note", "otfs", prefix / "bin")):
+        assert re.search(rf"{verdict} +{topic} .*another copy.*{re.escape(str(place))}", report)
+    assert re.search("note +Qt views .*for another NumPy.* install .*pyqtgraph", report)
 
 
 def test_the_type_stubs_have_every_public_name():

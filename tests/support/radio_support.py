@@ -3,16 +3,22 @@
 
 import fractions
 import os
+import pathlib
 import time
 
 import numpy as np
+import pytest
 from cli_support import side_by_side
+from gnuradio import gr
 from gnuradio.otfs import radio
 from scipy import signal
 from support import VIRTUAL_RADIO
 
 os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(VIRTUAL_RADIO)
 
+# UHD reaches the virtual radio only through this module of SoapySDR's, which conda may lack.
+HAS_UHD_BRIDGE = any(pathlib.Path(gr.prefix()).glob("lib*/uhd/modules/*soapy*")) or any(
+    pathlib.Path(gr.prefix()).glob("lib/*/uhd/modules/*soapy*"))
 DRIVERS = ("uhd", "soapy")
 CARRIER = 915e6
 
@@ -21,6 +27,8 @@ class virtual_radio:
     """tests/radio/virtual_habits.h lists the habits."""
 
     def __init__(self, folder, driver, habits=""):
+        if driver == "uhd" and not HAS_UHD_BRIDGE:
+            pytest.skip("UHD lacks SoapySDR's module, so the cases for USRPs were left out")
         folder.mkdir(exist_ok=True)
         self.air, self._log = folder / "air.cf32", folder / "log"
         self.driver = driver
@@ -45,7 +53,9 @@ class virtual_radio:
 
 def in_folders(check, parent, cases):
     """Calls check(folder, *case) side by side, since a radio's run is mostly waiting."""
-    side_by_side(check, [(parent / str(index), *case) for index, case in enumerate(cases)])
+    # Those that may be skipped come last, so that a failure of another is seen first.
+    ordered = sorted(cases, key=lambda case: "uhd" in case and not HAS_UHD_BRIDGE)
+    side_by_side(check, [(parent / str(index), *case) for index, case in enumerate(ordered)])
 
 
 def wait_until(condition):

@@ -51,7 +51,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError(f"--samples is {arguments.samples}; it must be at least 1")
     if not -100 <= arguments.snr <= 200:
         raise ValueError(f"--snr is {arguments.snr}; it must be from -100 to 200")
-    gr.logging().set_default_level(gr.log_levels.err)
+    if hasattr(gr, "logging"):  # since GNU Radio 3.10.5
+        gr.logging().set_default_level(gr.log_levels.err)
     rows: list[dict[str, Any]] = []
     for profile in arguments.profile or modem_options.PROFILES:
         row = measure(profile, arguments)

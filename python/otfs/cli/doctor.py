@@ -2,11 +2,8 @@
 """Check the installation, and name the cure for each fault."""
 
 import argparse
-import importlib.util
+import importlib
 import os
-import pathlib
-import shlex
-import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -14,86 +11,66 @@ from collections.abc import Iterator
 import numpy as np
 from gnuradio import gr
 
-from .. import _loopback as loopback
+from .. import _loopback as loopback, _packages as packages
 from .. import __version__, instruction_set, instruction_sets, modem_config, receiver
+from . import doctor_copies
+from .doctor_copies import FAULT, MODULE_DIR, NOTE, OK, Finding
 from .status import DONE, Failure
 
-OK, NOTE, FAULT = "ok", "note", "FAULT"
-Finding = tuple[str, str, str]
-MODULE_DIR = pathlib.Path(__file__).absolute().parents[1]
-PROBE = "from gnuradio import otfs; print(otfs.__file__)"
-# The launcher's own additions would hide what a user's scripts and Companion lack.
-LAUNCHER_PATHS = ("PYTHONPATH", "GRC_BLOCKS_PATH")
+# Each step prints the library that it is about to need.
+QT_PROBE = """
+print("PyQt5"); from PyQt5 import QtWidgets
+print("pyqtgraph"); import pyqtgraph
+print("gnuradio.qtgui"); from gnuradio import qtgui
+application = QtWidgets.QApplication(["doctor", "-platform", "offscreen"])
+print("qwt"); sink = qtgui.const_sink_c(64, "")
+print("pyqtgraph"); from gnuradio.otfs import gui; view = gui.delay_doppler_view()
+"""
+COMPANION_PROBE = """
+print("Companion"); import gnuradio.grc.core.platform, gi
+print("GTK"); gi.require_version("Gtk", "3.0"); gi.require_version("PangoCairo", "1.0")
+"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """It has none."""
 
 
-def users_paths(variable: str) -> list[str]:
-    return os.environ.get(variable, "").split(os.pathsep)[1:]
-
-
-def export(variable: str, directory: object) -> str:
-    return f'export {variable}={shlex.quote(str(directory))}"${{{variable}:+:${variable}}}"'
-
-
-def imported_by(interpreter: str) -> str:
-    """Where the interpreter finds the module in the user's environment, if it does."""
-    paths = {variable: os.pathsep.join(users_paths(variable)) for variable in LAUNCHER_PATHS}
-    done = subprocess.run([interpreter, "-c", PROBE], env={**os.environ, **paths}, cwd="/",
+def check_toolkit(topic: str, probe: str, success: str) -> Finding:
+    """In a process of its own, since a broken Qt aborts the one that uses it."""
+    done = subprocess.run([sys.executable, "-u", "-c", probe + "import os; os._exit(0)"], cwd="/",
                           capture_output=True, text=True, errors="replace")
-    return os.path.dirname(done.stdout.strip()) if done.returncode == 0 else ""
-
-
-def check_python() -> Iterator[Finding]:
-    yield OK, "Python", f"{sys.executable}, version {sys.version.split()[0]}"
-    found = imported_by(sys.executable)
-    if not found:
-        yield NOTE, "import", ("scripts and Companion get ModuleNotFoundError until you run: "
-                               + export("PYTHONPATH", MODULE_DIR.parents[1]))
-    elif not os.path.samefile(found, MODULE_DIR):
-        yield FAULT, "import", (f"scripts get another copy, {found}; remove it or run: "
-                                + export("PYTHONPATH", MODULE_DIR.parents[1]))
+    if done.returncode == 0:
+        return OK, topic, success
+    library = [word for word in done.stdout.split() if word in (*packages.PACKAGES, "qwt")][-1]
+    reason = (done.stderr.strip().splitlines() or ["it crashed"])[-1]
+    if library != "qwt":
+        cure = packages.cure(library)
+    elif packages.is_conda():
+        cure = "Qwt must be built for Qt 5, so " + packages.conda_command("qwt=6.3.0=h7c222af_0")
     else:
-        yield OK, "import", found
-    first = shutil.which("python3")
-    if first and not os.path.samefile(first, sys.executable) and not imported_by(first):
-        yield NOTE, "python3", (f"{first} is first on PATH and cannot import the module; run "
-                                f"scripts with {sys.executable} or 'otfs python'")
-
-
-def check_companion() -> Iterator[Finding]:
-    own = os.environ.get("GRC_BLOCKS_PATH", "").split(os.pathsep)[0]
-    count = len(list(pathlib.Path(own).glob("*otfs*.block.yml")))
-    searched = users_paths("GRC_BLOCKS_PATH")
-    for key in ("global_blocks_path", "local_blocks_path"):
-        searched += gr.prefs().get_string("grc", key, "").split(os.pathsep)
-    if count == 0:
-        yield FAULT, "GRC blocks", f"none are in {own}; install again"
-    elif os.path.realpath(own) in [os.path.realpath(place) for place in searched if place]:
-        yield OK, "GRC blocks", f"{count} in {own}"
-    else:
-        yield NOTE, "GRC blocks", (f"{count} in {own}, where Companion does not look until you "
-                                   "run: " + export("GRC_BLOCKS_PATH", own))
+        cure = packages.cure("gnuradio.qtgui")
+    return NOTE, topic, f"{library} does not work ({reason}); {cure}"
 
 
 def check_options() -> Iterator[Finding]:
-    for purpose, module, package in (
-        ("USRPs", "gnuradio.uhd", "gnuradio"),
-        ("SoapySDR", "gnuradio.soapy", "gnuradio"),
-        ("Qt views", "PyQt5", "python3-pyqt5"),
-        ("plots", "matplotlib", "python3-matplotlib"),
-        ("otfs sim", "scipy", "python3-scipy"),
-        ("WAV files", "soundfile", "python3-soundfile"),
-        ("MATLAB 7.3", "h5py", "python3-h5py"),
-        ("progress", "tqdm", "python3-tqdm"),
-        ("clusters", "distributed", "python3-distributed"),
+    yield check_toolkit("Companion", COMPANION_PROBE, "with GTK 3")
+    yield check_toolkit("Qt views", QT_PROBE, "PyQt5, pyqtgraph and gnuradio.qtgui")
+    for purpose, module in (
+        ("USRPs", "gnuradio.uhd"),
+        ("SoapySDR", "gnuradio.soapy"),
+        ("plots", "matplotlib"),
+        ("otfs sim", "scipy"),
+        ("WAV files", "soundfile"),
+        ("MATLAB 7.3", "h5py"),
+        ("progress", "tqdm"),
+        ("clusters", "distributed"),
     ):
-        if importlib.util.find_spec(module):
+        try:
+            importlib.import_module(module)
             yield OK, purpose, module
-        else:
-            yield NOTE, purpose, f"{module} is missing; the Debian package is {package}"
+        except Exception as error:  # a broken library may raise anything
+            yield NOTE, purpose, f"{module} does not import ({error}); {packages.cure(module)}"
 
 
 def check_loopback() -> Iterator[Finding]:
@@ -115,8 +92,7 @@ def findings() -> Iterator[Finding]:
     yield OK, "instructions", f"{instruction_set()}, of {', '.join(instruction_sets())}"
     if os.environ.get("VOLK_GENERIC"):
         yield NOTE, "VOLK", "VOLK_GENERIC slows GNU Radio's own blocks; run: unset VOLK_GENERIC"
-    yield from check_python()
-    yield from check_companion()
+    yield from doctor_copies.findings()
     yield from check_options()
     yield from check_loopback()
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 
+from .._packages import cure
 from . import values
 from .status import Failure
 
@@ -33,7 +34,7 @@ def connect(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
     try:
         import distributed
     except ImportError:
-        raise Failure("--scheduler needs Dask; install python3-distributed") from None
+        raise Failure(f"--scheduler needs Dask; {cure('distributed')}") from None
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError as error:
