@@ -84,6 +84,16 @@ const gr_complex* turbo_decoder::known_symbols()
     return loop.work.feedback.data();
 }
 
+const std::vector<gr_complex>& turbo_decoder::equalised_symbols()
+{
+    if (failed_words() == 0 && !loop.work.is_hurried) {
+        interleave_output();
+        loop.steps->adopt(loop.work, d_demapper.planes());
+        loop.iterate();
+    }
+    return loop.work.result.estimates;
+}
+
 const decoding& turbo_decoder::measure_snr()
 {
     // With the decoder's decisions, the residual is the noise even at a low SNR.

@@ -32,6 +32,11 @@ public:
      * each one's own samples say, so that their errors are independent of the noise.
      */
     const gr_complex* known_symbols();
+    /*!
+     * The last frame's estimates, to look at. Decoding stops as soon as the words pass,
+     * so it first cancels the interference that is left. Nothing may resume afterwards.
+     */
+    const std::vector<gr_complex>& equalised_symbols();
     //! Adds the SNR to the last result.
     const decoding& measure_snr();
 

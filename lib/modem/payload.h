@@ -60,9 +60,9 @@ public:
                 damage damaged);
     const gr_complex* known_symbols() { return d_recent.front().second.known_symbols(); }
     //! The equalised symbols of the last frame.
-    const std::vector<gr_complex>& symbols() const
+    const std::vector<gr_complex>& symbols()
     {
-        return d_recent.front().second.loop.work.result.estimates;
+        return d_recent.front().second.equalised_symbols();
     }
 
     bool is_hurried = false; //!< as for the workspace

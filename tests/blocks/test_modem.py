@@ -162,6 +162,16 @@ def test_the_symbols_of_every_burst_come_out_on_the_constellation(modem, qam):
     assert heard.packets == packets and len(sink.tags()) == 3
 
 
+def test_the_symbols_scatter_as_the_snr_says_on_a_fast_channel_too():
+    frame, heard = STANDARD.frame(16), listener(STANDARD)
+    channel = otfs.radio_channel_cc(STANDARD, otfs.channel_config("eva", doppler_hz=1000), 25)
+    samples = signal_of(STANDARD, full_packets(STANDARD, 4, 16), 16, through=[channel])
+    bursts = np.array(run_chain(samples, heard).data(), np.complex64).reshape(4, -1)
+    for burst, meta in zip(bursts, heard.metadata):
+        errors = burst - otfs.map_bits(frame, otfs.demap_symbols(frame, burst)).ravel()
+        assert -10 * np.log10(np.mean(abs(errors) ** 2)) == pytest.approx(meta["snr_db"], abs=2)
+
+
 def test_the_estimator_feeds_the_detector_blocks():
     channel = otfs.radio_channel_cc(STANDARD, otfs.channel_config("etu", doppler_hz=800), 25, 2e4)
     packets = full_packets(STANDARD, 2)

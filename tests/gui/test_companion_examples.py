@@ -124,7 +124,7 @@ def test_a_window_grows_to_show_all_its_plots(examples, monkeypatch):
     window.show()
     assert not any(bar.isVisible() for bar in bars)
     width = window.width()
-    window.statistics._fields["Interference"].setText("a long report " * 8)
+    window.statistics._fields["Interference"].setText("a long report " * 6)
     show_until(lambda: window.width() > width and not any(bar.isVisible() for bar in bars))
     window.hide()
 

@@ -37,11 +37,13 @@ class link_statistics(view):
         self._fields: dict[str, QtWidgets.QLabel] = {}
         for place, label in enumerate([*(row[0] for row in ROWS), *TROUBLES]):
             self._add_row(place, label)
+        # On this field alone, since a label with a least width cuts off any longer text.
+        mode = self._fields["Mode"]
+        mode.setMinimumWidth(mode.fontMetrics().horizontalAdvance("256-QAM, rate 5/6"))
 
     def _add_row(self, place: int, label: str) -> None:
         self._fields[label] = field = QtWidgets.QLabel(UNKNOWN)
         field.setTextFormat(QtCore.Qt.TextFormat.PlainText)
-        field.setMinimumWidth(field.fontMetrics().horizontalAdvance("256-QAM, rate 5/6"))
         self._layout.insertRow(place, label, field)
 
     def _draw(self, value: Any) -> None:

@@ -5,6 +5,9 @@ from typing import Optional
 
 from PyQt5 import QtCore, QtWidgets
 
+ROOMY = 1.1  # times the least that the plots need; their own wishes fill a laptop's screen
+LEAST_SIZE = QtCore.QSize(800, 520)
+
 
 class _fitter(QtCore.QObject):
     """Grows the window when its contents need more room, as a panel does for a longer text."""
@@ -12,7 +15,7 @@ class _fitter(QtCore.QObject):
     def __init__(self, window: QtWidgets.QWidget, contents: QtWidgets.QWidget) -> None:
         super().__init__(window)
         self._needed = QtCore.QSize(0, 0)
-        self._grow(contents.sizeHint())
+        self._grow((contents.minimumSizeHint() * ROOMY).expandedTo(LEAST_SIZE))
         contents.installEventFilter(self)
 
     def eventFilter(self, contents: Optional[QtCore.QObject],
