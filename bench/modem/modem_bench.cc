@@ -6,6 +6,7 @@
 #include "received_frames.h"
 #include "sim/radio_channel.h"
 
+#include <gnuradio/otfs/burst_receiver.h>
 #include <gnuradio/otfs/burst_transmitter.h>
 
 namespace gr::otfs::bench {
@@ -91,6 +92,7 @@ void modem_search_in_noise(benchmark::State& state)
 {
     modem_stages stages;
     random_engine engine;
+    std::fill(stages.sent.begin(), stages.sent.end(), gr_complex());
     add_noise(engine, 0.01, stages.sent.data(), stages.sent.size());
     time_bursts(state, stages, { {} }, [&](const received_frame&) {
         stages.search.push(stages.sent.data(), stages.sent.size());
@@ -142,6 +144,20 @@ void modem_decode(benchmark::State& state)
                 });
 }
 
+//! The whole receiver on one thread, on an endless train of bursts.
+void modem_receive(benchmark::State& state)
+{
+    modem_stages stages;
+    burst_receiver receiver(stages.modem, { 1 });
+    time_bursts(state, stages, stages.bursts(), [&](const received_frame& f) {
+        receiver.push(f.samples.data(), f.samples.size());
+    });
+    if (receiver.statistics().failed_frames > 0) {
+        state.SkipWithError("a frame did not decode");
+    }
+}
+
+BENCHMARK(modem_receive)->Unit(benchmark::kMicrosecond);
 BENCHMARK(modem_transmit)->Unit(benchmark::kMicrosecond);
 BENCHMARK(modem_search_in_noise)->Unit(benchmark::kMicrosecond);
 BENCHMARK(modem_synchronize)->Unit(benchmark::kMicrosecond);

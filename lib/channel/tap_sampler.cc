@@ -30,6 +30,16 @@ interpolation interpolation_at(double position, size_t size)
     result.first = static_cast<size_t>(std::clamp(
         std::floor(position) - 1, 0.0, static_cast<double>(size - result.count)));
     const double x = position - static_cast<double>(result.first);
+    if (result.count == 4) { // the usual case, without divisions
+        const auto t = static_cast<float>(x);
+        const float low = t * (t - 1);
+        const float high = (t - 2) * (t - 3);
+        constexpr float sixth = 1.0F / 6;
+        result.weights = {
+            (1 - t) * high * sixth, t * high / 2, (3 - t) * low / 2, (t - 2) * low * sixth
+        };
+        return result;
+    }
     for (size_t i = 0; i < result.count; ++i) {
         double numerator = 1;
         double denominator = 1;
@@ -60,6 +70,9 @@ void tap_sampler::load(const channel_state& state, size_t max_taps)
     d_state = &state;
     measure_powers();
     keep_strongest(max_taps);
+    if (state.is_sampled()) {
+        arrange_gains();
+    }
 
     const std::vector<path>& paths = state.paths();
     d_block_phasors.resize(paths.size() * 2 * d_columns);
@@ -135,7 +148,7 @@ double tap_sampler::smooth_rows(double affordable) const
         affordable, 1 + exact_radians / fastest, 1 + coarse_radians / fastest);
 }
 
-void tap_sampler::sample(double row, float* out) const
+void tap_sampler::sample(double row, float* out)
 {
     std::fill_n(out, d_delays.size() * 2 * d_columns, 0.0F);
     if (d_state->is_sampled()) {
@@ -166,30 +179,43 @@ void tap_sampler::sample_paths(double row, float* out) const
     }
 }
 
-void tap_sampler::interpolate(double row, float* out) const
+// Time by time, so that one step interpolates all taps.
+void tap_sampler::arrange_gains()
 {
     const std::vector<int>& delays = d_state->delays();
-    const size_t times = d_state->gains().size() / delays.size();
+    const size_t taps = d_delays.size();
+    d_times = d_state->gains().size() / delays.size();
+    d_gains.resize(d_times * taps + 3 * chunk); // weighted_sum() reads past the end
+    d_rows.resize(d_frame.doppler_bins() * padded(2 * taps));
     const auto scale = static_cast<float>(1 / d_amplitude);
-    for (int n = 0; n < d_frame.doppler_bins(); ++n) {
-        const double time = row + static_cast<double>(n) * d_frame.delay_bins();
-        const interpolation at =
-            interpolation_at((time - d_state->start()) / d_state->spacing(), times);
-        for (size_t source = 0; source < delays.size(); ++source) {
-            const int tap = d_tap_at[delays[source]];
-            if (tap < 0) {
-                continue;
+    for (size_t source = 0; source < delays.size(); ++source) {
+        if (const int tap = d_tap_at[delays[source]]; tap >= 0) {
+            for (size_t time = 0; time < d_times; ++time) {
+                d_gains[time * taps + tap] =
+                    scale * d_state->gains()[source * d_times + time];
             }
-            const gr_complex* gains = &d_state->gains()[source * times + at.first];
-            gr_complex gain = 0;
-            for (size_t i = 0; i < at.count; ++i) {
-                gain += gains[i] * (at.weights[i] * scale);
-            }
-            float* const real = out + 2 * d_columns * tap + n;
-            real[0] = gain.real();
-            real[d_columns] = gain.imag();
         }
     }
+}
+
+void tap_sampler::interpolate(double row, float* out)
+{
+    const size_t width = 2 * d_delays.size();
+    const size_t blocks = d_frame.doppler_bins();
+    const std::array<size_t, 4> offsets{ 0, width, 2 * width, 3 * width };
+    const double first = (row - d_state->start()) / d_state->spacing();
+    const double step = d_frame.delay_bins() / d_state->spacing();
+    for (size_t n = 0; n < blocks; ++n) {
+        const interpolation at =
+            interpolation_at(first + step * static_cast<double>(n), d_times);
+        kernels().weighted_sum(floats(d_gains.data()) + at.first * width,
+                               offsets.data(),
+                               at.weights.data(),
+                               at.count,
+                               &d_rows[n * padded(width)],
+                               padded(width));
+    }
+    kernels().transpose(d_rows.data(), padded(width), out, d_columns, blocks, width, 1);
 }
 
 } // namespace gr::otfs

@@ -31,13 +31,14 @@ public:
     double smooth_rows(double affordable) const;
 
     //! Writes g_l(row + n M) as [tap][re, im][padded N].
-    void sample(double row, float* out) const;
+    void sample(double row, float* out);
 
 private:
     void measure_powers();
     void keep_strongest(size_t max_taps);
     void sample_paths(double row, float* out) const;
-    void interpolate(double row, float* out) const;
+    void arrange_gains();
+    void interpolate(double row, float* out);
 
     frame_config d_frame;
     size_t d_columns; // padded
@@ -48,6 +49,9 @@ private:
     double d_amplitude = 0;
     std::vector<path_taps> d_path_taps;
     aligned_vector<float> d_block_phasors; // [path][re, im][padded N]
+    size_t d_times = 0;
+    std::vector<gr_complex> d_gains; // sampled ones, scaled: [time][tap]
+    aligned_vector<float> d_rows;    // [block][tap][re, im], padded
 };
 
 } // namespace gr::otfs

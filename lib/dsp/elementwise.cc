@@ -21,6 +21,7 @@ namespace {
     conjugate(&value, &value, 1);
     squared_magnitudes(&value, floats(&other), 1);
     sum(&value, 1);
+    sum(floats(&value), 1);
     dot(&value, floats(&other), 1);
     correlate(&value, &other, 1);
     return true;
@@ -74,6 +75,13 @@ gr_complexd sum(const gr_complex* values, size_t count)
             &part, values + start, std::min(run, count - start));
         total += part;
     }
+    return total;
+}
+
+float sum(const float* values, size_t count)
+{
+    float total = 0;
+    volk_32f_accumulator_s32f_u(&total, values, count);
     return total;
 }
 

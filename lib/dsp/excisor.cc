@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 
 namespace gr::otfs {
 namespace {
@@ -21,6 +22,13 @@ constexpr float notch_edge_level = 3;
 // A Hann window puts 99% of a tone into four bins. The rest leaves room for drift.
 constexpr size_t line_reach = 3;
 constexpr double line_share = 0.7;
+
+//! What the window is multiplied by, so that white noise gives its variance in each bin.
+float to_variance(size_t length)
+{
+    constexpr float window_power = 0.375F;
+    return 1 / std::sqrt(window_power * static_cast<float>(length));
+}
 
 } // namespace
 
@@ -38,41 +46,31 @@ excisor::excisor(size_t length, double band, float line_level)
     for (size_t i = 0; i < length; ++i) {
         const double sine =
             std::sin(M_PI * static_cast<double>(i) / static_cast<double>(length));
-        d_window[i] = static_cast<float>(sine * sine);
+        d_window[i] = static_cast<float>(sine * sine) * to_variance(length);
     }
 }
 
 bool excisor::sees_any(const gr_complex* frame)
 {
-    constexpr float window_power = 0.375F;
-    // Also keeps the bins' squares within single precision.
-    const float to_variance = 1 / std::sqrt(window_power * static_cast<float>(length()));
     weigh(frame, d_window.data(), d_samples.data(), length());
     d_fft.forward(d_samples.data(), d_spectrum.data());
-    scale(d_spectrum.data(), to_variance, d_samples.data(), length());
-    squared_magnitudes(d_samples.data(), d_powers.data(), length());
+    squared_magnitudes(d_spectrum.data(), d_powers.data(), length());
 
     // The bands above zero, then those outside, then those below zero.
     const size_t count = d_band_powers.size();
+    const float to_mean = 1 / static_cast<float>(d_band_bins);
     for (size_t band = 0; band < count; ++band) {
-        const size_t first = band < count / 2 ? band * d_band_bins
-                                              : length() - (count - band) * d_band_bins;
-        d_band_powers[band] = static_cast<float>(kernels().energy(
-                                  floats(&d_samples[first]), 2 * d_band_bins)) /
-                              static_cast<float>(d_band_bins);
+        const float* first =
+            &d_powers[band < count / 2 ? band * d_band_bins
+                                       : length() - (count - band) * d_band_bins];
+        d_band_powers[band] = to_mean * std::reduce(first, first + d_band_bins);
     }
     std::array<float, bands> inside{};
     std::copy_n(d_band_powers.begin(), bands / 2, inside.begin());
     std::copy_n(d_band_powers.rbegin(), bands / 2, inside.rbegin());
-    d_reference = std::max(median_of(inside), 1e-30F);
-
-    const auto count_above = [this](const std::vector<float>& powers, float level) {
-        return std::count_if(
-            powers.begin(), powers.end(), [least = level * d_reference](float power) {
-                return power > least;
-            });
-    };
-    return count_above(d_powers, d_line_level) + count_above(d_band_powers, band_level) >
+    d_reference = std::max(median_of_few(inside), 1e-30F);
+    return count_above(d_powers, d_line_level * d_reference) +
+               count_above(d_band_powers, band_level * d_reference) >
            0;
 }
 
@@ -126,7 +124,7 @@ void excisor::subtract(gr_complex* out)
     d_fft.inverse(d_spectrum.data(), d_samples.data());
     kernels().blend(1,
                     floats(out),
-                    -1 / static_cast<float>(length()),
+                    -1 / (to_variance(length()) * static_cast<float>(length())),
                     floats(d_samples.data()),
                     floats(out),
                     2 * length());

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::otfs {
 
@@ -50,7 +49,7 @@ float periodogram::mean_beyond(const float* powers, double edge) const
     const auto last_inside = static_cast<size_t>(edge * static_cast<double>(bins()));
     const size_t count = bins() - 2 * last_inside - 1;
     const float* first = powers + last_inside + 1;
-    return std::accumulate(first, first + count, 0.0F) / static_cast<float>(count);
+    return sum(first, count) / static_cast<float>(count);
 }
 
 } // namespace gr::otfs

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <limits>
 
 namespace gr::otfs {
 
@@ -21,6 +22,29 @@ template <class Values>
 float median_of(Values& values)
 {
     return quantile_of(values, 0.5);
+}
+
+template <class Values>
+int count_above(const Values& values, float level)
+{
+    int count = 0; // as wide as a float, so that the compiler puts this on vectors
+    for (const float value : values) {
+        count += value > level ? 1 : 0;
+    }
+    return count;
+}
+
+//! The same as median_of(). It has no branch to mispredict, so it is quicker on a few.
+template <class Values>
+float median_of_few(const Values& values)
+{
+    const auto most_above = static_cast<int>(values.size() - 1) / 2;
+    float median = std::numeric_limits<float>::max();
+    for (const float value : values) {
+        median =
+            std::min(median, count_above(values, value) <= most_above ? value : median);
+    }
+    return median;
 }
 
 } // namespace gr::otfs

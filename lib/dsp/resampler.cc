@@ -32,19 +32,39 @@ resampler::resampler(const std::function<double(double)>& pulse,
 
 void resampler::load(const gr_complex* samples, size_t count, int64_t first)
 {
+    begin_load(count, first);
+    load_piece(samples, 0, count);
+}
+
+void resampler::begin_load(size_t count, int64_t first)
+{
     d_first = first;
     d_plane_size = count / d_step + 1 + 2 * d_margin;
     d_planes.resize(std::max(d_planes.size(), d_step * d_plane_size));
     for (size_t plane = 0; plane < d_step; ++plane) {
         gr_complex* const start = &d_planes[plane * d_plane_size];
-        gr_complex* to = std::fill_n(start, d_margin, gr_complex());
-        for (size_t i = plane; i < count; i += d_step) {
-            *to++ = samples[i];
-        }
-        std::fill(to, start + d_plane_size, gr_complex());
+        std::fill_n(start, d_margin, gr_complex());
+        std::fill(start + d_margin + count / d_step, start + d_plane_size, gr_complex());
     }
     for (size_t i = 0; i < d_offsets.size(); ++i) {
         d_offsets[i] = 2 * (i % d_step * d_plane_size + i / d_step);
+    }
+}
+
+void resampler::load_piece(const gr_complex* samples, size_t done, size_t count)
+{
+    gr_complex* const start = &d_planes[d_margin + done / d_step];
+    if (d_step == 1) {
+        std::copy_n(samples, count, start);
+        return;
+    }
+    const size_t groups = d_step == 2 ? count / 2 : 0;
+    kernels().unzip(samples, start, start + d_plane_size, groups);
+    for (size_t plane = 0; plane < d_step; ++plane) {
+        gr_complex* to = start + plane * d_plane_size + groups;
+        for (size_t i = groups * d_step + plane; i < count; i += d_step) {
+            *to++ = samples[i];
+        }
     }
 }
 

@@ -25,6 +25,9 @@ public:
 
     //! Takes the samples from index `first` on. All others count as zero.
     void load(const gr_complex* samples, size_t count, int64_t first = 0);
+    //! The same in pieces. Each follows `done` samples, which `step` must divide.
+    void begin_load(size_t count, int64_t first);
+    void load_piece(const gr_complex* samples, size_t done, size_t count);
 
     /*!
      * Writes outputs `first` to `first + count - 1`, where output i lies at the time

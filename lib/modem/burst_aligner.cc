@@ -230,17 +230,17 @@ std::vector<float> burst_aligner::noise_floors(const std::vector<float>& powers)
     constexpr float outer_holds_path = 4;
     constexpr size_t arcs = 8;
     const size_t bins = d_spectra.bins();
-    std::vector<float> sum(bins);
+    std::vector<float> means(bins);
     std::vector<float> floors(d_span);
     for (size_t tap = 0; tap < d_span; ++tap) {
         const float* first = &powers[(std::clamp<size_t>(tap, 1, d_span - 2) - 1) * bins];
         for (size_t k = 0; k < bins; ++k) {
-            sum[k] = (first[k] + first[k + bins] + first[k + 2 * bins]) / 3;
+            means[k] = (first[k] + first[k + bins] + first[k + 2 * bins]) * (1.0F / 3);
         }
-        floors[tap] = d_spectra.mean_beyond(sum.data(), burst_layout::doppler_band);
-        for (const float* arc = sum.data(); arc < sum.data() + bins; arc += bins / arcs) {
-            const float mean = std::accumulate(arc, arc + bins / arcs, 0.0F) * arcs /
-                               static_cast<float>(bins);
+        floors[tap] = d_spectra.mean_beyond(means.data(), burst_layout::doppler_band);
+        for (size_t k = 0; k < bins; k += bins / arcs) {
+            const float mean =
+                sum(&means[k], bins / arcs) * arcs / static_cast<float>(bins);
             floors[tap] = std::min(floors[tap], outer_holds_path * mean);
         }
     }
@@ -268,20 +268,19 @@ burst_aligner::tap_energies burst_aligner::measure_taps(const pilot_responses& r
     for (size_t tap = 0; tap < d_span; ++tap) {
         const float* first =
             &taps.paths[(std::clamp<size_t>(tap, 1, d_span - 2) - 1) * bins];
-        totals[tap] =
-            std::accumulate(first, first + 3 * bins, 0.0F) / static_cast<float>(3 * bins);
+        totals[tap] = sum(first, 3 * bins) / static_cast<float>(3 * bins);
     }
 
     for (size_t tap = 0; tap < d_span; ++tap) {
         const float level = burst_layout::path_level * std::max(floors[tap], taps.noise);
         float* const powers = &taps.paths[tap * bins];
-        std::replace_if(
-            powers, powers + bins, [=](float power) { return power <= level; }, 0);
-        taps.net[tap] =
-            std::accumulate(powers, powers + bins, 0.0F) / static_cast<float>(bins) -
-            penalty * std::max(floors[tap] - floor_with_data * taps.noise -
-                                   distorted_share * totals[tap],
-                               0.0F);
+        std::transform(powers, powers + bins, powers, [=](float power) {
+            return power > level ? power : 0;
+        });
+        taps.net[tap] = sum(powers, bins) / static_cast<float>(bins) -
+                        penalty * std::max(floors[tap] - floor_with_data * taps.noise -
+                                               distorted_share * totals[tap],
+                                           0.0F);
     }
     return taps;
 }

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/clock_drift.h"
 
+#include "dsp/elementwise.h"
 #include "dsp/mixer.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::otfs {
 namespace {
@@ -44,7 +44,7 @@ double clock_drift::correlate_half(bool upper)
         for (size_t k = 0; k < d_powers.size(); ++k) {
             d_spectrum[k] += d_powers[k];
         }
-        const double power = std::accumulate(d_powers.begin(), d_powers.end(), 0.0F);
+        const double power = sum(d_powers.data(), d_powers.size());
         total += power;
         moment += power * static_cast<double>(tone) / tones;
     }

@@ -9,9 +9,10 @@ namespace gr::otfs {
  * Scores a stream for the preamble's first two parts: one that repeats every period, and
  * one that repeats with the opposite sign.
  *
- * Autocorrelation gathers the energy of every path at any carrier offset. A tone repeats
- * alike in both parts, so it scores below zero, and each hop's mean is removed, so DC has
- * no score and leaves no trace. Every hop counts alike, so a pulse spoils only its own.
+ * Summing a symbol's samples is filter enough, and needs no timing. Autocorrelation
+ * gathers the energy of every path at any carrier offset. A tone repeats alike in both
+ * parts, so it scores below zero, and each hop's mean is removed, so DC has no score and
+ * leaves no trace. Every hop counts alike, so a pulse spoils only its own.
  */
 class preamble_search
 {
@@ -30,10 +31,11 @@ public:
 private:
     size_t d_samples_per_symbol;
     size_t d_hops_in_part;
-    std::vector<gr_complex> d_symbols; // a period from the hop before, then this hop
-    std::vector<gr_complexd> d_hops;   // a ring of each hop's correlation coefficient
+    std::vector<float> d_symbols;    // the last period of the hop before, planar
+    std::vector<gr_complexd> d_hops; // a ring of each hop's correlation coefficient
     size_t d_oldest = 0;
-    gr_complexd d_difference;
+    gr_complexd d_early; // the sums over the ring's two halves
+    gr_complexd d_late;
 };
 
 } // namespace gr::otfs

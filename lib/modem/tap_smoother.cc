@@ -6,7 +6,6 @@
 #include "simd/kernels.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::otfs {
 namespace {
@@ -93,8 +92,7 @@ void tap_smoother::choose_taps(float floor, float least_power)
         for (size_t k = 0; k < bins; ++k) {
             powers[k] = powers[k] > levels[k] ? powers[k] - floor : 0;
         }
-        if (std::accumulate(powers, powers + bins, 0.0F) / static_cast<float>(bins) >
-            least_power) {
+        if (sum(powers, bins) / static_cast<float>(bins) > least_power) {
             d_delays.push_back(static_cast<int>(delay));
         }
     }
@@ -128,7 +126,7 @@ void tap_smoother::solve(size_t first, size_t count, float floor)
         }
     }
     kernels().solve_toeplitz(
-        d_covariances.data(), d_solutions.data(), d_scratch.data(), d_blocks);
+        d_covariances.data(), d_solutions.data(), d_scratch.data(), d_blocks, count);
 
     std::fill_n(d_in.begin(), bins, gr_complex());
     for (size_t lane = 0; lane < count; ++lane) {

@@ -81,6 +81,43 @@ double energy(const float* values, size_t count)
     return total;
 }
 
+std::pair<gr_complexd, double> moments(const gr_complex* values, size_t count)
+{
+    constexpr size_t run = 512; // as for energy()
+    std::pair<gr_complexd, double> total;
+    for (size_t start = 0; start < count; start += run) {
+        const size_t end = std::min(count, start + run);
+        complex_vec sum = complex_zero();
+        vec power = hn::Zero(df);
+        for (size_t i = start; i < end; i += lanes) {
+            const complex_vec value = load_complex_up_to(values + i, end - i);
+            sum = plus(sum, value);
+            power = hn::Add(power, norm(value));
+        }
+        total.first += gr_complexd(sum_of(sum.re), sum_of(sum.im));
+        total.second += sum_of(power);
+    }
+    return total;
+}
+
+void unzip(const gr_complex* in, gr_complex* even, gr_complex* odd, size_t pairs)
+{
+    size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const hn::Repartition<uint64_t, float_tag> dc; // a complex value in each lane
+    for (; i + lanes / 2 <= pairs; i += lanes / 2) {
+        const auto low = hn::BitCast(dc, hn::LoadU(df, floats(in + 2 * i)));
+        const auto high = hn::BitCast(dc, hn::LoadU(df, floats(in + 2 * i) + lanes));
+        hn::StoreU(hn::BitCast(df, hn::ConcatEven(dc, high, low)), df, floats(even + i));
+        hn::StoreU(hn::BitCast(df, hn::ConcatOdd(dc, high, low)), df, floats(odd + i));
+    }
+#endif
+    for (; i < pairs; ++i) {
+        even[i] = in[2 * i];
+        odd[i] = in[2 * i + 1];
+    }
+}
+
 void add_scaled(const float* in,
                 size_t in_stride,
                 gr_complex factor,

@@ -45,6 +45,8 @@ constexpr kernel_table make_table()
     table.merge_inverse = merge_eighths<true>;
     table.transpose = transpose;
     table.energy = energy;
+    table.moments = moments;
+    table.unzip = unzip;
     table.add_scaled = add_scaled;
     table.add_path = add_path;
     table.combine_maximal_ratio = combine_maximal_ratio;
@@ -67,6 +69,7 @@ constexpr kernel_table make_table()
     table.decide_with_priors = decide_with_priors;
     table.weighted_sum = weighted_sum;
     table.mix = mix;
+    table.correlate_repeat = correlate_repeat;
     table.count_peaks = count_peaks;
     table.solve_toeplitz = solve_toeplitz;
     table.solve_banded = solve_banded;

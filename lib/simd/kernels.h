@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 namespace gr::otfs {
 
@@ -66,6 +67,12 @@ struct spectrum_sums {
     float channel_square; //!< |H|^4
     float residual;       //!< |E|^2
     float product;        //!< |H|^2 |E|^2
+};
+
+//! Sums over symbols x[i] and those one period before.
+struct repeat_sums {
+    gr_complex product; //!< x[i] conj(x[i - period])
+    float energy;       //!< of both
 };
 
 //! Bit LLRs, log(P(0) / P(1)), are 16-bit integers in these units.
@@ -161,6 +168,12 @@ struct kernel_table {
 
     //! The sum of squares.
     double (*energy)(const float* values, size_t count);
+
+    //! The sum of complex values and of their squared magnitudes, in one pass.
+    std::pair<gr_complexd, double> (*moments)(const gr_complex* values, size_t count);
+
+    //! Deals `pairs` pairs of values out to two arrays.
+    void (*unzip)(const gr_complex* in, gr_complex* even, gr_complex* odd, size_t pairs);
 
     //! out += factor * in, both planar and padded.
     void (*add_scaled)(const float* in,
@@ -307,14 +320,21 @@ struct kernel_table {
                 size_t stride,
                 gr_complex* out,
                 size_t count);
+    /*!
+     * Sums each `step` samples into one of two chunks of symbols, removes their mean, and
+     * compares them at a period of one chunk. `last` holds the chunk before, planar.
+     */
+    repeat_sums (*correlate_repeat)(const gr_complex* samples, size_t step, float* last);
     //! Counts the values that reach `level` on either axis.
     size_t (*count_peaks)(const gr_complex* values, size_t count, float level);
 
     /*!
-     * Solves a chunk of systems T x = y in place, each T a Hermitian Toeplitz matrix with
-     * no eigenvalue below 1, given by its first column. Arrays are [size][re, im][lane].
+     * Solves the first `count` of a chunk of systems T x = y in place, each T a Hermitian
+     * Toeplitz matrix with no eigenvalue below 1, given by its first column. Arrays are
+     * [size][re, im][lane].
      */
-    void (*solve_toeplitz)(const float* column, float* x, float* scratch, size_t size);
+    void (*solve_toeplitz)(
+        const float* column, float* x, float* scratch, size_t size, size_t count);
 
     /*!
      * Solves for `blocks` blocks from block n on, at most vector_floats. Unless

@@ -1,17 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Work on streams of complex samples: filtering, mixing and counting peaks.
 
-//! Loads a vector, or the `left` values that remain and zeros.
-HWY_INLINE complex_vec load_complex_up_to(const gr_complex* from, size_t left)
-{
-    if (HWY_LIKELY(left >= lanes)) {
-        return load_complex(from);
-    }
-    std::array<gr_complex, lanes> tail{};
-    std::copy_n(from, left, tail.begin());
-    return load_complex(tail.data());
-}
-
 void weighted_sum(const float* in,
                   const size_t* offsets,
                   const float* weights,
@@ -61,6 +50,53 @@ void mix(const gr_complex* in,
             std::copy_n(tail.begin(), count - i, out + i);
         }
     }
+}
+
+//! A vector of sums, each of `step` samples.
+HWY_INLINE complex_vec sum_groups(const gr_complex* samples, size_t step)
+{
+#if HWY_TARGET != HWY_SCALAR
+    if (step == 2) {
+        const complex_vec low = load_complex(samples);
+        const complex_vec high = load_complex(samples + lanes);
+        return plus(
+            { hn::ConcatEven(df, high.re, low.re), hn::ConcatEven(df, high.im, low.im) },
+            { hn::ConcatOdd(df, high.re, low.re), hn::ConcatOdd(df, high.im, low.im) });
+    }
+#endif
+    std::array<gr_complex, lanes> sums{};
+    for (gr_complex& sum : sums) {
+        for (size_t i = 0; i < step; ++i) {
+            sum += *samples++;
+        }
+    }
+    return load_complex(sums.data());
+}
+
+repeat_sums correlate_repeat(const gr_complex* samples, size_t step, float* last)
+{
+    constexpr size_t period = chunk / lanes; // vectors
+    std::array<complex_vec, 2 * period> symbols;
+    complex_vec total = complex_zero();
+    for (size_t i = 0; i < symbols.size(); ++i) {
+        symbols[i] = sum_groups(samples + i * lanes * step, step);
+        total = plus(total, symbols[i]);
+    }
+    const complex_vec mean =
+        scaled({ hn::SumOfLanes(df, total.re), hn::SumOfLanes(df, total.im) },
+               splat(0.5F / chunk));
+    complex_vec matched = complex_zero();
+    vec energy = hn::Zero(df);
+    for (size_t i = 0; i < period; ++i) {
+        const complex_vec before = load_planar(last + i * lanes, chunk);
+        const complex_vec first = minus(symbols[i], mean);
+        const complex_vec second = minus(symbols[period + i], mean);
+        matched = add_matched(add_matched(matched, before, first), first, second);
+        energy = hn::Add(hn::Add(energy, hn::Add(norm(before), norm(second))),
+                         hn::Add(norm(first), norm(first)));
+        store_planar(second, last + i * lanes, chunk);
+    }
+    return { { sum_of(matched.re), sum_of(matched.im) }, sum_of(energy) };
 }
 
 size_t count_peaks(const gr_complex* values, size_t count, float level)

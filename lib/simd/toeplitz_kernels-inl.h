@@ -45,9 +45,10 @@ void solve_lanes(const float* column, float* x, float* predictor, size_t size)
     }
 }
 
-void solve_toeplitz(const float* column, float* x, float* scratch, size_t size)
+void solve_toeplitz(
+    const float* column, float* x, float* scratch, size_t size, size_t count)
 {
-    for (size_t lane = 0; lane < chunk; lane += lanes) {
+    for (size_t lane = 0; lane < count; lane += lanes) {
         solve_lanes(column + lane, x + lane, scratch + lane, size);
     }
 }

@@ -66,6 +66,16 @@ HWY_INLINE vec load_up_to(const float* from, size_t left)
     return hn::Load(df, tail);
 }
 
+HWY_INLINE complex_vec load_complex_up_to(const gr_complex* from, size_t left)
+{
+    if (HWY_LIKELY(left >= lanes)) {
+        return load_complex(from);
+    }
+    std::array<gr_complex, lanes> tail{};
+    std::copy_n(from, left, tail.begin());
+    return load_complex(tail.data());
+}
+
 HWY_INLINE void store_up_to(vec v, float* to, size_t left)
 {
     if (HWY_LIKELY(left >= lanes)) {

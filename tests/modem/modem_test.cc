@@ -44,7 +44,8 @@ class modem_test : public CppUnit::TestFixture
                     wanted.begin(), wanted.end(), [&] { return random.uniform(-1, 1); });
                 aligned_vector<float> x = wanted;
                 aligned_vector<float> scratch = wanted;
-                kernels().solve_toeplitz(column.data(), x.data(), scratch.data(), size);
+                kernels().solve_toeplitz(
+                    column.data(), x.data(), scratch.data(), size, chunk);
                 for (size_t i = 0; i < size * chunk; ++i) {
                     const size_t row = i / chunk;
                     gr_complexd miss = at(wanted, row, i % chunk);

@@ -88,7 +88,7 @@ void run_ldpc_layers(const kernel_table& k, arrays& v)
 void run_toeplitz(const kernel_table& k, arrays& v)
 {
     std::fill_n(std::fill_n(v.a.begin(), chunk, 30.0F), chunk, 0.0F);
-    k.solve_toeplitz(v.a.data(), v.x.data(), v.y.data(), 12);
+    k.solve_toeplitz(v.a.data(), v.x.data(), v.y.data(), 12, chunk);
 }
 
 void run_banded(const kernel_table& k, arrays& v)
@@ -180,6 +180,20 @@ std::vector<check> checks()
               [](const kernel_table& k, arrays& v) {
                   v.result =
                       static_cast<double>(k.count_peaks(complex_of(v.a), odd, 0.8F));
+              }),
+        CHECK(unzip, complex_of(v.a), complex_of(v.x), complex_of(v.y), odd),
+        check("moments",
+              [](const kernel_table& k, arrays& v) {
+                  const auto [sum, energy] = k.moments(complex_of(v.a), 9 * odd);
+                  v.result = sum + energy;
+              }),
+        check("correlate_repeat",
+              [](const kernel_table& k, arrays& v) {
+                  for (const size_t step : { 2, 3 }) {
+                      const repeat_sums sums =
+                          k.correlate_repeat(complex_of(v.a), step, v.x.data());
+                      v.result += sums.product + sums.energy;
+                  }
               }),
         check("LDPC layers", run_ldpc_layers),
         check("solve_toeplitz", run_toeplitz),
