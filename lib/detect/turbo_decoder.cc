@@ -77,11 +77,13 @@ size_t turbo_decoder::failed_words() const
 
 const gr_complex* turbo_decoder::known_symbols()
 {
-    if (failed_words() == 0) {
-        interleave_output();
-        loop.work.decide_from(d_demapper.planes(), true, loop.work.feedback.data());
+    if (failed_words() > 0) {
+        return loop.work.feedback.data();
     }
-    return loop.work.feedback.data();
+    // Not into the feedback, which must go on matching the residual.
+    interleave_output();
+    loop.work.decide_from(d_demapper.planes(), true, loop.work.result.symbols.data());
+    return loop.work.result.symbols.data();
 }
 
 const std::vector<gr_complex>& turbo_decoder::equalised_symbols()

@@ -14,7 +14,7 @@ from support import random_chunks
 
 RATE = STANDARD.sample_rate
 RMS = 10 ** (-14 / 20)
-DATA = noise(50_000, RMS / np.sqrt(2))
+DATA = noise(50_000, RMS / 2**0.5)
 EVERY_FAULT = dict(
     tones=[(3, 313e3), (-5, -1e6, 2e4)], band=(10, -400e3, 200e3), next_channel_dbc=20,
     pulses=(20, 100e-6, 0.05), tx_iq=(1, 5), rx_iq=(-0.5, 2), tx_leak_dbc=-10, phase_noise_hz=100,

@@ -20,7 +20,10 @@ def compile_all_with_grcc(files, folder):
     """The generated classes by name. One run takes them all, since grcc is slow to start."""
     done = subprocess.run(["grcc", "-o", folder, *files], capture_output=True, text=True,
                           env={**os.environ, "HOME": str(folder)})
-    assert done.returncode == 0 and "Warning" not in done.stdout, done.stdout + done.stderr
+    said = done.stdout
+    if EXAMPLES not in files[0].parents:  # a release's flowgraph has the stock Throttle of its day
+        said = said.replace("Warning: The block 'throttle' is deprecated.", "")
+    assert done.returncode == 0 and "Warning" not in said, done.stdout + done.stderr
     return {file.stem: class_in(folder / f"{file.stem}.py") for file in files}
 
 
