@@ -50,7 +50,7 @@ requirements:
         - gnuradio-qtgui
         - pyqtgraph
         - if: x86_64
-          then: qwt =6.3.0=h7c222af_0 # with a build for Qt 6, every Qt sink aborts
+          then: qwt ==6.3.0 h7c222af_0 # with a build for Qt 6, every Qt sink aborts
   ignore_run_exports:
     from_package:
       - numpy # the bindings do not use its C interface

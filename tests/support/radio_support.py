@@ -53,8 +53,10 @@ class virtual_radio:
 
 def in_folders(check, parent, cases):
     """Calls check(folder, *case) side by side, since a radio's run is mostly waiting."""
-    # Those that may be skipped come last, so that a failure of another is seen first.
-    ordered = sorted(cases, key=lambda case: "uhd" in case and not HAS_UHD_BRIDGE)
+    def is_skipped(case):
+        return not HAS_UHD_BRIDGE and "uhd" in [part for part in case if isinstance(part, str)]
+
+    ordered = sorted(cases, key=is_skipped)  # so that a skip does not hide another's failure
     side_by_side(check, [(parent / str(index), *case) for index, case in enumerate(ordered)])
 
 
