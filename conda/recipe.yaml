@@ -29,10 +29,12 @@ requirements:
     - python
     - gnuradio-core
     - fftw
+    - fmt
     - libboost-devel
     - libhwy
     - pybind11
     - pybind11-abi =11
+    - spdlog
     - volk
     # help2man runs the program.
     - numpy
@@ -44,11 +46,15 @@ requirements:
     - numpy
     - scipy
     - tqdm
-    - if: companion == "yes"
+    - if: extras == "yes"
       then:
         - gnuradio-grc
         - gnuradio-qtgui
+        - gnuradio-soapy
+        - gnuradio-uhd
+        - h5py
         - pyqtgraph
+        - pysoundfile
         - if: x86_64
           then: qwt ==6.3.0 h7c222af_0 # with a build for Qt 6, every Qt sink aborts
   ignore_run_exports:
@@ -62,7 +68,7 @@ tests:
       - otfs tx --input file.txt --output air.cf32
       - otfs rx --input air.cf32 --output copy.txt
       - cmp file.txt copy.txt
-      - if: companion == "yes"
+      - if: extras == "yes"
         then: grcc -o . "$PREFIX/share/gnuradio/examples/otfs/grc/file_transfer.grc"
 
 about:
