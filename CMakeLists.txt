@@ -17,6 +17,12 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 
+# GNU Radio's own CMake files use these old modules, of which a recent CMake would warn.
+foreach(policy CMP0148 CMP0167)
+    if(POLICY ${policy})
+        cmake_policy(SET ${policy} OLD)
+    endif()
+endforeach()
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft)
 find_package(FFTW3f REQUIRED)
 find_package(Boost 1.71 REQUIRED)

@@ -15,7 +15,9 @@ class _fitter(QtCore.QObject):
     def __init__(self, window: QtWidgets.QWidget, contents: QtWidgets.QWidget) -> None:
         super().__init__(window)
         self._needed = QtCore.QSize(0, 0)
-        self._grow((contents.minimumSizeHint() * ROOMY).expandedTo(LEAST_SIZE))
+        least = contents.minimumSizeHint()
+        self._grow(LEAST_SIZE.expandedTo(QtCore.QSize(round(ROOMY * least.width()),
+                                                      round(ROOMY * least.height()))))
         contents.installEventFilter(self)
 
     def eventFilter(self, contents: Optional[QtCore.QObject],
@@ -42,6 +44,6 @@ def fit_window(window: QtWidgets.QWidget) -> None:
     In Companion, call it with `self` in a Python Snippet of the section "Main - After Init".
     """
     area = window.findChild(QtWidgets.QScrollArea)
-    if area is None:
+    if not isinstance(area, QtWidgets.QScrollArea):
         raise ValueError(f"window is {window!r}; it must be a QT GUI flowgraph from Companion")
     _fitter(window, area.widget())
