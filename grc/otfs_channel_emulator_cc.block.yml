@@ -122,6 +122,16 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag_key else 'part' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if antennas > 1 else 'part' }
+- id: antenna_correlation
+  label: Antenna Correlation
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if antennas > 1 and profile not in ('awgn', 'paths', 'hst', 'hst_sfn', 'leo600') else 'all' }
 
 inputs:
 - domain: stream
@@ -130,6 +140,7 @@ inputs:
 outputs:
 - domain: stream
   dtype: complex
+  multiplicity: ${antennas}
 
 asserts:
 - ${ hasattr(frame, 'delay_bins') }
@@ -146,6 +157,8 @@ asserts:
 - ${ profile != 'paths' or not tag_channel or max(p.delay for p in paths) <= frame.null_rows }
 - ${ not tag_channel or frame.null_rows >= dict(paper=19, jakes=2).get(profile, 0) }
 - ${ not tag_channel or profile not in ('epa', 'eva', 'etu') or frame.null_rows >= int(dict(epa=410e-9, eva=2510e-9, etu=5e-6)[profile] * sample_rate + (9 if fractional_delay else 0.5)) }
+- ${ 1 <= antennas <= 4 }
+- ${ 0 <= antenna_correlation <= 1 }
 
 templates:
   imports: from gnuradio import otfs
@@ -160,6 +173,7 @@ templates:
             paths=${paths},
     % elif profile != 'awgn':
             fading=${fading},
+            antenna_correlation=${antenna_correlation},
     % endif
     % if profile == 'taps':
             taps=${taps},
@@ -182,7 +196,8 @@ templates:
         snr_db=${snr_db},
         seed=${seed},
         tag_channel=${tag_channel},
-        length_tag_key=${length_tag_key})
+        length_tag_key=${length_tag_key},
+        antennas=${antennas})
   callbacks:
   - set_snr_db(${snr_db})
   # A callback cannot be empty, so the model's default motion gets a getter.
@@ -206,5 +221,7 @@ documentation: |-
   Tag the True Channel: puts an otfs_channel tag on each frame, for the OTFS Detector. The frame must then have at least as many null rows as the longest delay has samples. If it has too few, the flowgraph does not start, and says how many it needs.
 
   Frame: the ID of an OTFS Frame variable. A new channel is drawn every frame.samples samples. With a Length Tag Key, one is also drawn at the start of every packet.
+
+  Antennas: each has an output, with fading, noise and tags of its own. Antenna Correlation, from 0 to 1, says how alike the fading of two neighbours is.
 
 file_format: 1

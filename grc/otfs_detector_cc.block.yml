@@ -72,11 +72,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag_key else 'part' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if antennas > 1 else 'part' }
 
 inputs:
 - domain: stream
   label: in
   dtype: complex
+  multiplicity: ${antennas}
 - domain: stream
   label: start
   dtype: complex
@@ -98,6 +104,7 @@ asserts:
 - ${ max_taps >= 0 }
 - ${ noise_var >= 0 }
 - ${ channel == 'tags' or max(p.delay for p in paths) <= frame.null_rows }
+- ${ 1 <= antennas <= (1 if algorithm == 'mpa' else 4) }
 
 templates:
   imports: from gnuradio import otfs
@@ -121,7 +128,8 @@ templates:
         paths=${paths},
     % endif
         noise_var=${noise_var},
-        length_tag_key=${length_tag_key})
+        length_tag_key=${length_tag_key},
+        antennas=${antennas})
   callbacks:
   - set_iterations(${iterations})
   - set_noise_var(${noise_var})
@@ -148,5 +156,7 @@ documentation: |-
   Length Tag Key: leave it empty for a continuous stream. With a key, each input packet must hold whole frames.
 
   A frame that is too short or unusable comes out as zeros with an otfs_erased tag, and the block logs a warning.
+
+  Antennas: each has an input, with tags of its own, and all are detected together. Fixed paths apply to each of them.
 
 file_format: 1

@@ -139,6 +139,16 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if saturation_dbc is None else 'none' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if antennas > 1 else 'part' }
+- id: antenna_correlation
+  label: Antenna Correlation
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if antennas > 1 and profile not in ('awgn', 'paths', 'hst', 'hst_sfn', 'leo600') else 'all' }
 
 inputs:
 - domain: stream
@@ -147,6 +157,7 @@ inputs:
 outputs:
 - domain: stream
   dtype: complex
+  multiplicity: ${antennas}
 
 asserts:
 - ${ hasattr(modem, 'burst_samples') }
@@ -164,6 +175,8 @@ asserts:
 - ${ otfs.fault_config(tones, band, next_channel_dbc, pulses, tx_iq, rx_iq, tx_leak_dbc, phase_noise_hz, saturation_dbc) }
 - ${ all(abs(tone[1]) <= (iq_rate or modem.sample_rate) / 2 for tone in tones or ()) }
 - ${ band is None or 0 < band[2] <= (iq_rate or modem.sample_rate) - 2 * abs(band[1]) }
+- ${ 1 <= antennas <= 4 }
+- ${ 0 <= antenna_correlation <= 1 }
 
 templates:
   imports: from gnuradio import otfs
@@ -178,6 +191,7 @@ templates:
             paths=${paths},
     % elif profile != 'awgn':
             fading=${fading},
+            antenna_correlation=${antenna_correlation},
     % endif
     % if profile == 'taps':
             taps=${taps},
@@ -194,6 +208,7 @@ templates:
         seed=${seed},
         backoff_db=${backoff_db},
         iq_rate=${iq_rate},
+        antennas=${antennas},
         faults=otfs.fault_config(
             tones=${tones},
             band=${band},
@@ -256,5 +271,7 @@ documentation: |-
   Phase Noise: the linewidth of both oscillators together.
 
   Saturation: the highest output of the transmitter's amplifier. Lower values compress more.
+
+  Antennas: each has an output, with fading and noise of its own. Antenna Correlation, from 0 to 1, says how alike the fading of two neighbours is. All other signals come from one direction.
 
 file_format: 1

@@ -18,8 +18,9 @@ struct modem_stages {
     const payload_mode mode{ 16, ldpc_rate::half };
     burst_transmitter transmitter{ modem, { 16, "1/2" } };
     burst_aligner aligner{ layout };
-    acquisition search{ modem, {}, {}, [this](found_burst& burst) {
-                           burst.align(aligner, body.data());
+    acquisition search{ modem, 1, {}, {}, [this](found_burst& burst) {
+                           burst.align(aligner);
+                           aligner.read_body({ body.data() });
                        } };
     channel_estimator estimator{ layout };
     std::vector<uint8_t> bytes = std::vector<uint8_t>(transmitter.frame_bytes());
@@ -28,7 +29,7 @@ struct modem_stages {
 
     void synchronize(const received_frame& burst)
     {
-        search.push(burst.samples.data(), burst.samples.size());
+        search.push({ burst.samples.data() }, burst.samples.size());
         search.finish();
     }
 
@@ -95,7 +96,7 @@ void modem_search_in_noise(benchmark::State& state)
     std::fill(stages.sent.begin(), stages.sent.end(), gr_complex());
     add_noise(engine, 0.01, stages.sent.data(), stages.sent.size());
     time_bursts(state, stages, { {} }, [&](const received_frame&) {
-        stages.search.push(stages.sent.data(), stages.sent.size());
+        stages.search.push({ stages.sent.data() }, stages.sent.size());
     });
 }
 
@@ -121,7 +122,7 @@ void modem_read_header(benchmark::State& state)
     modem_stages stages;
     header_decoder header(stages.layout);
     time_bursts(state, stages, stages.bodies(0), [&](const received_frame& f) {
-        if (!header.decode(f.samples.data(), f.channel, f.noise_var)) {
+        if (!header.decode({ { f.samples.data(), &f.channel, f.noise_var } })) {
             state.SkipWithError("a header did not decode");
         }
     });
@@ -136,8 +137,9 @@ void modem_decode(benchmark::State& state)
                 stages,
                 stages.bodies(stages.layout.header_blocks),
                 [&](const received_frame& f) {
-                    result.channel = f.channel;
-                    decoder.decode(stages.mode, f.samples, f.noise_var, result);
+                    decoder.decode(stages.mode,
+                                   { { f.samples.data(), &f.channel, f.noise_var } },
+                                   result);
                     if (result.bytes != stages.bytes) {
                         state.SkipWithError("a frame did not decode");
                     }

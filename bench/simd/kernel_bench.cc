@@ -83,7 +83,7 @@ void kernel_rate(benchmark::State& state, kernel which)
     const frame_config frame(512, n, 32, 16);
     const received_frame f = paper_frames(frame, 20, 1)[0];
     workspace work(frame);
-    work.load(f.samples, f.channel, f.noise_var, 0);
+    work.load(reception_of(frame, f.samples, f.channel, f.noise_var), 0);
     const kernel_table& k = kernels();
     const tap_row row = work.taps.row(0);
     const planar_rows residual = work.residual.from_row(0);
@@ -113,7 +113,7 @@ void kernel_rate(benchmark::State& state, kernel which)
             state, 30 * n, [&] { k.decide_hard(symbols, work.constellation.axis(), 0); });
     case kernel::equalize:
         return time_flops(state, 25 * (4 * n), [&] {
-            k.equalize(in.data(), &in[4 * n], 1, 1, out.data(), 4 * n);
+            k.equalize(in.data(), &in[4 * n], 1, 1, 1, out.data(), 4 * n);
         });
     case kernel::dft_128: // the customary 5 N log2(N)
         return time_flops(

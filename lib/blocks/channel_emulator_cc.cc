@@ -20,23 +20,26 @@ public:
                              double snr_db,
                              uint64_t seed,
                              bool tag_channel,
-                             const std::string& length_tag_key)
+                             const std::string& length_tag_key,
+                             int antennas)
         : gr::sync_block(
-              "otfs_channel_emulator_cc", ports<gr_complex>(), ports<gr_complex>()),
+              "otfs_channel_emulator_cc", ports<gr_complex>(), antenna_ports(antennas)),
           d_frame_samples(frame.samples()),
           d_tag_channel(tag_channel),
           d_length_key(tag_keys::optional_key(length_tag_key)),
-          d_channel(frame, seed),
           d_config(channel),
           d_snr_db(snr_db)
     {
         noise_variance(snr_db);
+        for (int antenna = 0; antenna < antennas; ++antenna) {
+            d_channels.emplace_back(frame, seed, antenna);
+        }
         if (tag_channel) {
             require_channel_fits(frame, channel);
         }
         // Stock tagged-stream blocks downstream need room for two packets.
         // The setter would print a line.
-        d_min_output_buffer.assign(1, static_cast<long>(2 * frame.samples()));
+        d_min_output_buffer.assign(antennas, static_cast<long>(2 * frame.samples()));
     }
 
     void set_snr_db(double snr_db) override
@@ -67,7 +70,6 @@ public:
              gr_vector_void_star& outputs) override
     {
         const auto* in = static_cast<const gr_complex*>(inputs[0]);
-        auto* out = static_cast<gr_complex*>(outputs[0]);
         const uint64_t first = nitems_read(0);
         const auto count = static_cast<size_t>(noutput_items);
         get_tags_in_range(d_packets, 0, first, first + count, d_length_key);
@@ -80,15 +82,15 @@ public:
                  ++packet) {
                 starts_burst = true;
             }
-            if (starts_burst) {
-                d_channel.clear_history();
-            }
             if (starts_burst || d_left_in_frame == 0) {
-                begin_frame(nitems_written(0) + done);
+                begin_frame(nitems_written(0) + done, starts_burst);
             }
             const size_t end = packet != d_packets.end() ? packet->offset - first : count;
             const size_t run = std::min(end - done, d_left_in_frame);
-            d_channel.process(in + done, out + done, run);
+            for (size_t port = 0; port < outputs.size(); ++port) {
+                d_channels[port].process(
+                    in + done, static_cast<gr_complex*>(outputs[port]) + done, run);
+            }
             d_left_in_frame -= run;
             done += run;
         }
@@ -96,24 +98,31 @@ public:
     }
 
 private:
-    void begin_frame(uint64_t offset)
+    void begin_frame(uint64_t offset, bool starts_burst)
     {
         const double noise_var = noise_variance(d_snr_db);
-        d_channel.begin_frame(d_config.get(), noise_var);
+        const channel_config config = d_config.get();
         d_left_in_frame = d_frame_samples;
-        if (d_tag_channel) {
-            add_item_tag(0,
-                         offset,
-                         pmt::intern(tag_keys::channel),
-                         channel_to_pmt(d_channel.paths(), noise_var),
-                         alias_pmt());
+        for (size_t port = 0; port < d_channels.size(); ++port) {
+            emulated_channel& channel = d_channels[port];
+            if (starts_burst) {
+                channel.clear_history();
+            }
+            channel.begin_frame(config, noise_var);
+            if (d_tag_channel) {
+                add_item_tag(port,
+                             offset,
+                             pmt::intern(tag_keys::channel),
+                             channel_to_pmt(channel.paths(), noise_var),
+                             alias_pmt());
+            }
         }
     }
 
     const size_t d_frame_samples;
     const bool d_tag_channel;
     const pmt::pmt_t d_length_key;
-    emulated_channel d_channel;
+    std::vector<emulated_channel> d_channels; // for each antenna
     size_t d_left_in_frame = 0;
     std::vector<gr::tag_t> d_packets;
 
@@ -126,10 +135,11 @@ channel_emulator_cc::sptr channel_emulator_cc::make(const frame_config& frame,
                                                     double snr_db,
                                                     uint64_t seed,
                                                     bool tag_channel,
-                                                    const std::string& length_tag_key)
+                                                    const std::string& length_tag_key,
+                                                    int antennas)
 {
     return gnuradio::make_block_sptr<channel_emulator_cc_impl>(
-        frame, channel, snr_db, seed, tag_channel, length_tag_key);
+        frame, channel, snr_db, seed, tag_channel, length_tag_key, antennas);
 }
 
 } // namespace gr::otfs

@@ -31,10 +31,13 @@ private:
     void process(const gr_vector_void_star& outputs) override
     {
         require_finite(d_body);
-        d_estimator.estimate(d_body);
+        if (!d_estimator.estimate(d_body)) {
+            refuse(channel_estimator::no_channel);
+        }
         const double noise_var = d_estimator.noise_var();
+        const channel_state channel = d_estimator.channel(0);
         const std::optional<frame_header> header =
-            d_header.decode(d_body.data(), d_estimator.channel(0), noise_var);
+            d_header.decode({ { d_body.data(), &channel, noise_var } });
 
         std::copy(d_body.end() - output_multiple(),
                   d_body.end(),

@@ -9,6 +9,19 @@
 #include <gnuradio/otfs/channel_tag.h>
 
 namespace gr::otfs {
+namespace {
+
+// Of several, the last was added nearest to this block.
+auto channel_tag_in(const std::vector<gr::tag_t>& tags)
+{
+    return std::find_if(tags.rbegin(),
+                        tags.rend(),
+                        [key = pmt::intern(tag_keys::channel)](const auto& t) {
+                            return pmt::eq(t.key, key);
+                        });
+}
+
+} // namespace
 
 channel_source::channel_source(const frame_config& frame,
                                const std::vector<path>& fixed_paths,
@@ -17,7 +30,9 @@ channel_source::channel_source(const frame_config& frame,
 {
     set_default_noise_var(noise_var);
     if (!d_uses_tags) {
-        tap_sampler(frame).load(d_state, 0); // refuses now what would lose every frame
+        tap_sampler sampler(frame); // refuses now what would lose every frame
+        sampler.load(d_state, 0);
+        tap_sampler::require_gain(sampler.amplitude());
     }
 }
 
@@ -26,18 +41,18 @@ void channel_source::set_default_noise_var(double noise_var)
     d_default_noise_var = in_range("noise_var", noise_var, 0.0, 1e30);
 }
 
+bool channel_source::has_channel(const std::vector<gr::tag_t>& tags) const
+{
+    return !d_uses_tags || channel_tag_in(tags) != tags.rend();
+}
+
 void channel_source::read(const std::vector<gr::tag_t>& tags)
 {
     d_noise_var = d_default_noise_var;
     if (!d_uses_tags) {
         return;
     }
-    // Of several, the last was added nearest to this block.
-    const auto tag = std::find_if(tags.rbegin(),
-                                  tags.rend(),
-                                  [key = pmt::intern(tag_keys::channel)](const auto& t) {
-                                      return pmt::eq(t.key, key);
-                                  });
+    const auto tag = channel_tag_in(tags);
     if (tag == tags.rend()) {
         refuse("it has no ",
                tag_keys::channel,

@@ -20,6 +20,7 @@ public:
     //! Safe to call while the flowgraph runs.
     void set_default_noise_var(double noise_var);
 
+    bool has_channel(const std::vector<gr::tag_t>& tags) const;
     //! Reads a frame's tags, whose offsets count from its start. Throws if none serves.
     void read(const std::vector<gr::tag_t>& tags);
 

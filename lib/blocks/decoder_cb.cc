@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/bit_packing.h"
-#include "blocks/channel_source.h"
-#include "blocks/frame_block_impl.h"
+#include "blocks/detecting_block.h"
 #include "blocks/tag_keys.h"
+#include "detect/algorithm.h"
 #include "fec/frame_code.h"
 #include "frame/bits.h"
 
@@ -11,7 +11,7 @@
 
 namespace gr::otfs {
 
-class decoder_cb_impl : public decoder_cb, public frame_block_impl
+class decoder_cb_impl : public decoder_cb, public detecting_block
 {
 public:
     decoder_cb_impl(const frame_config& frame,
@@ -19,21 +19,20 @@ public:
                     bool packed,
                     const std::vector<path>& paths,
                     double noise_var,
-                    const std::string& length_tag_key)
-        : gr::block("otfs_decoder_cb", ports<gr_complex>(), ports<uint8_t>()),
-          frame_block_impl(
+                    const std::string& length_tag_key,
+                    int antennas)
+        : gr::block("otfs_decoder_cb", antenna_ports(antennas), ports<uint8_t>()),
+          detecting_block(
+              frame,
               bit_items(frame_code(frame, parse_code_rate(config.code_rate)).info_bits(),
                         packed),
-              length_tag_key),
+              paths,
+              noise_var,
+              length_tag_key,
+              checked_antennas(antennas, config.detector)),
           d_packed(packed),
-          d_channel(frame, paths, noise_var),
-          d_decoder(frame, config),
-          d_samples(frame.samples())
+          d_decoder(frame, config)
     {
-        gather_into(d_samples);
-        if (d_channel.uses_tags()) {
-            start_frames_at(tag_keys::channel);
-        }
     }
 
     void set_iterations(int iterations) override
@@ -42,10 +41,7 @@ public:
             in_range("iterations", iterations, 0, detector_config::max_iterations);
     }
 
-    void set_noise_var(double noise_var) override
-    {
-        d_channel.set_default_noise_var(noise_var);
-    }
+    void set_noise_var(double noise_var) override { set_default_noise_var(noise_var); }
 
     uint64_t failed_words() const override { return d_failed_words; }
 
@@ -54,13 +50,12 @@ private:
 
     void process(const gr_vector_void_star& outputs) override
     {
-        d_channel.read(frame_tags());
+        read_channels();
         if (const int iterations = d_new_iterations.exchange(unchanged);
             iterations != unchanged) {
             d_decoder.set_iterations(iterations);
         }
-        const decoding& result =
-            d_decoder.decode(d_samples, d_channel.state(), d_channel.noise_var());
+        const decoding& result = d_decoder.decode(d_samples, d_channels, d_noise_vars);
         auto* out = static_cast<uint8_t*>(outputs[0]);
         if (d_packed) {
             pack_bits(result.bits.data(), out, result.bits.size() / 8);
@@ -75,9 +70,7 @@ private:
     }
 
     const bool d_packed;
-    channel_source d_channel;
     decoder d_decoder;
-    std::vector<gr_complex> d_samples;
     std::atomic<int> d_new_iterations{ unchanged };
     std::atomic<uint64_t> d_failed_words{ 0 };
 };
@@ -87,10 +80,11 @@ decoder_cb::sptr decoder_cb::make(const frame_config& frame,
                                   bool packed,
                                   const std::vector<path>& paths,
                                   double noise_var,
-                                  const std::string& length_tag_key)
+                                  const std::string& length_tag_key,
+                                  int antennas)
 {
     return gnuradio::make_block_sptr<decoder_cb_impl>(
-        frame, config, packed, paths, noise_var, length_tag_key);
+        frame, config, packed, paths, noise_var, length_tag_key, antennas);
 }
 
 } // namespace gr::otfs

@@ -1,34 +1,35 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/channel_source.h"
-#include "blocks/frame_block_impl.h"
+#include "blocks/detecting_block.h"
 #include "blocks/tag_keys.h"
+#include "detect/algorithm.h"
 #include "dsp/checks.h"
 
 #include <gnuradio/otfs/detector_cc.h>
 
 namespace gr::otfs {
 
-class detector_cc_impl : public detector_cc, public frame_block_impl
+class detector_cc_impl : public detector_cc, public detecting_block
 {
 public:
     detector_cc_impl(const frame_config& frame,
                      const detector_config& config,
                      const std::vector<path>& paths,
                      double noise_var,
-                     const std::string& length_tag_key)
-        : gr::block("otfs_detector_cc", ports<gr_complex>(1, 2), ports<gr_complex>(1, 2)),
-          frame_block_impl(frame.symbols(), length_tag_key),
-          d_channel(frame, paths, noise_var),
+                     const std::string& length_tag_key,
+                     int antennas)
+        : gr::block(
+              "otfs_detector_cc", antenna_ports(antennas, 1), ports<gr_complex>(1, 2)),
+          detecting_block(frame,
+                          frame.symbols(),
+                          paths,
+                          noise_var,
+                          length_tag_key,
+                          checked_antennas(antennas, config)),
           d_detector(frame, config),
           d_iterations(d_detector.config().iterations.value_or(0)),
-          d_samples(frame.samples()),
           d_initial(frame.symbols())
     {
-        gather_into(d_samples);
         gather_into(d_initial);
-        if (d_channel.uses_tags()) {
-            start_frames_at(tag_keys::channel);
-        }
     }
 
     void set_iterations(int iterations) override
@@ -37,22 +38,19 @@ public:
             in_range("iterations", iterations, 0, detector_config::max_iterations);
     }
 
-    void set_noise_var(double noise_var) override
-    {
-        d_channel.set_default_noise_var(noise_var);
-    }
+    void set_noise_var(double noise_var) override { set_default_noise_var(noise_var); }
 
 private:
     void process(const gr_vector_void_star& outputs) override
     {
-        d_channel.read(frame_tags());
+        read_channels();
         d_detector.set_iterations(d_iterations);
         const std::vector<gr_complex> none;
         const detection& result =
             d_detector.detect(d_samples,
-                              d_channel.state(),
-                              d_channel.noise_var(),
-                              connected_inputs() > 1 ? d_initial : none);
+                              d_channels,
+                              d_noise_vars,
+                              connected_inputs() > d_samples.size() ? d_initial : none);
         for (size_t port = 0; port < outputs.size(); ++port) {
             const std::vector<gr_complex>& values =
                 port == 0 ? result.symbols : result.estimates;
@@ -63,10 +61,8 @@ private:
         tag_frame(tag_keys::snr_db, pmt::from_double(result.snr_db));
     }
 
-    channel_source d_channel;
     detector d_detector;
     std::atomic<int> d_iterations;
-    std::vector<gr_complex> d_samples;
     std::vector<gr_complex> d_initial;
 };
 
@@ -74,10 +70,11 @@ detector_cc::sptr detector_cc::make(const frame_config& frame,
                                     const detector_config& config,
                                     const std::vector<path>& paths,
                                     double noise_var,
-                                    const std::string& length_tag_key)
+                                    const std::string& length_tag_key,
+                                    int antennas)
 {
     return gnuradio::make_block_sptr<detector_cc_impl>(
-        frame, config, paths, noise_var, length_tag_key);
+        frame, config, paths, noise_var, length_tag_key, antennas);
 }
 
 } // namespace gr::otfs

@@ -73,13 +73,20 @@ bool frame_block_impl::start()
     return gr::block::start();
 }
 
+bool frame_block_impl::stop()
+{
+    warn_if_lengths_differ(*this, d_antennas, *d_logger);
+    return gr::block::stop();
+}
+
 void frame_block_impl::forecast(int /*noutput_items*/, gr_vector_int& required)
 {
-    // The second input is made from the first, so asking for both at once could deadlock.
-    required[0] = d_frame_closed || stream_ended_inside_frame() ? 0 : 1;
-    if (required.size() > 1) {
-        required[1] = d_frame_closed ? 1 : 0;
-    }
+    // An input after the antennas is made from them, so asking for all at once could
+    // deadlock.
+    std::fill(required.begin(), required.end(), d_frame_closed ? 1 : 0);
+    std::fill_n(required.begin(),
+                d_antennas,
+                d_frame_closed || stream_ended_inside_frame() ? 0 : 1);
 }
 
 int frame_block_impl::general_work(int /*noutput_items*/,
@@ -99,16 +106,18 @@ int frame_block_impl::general_work(int /*noutput_items*/,
         return WORK_DONE;
     }
     if (!d_frame_closed) {
-        const size_t taken =
-            gather_frame(static_cast<const char*>(inputs[0]), available[0]);
-        consume(0, static_cast<int>(taken));
+        const size_t taken = gather_frame(
+            inputs, *std::min_element(available.data(), available.data() + d_antennas));
+        for (size_t port = 0; port < d_antennas; ++port) {
+            consume(static_cast<int>(port), static_cast<int>(taken));
+        }
     }
     if (!d_frame_closed) {
         return 0;
     }
-    if (inputs.size() > 1) {
-        gather_second_input(inputs[1], available[1]);
-        if (d_inputs[1].filled < d_inputs[1].items) {
+    if (inputs.size() > d_antennas) {
+        gather_last_input(inputs.back(), available.back());
+        if (d_inputs.back().filled < d_inputs.back().items) {
             return 0;
         }
     }
@@ -117,7 +126,8 @@ int frame_block_impl::general_work(int /*noutput_items*/,
     return static_cast<int>(d_output_items);
 }
 
-size_t frame_block_impl::gather_frame(const char* items, size_t available)
+size_t frame_block_impl::gather_frame(const gr_vector_const_void_star& inputs,
+                                      size_t available)
 {
     input& port = d_inputs[0];
     const uint64_t first = nitems_read(0);
@@ -142,7 +152,7 @@ size_t frame_block_impl::gather_frame(const char* items, size_t available)
                                    pmt::symbol_to_string(d_length_key),
                                    "' tag covers"));
             }
-            d_tags.clear();
+            port.tags.clear();
             taken += to_next_tag;
             continue;
         }
@@ -152,15 +162,33 @@ size_t frame_block_impl::gather_frame(const char* items, size_t available)
             run = std::min<uint64_t>(run, d_left_in_packet);
             d_left_in_packet -= run;
         }
-        std::memcpy(port.frame + port.filled * port.item_size,
-                    items + taken * port.item_size,
-                    run * port.item_size);
-        port.filled += run;
+        gather_run(inputs, taken, run);
         taken += run;
         d_frame_closed =
             port.filled == port.items || (d_is_tagged && d_left_in_packet == 0);
     }
     return taken;
+}
+
+void frame_block_impl::gather_run(const gr_vector_const_void_star& inputs,
+                                  size_t first,
+                                  size_t count)
+{
+    for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
+        input& port = d_inputs[antenna];
+        if (antenna > 0) {
+            const uint64_t offset = nitems_read(antenna) + first;
+            std::vector<gr::tag_t> tags;
+            get_tags_in_range(tags, antenna, offset, offset + count);
+            for (const gr::tag_t& tag : tags) {
+                port.tags.emplace_back(tag).offset += port.filled - offset;
+            }
+        }
+        std::memcpy(port.frame + port.filled * port.item_size,
+                    static_cast<const char*>(inputs[antenna]) + first * port.item_size,
+                    count * port.item_size);
+        port.filled += count;
+    }
 }
 
 //! Takes the tags on one item. Returns false, taking none, if they cut the frame short.
@@ -180,20 +208,19 @@ bool frame_block_impl::read_tags_at(uint64_t offset, size_t& next_tag)
         if (pmt::eq(tag->key, d_length_key)) {
             d_left_in_packet = packet_length(tag->value);
         } else {
-            d_tags.push_back(*tag);
-            d_tags.back().offset = d_inputs[0].filled;
+            d_inputs[0].tags.emplace_back(*tag).offset = d_inputs[0].filled;
         }
     }
     return true;
 }
 
-void frame_block_impl::gather_second_input(const void* items, size_t available)
+void frame_block_impl::gather_last_input(const void* items, size_t available)
 {
-    input& port = d_inputs[1];
+    input& port = d_inputs.back();
     const size_t run = std::min(available, port.items - port.filled);
     std::memcpy(port.frame + port.filled * port.item_size, items, run * port.item_size);
     port.filled += run;
-    consume(1, static_cast<int>(run));
+    consume(static_cast<int>(d_antennas), static_cast<int>(run));
 }
 
 void frame_block_impl::emit(const gr_vector_void_star& outputs)
@@ -216,7 +243,7 @@ void frame_block_impl::emit(const gr_vector_void_star& outputs)
         tag_frame(pmt::symbol_to_string(d_length_key).c_str(),
                   pmt::from_long(static_cast<long>(d_output_items)));
     }
-    for (const gr::tag_t& tag : d_tags) {
+    for (const gr::tag_t& tag : port.tags) {
         tag_outputs(tag.offset * d_output_items / port.items, tag);
     }
 }
@@ -239,16 +266,16 @@ void frame_block_impl::tag_outputs(uint64_t offset, const gr::tag_t& tag)
 
 bool frame_block_impl::stream_ended_inside_frame() const
 {
-    return d_inputs[0].filled > 0 && input_has_ended(*this);
+    return d_inputs[0].filled > 0 && input_has_ended(*this, 0, d_antennas);
 }
 
 void frame_block_impl::forget_frame()
 {
     for (input& port : d_inputs) {
         port.filled = 0;
+        port.tags.clear();
     }
     d_frame_closed = false;
-    d_tags.clear();
 }
 
 } // namespace gr::otfs

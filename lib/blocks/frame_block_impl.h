@@ -19,6 +19,7 @@ public:
 
     bool check_topology(int inputs, int outputs) override;
     bool start() override;
+    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& required) override;
     int general_work(int noutput_items,
                      gr_vector_int& available,
@@ -35,6 +36,16 @@ protected:
         add_input({ reinterpret_cast<char*>(frame.data()), sizeof(Item), frame.size() });
     }
 
+    //! The same for the first ports, one for each antenna. They follow the first one's
+    //! borders.
+    void gather_antennas_into(std::vector<std::vector<gr_complex>>& frames)
+    {
+        d_antennas = frames.size();
+        for (std::vector<gr_complex>& frame : frames) {
+            gather_into(frame);
+        }
+    }
+
     //! Makes a tag with this key mark a frame's first item.
     void start_frames_at(const char* key) { d_start_key = pmt::intern(key); }
 
@@ -44,7 +55,10 @@ protected:
     size_t connected_inputs() const { return d_connected_inputs; }
 
     //! The current frame's tags, with offsets from its first item.
-    const std::vector<gr::tag_t>& frame_tags() const { return d_tags; }
+    const std::vector<gr::tag_t>& frame_tags(size_t antenna = 0) const
+    {
+        return d_inputs[antenna].tags;
+    }
 
     //! Tags the first item of the frame being written, on every output.
     void tag_frame(const char* key, const pmt::pmt_t& value);
@@ -55,12 +69,14 @@ private:
         size_t item_size;
         size_t items;
         size_t filled = 0;
+        std::vector<gr::tag_t> tags{};
     };
 
     void add_input(const input& port);
-    size_t gather_frame(const char* items, size_t available);
+    size_t gather_frame(const gr_vector_const_void_star& inputs, size_t available);
+    void gather_run(const gr_vector_const_void_star& inputs, size_t first, size_t count);
     bool read_tags_at(uint64_t offset, size_t& next_tag);
-    void gather_second_input(const void* items, size_t available);
+    void gather_last_input(const void* items, size_t available);
     void emit(const gr_vector_void_star& outputs);
     void tag_outputs(uint64_t offset, const gr::tag_t& tag);
     bool stream_ended_inside_frame() const;
@@ -71,12 +87,12 @@ private:
     const pmt::pmt_t d_length_key;
     pmt::pmt_t d_start_key;
     std::vector<input> d_inputs;
+    size_t d_antennas = 1;
     size_t d_connected_inputs = 1;
     bool d_frame_closed = false; // input 0 has given all that it will
     uint64_t d_left_in_packet = 0;
     bool d_is_skipping = false;
     std::vector<gr::tag_t> d_window; // the tags on the items at hand
-    std::vector<gr::tag_t> d_tags;
     warning_counter d_lost;
 };
 

@@ -22,12 +22,40 @@ private:
     std::weak_ptr<gr::block_detail> d_last;
 };
 
-//! Whether a block's first input has ended, with at most `left` items still to consume.
-inline bool input_has_ended(const gr::block& block, size_t left = 0)
+/*!
+ * Whether one of a block's first `ports` inputs has ended, with at most `left` items
+ * still to consume.
+ */
+inline bool input_has_ended(const gr::block& block, size_t left = 0, size_t ports = 1)
 {
-    const gr::buffer_reader_sptr reader = block.detail()->input(0);
-    const gr::thread::scoped_lock lock(*reader->mutex());
-    return reader->done() && static_cast<size_t>(reader->items_available()) <= left;
+    for (size_t port = 0; port < ports; ++port) {
+        const gr::buffer_reader_sptr reader = block.detail()->input(port);
+        const gr::thread::scoped_lock lock(*reader->mutex());
+        if (reader->done() && static_cast<size_t>(reader->items_available()) <= left) {
+            return true;
+        }
+    }
+    return false;
+}
+
+//! For stop(), after which the scheduler drops the rest of a longer input without a word.
+inline void
+warn_if_lengths_differ(const gr::block& block, size_t antennas, gr::logger& logger)
+{
+    std::vector<int> left;
+    for (size_t port = 0; port < antennas; ++port) {
+        const gr::buffer_reader_sptr reader = block.detail()->input(port);
+        const gr::thread::scoped_lock lock(*reader->mutex());
+        left.push_back(reader->items_available());
+    }
+    const auto [shortest, longest] = std::minmax_element(left.begin(), left.end());
+    if (*shortest < *longest && *shortest <= 1 && input_has_ended(block, 1, antennas)) {
+        logger.warn(
+            "input {:d} ended before input {:d}, whose rest was not read; all antennas "
+            "must give the same number of samples, at the same rate",
+            shortest - left.begin(),
+            longest - left.begin());
+    }
 }
 
 } // namespace gr::otfs

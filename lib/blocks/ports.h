@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/by_antenna.h"
+
 #include <algorithm>
 #include <gnuradio/io_signature.h>
 
@@ -10,6 +12,13 @@ template <class Item>
 gr::io_signature::sptr ports(int least = 1, int most = 1)
 {
     return gr::io_signature::make(least, most, sizeof(Item));
+}
+
+//! A port of samples for each antenna, and some optional ones after them.
+inline gr::io_signature::sptr antenna_ports(int antennas, int optional = 0)
+{
+    const auto count = static_cast<int>(checked_antennas(antennas));
+    return ports<gr_complex>(count, count + optional);
 }
 
 inline gr::io_signature::sptr no_ports() { return gr::io_signature::make(0, 0, 0); }

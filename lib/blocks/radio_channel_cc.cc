@@ -17,16 +17,21 @@ public:
                           const channel_config& channel,
                           const link_conditions& conditions,
                           uint64_t seed)
-        : gr::block("otfs_radio_channel_cc", ports<gr_complex>(), ports<gr_complex>()),
-          d_channel(modem, channel, conditions, seed),
-          d_config(d_channel.channel()),
+        : gr::block("otfs_radio_channel_cc",
+                    ports<gr_complex>(),
+                    antenna_ports(conditions.antennas)),
+          d_outputs(conditions.antennas),
+          d_config(at_sample_rate(channel, conditions.rate(modem))),
           d_modem(modem),
           d_conditions(conditions)
     {
+        for (int antenna = 0; antenna < conditions.antennas; ++antenna) {
+            d_channels.emplace_back(modem, channel, conditions, seed, antenna);
+        }
         set_tag_propagation_policy(TPP_DONT);
         // Long runs spare the blocks downstream many calls. The setter would print a
         // line.
-        d_min_output_buffer.assign(1, 16 * longest_run);
+        d_min_output_buffer.assign(conditions.antennas, 16 * longest_run);
     }
 
     void set_snr_db(double snr_db) override
@@ -103,15 +108,17 @@ public:
     {
         forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
         if (d_run.is_new(*this)) {
-            d_output.renew();
-            d_channel.clear_history();
+            for (size_t port = 0; port < d_outputs.size(); ++port) {
+                d_outputs[port].renew();
+                d_channels[port].clear_history();
+            }
         }
         return gr::block::start();
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        required[0] = d_output.is_empty() ? 1 : 0;
+        required[0] = d_outputs.front().is_empty() ? 1 : 0;
     }
 
     int general_work(int noutput_items,
@@ -119,15 +126,23 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        if (d_output.is_empty()) {
+        if (d_outputs.front().is_empty()) {
             take_changes();
-            d_channel.set_doppler_hz(d_config.get().doppler_hz);
+            const double doppler_hz = d_config.get().doppler_hz;
             const int count = std::min(available[0], longest_run);
-            d_channel.process(
-                static_cast<const gr_complex*>(inputs[0]), count, d_output.renew());
+            for (size_t port = 0; port < outputs.size(); ++port) {
+                d_channels[port].set_doppler_hz(doppler_hz);
+                d_channels[port].process(static_cast<const gr_complex*>(inputs[0]),
+                                         count,
+                                         d_outputs[port].renew());
+            }
             consume(0, count);
         }
-        return d_output.give(outputs[0], noutput_items);
+        int given = 0; // the same on each, since the antennas share one clock
+        for (size_t port = 0; port < outputs.size(); ++port) {
+            given = d_outputs[port].give(outputs[port], noutput_items);
+        }
+        return given;
     }
 
 private:
@@ -148,13 +163,15 @@ private:
     {
         const std::lock_guard lock(d_mutex);
         if (d_is_changed) {
-            d_channel.set_conditions(d_conditions);
+            for (radio_channel& channel : d_channels) {
+                channel.set_conditions(d_conditions);
+            }
             d_is_changed = false;
         }
     }
 
-    radio_channel d_channel;
-    held_output d_output;
+    std::vector<radio_channel> d_channels; // for each antenna
+    std::vector<held_output> d_outputs;
     run_tracker d_run;
     live_channel_config d_config;
     const modem_config d_modem;
@@ -171,13 +188,19 @@ radio_channel_cc::sptr radio_channel_cc::make(const modem_config& modem,
                                               uint64_t seed,
                                               double backoff_db,
                                               std::optional<double> iq_rate,
-                                              const fault_config& faults)
+                                              const fault_config& faults,
+                                              int antennas)
 {
     return gnuradio::make_block_sptr<radio_channel_cc_impl>(
         modem,
         channel,
-        link_conditions{
-            snr_db, carrier_offset_hz, clock_offset_ppm, backoff_db, iq_rate, faults },
+        link_conditions{ snr_db,
+                         carrier_offset_hz,
+                         clock_offset_ppm,
+                         backoff_db,
+                         iq_rate,
+                         faults,
+                         antennas },
         seed);
 }
 

@@ -10,19 +10,25 @@ namespace gr::otfs {
 receiver_impl::receiver_impl(const modem_config& modem,
                              const receiver_config& config,
                              const std::vector<size_t>& earlier_item_bytes)
-    : gr::block("otfs_receiver", ports<gr_complex>(), ports<gr_complex>(0, 1)),
+    : gr::block("otfs_receiver", antenna_ports(config.antennas), ports<gr_complex>(0, 1)),
       packet_sink_impl(modem),
       d_modem(modem),
       d_receiver(modem, config),
       d_clock(
           config.iq_rate.value_or(modem.sample_rate),
           [this](const gr_complex* samples, size_t count) {
-              d_receiver.push(samples, count, false);
+              std::vector<const gr_complex*> run = d_inputs;
+              for (const gr_complex*& antenna : run) {
+                  antenna += samples - d_inputs.front();
+              }
+              d_receiver.push(run, count, false);
           },
           [this](const std::string& message) {
               d_gaps.report(*d_logger, message);
               d_receiver.mark_gap();
           }),
+      d_inputs(config.antennas),
+      d_lags(config.antennas),
       d_tuning(config.iq_rate, config.iq_offset),
       d_wanted(d_tuning),
       d_statistics(d_receiver.statistics())
@@ -58,7 +64,11 @@ bool receiver_impl::check_topology(int /*inputs*/, int /*outputs*/)
 {
     // The relative rate is a block's only say in the size of its input buffer.
     set_relative_rate(1, radio_buffer_samples / 2);
-    d_unread = unread_items::from_input(*this);
+    d_unread.clear();
+    while (d_unread.size() < d_inputs.size()) {
+        d_unread.push_back(
+            unread_items::from_input(*this, static_cast<int>(d_unread.size())));
+    }
     for (output_queue& queue : d_outputs) {
         queue.reclaim(*this);
     }
@@ -69,17 +79,16 @@ bool receiver_impl::start()
 {
     set_relative_rate(1, 1); // or it would wait for half a buffer at a time
     listen(detail()->noutputs() > d_outputs.back().port());
-    unread_items unread = std::exchange(d_unread, {});
     if (d_run.is_new(*this)) {
         d_receiver.retune(d_tuning.first, d_tuning.second); // drops a burst under way
         end_stream();
+        d_unread.clear();
+        std::fill(d_lags.begin(), d_lags.end(), 0);
         for (output_queue& queue : d_outputs) {
             queue.clear();
         }
-    } else if (!unread.samples.empty()) {
-        take(unread.samples.data(), unread.samples.size(), 0, std::move(unread.tags));
-        d_held = 0;
-        d_receiver.drain(); // no more input may come to call general_work()
+    } else {
+        take_unread();
     }
     record();
     return gr::block::start();
@@ -87,7 +96,8 @@ bool receiver_impl::start()
 
 bool receiver_impl::stop()
 {
-    if (input_has_ended(*this)) {
+    warn_if_lengths_differ(*this, d_inputs.size(), *d_logger);
+    if (has_ended(0)) {
         end_stream(); // start() may have taken its last samples
     }
     d_receiver.drain();
@@ -99,12 +109,10 @@ bool receiver_impl::stop()
 // So one sample stays unconsumed until the input has ended.
 void receiver_impl::forecast(int /*noutput_items*/, gr_vector_int& required)
 {
-    const bool has_ended = input_has_ended(*this, d_held);
-    if (has_output_waiting() || (has_ended && !d_is_flushed)) {
-        required[0] = 0;
-    } else {
-        required[0] = d_held == 1 && d_receiver.pending() == 0 ? 2 : 1;
-    }
+    const bool needs_none =
+        has_output_waiting() || (has_ended(d_held) && !d_is_flushed && is_in_step());
+    const int needed = d_held == 1 && d_receiver.pending() == 0 ? 2 : 1;
+    std::fill(required.begin(), required.end(), needs_none ? 0 : needed);
 }
 
 int receiver_impl::general_work(int noutput_items,
@@ -113,7 +121,9 @@ int receiver_impl::general_work(int noutput_items,
                                 gr_vector_void_star& outputs)
 {
     // The input waits for the outputs, so that their queues stay short.
-    if (!has_output_waiting()) {
+    if (!is_in_step()) {
+        catch_up(available);
+    } else if (!has_output_waiting()) {
         read_input(available, inputs);
     }
     for (size_t port = 0; port < outputs.size(); ++port) {
@@ -161,32 +171,105 @@ bool receiver_impl::has_output_waiting() const
 void receiver_impl::read_input(const gr_vector_int& available,
                                const gr_vector_const_void_star& inputs)
 {
-    const size_t seen = std::min(available[0], radio_piece_samples);
+    const size_t seen = std::min(*std::min_element(available.begin(), available.end()),
+                                 radio_piece_samples);
     if (seen > d_held) {
         const uint64_t first = nitems_read(0);
         std::vector<gr::tag_t> tags;
         get_tags_in_range(tags, 0, first, first + seen);
-        take(static_cast<const gr_complex*>(inputs[0]), seen, first, std::move(tags));
+        compare_rates(first, first + seen);
+        for (size_t port = 0; port < inputs.size(); ++port) {
+            d_inputs[port] = static_cast<const gr_complex*>(inputs[port]);
+        }
+        take(seen, first, std::move(tags));
     } else {
         d_receiver.poll(poll_s);
     }
     d_held = std::min<size_t>(seen, 1);
-    if (input_has_ended(*this, seen)) {
+    if (has_ended(seen)) {
         end_stream();
     }
     record();
-    consume(0, static_cast<int>(seen - d_held));
+    consume_each(static_cast<int>(seen - d_held));
 }
 
-//! Takes the samples from the offset `first` on, except one that it holds already.
-void receiver_impl::take(const gr_complex* samples,
-                         size_t count,
-                         uint64_t first,
-                         std::vector<gr::tag_t> tags)
+//! Takes the inputs from the offset `first` on, except one sample that it holds already.
+void receiver_impl::take(size_t count, uint64_t first, std::vector<gr::tag_t> tags)
 {
     follow_setters();
     d_is_flushed = false;
-    d_clock.feed(samples + d_held, count - d_held, first + d_held, std::move(tags));
+    d_clock.feed(
+        d_inputs.front() + d_held, count - d_held, first + d_held, std::move(tags));
+}
+
+//! Goes on with what the buffers held before unlock() emptied them.
+void receiver_impl::take_unread()
+{
+    std::vector<unread_items> unread = std::exchange(d_unread, {});
+    if (unread.empty()) {
+        return;
+    }
+    size_t common = unread.front().samples.size();
+    for (size_t port = 0; port < unread.size(); ++port) {
+        d_inputs[port] = unread[port].samples.data();
+        common = std::min(common, unread[port].samples.size());
+    }
+    if (common > 0 && is_in_step()) {
+        take(common, 0, std::move(unread.front().tags));
+        d_receiver.drain(); // no more input may come to call general_work()
+    }
+    d_held = 0;
+    // An input that was ahead has lost its lead, so the others must pass over as much.
+    for (size_t port = 0; port < unread.size(); ++port) {
+        d_lags[port] -= static_cast<int64_t>(unread[port].samples.size());
+    }
+    const int64_t least = *std::min_element(d_lags.begin(), d_lags.end());
+    for (int64_t& lag : d_lags) {
+        lag -= least;
+    }
+    if (!is_in_step()) {
+        d_receiver.mark_gap();
+    }
+}
+
+bool receiver_impl::is_in_step() const
+{
+    return *std::max_element(d_lags.begin(), d_lags.end()) == 0;
+}
+
+void receiver_impl::catch_up(const gr_vector_int& available)
+{
+    for (size_t port = 0; port < d_lags.size(); ++port) {
+        const int64_t count = std::min<int64_t>(d_lags[port], available[port]);
+        consume(static_cast<int>(port), static_cast<int>(count));
+        d_lags[port] -= count;
+    }
+}
+
+void receiver_impl::compare_rates(uint64_t begin, uint64_t end)
+{
+    std::vector<gr::tag_t> tags;
+    for (size_t port = 0; port < d_inputs.size() && d_inputs.size() > 1; ++port) {
+        get_tags_in_range(tags, port, begin, end, pmt::intern("rx_rate"));
+        if (!tags.empty() && pmt::is_real(tags.back().value)) {
+            d_stated_rates[port] = pmt::to_double(tags.back().value);
+            for (size_t other = 0; other < port; ++other) {
+                if (d_stated_rates[other] != 0 &&
+                    d_stated_rates[other] != d_stated_rates[port]) {
+                    d_unlike_rates.report(*d_logger,
+                                          text("input ",
+                                               port,
+                                               " runs at ",
+                                               d_stated_rates[port],
+                                               " samples a second and input ",
+                                               other,
+                                               " at ",
+                                               d_stated_rates[other],
+                                               "; all antennas must share one clock"));
+                }
+            }
+        }
+    }
 }
 
 void receiver_impl::follow_setters()

@@ -48,10 +48,15 @@ private:
     bool has_output_waiting() const;
     void read_input(const gr_vector_int& available,
                     const gr_vector_const_void_star& inputs);
-    void take(const gr_complex* samples,
-              size_t count,
-              uint64_t first,
-              std::vector<gr::tag_t> tags);
+    bool has_ended(size_t left) const
+    {
+        return input_has_ended(*this, left, d_inputs.size());
+    }
+    void take(size_t count, uint64_t first, std::vector<gr::tag_t> tags);
+    void take_unread();
+    bool is_in_step() const;
+    void catch_up(const gr_vector_int& available);
+    void compare_rates(uint64_t begin, uint64_t end);
     void follow_setters();
     void record();
 
@@ -60,7 +65,11 @@ private:
     radio_clock d_clock;
     warning_counter d_gaps;
     run_tracker d_run;
-    unread_items d_unread;
+    std::vector<const gr_complex*> d_inputs; // the samples at hand, for each antenna
+    std::vector<int64_t> d_lags;             // samples that each must pass over
+    std::array<double, max_antennas> d_stated_rates{};
+    warning_counter d_unlike_rates;
+    std::vector<unread_items> d_unread;
     size_t d_held = 0; // samples that the receiver took and the block has not consumed
     bool d_is_flushed = true;
     tuning d_tuning;

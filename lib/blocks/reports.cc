@@ -17,6 +17,10 @@ pmt::pmt_t report_of(const burst_metadata& burst)
     if (burst.snr_db) {
         report = with_entries(report, { { "snr_db", pmt::from_double(*burst.snr_db) } });
     }
+    if (const std::vector<double>& snrs = burst.antenna_snr_db; !snrs.empty()) {
+        report = with_entries(
+            report, { { "antenna_snr_db", pmt::init_f64vector(snrs.size(), snrs) } });
+    }
     if (burst.frame) {
         report = with_entries(report,
                               { { "frame", pmt::from_long(*burst.frame) },

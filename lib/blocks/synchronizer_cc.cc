@@ -21,6 +21,7 @@ public:
         : gr::block("otfs_synchronizer_cc", ports<gr_complex>(), ports<gr_complex>()),
           d_layout(modem),
           d_search(modem,
+                   1,
                    {},
                    {},
                    [this](found_burst& burst) { d_found.push_back(std::move(burst)); }),
@@ -28,7 +29,7 @@ public:
           d_clock(
               modem.sample_rate,
               [this](const gr_complex* samples, size_t count) {
-                  d_search.push(samples, count);
+                  d_search.push({ samples }, count);
               },
               [this](const std::string& message) {
                   d_gaps.report(*d_logger, message);
@@ -112,7 +113,8 @@ private:
     {
         std::vector<gr_complex>& body = d_body.renew();
         body.resize(d_layout.body);
-        const burst_metadata burst = d_found.front().align(d_aligner, body.data());
+        const burst_metadata burst = d_found.front().align(d_aligner);
+        d_aligner.read_body({ body.data() });
         d_found.pop_front();
         add_item_tag(0,
                      nitems_written(0),

@@ -19,10 +19,11 @@ unread_items take_unread(gr::buffer_reader& reader)
 
 } // namespace
 
-unread_items unread_items::from_input(const gr::block& block)
+unread_items unread_items::from_input(const gr::block& block, int port)
 {
     const gr::block_detail_sptr detail = block.detail();
-    return detail && detail->input(0) ? take_unread(*detail->input(0)) : unread_items();
+    return detail && detail->input(port) ? take_unread(*detail->input(port))
+                                         : unread_items();
 }
 
 std::optional<unread_items> unread_items::from_output(const gr::block& block)

@@ -17,7 +17,7 @@ struct unread_items {
     std::vector<gr_complex> samples;
     std::vector<gr::tag_t> tags; //!< with offsets from the first sample
 
-    static unread_items from_input(const gr::block& block);
+    static unread_items from_input(const gr::block& block, int port = 0);
     //! Nothing if the output has several readers, since they are at different places.
     static std::optional<unread_items> from_output(const gr::block& block);
 

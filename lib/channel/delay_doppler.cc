@@ -15,8 +15,9 @@ std::vector<std::vector<float>> delay_doppler_response(const frame_config& frame
     periodogram spectra(blocks);
     tap_sampler sampler(frame);
     sampler.load(channel, 0);
+    tap_sampler::require_gain(sampler.amplitude());
     aligned_vector<float> taps(sampler.delays().size() * 2 * padded(blocks));
-    sampler.sample(0, taps.data());
+    sampler.sample(0, sampler.amplitude(), taps.data());
 
     // A Hann window gathers two thirds of the blocks' gain.
     const auto scale = static_cast<float>(std::pow(sampler.amplitude(), 2) * 1.5 /

@@ -3,8 +3,10 @@
 
 namespace gr::otfs {
 
-emulated_channel::emulated_channel(const frame_config& frame, uint64_t seed)
-    : d_frame(frame), d_seed(seed), d_filter(frame)
+emulated_channel::emulated_channel(const frame_config& frame,
+                                   uint64_t seed,
+                                   size_t antenna)
+    : d_frame(frame), d_seed(seed), d_antenna(antenna), d_filter(frame)
 {
 }
 
@@ -18,7 +20,7 @@ void emulated_channel::follow_trajectory(const channel_config& channel, size_t s
         d_trajectory.emplace(channel, d_seed, 0, 0);
     }
     d_last_doppler_hz = channel.doppler_hz;
-    d_paths = d_trajectory->paths(d_frame, channel, samples);
+    d_paths = d_trajectory->paths(d_frame, channel, samples, d_antenna);
     d_time_compression = d_trajectory->time_compression(channel);
 }
 
@@ -30,7 +32,11 @@ void emulated_channel::draw(const channel_config& channel)
                               static_cast<double>(d_samples_in_frame);
         d_phases[i] = std::fmod(d_phases[i] + turned, two_pi);
     }
-    d_paths = draw_paths(d_frame, channel, d_seed, channel.continuous ? 0 : d_frames);
+    d_paths = draw_paths(d_frame,
+                         channel,
+                         d_seed,
+                         channel.continuous ? 0 : d_frames,
+                         static_cast<int>(d_antenna));
     d_phases.resize(channel.continuous ? d_paths.size() : 0);
     for (size_t i = 0; i < d_phases.size(); ++i) {
         d_paths[i].gain *= phasor(d_phases[i]);
@@ -47,7 +53,7 @@ void emulated_channel::begin_frame(const channel_config& channel,
         draw(channel);
     }
     d_filter.begin_frame(d_paths);
-    d_noise = make_engine(d_seed, d_frames, random_stream::noise);
+    d_noise = make_engine(d_seed, d_frames, random_stream::noise, d_antenna);
     d_noise_var = noise_var;
     d_samples_in_frame = 0;
     ++d_frames;

@@ -9,11 +9,11 @@
 
 namespace gr::otfs {
 
-//! Fading and noise on a stream, frame after frame.
+//! Fading and noise on the way to one antenna, frame after frame.
 class emulated_channel
 {
 public:
-    emulated_channel(const frame_config& frame, uint64_t seed);
+    emulated_channel(const frame_config& frame, uint64_t seed, size_t antenna = 0);
 
     /*!
      * Draws the next frame's channel. The motion may differ from the last frame's.
@@ -35,6 +35,7 @@ private:
 
     frame_config d_frame;
     uint64_t d_seed;
+    size_t d_antenna;
     uint64_t d_frames = 0;
     uint64_t d_samples_in_frame = 0;
     double d_noise_var = 0;

@@ -4,7 +4,7 @@
 #include "channel/path_taps.h"
 #include "channel/random.h"
 #include "channel/trajectory.h"
-#include "dsp/checks.h"
+#include "dsp/by_antenna.h"
 
 #include <algorithm>
 #include <boost/random/uniform_01.hpp>
@@ -109,6 +109,27 @@ std::vector<path> draw_fading(const frame_config& frame,
     return paths;
 }
 
+//! Moves a draw from one antenna to the next, by the exponential model of correlation.
+void step_antenna(const channel_config& channel,
+                  const std::vector<path>& independent,
+                  std::vector<path>& paths)
+{
+    const double correlation = channel.antenna_correlation;
+    const size_t per_tap = is_classical(channel) ? sinusoids : 1;
+    size_t i = 0;
+    for (const channel_config::tap& tap : taps_of(channel)) {
+        for (const size_t end = i + (tap.los ? 1 : per_tap); i < end; ++i) {
+            // A direct path keeps its level, and its phase tells its direction.
+            paths[i].gain =
+                tap.los ? paths[i].gain *
+                              phasor((1 - correlation) * std::arg(independent[i].gain))
+                        : gr_complex(correlation * gr_complexd(paths[i].gain) +
+                                     std::sqrt(1 - correlation * correlation) *
+                                         gr_complexd(independent[i].gain));
+        }
+    }
+}
+
 //! `name` is both a field and the profile that uses it.
 void require_own_figures(const channel_config& channel, const char* name, bool is_given)
 {
@@ -141,6 +162,14 @@ void require_valid_taps(const channel_config& channel, const channel_model& mode
                 "' are fixed; it scales only tdl_a to tdl_e and ntn_tdl_a to ntn_tdl_d");
         }
         in_range("delay_spread_ns", *spread, 0.0, 1e9);
+    }
+    if (in_range("antenna_correlation", channel.antenna_correlation, 0.0, 1.0) != 0 &&
+        !model.fades()) {
+        refuse("antenna_correlation is ",
+               channel.antenna_correlation,
+               ", but '",
+               model.name,
+               "' does not fade; leave it out");
     }
     const bool is_jakes = has_jakes_spectrum(channel);
     if (is_classical(channel) && !model.fades()) {
@@ -273,12 +302,14 @@ void require_channel_fits(const frame_config& frame, const channel_config& chann
 std::vector<path> draw_paths(const frame_config& frame,
                              const channel_config& channel,
                              uint64_t seed,
-                             uint64_t index)
+                             uint64_t index,
+                             int antenna)
 {
     require_valid(channel);
+    in_range("antenna", antenna, 0, max_antennas - 1);
     if (model_named(channel.profile).has_trajectory()) {
         return trajectory(channel, seed, index, frame.samples())
-            .paths(frame, channel, frame.samples());
+            .paths(frame, channel, frame.samples(), antenna);
     }
     std::vector<path> paths = channel.paths;
     if (channel.profile == "awgn") {
@@ -287,6 +318,13 @@ std::vector<path> draw_paths(const frame_config& frame,
         const uint64_t draw = channel.continuous ? 0 : index;
         paths =
             draw_fading(frame, channel, make_engine(seed, draw, random_stream::paths));
+        for (int next = 1; next <= antenna; ++next) {
+            step_antenna(channel,
+                         draw_fading(frame,
+                                     channel,
+                                     make_engine(seed, draw, random_stream::paths, next)),
+                         paths);
+        }
     }
     if (channel.continuous) {
         for (path& p : paths) {

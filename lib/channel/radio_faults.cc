@@ -8,6 +8,9 @@
 namespace gr::otfs {
 namespace {
 
+// Radians from one antenna to the next. All other signals come from this one direction.
+constexpr double interference_step = two_pi / 3;
+
 void add_imbalance(const fault_config::iq_imbalance& iq,
                    gr_complex* samples,
                    size_t count)
@@ -31,9 +34,13 @@ void saturate(double highest_power, gr_complex* samples, size_t count)
 
 } // namespace
 
-radio_faults::radio_faults(const fault_settings& settings, uint64_t seed, uint64_t frame)
-    : d_mixer(0),
-      d_noise(make_engine(seed, frame, random_stream::noise)),
+radio_faults::radio_faults(const fault_settings& settings,
+                           uint64_t seed,
+                           uint64_t frame,
+                           size_t antenna)
+    : d_antenna(antenna),
+      d_mixer(0),
+      d_noise(make_engine(seed, frame, random_stream::noise, antenna)),
       d_phase_steps(make_engine(seed, frame, random_stream::phase_noise)),
       d_band(make_engine(seed, frame, random_stream::band)),
       d_next_channel(make_engine(seed, frame, random_stream::next_channel)),
@@ -154,6 +161,19 @@ void radio_faults::add_phase_noise(std::vector<gr_complex>& samples)
 }
 
 void radio_faults::add_interference(std::vector<gr_complex>& samples)
+{
+    if (d_antenna == 0) {
+        return add_sources(samples);
+    }
+    std::vector<gr_complex> others(samples.size());
+    add_sources(others);
+    const gr_complex turn = phasor(interference_step * static_cast<double>(d_antenna));
+    for (size_t i = 0; i < samples.size(); ++i) {
+        samples[i] += turn * others[i];
+    }
+}
+
+void radio_faults::add_sources(std::vector<gr_complex>& samples)
 {
     const fault_config& faults = d_settings.faults;
     const double rate = d_settings.sample_rate;

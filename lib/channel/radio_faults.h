@@ -28,8 +28,11 @@ public:
     //! Input samples that are held back until later ones come.
     static constexpr size_t reach = 8;
 
-    //! Each frame of a seed has its own noise.
-    radio_faults(const fault_settings& settings, uint64_t seed, uint64_t frame);
+    //! Each frame of a seed and each antenna has its own noise. Antennas share all else.
+    radio_faults(const fault_settings& settings,
+                 uint64_t seed,
+                 uint64_t frame,
+                 size_t antenna = 0);
 
     //! Neither the carrier's phase nor the time jumps.
     void change(const fault_settings& settings);
@@ -51,8 +54,10 @@ private:
     void resample(const gr_complex* in, size_t count, std::vector<gr_complex>& out);
     void add_phase_noise(std::vector<gr_complex>& samples);
     void add_interference(std::vector<gr_complex>& samples);
+    void add_sources(std::vector<gr_complex>& samples);
 
     fault_settings d_settings;
+    size_t d_antenna;
 
     // Without a resampler, which the first clock offset brings, samples pass untouched.
     std::optional<resampler> d_resampler;

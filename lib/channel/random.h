@@ -22,8 +22,10 @@ enum class random_stream : uint64_t {
     phase_noise
 };
 
-//! An engine of its own for each frame and purpose, so frames can be made in any order.
-inline random_engine make_engine(uint64_t seed, uint64_t frame, random_stream stream)
+//! An engine of its own for each frame, purpose and antenna, so frames can be made in any
+//! order.
+inline random_engine
+make_engine(uint64_t seed, uint64_t frame, random_stream stream, size_t antenna = 0)
 {
     const auto mix = [](uint64_t x) { // the SplitMix64 step
         x += 0x9E3779B97F4A7C15;
@@ -31,7 +33,8 @@ inline random_engine make_engine(uint64_t seed, uint64_t frame, random_stream st
         x = (x ^ x >> 27U) * 0x94D049BB133111EB;
         return x ^ x >> 31U;
     };
-    return random_engine(mix(mix(mix(seed) + frame) + static_cast<uint64_t>(stream)));
+    return random_engine(
+        mix(mix(mix(seed) + frame) + static_cast<uint64_t>(stream) + 256 * antenna));
 }
 
 //! Adds circular Gaussian noise of `variance` per complex sample.

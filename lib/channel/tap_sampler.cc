@@ -70,7 +70,7 @@ void tap_sampler::load(const channel_state& state, size_t max_taps)
     d_state = &state;
     measure_powers();
     keep_strongest(max_taps);
-    if (state.is_sampled()) {
+    if (state.is_sampled() && !d_delays.empty()) {
         arrange_gains();
     }
 
@@ -130,7 +130,11 @@ void tap_sampler::keep_strongest(size_t max_taps)
         power += d_power_at[d_delays[tap]];
     }
     d_amplitude = std::sqrt(power);
-    if (d_amplitude < 1e-30) {
+}
+
+void tap_sampler::require_gain(double amplitude)
+{
+    if (amplitude < 1e-30) {
         refuse("the channel is all zero; it needs a path or tap with a gain");
     }
 }
@@ -148,21 +152,21 @@ double tap_sampler::smooth_rows(double affordable) const
         affordable, 1 + exact_radians / fastest, 1 + coarse_radians / fastest);
 }
 
-void tap_sampler::sample(double row, float* out)
+void tap_sampler::sample(double row, double divisor, float* out)
 {
     std::fill_n(out, d_delays.size() * 2 * d_columns, 0.0F);
     if (d_state->is_sampled()) {
-        interpolate(row, out);
+        interpolate(row, divisor, out);
     } else {
-        sample_paths(row, out);
+        sample_paths(row, divisor, out);
     }
 }
 
-void tap_sampler::sample_paths(double row, float* out) const
+void tap_sampler::sample_paths(double row, double divisor, float* out) const
 {
     const std::vector<path>& paths = d_state->paths();
     for (size_t i = 0; i < paths.size(); ++i) {
-        const gr_complex gain = gr_complex(gr_complexd(paths[i].gain) / d_amplitude) *
+        const gr_complex gain = gr_complex(gr_complexd(paths[i].gain) / divisor) *
                                 phasor(angular_doppler(d_frame, paths[i]) * row);
         const path_taps& taps = d_path_taps[i];
         for (size_t t = 0; t < taps.count; ++t) {
@@ -198,7 +202,7 @@ void tap_sampler::arrange_gains()
     }
 }
 
-void tap_sampler::interpolate(double row, float* out)
+void tap_sampler::interpolate(double row, double divisor, float* out)
 {
     const size_t width = 2 * d_delays.size();
     const size_t blocks = d_frame.doppler_bins();
@@ -215,7 +219,13 @@ void tap_sampler::interpolate(double row, float* out)
                                &d_rows[n * padded(width)],
                                padded(width));
     }
-    kernels().transpose(d_rows.data(), padded(width), out, d_columns, blocks, width, 1);
+    kernels().transpose(d_rows.data(),
+                        padded(width),
+                        out,
+                        d_columns,
+                        blocks,
+                        width,
+                        static_cast<float>(d_amplitude / divisor));
 }
 
 } // namespace gr::otfs

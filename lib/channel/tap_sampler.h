@@ -16,29 +16,31 @@ public:
 
     /*!
      * Keeps the `max_taps` strongest taps, or all for 0. `state` must outlive its use.
-     * \throws std::invalid_argument for a delay past the null rows or a channel of zeros
+     * \throws std::invalid_argument for a delay past the null rows
      */
     void load(const channel_state& state, size_t max_taps);
+    //! Refuses a channel of zeros.
+    static void require_gain(double amplitude);
 
     //! Ascending.
     const std::vector<int>& delays() const { return d_delays; }
 
-    //! The root of the kept taps' summed power. sample() divides by it.
+    //! The root of the kept taps' summed power.
     double amplitude() const { return d_amplitude; }
 
     //! Rows over which a straight line follows the taps: as near to `affordable` as
     //! makes sense.
     double smooth_rows(double affordable) const;
 
-    //! Writes g_l(row + n M) as [tap][re, im][padded N].
-    void sample(double row, float* out);
+    //! Writes g_l(row + n M) / divisor as [tap][re, im][padded N].
+    void sample(double row, double divisor, float* out);
 
 private:
     void measure_powers();
     void keep_strongest(size_t max_taps);
-    void sample_paths(double row, float* out) const;
+    void sample_paths(double row, double divisor, float* out) const;
     void arrange_gains();
-    void interpolate(double row, float* out);
+    void interpolate(double row, double divisor, float* out);
 
     frame_config d_frame;
     size_t d_columns; // padded
@@ -50,7 +52,7 @@ private:
     std::vector<path_taps> d_path_taps;
     aligned_vector<float> d_block_phasors; // [path][re, im][padded N]
     size_t d_times = 0;
-    std::vector<gr_complex> d_gains; // sampled ones, scaled: [time][tap]
+    std::vector<gr_complex> d_gains; // sampled ones over the amplitude: [time][tap]
     aligned_vector<float> d_rows;    // [block][tap][re, im], padded
 };
 

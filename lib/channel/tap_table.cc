@@ -12,30 +12,64 @@ namespace {
 constexpr size_t nodes = 2;
 // Small frames get an exact table within this; larger ones get one that stays in cache.
 constexpr double cached_bytes = 256 * 1024;
+constexpr double least_antenna_share = 1e-6;
 
 size_t divide_up(size_t a, size_t b) { return (a + b - 1) / b; }
 
 } // namespace
 
 tap_table::tap_table(const frame_config& frame)
-    : d_frame(frame),
-      d_columns(padded(frame.doppler_bins())),
-      d_sampler(frame),
-      d_rows(frame.delay_bins())
+    : d_frame(frame), d_columns(padded(frame.doppler_bins())), d_rows(frame.delay_bins())
 {
 }
 
-void tap_table::load(const channel_state& state, size_t max_taps)
+void tap_table::choose_antennas(const by_antenna<weighted_channel>& channels,
+                                size_t max_taps)
 {
-    d_sampler.load(state, max_taps);
+    while (d_samplers.size() < channels.size()) {
+        d_samplers.emplace_back(d_frame);
+    }
+    by_antenna<double> amplitudes;
+    d_amplitude = 0;
+    for (const weighted_channel& channel : channels) {
+        tap_sampler& sampler = d_samplers[amplitudes.size()];
+        sampler.load(*channel.state, max_taps);
+        amplitudes.push_back(channel.weight * sampler.amplitude());
+        d_amplitude = std::hypot(d_amplitude, amplitudes.back());
+    }
+    tap_sampler::require_gain(d_amplitude);
+    d_antennas.clear();
+    d_delays.clear();
+    for (size_t i = 0; i < channels.size(); ++i) {
+        if (const double share = std::pow(amplitudes[i] / d_amplitude, 2);
+            share > least_antenna_share) {
+            const std::vector<int>& own = d_samplers[i].delays();
+            d_antennas.push_back({ i,
+                                   d_delays.size(),
+                                   d_delays.size() + own.size(),
+                                   d_amplitude / channels[i].weight,
+                                   share });
+            d_delays.insert(d_delays.end(), own.begin(), own.end());
+        }
+    }
+    d_first_delay = *std::min_element(d_delays.begin(), d_delays.end());
+    d_last_delay = *std::max_element(d_delays.begin(), d_delays.end());
+}
+
+void tap_table::load(const by_antenna<weighted_channel>& channels, size_t max_taps)
+{
+    choose_antennas(channels, max_taps);
 
     const size_t rows = d_frame.delay_bins();
     const size_t line_floats = d_columns / chunk * delays().size() * tap_chunk_floats;
     d_segment_floats = line_floats + d_columns / chunk * power_chunk_floats;
     const double affordable =
         static_cast<double>(rows * d_segment_floats * sizeof(float)) / cached_bytes;
-    const auto longest = static_cast<size_t>(std::clamp<double>(
-        d_sampler.smooth_rows(affordable), nodes, frame_config::max_delay_bins));
+    double smooth = frame_config::max_delay_bins;
+    for (const antenna& own : d_antennas) {
+        smooth = std::min(smooth, d_samplers[own.index].smooth_rows(affordable));
+    }
+    const size_t longest = std::max(static_cast<size_t>(smooth), nodes);
     d_segment_rows = std::max(nodes, divide_up(rows, divide_up(rows, longest)));
     const size_t segments = divide_up(rows, d_segment_rows);
     const size_t bytes = segments * d_segment_floats * sizeof(float);
@@ -66,8 +100,10 @@ void tap_table::load(const channel_state& state, size_t max_taps)
 void tap_table::index_rows()
 {
     d_offsets.clear();
-    for (const int delay : delays()) {
-        d_offsets.push_back(delay_time_grid::row_floats(d_frame) * delay);
+    for (size_t i = 0; i < d_antennas.size(); ++i) {
+        for (const int delay : d_samplers[d_antennas[i].index].delays()) {
+            d_offsets.push_back(delay_time_grid::offset_of(d_frame, delay, i));
+        }
     }
     const float step = 2 / static_cast<float>(d_segment_rows - 1);
     const float* segment = d_polynomials.data();
@@ -91,6 +127,14 @@ std::pair<const float*, size_t> tap_table::lines_to_prefetch(size_t m) const
              std::min(d_segment_floats / d_segment_rows, d_polynomials.size() - first) };
 }
 
+void tap_table::sample(double row, float* out)
+{
+    for (const antenna& own : d_antennas) {
+        d_samplers[own.index].sample(
+            row, own.divisor, out + own.first_tap * 2 * d_columns);
+    }
+}
+
 void tap_table::fit_segment(size_t segment)
 {
     // Two rows are their own nodes, which is exact at any Doppler.
@@ -98,8 +142,8 @@ void tap_table::fit_segment(size_t segment)
     const double half = static_cast<double>(d_segment_rows - 1) / 2;
     const double centre = static_cast<double>(segment * d_segment_rows) + half;
     float* const after = &d_nodes[d_nodes.size() / nodes];
-    d_sampler.sample(centre - node * half, d_nodes.data());
-    d_sampler.sample(centre + node * half, after);
+    sample(centre - node * half, d_nodes.data());
+    sample(centre + node * half, after);
     float* const lines = &d_polynomials[segment * d_segment_floats];
     kernels().fit_lines(d_nodes.data(),
                         after,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "channel/tap_sampler.h"
+#include "dsp/by_antenna.h"
 #include "simd/kernels.h"
 
 namespace gr::otfs {
@@ -12,21 +13,45 @@ namespace gr::otfs {
  * A tap moves little from one delay row to the next, so the table holds one line in
  * m for each segment of rows. At the paper's size that is 0.4 MB, which stays in cache,
  * against 4.4 MB for every gain.
+ *
+ * A further antenna's taps follow the first one's, and point to its own rows of a
+ * delay_time_grid. To a rake they are just more branches.
  */
 class tap_table
 {
 public:
     static constexpr size_t max_bytes = size_t{ 256 } << 20U;
 
+    struct weighted_channel {
+        const channel_state* state;
+        double weight = 1;
+    };
+
+    //! One antenna's part of the table.
+    struct antenna {
+        size_t index; //!< among those that load() was given
+        size_t first_tap;
+        size_t end_tap;
+        double divisor; //!< of its gains
+        double share;   //!< of the power
+    };
+
     explicit tap_table(const frame_config& frame);
 
-    //! \throws std::invalid_argument for a channel that this frame cannot take
-    void load(const channel_state& state, size_t max_taps);
+    /*!
+     * Leaves out the antennas that add next to nothing. `max_taps` counts for each.
+     * \throws std::invalid_argument for a channel that this frame cannot take
+     */
+    void load(const by_antenna<weighted_channel>& channels, size_t max_taps);
 
-    const std::vector<int>& delays() const { return d_sampler.delays(); }
+    const by_antenna<antenna>& antennas() const { return d_antennas; }
+    //! Of each tap. They ascend within each antenna.
+    const std::vector<int>& delays() const { return d_delays; }
+    size_t first_delay() const { return d_first_delay; }
+    size_t last_delay() const { return d_last_delay; }
 
-    //! What the gains were divided by.
-    double amplitude() const { return d_sampler.amplitude(); }
+    //! What the gains of an antenna of weight 1 were divided by.
+    double amplitude() const { return d_amplitude; }
 
     //! The mean of the sum over taps of |g|^2: near 1, unless paths beat.
     double mean_power() const { return d_mean_power; }
@@ -45,12 +70,19 @@ public:
     }
 
 private:
+    void choose_antennas(const by_antenna<weighted_channel>& channels, size_t max_taps);
     void index_rows();
+    void sample(double row, float* out);
     void fit_segment(size_t segment);
 
     frame_config d_frame;
     size_t d_columns; // padded
-    tap_sampler d_sampler;
+    std::vector<tap_sampler> d_samplers;
+    by_antenna<antenna> d_antennas;
+    std::vector<int> d_delays;
+    size_t d_first_delay = 0;
+    size_t d_last_delay = 0;
+    double d_amplitude = 0;
     std::vector<tap_row> d_rows;
     std::vector<size_t> d_offsets;
     size_t d_segment_rows = 0;

@@ -26,6 +26,10 @@ constexpr double earth_radius = 6371e3;
 constexpr double orbit_radius = earth_radius + 600e3;
 constexpr double orbit_speed = 7562.2; // m/s, from 3GPP TR 38.821
 
+// Wavelengths along the way. Paths from ahead and from behind then add on one antenna
+// when they cancel on the next.
+constexpr double antenna_spacing = 1.25;
+
 double period_m(model_kind kind)
 {
     if (kind == model_kind::satellite) { // from horizon to horizon
@@ -123,13 +127,16 @@ void trajectory::advance(const channel_config& channel, double samples)
 
 std::vector<path> trajectory::paths(const frame_config& frame,
                                     const channel_config& channel,
-                                    size_t samples) const
+                                    size_t samples,
+                                    size_t antenna) const
 {
     const auto span = static_cast<double>(samples);
     const double wavelength = speed_of_light / channel.carrier_hz;
-    const std::vector<double> lengths = path_lengths(d_kind, d_position);
+    const double position =
+        d_position + static_cast<double>(antenna) * antenna_spacing * wavelength;
+    const std::vector<double> lengths = path_lengths(d_kind, position);
     const std::vector<double> later =
-        path_lengths(d_kind, d_position + span * metres_a_sample(channel));
+        path_lengths(d_kind, position + span * metres_a_sample(channel));
     double total_power = 0;
     for (const double length : lengths) {
         total_power += 1 / (length * length);

@@ -33,8 +33,10 @@ public:
     void advance(const channel_config& channel, double samples);
 
     //! Each has its mean Doppler over the next `samples`, so its phase ends up right.
-    std::vector<path>
-    paths(const frame_config& frame, const channel_config& channel, size_t samples) const;
+    std::vector<path> paths(const frame_config& frame,
+                            const channel_config& channel,
+                            size_t samples,
+                            size_t antenna) const;
 
     //! The fraction by which a satellite's motion shortens the signal; 0 for a train.
     double time_compression(const channel_config& channel) const;

@@ -55,6 +55,16 @@ algorithm_traits traits_of(const std::string& name)
           { "ofdm", { "ofdm", 0, 0, false, none, make<ofdm_equalizer> } } });
 }
 
+size_t checked_antennas(int antennas, const detector_config& config)
+{
+    if (antennas > 1 && config.algorithm == "mpa") {
+        refuse("antennas is ",
+               antennas,
+               "; algorithm 'mpa' takes one, and the others take more");
+    }
+    return checked_antennas(antennas);
+}
+
 detector_config resolved(const detector_config& config)
 {
     const algorithm_traits traits = traits_of(config.algorithm);

@@ -55,6 +55,9 @@ struct algorithm_traits {
 //! \throws std::invalid_argument for an unknown name
 algorithm_traits traits_of(const std::string& name);
 
+//! Refuses a number of antennas that is out of range, or that the algorithm cannot take.
+size_t checked_antennas(int antennas, const detector_config& config);
+
 //! Resolves "auto" and unset values. \throws std::invalid_argument
 detector_config resolved(const detector_config& config);
 

@@ -12,13 +12,13 @@ constexpr float least_row_loading = 4e-6F;
 // enough.
 constexpr size_t measured_blocks = 32;
 
-size_t delay_step(const std::vector<int>& delays)
+size_t delay_step(const tap_table& taps)
 {
-    int step = 0;
-    for (const int delay : delays) {
-        step = std::gcd(step, delay - delays.front());
+    size_t step = 0;
+    for (const int delay : taps.delays()) {
+        step = std::gcd(step, delay - taps.first_delay());
     }
-    return std::max(step, 1);
+    return std::max<size_t>(step, 1);
 }
 
 } // namespace
@@ -33,8 +33,7 @@ banded_filter::banded_filter(const frame_config& frame)
 
 size_t banded_filter::band_of(const workspace& work)
 {
-    const std::vector<int>& delays = work.taps.delays();
-    return (delays.back() - delays.front()) / delay_step(delays);
+    return (work.taps.last_delay() - work.taps.first_delay()) / delay_step(work.taps);
 }
 
 double banded_filter::cost_of(const workspace& work)
@@ -49,16 +48,19 @@ void banded_filter::apply(workspace& work,
                           float noise_var,
                           const std::vector<float>& prior_vars)
 {
-    const std::vector<int>& delays = work.taps.delays();
-    const size_t step = delay_step(delays);
-    d_lags.clear();
-    for (const int delay : delays) {
-        d_lags.push_back((delay - delays.front()) / step);
+    const size_t step = delay_step(work.taps);
+    d_taps.clear();
+    for (size_t antenna = 0; antenna < work.antennas.size(); ++antenna) {
+        while (d_taps.size() < work.taps.antennas()[antenna].end_tap) {
+            const size_t delay = work.taps.delays()[d_taps.size()];
+            d_taps.push_back({ (delay - work.taps.first_delay()) / step, antenna });
+        }
     }
     for (size_t m = 0; m < work.rows; ++m) {
         d_loading[m] = std::max(noise_var / prior_vars[m], least_row_loading);
     }
     const float* weights = root_weights(work, noise_var);
+    const size_t band = band_of(work);
     const size_t lanes = kernels().vector_floats;
     const size_t spacing =
         weights != nullptr ? 1 : std::max<size_t>(work.columns / measured_blocks, 1);
@@ -74,7 +76,9 @@ void banded_filter::apply(workspace& work,
         for (size_t m = 0; m < std::min(step, work.rows); ++m) {
             const planar_rows residual = work.residual.from_row(m);
             const banded_system system{ &work.taps.row(m),
-                                        d_lags.data(),
+                                        d_taps.data(),
+                                        band,
+                                        work.antennas.size(),
                                         step,
                                         (work.rows - m - 1) / step + 1,
                                         &d_loading[m],
@@ -98,30 +102,35 @@ void banded_filter::apply(workspace& work,
 std::pair<double, double> banded_filter::measure_noise(workspace& work)
 {
     d_rest = work.residual;
-    double free_rows = work.frame.delay_bins();
+    const auto antennas = static_cast<double>(work.antennas.size());
+    double free_rows = antennas * work.frame.delay_bins();
     for (size_t m = 0; m < work.rows; ++m) {
         take_row(work, m);
         kernels().cancel(work.taps.row(m), work.time_row(), d_rest.from_row(m));
         free_rows -= d_gains[m];
     }
     const double count = std::max(free_rows * static_cast<double>(work.columns), 1.0);
-    return { d_rest.energy(work.frame.delay_bins()) / count, count };
+    return { antennas * d_rest.energy(work.frame.delay_bins()) / count, count };
 }
 
 const float* banded_filter::root_weights(const workspace& work, float noise_var)
 {
-    if (work.damaged.samples == nullptr) {
+    if (!work.has_damaged_samples()) {
         return nullptr;
     }
     delay_time_grid& grid = d_weights ? *d_weights : d_weights.emplace(work.frame);
-    const auto scale =
-        static_cast<float>(std::pow(work.taps.amplitude(), -2) / noise_var);
+    grid.set_antennas(work.antennas.size());
     const size_t rows = work.frame.delay_bins();
-    for (size_t m = 0; m < rows; ++m) {
-        float* const row = grid.from_row(m).first;
-        for (size_t n = 0; n < work.columns; ++n) {
-            const float excess = work.damaged.samples[n * rows + m];
-            row[n] = excess == 0 ? 1 : 1 / std::sqrt(1 + scale * excess);
+    for (size_t antenna = 0; antenna < work.antennas.size(); ++antenna) {
+        const float* const excess = work.antennas[antenna].damaged.samples;
+        const auto scale = static_cast<float>(
+            std::pow(work.taps.antennas()[antenna].divisor, -2) / noise_var);
+        for (size_t m = 0; m < rows; ++m) {
+            float* const row = grid.from_row(m, antenna).first;
+            for (size_t n = 0; n < work.columns; ++n) {
+                const float added = excess == nullptr ? 0 : excess[n * rows + m];
+                row[n] = added == 0 ? 1 : 1 / std::sqrt(1 + scale * added);
+            }
         }
     }
     return grid.from_row(0).first;

@@ -46,7 +46,7 @@ private:
     delay_time_grid d_output;
     delay_time_grid d_rest;
     std::optional<delay_time_grid> d_weights; // made on first use
-    std::vector<size_t> d_lags;
+    std::vector<banded_system::tap> d_taps;
     std::vector<float> d_loading;
     std::vector<float> d_gains;
     aligned_vector<float> d_scratch;

@@ -13,7 +13,6 @@ struct damage {
     const float* samples = nullptr;
     const float* cells = nullptr; //!< the bins of each block's unitary DFT
 
-    bool is_any() const { return samples != nullptr || cells != nullptr; }
     damage from(size_t first) const
     {
         return { samples == nullptr ? nullptr : samples + first,

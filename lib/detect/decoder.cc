@@ -26,7 +26,15 @@ const decoding& decoder::decode(const std::vector<gr_complex>& samples,
                                 const channel_state& channel,
                                 double noise_var)
 {
-    d_impl->decode(samples, channel, noise_var);
+    d_impl->decode(reception_of(frame(), samples, channel, noise_var));
+    return d_impl->measure_snr();
+}
+
+const decoding& decoder::decode(const std::vector<std::vector<gr_complex>>& samples,
+                                const std::vector<channel_state>& channels,
+                                const std::vector<double>& noise_vars)
+{
+    d_impl->decode(reception_of(frame(), samples, channels, noise_vars));
     return d_impl->measure_snr();
 }
 

@@ -13,6 +13,13 @@ detection_loop::detection_loop(const frame_config& frame,
 {
 }
 
+void detection_loop::start(const reception& heard, const gr_complex* initial)
+{
+    checked_antennas(static_cast<int>(heard.size()), config);
+    work.load(heard, config.max_taps);
+    steps->start(work, initial);
+}
+
 void detection_loop::set_iterations(int iterations)
 {
     config.iterations =

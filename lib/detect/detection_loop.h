@@ -11,6 +11,9 @@ class detection_loop
 public:
     detection_loop(const frame_config& frame, const detector_config& requested);
 
+    //! Loads a frame and makes its initial estimate, or adopts `initial` if not null.
+    void start(const reception& heard, const gr_complex* initial = nullptr);
+
     void set_iterations(int iterations);
     bool may_iterate() const { return work.result.iterations < config.iterations; }
 

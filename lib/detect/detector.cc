@@ -39,9 +39,21 @@ struct detector::impl : detection_loop {
         }
     }
 
-    void write_llrs(soft_demapper& from, const channel_state& channel)
+    const detection& detect(const reception& heard,
+                            const std::vector<gr_complex>& initial)
     {
-        from.demap(work, from.errors_of(*this, channel));
+        start(heard, checked_initial(*this, initial));
+        converge();
+        if (demapper) {
+            write_llrs(*demapper);
+        }
+        steps->finish(work);
+        return work.result;
+    }
+
+    void write_llrs(soft_demapper& from)
+    {
+        from.demap(work, from.errors_of(*this));
         for (size_t bit = 0; bit < work.result.llrs.size(); ++bit) {
             work.result.llrs[bit] =
                 static_cast<float>(from.llrs()[from.index_of(bit)]) / llr_per_nat;
@@ -71,15 +83,15 @@ const detection& detector::detect(const std::vector<gr_complex>& samples,
                                   double noise_var,
                                   const std::vector<gr_complex>& initial)
 {
-    impl& loop = *d_impl;
-    loop.work.load(samples, channel, noise_var, loop.config.max_taps);
-    loop.steps->start(loop.work, checked_initial(loop, initial));
-    loop.converge();
-    if (loop.demapper) {
-        loop.write_llrs(*loop.demapper, channel);
-    }
-    loop.steps->finish(loop.work);
-    return loop.work.result;
+    return d_impl->detect(reception_of(frame(), samples, channel, noise_var), initial);
+}
+
+const detection& detector::detect(const std::vector<std::vector<gr_complex>>& samples,
+                                  const std::vector<channel_state>& channels,
+                                  const std::vector<double>& noise_vars,
+                                  const std::vector<gr_complex>& initial)
+{
+    return d_impl->detect(reception_of(frame(), samples, channels, noise_vars), initial);
 }
 
 } // namespace gr::otfs

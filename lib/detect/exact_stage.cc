@@ -74,7 +74,7 @@ void exact_stage::filter(workspace& work)
                                d_estimate_vars[m]) /
             columns;
     }
-    if (work.damaged.samples == nullptr) {
+    if (!work.has_damaged_samples()) {
         check_noise(work);
     }
 }

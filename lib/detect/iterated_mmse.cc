@@ -33,9 +33,9 @@ constexpr float tolerable_interference = 0.2F; // squared half-distances between
 //! The noise variances that agree with the null rows which no path reaches.
 std::pair<float, float> noise_var_range(const workspace& work)
 {
-    const size_t first = work.rows + work.taps.delays().back();
+    const size_t first = work.rows + work.taps.last_delay();
     const size_t rows = work.frame.delay_bins() - first;
-    if (rows == 0 || work.damaged.is_any()) {
+    if (rows == 0 || work.is_damaged()) {
         return { 0, std::numeric_limits<float>::max() };
     }
     const auto count = static_cast<double>(rows * work.columns);
@@ -125,7 +125,7 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
                                       float before,
                                       bool has_stalled) const
 {
-    if (work.is_hurried || work.damaged.cells != nullptr ||
+    if (work.is_hurried || work.has_damaged_cells() ||
         banded_filter::band_of(work) > banded_filter::max_band) {
         return false;
     }
@@ -135,7 +135,7 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
         std::max(std::min(noise_var, d_most_noise_var), least_variance);
     const bool is_crawling =
         d_estimate_var > crawling_step * before && over_bound > far_from_bound;
-    if (work.damaged.samples != nullptr) {
+    if (work.has_damaged_samples()) {
         return has_stalled || is_crawling;
     }
     // A code fails on noise alone most of the time, and then no filter helps. Otherwise
@@ -215,10 +215,11 @@ void iterated_mmse::feed_back_extrinsic(workspace& work)
     }
     // The residual shows a large error, and the posteriors foretell one hidden in the
     // noise.
-    const double signal_gain =
-        work.taps.mean_power() * static_cast<double>(work.rows) / work.frame.delay_bins();
+    const double signal_gain = work.taps.mean_power() * static_cast<double>(work.rows) /
+                               work.frame.delay_bins() /
+                               static_cast<double>(work.antennas.size());
     const auto measured = static_cast<float>(
-        work.damaged.is_any() ? 0 : (work.residual_power() - d_noise_var) / signal_gain);
+        work.is_damaged() ? 0 : (work.residual_power() - d_noise_var) / signal_gain);
     d_prior_var = std::max({ measured, d_posterior_var / (1 - ratio), least_variance });
 }
 
@@ -248,7 +249,7 @@ void iterated_mmse::filter(workspace& work)
                        d_noise_var / d_prior_var + interference,
                        d_prior_var);
     decide_rows(work, static_cast<float>(std::max(cells.gain, 1e-12)));
-    if (work.damaged.samples == nullptr) { // or the blocks' floors differ
+    if (!work.has_damaged_samples()) { // or the blocks' floors differ
         check_noise(work, cells);
     }
 }

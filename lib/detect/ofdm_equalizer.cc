@@ -20,29 +20,46 @@ ofdm_equalizer::ofdm_equalizer(const frame_config& frame,
 
 void ofdm_equalizer::start(workspace& work, const gr_complex* /*initial*/)
 {
-    work.residual.get_samples(d_samples.data(), d_fft.unitary_scale());
+    std::vector<gr_complex>& estimates = work.result.estimates;
+    std::fill(estimates.begin(), estimates.end(), gr_complex());
+    std::fill(d_weights.begin(), d_weights.end(), 0.0F);
     d_disturbance = 0;
+    for (size_t antenna = 0; antenna < work.antennas.size(); ++antenna) {
+        add_antenna(work, antenna);
+    }
+    for (size_t i = 0; i < estimates.size(); ++i) {
+        estimates[i] /= d_weights[2 * i];
+        d_weights[2 * i + 1] = d_weights[2 * i];
+    }
+    d_disturbance /= static_cast<double>(work.antennas.size() * estimates.size());
+}
+
+//! Adds its matched outputs to the estimates, and their SNRs to the weights.
+void ofdm_equalizer::add_antenna(workspace& work, size_t antenna)
+{
+    work.residual.get_samples(d_samples.data(), d_fft.unitary_scale(), antenna);
     for (size_t n = 0; n < work.columns; ++n) {
-        measure_response(work, n);
+        measure_response(work, work.taps.antennas()[antenna], n);
         std::copy_n(&d_samples[n * work.frame.delay_bins() + work.frame.null_rows()],
                     work.rows,
                     d_block.begin());
         d_fft.forward(d_block.data(), d_spectrum.data());
         for (size_t f = 0; f < work.rows; ++f) {
-            const float power = std::norm(d_response[f]) + 1e-12F;
             const float disturbance =
                 std::max(work.noise_var + d_interference[f].real(), 1e-9F);
             d_disturbance += disturbance;
             const size_t i = f * work.columns + n;
-            work.result.estimates[i] = d_spectrum[f] * std::conj(d_response[f]) / power;
-            d_weights[2 * i] = d_weights[2 * i + 1] = power / disturbance;
+            work.result.estimates[i] +=
+                d_spectrum[f] * std::conj(d_response[f]) / disturbance;
+            d_weights[2 * i] += (std::norm(d_response[f]) + 1e-12F) / disturbance;
         }
     }
-    d_disturbance /= static_cast<double>(work.frame.symbols());
 }
 
 //! Fills d_response and d_interference for block n.
-void ofdm_equalizer::measure_response(const workspace& work, size_t n)
+void ofdm_equalizer::measure_response(const workspace& work,
+                                      const tap_table::antenna& antenna,
+                                      size_t n)
 {
     const size_t points = std::min<size_t>(work.rows, 16);
     const auto count = static_cast<float>(points);
@@ -51,7 +68,7 @@ void ofdm_equalizer::measure_response(const workspace& work, size_t n)
     std::fill(d_block.begin(), d_block.end(), gr_complex());
     std::fill(d_slopes.begin(), d_slopes.end(), gr_complex());
     float curvature_power = 0;
-    for (size_t tap = 0; tap < work.taps.delays().size(); ++tap) {
+    for (size_t tap = antenna.first_tap; tap < antenna.end_tap; ++tap) {
         const size_t delay = work.taps.delays()[tap];
         gr_complex mean = 0;
         gr_complex slope = 0;

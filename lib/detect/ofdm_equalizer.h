@@ -25,7 +25,9 @@ public:
     }
 
 private:
-    void measure_response(const workspace& work, size_t n);
+    void add_antenna(workspace& work, size_t antenna);
+    void
+    measure_response(const workspace& work, const tap_table::antenna& antenna, size_t n);
     void spread_interference(float flat_power);
 
     fft d_fft;

@@ -79,7 +79,7 @@ void rake::restart()
 //! Unless a row that shares its branches has changed, a row would give the same again.
 bool rake::has_news(const workspace& work, size_t m) const
 {
-    const size_t reach = work.taps.delays().back() - work.taps.delays().front();
+    const size_t reach = work.taps.last_delay() - work.taps.first_delay();
     const size_t first = m - std::min(m, reach);
     return std::memchr(&d_has_changed[first],
                        1,

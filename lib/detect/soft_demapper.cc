@@ -2,6 +2,7 @@
 #include "detect/soft_demapper.h"
 
 #include "channel/random.h"
+#include "dsp/elementwise.h"
 
 #include <algorithm>
 
@@ -22,38 +23,42 @@ soft_demapper::soft_demapper(const frame_config& frame)
 {
 }
 
-error_model soft_demapper::errors_of(const detection_loop& loop,
-                                     const channel_state& channel)
+error_model soft_demapper::errors_of(const detection_loop& loop)
 {
     const std::optional<error_model> own = loop.steps->errors();
-    return own ? *own : rehearse(loop, channel);
+    return own ? *own : rehearse(loop);
 }
 
-error_model soft_demapper::rehearse(const detection_loop& loop,
-                                    const channel_state& channel)
+error_model soft_demapper::rehearse(const detection_loop& loop)
 {
     const frame_config& frame = loop.work.frame;
     if (!d_rehearsal) {
         d_rehearsal.emplace(frame, loop.config);
+    }
+    reception heard = loop.work.antennas;
+    if (d_noise.size() < heard.size() * frame.samples()) {
         random_engine engine;
-        for (size_t i = 0; i < frame.symbols(); ++i) {
-            d_known_symbols.push_back(
-                loop.work.constellation.point(engine() % frame.qam()));
+        d_known_symbols.resize(frame.symbols());
+        for (gr_complex& symbol : d_known_symbols) {
+            symbol = loop.work.constellation.point(engine() % frame.qam());
         }
-        d_unit_noise.resize(frame.samples());
-        d_noise.resize(frame.samples());
+        d_noise.resize(heard.size() * frame.samples());
+        d_unit_noise.assign(d_noise.size(), 0);
         add_noise(engine, 1, d_unit_noise.data(), d_unit_noise.size());
     }
+    for (size_t antenna = 0; antenna < heard.size(); ++antenna) {
+        // 80 dB of noise already leaves no information, and load() refuses much more.
+        const double amplitude = std::sqrt(std::min(loop.work.noise_var, 1e8F)) *
+                                 loop.work.taps.antennas()[antenna].divisor;
+        gr_complex* const noise = &d_noise[antenna * frame.samples()];
+        scale(&d_unit_noise[antenna * frame.samples()],
+              static_cast<float>(amplitude),
+              noise,
+              frame.samples());
+        heard[antenna] = { noise, heard[antenna].channel, amplitude * amplitude };
+    }
     workspace& work = d_rehearsal->work;
-    // 80 dB of noise already leaves no information, and load() refuses much more.
-    const double amplitude =
-        std::sqrt(std::min(loop.work.noise_var, 1e8F)) * loop.work.taps.amplitude();
-    std::transform(
-        d_unit_noise.begin(),
-        d_unit_noise.end(),
-        d_noise.begin(),
-        [level = static_cast<float>(amplitude)](gr_complex w) { return level * w; });
-    work.load(d_noise, channel, amplitude * amplitude, loop.config.max_taps);
+    work.load(heard, loop.config.max_taps);
     work.add_signal(d_known_symbols);
     d_rehearsal->steps->start(work, nullptr);
     while (work.result.iterations < loop.work.result.iterations) {

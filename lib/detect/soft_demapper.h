@@ -18,7 +18,7 @@ public:
      * understates the error up to fivefold. An algorithm without a model of its errors is
      * therefore rehearsed: run alike on known symbols through the same channel.
      */
-    error_model errors_of(const detection_loop& loop, const channel_state& channel);
+    error_model errors_of(const detection_loop& loop);
 
     void demap(const workspace& work, const error_model& errors);
 
@@ -32,14 +32,14 @@ public:
     }
 
 private:
-    error_model rehearse(const detection_loop& loop, const channel_state& channel);
+    error_model rehearse(const detection_loop& loop);
 
     int d_planes;
     size_t d_stride;
     aligned_vector<int16_t> d_llrs;
     std::optional<detection_loop> d_rehearsal; // made on first use
     std::vector<gr_complex> d_known_symbols;
-    std::vector<gr_complex> d_unit_noise;
+    std::vector<gr_complex> d_unit_noise; // for each antenna in turn
     std::vector<gr_complex> d_noise;
 };
 

@@ -4,7 +4,7 @@
 #include "dsp/elementwise.h"
 
 #include <algorithm>
-#include <numeric>
+#include <array>
 
 namespace gr::otfs {
 
@@ -15,17 +15,21 @@ float intercarrier_power(const workspace& work)
     const auto reach =
         static_cast<size_t>(std::lround(static_cast<double>(middle) / std::sqrt(3.0)));
     const tap_row centre = work.taps.row(middle);
-    float sum = 0;
-    for (const tap_row& row :
-         { work.taps.row(middle - reach), work.taps.row(middle + reach) }) {
-        for (size_t n = 0; n < work.columns; ++n) {
-            for (size_t tap = 0; tap < row.taps; ++tap) {
-                sum += std::norm(tap_table::gain(row, tap, n) -
-                                 tap_table::gain(centre, tap, n));
+    double total = 0;
+    for (const tap_table::antenna& antenna : work.taps.antennas()) {
+        float sum = 0;
+        for (const tap_row& row :
+             { work.taps.row(middle - reach), work.taps.row(middle + reach) }) {
+            for (size_t n = 0; n < work.columns; ++n) {
+                for (size_t tap = antenna.first_tap; tap < antenna.end_tap; ++tap) {
+                    sum += std::norm(tap_table::gain(row, tap, n) -
+                                     tap_table::gain(centre, tap, n));
+                }
             }
         }
+        total += antenna.share * sum;
     }
-    return sum / static_cast<float>(2 * work.columns);
+    return static_cast<float>(total) / static_cast<float>(2 * work.columns);
 }
 
 tf_filter::tf_filter(const frame_config& frame)
@@ -34,46 +38,38 @@ tf_filter::tf_filter(const frame_config& frame)
       d_fft(d_size),
       d_output(frame),
       d_impulse(d_size),
-      d_response(padded(d_size)),
-      d_spectrum(padded(d_size)),
       d_filtered(padded(d_size)),
-      d_segment(d_size),
-      d_weights(d_size),
-      d_strip(chunk * d_spacing)
+      d_segment(d_size)
 {
 }
 
 tf_filter::statistics tf_filter::apply(
     workspace& work, const size_t* rows, size_t segments, float floor, float prior_var)
 {
-    const auto damage_scale =
-        static_cast<float>(std::pow(work.taps.amplitude(), -2) / prior_var);
-    const float* cell_noise = work.damaged.cells;
+    const size_t antennas = work.antennas.size();
+    d_responses.resize(antennas * padded(d_size));
+    d_spectra.resize(d_responses.size());
+    d_weights.resize(antennas);
+    d_strips.resize(antennas * chunk * d_spacing);
+
     const float inverse_scale = 1 / static_cast<float>(d_size);
     const double mean = 1 / static_cast<double>(segments * work.frame.samples());
+    const double residual_mean = mean * inverse_scale / static_cast<double>(antennas);
     statistics means{};
-    std::fill(d_impulse.begin(), d_impulse.end(), gr_complex());
     for (size_t first = 0; first < work.columns; first += chunk) {
         const size_t count = std::min(chunk, work.columns - first);
-        work.residual.get_blocks(first, count, d_strip.data(), d_spacing, 1);
-        for (size_t i = 0; i < count; ++i) {
-            gr_complex* block = &d_strip[i * d_spacing];
-            const size_t n = first + i;
-            const float block_floor =
-                work.damaged.samples == nullptr
-                    ? floor
-                    : weigh_samples(work, n, floor, damage_scale, block);
-            d_fft.forward(block, d_spectrum.data());
-            if (cell_noise != nullptr) {
-                weigh_cells(cell_noise + n * d_size, block_floor, damage_scale);
-            }
+        for (size_t antenna = 0; antenna < antennas; ++antenna) {
+            work.residual.get_blocks(
+                first, count, block_of(first, antenna), d_spacing, 1, antenna);
+        }
+        for (size_t n = first; n < first + count; ++n) {
+            const float block_floor = measure_spectra(work, n, floor, prior_var);
+            gr_complex* const block = block_of(n, 0);
             for (size_t segment = 0; segment < segments; ++segment) {
-                measure_response(work.taps.row(rows[segment]), work.taps.delays(), n);
-                if (cell_noise != nullptr) {
-                    weigh(d_response.data(), d_weights.data(), d_response.data(), d_size);
-                }
-                const spectrum_sums sums = kernels().equalize(d_response.data(),
-                                                              d_spectrum.data(),
+                measure_responses(work.taps, rows[segment], n);
+                const spectrum_sums sums = kernels().equalize(d_responses.data(),
+                                                              d_spectra.data(),
+                                                              antennas,
                                                               block_floor,
                                                               inverse_scale,
                                                               d_filtered.data(),
@@ -90,62 +86,92 @@ tf_filter::statistics tf_filter::apply(
                 means.gain += mean * sums.gain;
                 means.channel += mean * sums.channel;
                 means.channel_square += mean * sums.channel_square;
-                means.residual += mean * inverse_scale * sums.residual;
-                means.product += mean * inverse_scale * sums.product;
+                means.residual += residual_mean * sums.residual;
+                means.product += residual_mean * sums.product;
             }
         }
-        d_output.set_blocks(first, count, d_strip.data(), d_spacing, 1);
+        d_output.set_blocks(first, count, d_strips.data(), d_spacing, 1);
     }
     return means;
+}
+
+// Scaling both a spectrum and its response by the weights makes the noise white, and the
+// same on each antenna. Returns the floor that this noise gives.
+float tf_filter::measure_spectra(const workspace& work,
+                                 size_t n,
+                                 float floor,
+                                 float prior_var)
+{
+    const size_t antennas = work.antennas.size();
+    std::array<float, max_antennas> scales{};
+    std::array<float, max_antennas> floors{};
+    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+        const double divisor = work.taps.antennas()[antenna].divisor;
+        scales[antenna] = static_cast<float>(1 / (divisor * divisor * prior_var));
+        floors[antenna] = weigh_samples(work, antenna, n, floor, scales[antenna]);
+    }
+    const float least = *std::min_element(floors.data(), floors.data() + antennas);
+    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+        gr_complex* const spectrum = &d_spectra[antenna * padded(d_size)];
+        d_fft.forward(block_of(n, antenna), spectrum);
+        const float* const noise = work.antennas[antenna].damaged.cells;
+        std::vector<float>& weights = d_weights[antenna];
+        weights.resize(noise != nullptr || floors[antenna] > least ? d_size : 0);
+        for (size_t k = 0; k < weights.size(); ++k) {
+            const float added =
+                noise == nullptr ? 0 : scales[antenna] * noise[n * d_size + k];
+            weights[k] = std::sqrt(least / (floors[antenna] + added));
+        }
+        weigh(spectrum, weights.data(), spectrum, weights.size());
+    }
+    return least;
 }
 
 // With weights of mean w, the signal keeps a gain of w and the rest of it acts as noise.
 // Returns the floor with that noise, once the gain is 1 again.
 float tf_filter::weigh_samples(
-    const workspace& work, size_t n, float floor, float scale, gr_complex* block)
+    const workspace& work, size_t antenna, size_t n, float floor, float scale)
 {
-    const float* noise = work.damaged.samples + n * d_size;
-    if (std::count(noise, noise + d_size, 0.0F) == static_cast<ptrdiff_t>(d_size)) {
+    const float* noise = work.antennas[antenna].damaged.from(n * d_size).samples;
+    if (noise == nullptr ||
+        std::count(noise, noise + d_size, 0.0F) == static_cast<ptrdiff_t>(d_size)) {
         return floor;
     }
     const tap_row& taps = work.taps.row(middle_row(work.frame));
+    const tap_table::antenna& own = work.taps.antennas()[antenna];
     float power = 0;
-    for (size_t tap = 0; tap < taps.taps; ++tap) {
+    for (size_t tap = own.first_tap; tap < own.end_tap; ++tap) {
         power += std::norm(tap_table::gain(taps, tap, n));
     }
     const float total = power + floor;
-    std::transform(noise, noise + d_size, d_weights.begin(), [=](float variance) {
+    std::vector<float>& weights = d_weights[antenna];
+    weights.resize(d_size);
+    std::transform(noise, noise + d_size, weights.begin(), [=](float variance) {
         return total / (total + scale * variance);
     });
-    const size_t reached =
-        std::min<size_t>(work.rows + work.taps.delays().back(), d_size);
+    const size_t reached = std::min(work.rows + work.taps.last_delay(), d_size);
     const float mean =
-        std::max(std::accumulate(d_weights.data(), d_weights.data() + reached, 0.0F) /
-                     static_cast<float>(reached),
-                 1e-6F);
+        std::max(sum(weights.data(), reached) / static_cast<float>(reached), 1e-6F);
+    gr_complex* const block = block_of(n, antenna);
     for (size_t m = 0; m < d_size; ++m) {
-        block[m] *= d_weights[m] / mean;
+        block[m] *= weights[m] / mean;
     }
     return floor + total * (1 / mean - 1);
 }
 
-// Scaling both the spectrum and the response by these weights makes the noise white.
-void tf_filter::weigh_cells(const float* noise, float floor, float scale)
+void tf_filter::measure_responses(const tap_table& taps, size_t m, size_t n)
 {
-    std::transform(noise, noise + d_size, d_weights.begin(), [=](float variance) {
-        return std::sqrt(floor / (floor + scale * variance));
-    });
-    weigh(d_spectrum.data(), d_weights.data(), d_spectrum.data(), d_size);
-}
-
-void tf_filter::measure_response(const tap_row& taps,
-                                 const std::vector<int>& delays,
-                                 size_t n)
-{
-    for (size_t tap = 0; tap < taps.taps; ++tap) {
-        d_impulse[delays[tap]] = tap_table::gain(taps, tap, n);
+    const std::vector<int>& delays = taps.delays();
+    for (size_t antenna = 0; antenna < taps.antennas().size(); ++antenna) {
+        const tap_table::antenna& own = taps.antennas()[antenna];
+        for (size_t tap = own.first_tap; tap < own.end_tap; ++tap) {
+            d_impulse[delays[tap]] = tap_table::gain(taps.row(m), tap, n);
+        }
+        gr_complex* const response = &d_responses[antenna * padded(d_size)];
+        d_fft.forward(d_impulse.data(), response);
+        std::fill_n(d_impulse.begin(), delays[own.end_tap - 1] + 1, gr_complex());
+        weigh(response, d_weights[antenna].data(), response, d_weights[antenna].size());
     }
-    d_fft.forward(d_impulse.data(), d_response.data());
 }
 
 } // namespace gr::otfs

@@ -11,7 +11,8 @@ inline size_t middle_row(const frame_config& frame)
 }
 
 //! The mean power by which a block's taps differ from those of its middle row. A one-tap
-//! filter sees it as inter-carrier interference.
+//! filter sees it as inter-carrier interference. Antennas count by their share of the
+//! power.
 float intercarrier_power(const workspace& work);
 
 /*!
@@ -22,7 +23,8 @@ float intercarrier_power(const workspace& work);
 class tf_filter
 {
 public:
-    //! Means over the time-frequency cells, of E the residual's spectrum.
+    //! Means over the time-frequency cells, of E the residual's spectrum. |H|^2 is summed
+    //! over the antennas, and |E|^2 is their mean.
     struct statistics {
         double gain;           //!< W H
         double channel;        //!< |H|^2
@@ -51,22 +53,27 @@ public:
     }
 
 private:
-    void measure_response(const tap_row& taps, const std::vector<int>& delays, size_t n);
+    gr_complex* block_of(size_t n, size_t antenna)
+    {
+        return &d_strips[(antenna * chunk + n % chunk) * d_spacing];
+    }
+    float measure_spectra(const workspace& work, size_t n, float floor, float prior_var);
     float weigh_samples(
-        const workspace& work, size_t n, float floor, float scale, gr_complex* block);
-    void weigh_cells(const float* noise, float floor, float scale);
+        const workspace& work, size_t antenna, size_t n, float floor, float scale);
+    void measure_responses(const tap_table& taps, size_t m, size_t n);
 
     size_t d_size;    // M
     size_t d_spacing; // of the blocks in a strip
     fft d_fft;
     delay_time_grid d_output;
     aligned_vector<gr_complex> d_impulse;
-    aligned_vector<gr_complex> d_response;
-    aligned_vector<gr_complex> d_spectrum;
     aligned_vector<gr_complex> d_filtered;
     aligned_vector<gr_complex> d_segment;
-    std::vector<float> d_weights;
-    aligned_vector<gr_complex> d_strip; // a chunk of blocks, which stays in cache
+    // The rest are for each antenna.
+    aligned_vector<gr_complex> d_responses;
+    aligned_vector<gr_complex> d_spectra;
+    std::vector<std::vector<float>> d_weights; // of the cells; empty for all 1
+    aligned_vector<gr_complex> d_strips;       // a chunk of blocks, which stays in cache
 };
 
 } // namespace gr::otfs

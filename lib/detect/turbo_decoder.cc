@@ -40,32 +40,24 @@ turbo_decoder::turbo_decoder(const frame_config& frame, const decoder_config& co
     d_result.word_ok.resize(layout.words());
 }
 
-const decoding& turbo_decoder::decode(const std::vector<gr_complex>& samples,
-                                      const channel_state& channel,
-                                      double noise_var,
-                                      damage damaged)
+const decoding& turbo_decoder::decode(const reception& heard)
 {
-    loop.work.load(samples, channel, noise_var, loop.config.max_taps, damaged);
-    loop.steps->start(loop.work, nullptr);
+    loop.start(heard);
     std::fill(d_result.word_ok.begin(), d_result.word_ok.end(), 0);
     if (d_feedback == decoder_feedback::none) {
         loop.converge();
-        decode_words(d_demapper.errors_of(loop, channel));
+        decode_words(d_demapper.errors_of(loop));
     } else if (!decodes_at_once()) {
-        run_turbo_loop(channel);
+        run_turbo_loop();
     }
     d_result.iterations = loop.work.result.iterations;
     return d_result;
 }
 
-const decoding& turbo_decoder::resume(const std::vector<gr_complex>& samples,
-                                      const channel_state& channel,
-                                      double noise_var,
-                                      damage damaged)
+const decoding& turbo_decoder::resume(const reception& heard)
 {
-    loop.work.load(samples, channel, noise_var, loop.config.max_taps, damaged);
-    loop.steps->start(loop.work, nullptr);
-    run_turbo_loop(channel);
+    loop.start(heard);
+    run_turbo_loop();
     d_result.iterations += loop.work.result.iterations;
     return d_result;
 }
@@ -115,12 +107,12 @@ bool turbo_decoder::decodes_at_once()
     return true;
 }
 
-void turbo_decoder::run_turbo_loop(const channel_state& channel)
+void turbo_decoder::run_turbo_loop()
 {
     if (loop.may_iterate()) {
         loop.iterate();
     }
-    const error_model first = d_demapper.errors_of(loop, channel);
+    const error_model first = d_demapper.errors_of(loop);
     size_t failed = decode_words(first);
     while (failed > 0 && loop.may_iterate()) {
         interleave_output();

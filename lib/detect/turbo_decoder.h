@@ -17,16 +17,10 @@ public:
     turbo_decoder(const frame_config& frame, const decoder_config& config);
 
     //! Fills all of the result but its SNR.
-    const decoding& decode(const std::vector<gr_complex>& samples,
-                           const channel_state& channel,
-                           double noise_var,
-                           damage damaged = {});
+    const decoding& decode(const reception& heard);
     //! Goes on with the last frame, from better inputs. Words that passed stay as they
     //! are.
-    const decoding& resume(const std::vector<gr_complex>& samples,
-                           const channel_state& channel,
-                           double noise_var,
-                           damage damaged);
+    const decoding& resume(const reception& heard);
     /*!
      * The last frame's symbols, if every word passed. If not, their means without what
      * each one's own samples say, so that their errors are independent of the noise.
@@ -39,7 +33,7 @@ public:
     detection_loop loop;
 
 private:
-    void run_turbo_loop(const channel_state& channel);
+    void run_turbo_loop();
     size_t failed_words() const;
     error_model eased(const error_model& first, size_t failed) const;
     size_t decode_words(const error_model& errors);

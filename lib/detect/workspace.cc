@@ -13,6 +13,38 @@ constexpr double max_power = 1e12;
 constexpr size_t cached_samples = 1 << 17; // larger frames come from memory in each sweep
 constexpr size_t snr_samples = 16384;      // measure the noise to 0.03 dB
 
+bool has_gain(const channel_state& channel)
+{
+    const std::vector<path>& paths = channel.paths();
+    const std::vector<gr_complex>& gains = channel.gains();
+    return std::any_of(paths.begin(),
+                       paths.end(),
+                       [](const path& p) { return p.gain != 0.0F; }) ||
+           std::any_of(
+               gains.begin(), gains.end(), [](gr_complex gain) { return gain != 0.0F; });
+}
+
+//! If none is usable, the first stays, and its fault is refused later.
+reception usable_antennas(const frame_config& frame, const reception& heard)
+{
+    reception usable;
+    for (const antenna_frame& antenna : heard) {
+        if (!(antenna.noise_var >= 0) || std::isinf(antenna.noise_var)) {
+            refuse(
+                "noise_var is ", antenna.noise_var, "; it must be finite and at least 0");
+        }
+        if (heard.size() > 1 && has_gain(*antenna.channel)) {
+            const double energy =
+                kernels().energy(floats(antenna.samples), 2 * frame.samples());
+            // Zeros are no signal in noise, so that antenna is unplugged.
+            if (std::isfinite(energy) && (energy > 0 || antenna.noise_var == 0)) {
+                usable.push_back(antenna);
+            }
+        }
+    }
+    return usable.empty() ? reception{ heard.front() } : usable;
+}
+
 } // namespace
 
 workspace::workspace(const frame_config& frame_to_detect)
@@ -32,28 +64,52 @@ workspace::workspace(const frame_config& frame_to_detect)
     result.estimates.resize(frame.symbols());
 }
 
-void workspace::load(const std::vector<gr_complex>& samples,
-                     const channel_state& channel,
-                     double sample_noise_var,
-                     size_t max_taps,
-                     damage known_damage)
+void workspace::load(const reception& heard, size_t max_taps)
 {
-    require_size("samples", samples.size(), frame.samples());
-    if (!(sample_noise_var >= 0) || std::isinf(sample_noise_var)) {
-        refuse("noise_var is ", sample_noise_var, "; it must be finite and at least 0");
+    const reception usable = usable_antennas(frame, heard);
+    double least_noise = usable.front().noise_var;
+    for (const antenna_frame& antenna : usable) {
+        least_noise = std::min(least_noise, antenna.noise_var);
     }
-    taps.load(channel, max_taps);
+    by_antenna<tap_table::weighted_channel> channels;
+    for (const antenna_frame& antenna : usable) {
+        channels.push_back({ antenna.channel,
+                             antenna.noise_var > least_noise
+                                 ? std::sqrt(least_noise / antenna.noise_var)
+                                 : 1 });
+    }
+    taps.load(channels, max_taps);
     const double scale = 1 / taps.amplitude();
-    noise_var = static_cast<float>(std::min(sample_noise_var * scale * scale, max_power));
-    residual.set_samples(samples.data(), static_cast<float>(scale));
+    noise_var = static_cast<float>(std::min(least_noise * scale * scale, max_power));
+    antennas.clear();
+    residual.set_antennas(taps.antennas().size());
+    for (const tap_table::antenna& own : taps.antennas()) {
+        residual.set_samples(usable[own.index].samples,
+                             static_cast<float>(1 / own.divisor),
+                             antennas.size());
+        antennas.push_back(usable[own.index]);
+    }
     if (!(residual_power() < max_power)) {
         refuse("samples holds NaN, infinity or a level 120 dB above the channel's gain; "
                "they must be finite and on the channel's scale");
     }
     std::fill(feedback.begin(), feedback.end(), gr_complex());
     std::fill(d_time_row.begin(), d_time_row.end(), gr_complex());
-    damaged = known_damage;
     result.iterations = 0;
+}
+
+bool workspace::has_damaged_samples() const
+{
+    return std::any_of(antennas.begin(), antennas.end(), [](const antenna_frame& own) {
+        return own.damaged.samples != nullptr;
+    });
+}
+
+bool workspace::has_damaged_cells() const
+{
+    return std::any_of(antennas.begin(), antennas.end(), [](const antenna_frame& own) {
+        return own.damaged.cells != nullptr;
+    });
 }
 
 //! Fetches what row m is the first to need, while the DFTs keep the core busy.
@@ -66,9 +122,11 @@ void workspace::prefetch_row(size_t m)
     };
     prefetch(floats(&feedback[m * columns]), 2 * columns);
     prefetch(floats(&result.estimates[m * columns]), 2 * columns);
-    const planar_rows last = residual.from_row(
-        std::min<size_t>(m + 1 + taps.delays().back(), frame.delay_bins() - 1));
-    prefetch(last.first, 2 * last.stride);
+    for (size_t antenna = 0; antenna < antennas.size(); ++antenna) {
+        const planar_rows last = residual.from_row(
+            std::min<size_t>(m + 1 + taps.last_delay(), frame.delay_bins() - 1), antenna);
+        prefetch(last.first, 2 * last.stride);
+    }
     const auto [lines, count] = taps.lines_to_prefetch(m);
     prefetch(lines, count);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "channel/tap_table.h"
-#include "detect/damage.h"
+#include "detect/reception.h"
 #include "frame/delay_time_grid.h"
 #include "frame/qam.h"
 #include "simd/fft.h"
@@ -17,18 +17,19 @@ namespace gr::otfs {
  *     residual = received - channel * feedback
  *
  * with the feedback x in the delay-Doppler domain and the residual e in delay-time.
+ * Each antenna is scaled to the same noise variance, so plain sums over the antennas
+ * combine them by maximal ratio.
  */
 class workspace
 {
 public:
     explicit workspace(const frame_config& frame);
 
-    //! Starts a frame with x = 0. \throws std::invalid_argument
-    void load(const std::vector<gr_complex>& samples,
-              const channel_state& channel,
-              double noise_var,
-              size_t max_taps,
-              damage known_damage = {});
+    /*!
+     * Starts a frame with x = 0. It leaves out antennas without a channel or with bad
+     * samples, as long as one remains. \throws std::invalid_argument
+     */
+    void load(const reception& heard, size_t max_taps);
 
     //! Transforms time_row() to Doppler, as the correction to row m of the feedback.
     symbol_row correct_row(size_t m, float scale);
@@ -62,8 +63,12 @@ public:
     //! The second half of finish(), for a feedback that holds the decisions.
     void measure_snr();
 
-    //! The residual's power per sample.
+    //! The residual's power per sample and antenna.
     double residual_power() const;
+
+    bool has_damaged_samples() const;
+    bool has_damaged_cells() const;
+    bool is_damaged() const { return has_damaged_samples() || has_damaged_cells(); }
 
     //! Scratch for one padded row in the delay-time domain.
     gr_complex* time_row() { return d_time_row.data(); }
@@ -76,7 +81,7 @@ public:
     delay_time_grid residual;
     aligned_vector<gr_complex> feedback;
     float noise_var = 0;
-    damage damaged;          //!< on the scale of the samples as they were given
+    reception antennas;      //!< as they were given, for those in taps.antennas()
     bool is_hurried = false; //!< then the slow last resorts are left out
     detection result;
 

@@ -54,6 +54,18 @@ void weigh(const gr_complex* in, const float* weights, gr_complex* out, size_t c
     std::transform(weights, weights + count, in, out, std::multiplies<>());
 }
 
+// Written out, since the compiler puts no product of std::complex on vectors.
+void add_products(const gr_complex* a,
+                  const gr_complex* b,
+                  gr_complex* sums,
+                  size_t count)
+{
+    for (size_t i = 0; i < count; ++i) {
+        sums[i] += gr_complex(a[i].real() * b[i].real() + a[i].imag() * b[i].imag(),
+                              a[i].imag() * b[i].real() - a[i].real() * b[i].imag());
+    }
+}
+
 void conjugate(const gr_complex* in, gr_complex* out, size_t count)
 {
     volk_32fc_conjugate_32fc_u(out, in, count);

@@ -16,6 +16,11 @@ void join(const float* in, size_t stride, gr_complex* out, size_t count);
 
 void scale(const gr_complex* in, gr_complex factor, gr_complex* out, size_t count);
 void weigh(const gr_complex* in, const float* weights, gr_complex* out, size_t count);
+//! sums += a * conj(b)
+void add_products(const gr_complex* a,
+                  const gr_complex* b,
+                  gr_complex* sums,
+                  size_t count);
 void conjugate(const gr_complex* in, gr_complex* out, size_t count);
 void squared_magnitudes(const gr_complex* in, float* out, size_t count);
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/by_antenna.h"
+
 #include <algorithm>
 #include <cstdint>
 #include <gnuradio/gr_complex.h>
@@ -24,6 +26,17 @@ struct sample_span {
         return { samples + (begin - first), static_cast<size_t>(stop - begin), begin };
     }
 };
+
+//! The same stretch of each antenna's stream.
+using antenna_spans = by_antenna<sample_span>;
+
+inline antenna_spans cut_each(antenna_spans spans, int64_t begin, int64_t stop)
+{
+    for (sample_span& span : spans) {
+        span = span.cut(begin, stop);
+    }
+    return spans;
+}
 
 //! The latest samples of a stream.
 class sample_history
@@ -63,5 +76,14 @@ private:
     size_t d_count = 0;
     int64_t d_first = 0;
 };
+
+inline antenna_spans spans_of(const std::vector<sample_history>& histories)
+{
+    antenna_spans spans;
+    for (const sample_history& history : histories) {
+        spans.push_back(history.span());
+    }
+    return spans;
+}
 
 } // namespace gr::otfs

@@ -2,25 +2,31 @@
 #include "modem/acquisition.h"
 
 #include "dsp/elementwise.h"
-#include "simd/kernels.h"
 
 namespace gr::otfs {
 namespace {
 
-constexpr float largest_sample = 1e15F; // its square still sums in single precision
-constexpr float clipping_level = 0.98F;
 constexpr size_t samples_at_once = 4096; // stay in cache from one stage to the next
+// Of a burst's samples. Zeros in their place distort it by as much.
+constexpr double tolerable_bad_fraction = 1e-3;
+
+antenna_spans spans_of(const found_burst::streams& streams)
+{
+    antenna_spans spans;
+    for (const std::vector<gr_complex>& stream : streams) {
+        spans.push_back({ stream.data(), stream.size(), 0 });
+    }
+    return spans;
+}
 
 } // namespace
 
-burst_metadata
-found_burst::align(burst_aligner& aligner, gr_complex* body, bool has_pulses) const
+antenna_spans found_burst::spans() const { return spans_of(samples); }
+
+burst_metadata found_burst::align(burst_aligner& aligner, bool has_pulses) const
 {
-    const burst_timing timing = aligner.align(
-        filtered.empty() ? span() : sample_span{ filtered.data(), filtered.size(), 0 },
-        fix,
-        body,
-        has_pulses);
+    const burst_timing timing =
+        aligner.align(spans_of(filtered.empty() ? samples : filtered), fix, has_pulses);
     burst_metadata metadata;
     metadata.start_sample = std::llround(input_origin + timing.start * input_step);
     metadata.carrier_offset_hz = timing.carrier_offset_hz;
@@ -32,14 +38,17 @@ found_burst::align(burst_aligner& aligner, gr_complex* body, bool has_pulses) co
 }
 
 acquisition::acquisition(const modem_config& modem,
+                         size_t antennas,
                          std::optional<double> iq_rate,
                          std::optional<double> iq_offset,
                          handler take_burst)
     : d_modem(modem),
       d_take_burst(std::move(take_burst)),
-      d_synchronizer(modem, d_statistics, [this](const synchronizer::stretch& found) {
-          hand_over(found);
-      })
+      d_checks(antennas),
+      d_synchronizer(modem,
+                     antennas,
+                     d_statistics,
+                     [this](const synchronizer::stretch& found) { hand_over(found); })
 {
     retune(iq_rate, iq_offset);
 }
@@ -47,66 +56,52 @@ acquisition::acquisition(const modem_config& modem,
 void acquisition::retune(std::optional<double> iq_rate, std::optional<double> iq_offset)
 {
     const iq_tuning tuning = checked_tuning(d_modem, iq_rate, iq_offset);
-    d_front_end.emplace(d_modem, tuning);
+    d_front_end.emplace(d_modem, tuning, antennas());
+    d_memory = std::llround(2 * static_cast<double>(d_modem.burst_samples()) *
+                            d_front_end->step());
     d_statistics.iq_offset = tuning.offset;
     d_band.reset();
     if (iq_rate && !iq_offset) {
-        d_band.emplace(d_modem, tuning.rate);
+        d_band.emplace(d_modem, tuning.rate, antennas());
     }
     d_synchronizer.cut();
     begin_stream(d_position);
 }
 
-void acquisition::push(const gr_complex* samples, size_t count)
+void acquisition::push(const by_antenna<const gr_complex*>& samples, size_t count)
 {
     for (size_t done = 0, run = 0; done < count; done += run) {
         const bool searches = is_searching();
         run = std::min(
             { count - done, samples_at_once, searches ? d_band->room() : count });
-        const gr_complex* clean = survey(samples + done, run);
-        listen(clean, run);
+        antenna_spans clean;
+        for (input_check& check : d_checks) {
+            check.forget_before(d_position - d_memory);
+            clean.push_back(check.clean({ samples[clean.size()] + done, run, d_position },
+                                        d_statistics));
+        }
+        d_statistics.samples += run;
+        listen(clean);
         if (is_searching()) {
-            search_band(clean, run);
+            search_band(clean);
         }
         d_position += static_cast<int64_t>(run);
     }
 }
 
-//! Counts, and returns the samples with zeros in the place of bad ones.
-const gr_complex* acquisition::survey(const gr_complex* samples, size_t count)
+void acquisition::search_band(const antenna_spans& samples)
 {
-    double energy = kernels().energy(floats(samples), 2 * count);
-    if (!(energy < largest_sample * largest_sample / 2)) {
-        d_cleaned.assign(samples, samples + count);
-        for (gr_complex& sample : d_cleaned) {
-            if (!(std::abs(sample.real()) + std::abs(sample.imag()) < largest_sample)) {
-                sample = 0;
-                ++d_statistics.bad_samples;
-            }
-        }
-        samples = d_cleaned.data();
-        energy = kernels().energy(floats(samples), 2 * count);
-    }
-    d_statistics.clipped_samples += kernels().count_peaks(samples, count, clipping_level);
-    d_statistics.samples += count;
-    d_energy += energy;
-    return samples;
-}
-
-void acquisition::search_band(const gr_complex* samples, size_t count)
-{
-    const std::optional<band_search::sighting> found = d_band->push(samples, count);
+    const std::optional<band_search::sighting> found = d_band->push(samples);
     if (found && std::abs(found->offset - d_statistics.iq_offset) >
                      d_modem.max_carrier_offset_hz()) {
-        listen_from(found->samples.first, found->offset);
-        listen(found->samples.samples, found->samples.count);
+        listen_from(found->samples.front().first, found->offset);
+        listen(found->samples);
     }
 }
 
-void acquisition::listen(const gr_complex* samples, size_t count)
+void acquisition::listen(const antenna_spans& samples)
 {
-    const sample_span converted = d_front_end->process(samples, count);
-    d_synchronizer.push(converted.samples, converted.count);
+    d_synchronizer.push(d_front_end->process(samples));
 }
 
 void acquisition::listen_from(int64_t first, double offset)
@@ -121,6 +116,9 @@ void acquisition::begin_stream(int64_t first)
 {
     d_position = first;
     listen_from(first, d_statistics.iq_offset);
+    for (input_check& check : d_checks) {
+        check.restart();
+    }
     if (d_band) {
         d_band->restart(first);
     }
@@ -128,16 +126,19 @@ void acquisition::begin_stream(int64_t first)
 
 void acquisition::hand_over(const synchronizer::stretch& found)
 {
-    const auto take = [&](sample_span from, std::vector<gr_complex>& to) {
-        to.assign(from.samples, from.samples + from.count);
-        if (found.fix.is_mirrored) {
-            conjugate(to.data(), to.data(), to.size());
+    const auto take = [&](const antenna_spans& from, found_burst::streams& to) {
+        to.resize(from.size());
+        for (size_t i = 0; i < from.size(); ++i) {
+            to[i].assign(from[i].samples, from[i].samples + from[i].count);
+            if (found.fix.is_mirrored) {
+                conjugate(to[i].data(), to[i].data(), to[i].size());
+            }
         }
     };
     take(found.raw, d_burst.samples);
     take(found.filtered, d_burst.filtered);
     const double sign = found.fix.is_mirrored ? -1 : 1;
-    const auto first = static_cast<double>(found.raw.first);
+    const auto first = static_cast<double>(found.raw.front().first);
     d_burst.interferer = found.interferer;
     d_burst.fix = found.fix;
     d_burst.fix.middle -= first;
@@ -148,13 +149,35 @@ void acquisition::hand_over(const synchronizer::stretch& found)
     d_burst.mixer_phase = std::remainder(first * d_burst.mixer_step, two_pi);
     d_burst.gaps = d_statistics.gaps;
     d_burst.cut_bursts = d_statistics.cut_bursts;
+    silence_broken_antennas();
     d_take_burst(d_burst);
+}
+
+//! The holes in one antenna's samples would spoil every beam that it is part of.
+void acquisition::silence_broken_antennas()
+{
+    const auto begin = static_cast<int64_t>(d_burst.input_origin);
+    const int64_t end =
+        begin + std::llround(d_burst.input_step *
+                             static_cast<double>(d_burst.samples.front().size()));
+    std::vector<double> fractions;
+    fractions.reserve(d_checks.size());
+    for (const input_check& check : d_checks) {
+        fractions.push_back(check.bad_fraction(begin, end));
+    }
+    const double least = *std::min_element(fractions.begin(), fractions.end());
+    for (found_burst::streams* streams : { &d_burst.samples, &d_burst.filtered }) {
+        for (size_t i = 0; i < streams->size(); ++i) {
+            if (fractions[i] > 2 * least + tolerable_bad_fraction) {
+                std::fill((*streams)[i].begin(), (*streams)[i].end(), gr_complex());
+            }
+        }
+    }
 }
 
 void acquisition::finish()
 {
-    const sample_span rest = d_front_end->finish();
-    d_synchronizer.push(rest.samples, rest.count);
+    d_synchronizer.push(d_front_end->finish());
     d_synchronizer.finish();
     begin_stream(0);
 }
@@ -174,10 +197,12 @@ void acquisition::mark_gap()
 input_statistics acquisition::statistics() const
 {
     input_statistics result = d_statistics;
-    if (d_energy > 0) {
-        result.level_dbfs =
-            std::max(10 * std::log10(d_energy / static_cast<double>(result.samples)),
-                     result.level_dbfs);
+    for (const input_check& check : d_checks) {
+        if (check.energy() > 0) {
+            result.level_dbfs = std::max(
+                10 * std::log10(check.energy() / static_cast<double>(result.samples)),
+                result.level_dbfs);
+        }
     }
     return result;
 }

@@ -3,15 +3,18 @@
 
 #include "modem/band_search.h"
 #include "modem/burst_aligner.h"
+#include "modem/input_check.h"
 #include "modem/synchronizer.h"
 
 namespace gr::otfs {
 
 //! One burst's samples at the link's rate, with all that the search knows of them.
 struct found_burst {
-    std::vector<gr_complex> samples; //!< no longer mirrored
+    using streams = std::vector<std::vector<gr_complex>>; //!< one for each antenna
+
+    streams samples; //!< no longer mirrored
     //! The same behind the search filter, if that took much out; and what it took.
-    std::vector<gr_complex> filtered;
+    streams filtered;
     std::optional<spectral_peak> interferer;
     preamble_fix fix{};      //!< counted from the first of `samples`
     double input_origin = 0; //!< the input's time of that sample
@@ -22,10 +25,9 @@ struct found_burst {
     uint64_t gaps = 0;
     uint64_t cut_bursts = 0;
 
-    sample_span span() const { return { samples.data(), samples.size(), 0 }; }
-    //! Writes the body's symbols, and returns what is known of the burst by then.
-    burst_metadata
-    align(burst_aligner& aligner, gr_complex* body, bool has_pulses = false) const;
+    antenna_spans spans() const;
+    //! Returns what is known of the burst by then.
+    burst_metadata align(burst_aligner& aligner, bool has_pulses = false) const;
 };
 
 /*!
@@ -40,13 +42,15 @@ public:
 
     //! The settings are those of receiver_config.
     acquisition(const modem_config& modem,
+                size_t antennas,
                 std::optional<double> iq_rate,
                 std::optional<double> iq_offset,
                 handler take_burst);
     acquisition(const acquisition&) = delete;
     acquisition& operator=(const acquisition&) = delete;
 
-    void push(const gr_complex* samples, size_t count);
+    size_t antennas() const { return d_checks.size(); }
+    void push(const by_antenna<const gr_complex*>& samples, size_t count);
     //! Hands over the burst that has begun, if any, and begins a new stream.
     void finish();
     //! Counts the burst that has begun as cut, and begins a new stream.
@@ -55,31 +59,31 @@ public:
     void retune(std::optional<double> iq_rate, std::optional<double> iq_offset);
 
     input_statistics statistics() const;
-    const std::optional<spectral_peak>& interferer() const
+    std::optional<spectral_peak> interferer() const
     {
         return d_synchronizer.interferer();
     }
 
 private:
-    const gr_complex* survey(const gr_complex* samples, size_t count);
-    void search_band(const gr_complex* samples, size_t count);
-    void listen(const gr_complex* samples, size_t count);
+    void search_band(const antenna_spans& samples);
+    void listen(const antenna_spans& samples);
     void listen_from(int64_t first, double offset);
     void begin_stream(int64_t first);
     void hand_over(const synchronizer::stretch& found);
+    void silence_broken_antennas();
     bool is_searching() const { return d_band && !d_synchronizer.has_heard_signal(); }
 
     modem_config d_modem;
     handler d_take_burst;
     input_statistics d_statistics;
-    double d_energy = 0;
+    std::vector<input_check> d_checks; // for each antenna
     std::optional<band_search> d_band;
     std::optional<down_converter> d_front_end;
     synchronizer d_synchronizer;
 
     int64_t d_position = 0; // the input's index of the next sample
     int64_t d_origin = 0;   // and of the first that the front end took
-    std::vector<gr_complex> d_cleaned;
+    int64_t d_memory = 0; // input samples by which a burst may begin before those at hand
     found_burst d_burst;
 };
 

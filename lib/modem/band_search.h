@@ -4,7 +4,7 @@
 #include "dsp/periodogram.h"
 #include "modem/front_end.h"
 #include "modem/preamble_check.h"
-#include "modem/search_filter.h"
+#include "modem/search_input.h"
 
 namespace gr::otfs {
 
@@ -23,17 +23,17 @@ public:
     struct sighting {
         double offset; //!< Hz above the centre
         //! The stream from before the preamble to its last sample so far.
-        sample_span samples;
+        antenna_spans samples;
     };
 
-    band_search(const modem_config& modem, double iq_rate);
+    band_search(const modem_config& modem, double iq_rate, size_t antennas);
 
     //! Begins a new stream, whose next sample has the index `first`.
     void restart(int64_t first);
     //! Samples that it takes before it looks again.
-    size_t room() const { return d_window + d_lookahead - d_samples.end(); }
+    size_t room() const { return d_window + d_lookahead - d_samples.front().end(); }
     //! Takes at most room() samples. The result is valid until the next call.
-    std::optional<sighting> push(const gr_complex* samples, size_t count);
+    std::optional<sighting> push(const antenna_spans& samples);
 
 private:
     struct spectrum {
@@ -42,8 +42,9 @@ private:
         std::vector<float> contrast;
     };
 
-    void measure(spectrum& result);
-    std::optional<size_t> best_bin(const spectrum& first, const spectrum& second) const;
+    void measure_antennas(std::vector<spectrum>& results);
+    void measure(const gr_complex* samples, spectrum& result);
+    std::optional<size_t> best_bin() const;
     std::optional<sighting> confirm(double offset);
     int64_t in_samples(size_t symbols) const;
 
@@ -51,7 +52,7 @@ private:
     double d_rate;
     preamble_check d_check;
     down_converter d_converter;
-    search_filter d_filter;
+    search_input d_input;
     int64_t d_hop; // half a part
     int64_t d_lookahead;
     periodogram d_periodogram;
@@ -59,8 +60,9 @@ private:
     size_t d_half_spacing;
     std::vector<float> d_line_contrast; // twice over, so that the comb may wrap around
 
-    std::array<spectrum, 3> d_spectra; // the newest last
-    sample_history d_samples;
+    std::array<std::vector<spectrum>, 3> d_spectra; // for each antenna, the newest last
+    std::vector<sample_history> d_samples;
+    std::vector<gr_complex> d_decorrelated;
     int64_t d_window = 0; // the stream's index at which the next spectrum begins
 };
 

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/beamformer.h"
 #include "dsp/pulse_finder.h"
 #include "modem/clock_drift.h"
+#include "modem/delay_profile.h"
 #include "modem/doppler_centre.h"
 #include "modem/preamble_check.h"
 
@@ -25,82 +27,98 @@ std::pair<int64_t, int64_t> body_extent(const burst_layout& layout,
  *
  * The preamble shows only the strongest path of one moment, so the pilots decide. Their
  * responses are read over one window on each side of that path. The turn from one block
- * to the next gives the mean Doppler. Each tap's Doppler spectrum shows how much path
- * energy and how much data it holds, and that places the window. clock_drift then
- * measures up to `max_drift` symbols over the body, and doppler_centre moves a wide
+ * to the next gives the mean Doppler, and delay_profile places the window. clock_drift
+ * then measures up to `max_drift` symbols over the body, and doppler_centre moves a wide
  * Doppler spectrum to the middle.
+ *
+ * With several antennas, the quiet taps show the covariance of noise and interference.
+ * All that follows works on the beams that whiten it, with one timing for all of them.
  */
 class burst_aligner
 {
 public:
     static constexpr size_t margin = 80; //!< symbols, which every burst's tail holds
 
+    using outputs = by_antenna<gr_complex*>; //!< one for each beam
+
     explicit burst_aligner(const burst_layout& layout);
 
     /*!
-     * Writes layout.body symbols. What `stream` lacks of body_extent() counts as zeros.
+     * What the streams lack of body_extent() counts as zeros.
      * \param has_pulses then pilot responses that stand far out are passed over
      */
-    burst_timing align(sample_span stream,
-                       const preamble_fix& fix,
-                       gr_complex* body,
-                       bool has_pulses = false);
+    burst_timing
+    align(const antenna_spans& streams, const preamble_fix& fix, bool has_pulses = false);
 
+    const beamformer& beams() const { return d_beams; }
+    //! How many of those, from the first, may hold enough signal to be read.
+    size_t beam_count() const { return d_plan.dcs.size(); }
+    //! What an antenna's samples were multiplied by, ahead of the beams.
+    double gain(size_t antenna) const { return d_plan.gains[antenna]; }
+
+    //! Writes layout.body symbols. It must come before the next two.
+    void read_body(const outputs& bodies);
     /*!
      * Reads other samples of the same stretch just as the last were read, with `margin`
      * more symbols at each end.
      * \param is_crowded then a longer filter keeps the next channel out
      */
-    void read_alike(sample_span stream, bool is_crowded, gr_complex* symbols);
+    void
+    read_alike(const antenna_spans& streams, bool is_crowded, const outputs& symbols);
     //! The same for their complex conjugate, turned by `phase` + `step` * i radians.
-    void read_image(sample_span stream, double phase, double step, gr_complex* symbols);
-    //! What the last burst's samples were multiplied by.
-    double gain() const { return d_plan.level.gain; }
+    void read_image(const antenna_spans& streams,
+                    double phase,
+                    double step,
+                    const outputs& symbols);
 
 private:
-    using pilot_responses = std::vector<gr_complex>; // [block][tap]
-
-    struct tap_energies {
-        std::vector<float> net;   //!< each tap's paths, less a penalty for its data
-        float noise;              //!< of one pilot response
-        std::vector<float> paths; //!< [tap][bin]: the spectrum where it holds a path
-        bool has_holes;           //!< where pulses were blanked, which spreads each path
-    };
+    using pilot_responses = by_antenna<std::vector<gr_complex>>; // each [block][tap]
 
     //! How a body is read.
     struct plan {
         std::pair<int64_t, int64_t> extent;
-        baseband::level level;
-        double carrier_offset; //!< radians a symbol, as is `doppler`
+        by_antenna<double> gains; //!< for each antenna
+        double carrier_offset;    //!< radians a symbol, as is `doppler`
         double doppler;
         double origin; //!< the stream's time of the strongest path's first symbol
         double shift;  //!< symbols from there to the window's start
         double drift;
-        gr_complex dc;
+        by_antenna<gr_complex> dcs; //!< for each beam
     };
 
+    std::vector<baseband>& filters(bool is_sharp);
     pilot_responses read_pilot_responses(double origin);
     void blank_pulses(pilot_responses& responses);
-    gr_complex remaining_dc(const pilot_responses& responses,
-                            double carrier_offset) const;
-    void remove_pilot_symbols(pilot_responses& responses) const;
+    pilot_responses form_beams(pilot_responses responses);
+    gr_complex remaining_dc(const std::vector<gr_complex>& responses) const;
+    void remove_pilot_symbols(std::vector<gr_complex>& responses) const;
     double remove_mean_doppler(pilot_responses& responses) const;
-    tap_energies measure_taps(const pilot_responses& responses, bool has_pulses);
-    std::vector<float> noise_floors(const std::vector<float>& powers) const;
-    size_t place_window(const tap_energies& taps) const;
-    std::vector<bool> occupied_bins(const tap_energies& taps, size_t first_tap) const;
-    void read(baseband& from, size_t extra, gr_complex dc, gr_complex* symbols) const;
+    double centre_doppler(const by_antenna<const gr_complex*>& windows,
+                          size_t first_tap,
+                          double turn);
+    void filter(std::vector<baseband>& from,
+                double origin,
+                double drift,
+                size_t count,
+                bool is_image,
+                const outputs& beams);
+    void read(std::vector<baseband>& from,
+              size_t extra,
+              bool is_image,
+              const outputs& symbols);
 
     burst_layout d_layout;
     size_t d_span; // taps that are looked at
     std::vector<gr_complex> d_pilots;
-    baseband d_baseband;
-    std::optional<baseband> d_sharp_baseband; // made on first use
-    periodogram d_spectra;
+    std::array<std::vector<baseband>, 2> d_filters; // usual and sharp, made on first use
+    delay_profile d_profile;
     clock_drift d_clock;
     doppler_centre d_centre;
     pulse_finder d_pulses;
+    beamformer d_beams;
     plan d_plan{};
+    by_antenna<std::vector<gr_complex>>
+        d_symbols; // of each antenna, if there are several
     std::vector<gr_complex> d_image;
 };
 

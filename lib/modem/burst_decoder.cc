@@ -34,8 +34,12 @@ void burst_decoder::decode(decoding_job& job)
     d_payload.is_hurried = job.is_hurried;
     try {
         if (job.is_estimated) {
-            d_payload.decode(
-                job.frame.mode, job.frame.samples, job.frame.noise_var, result);
+            d_payload.decode(job.frame.mode,
+                             reception_of(d_layout.modem.frame(),
+                                          job.frame.samples,
+                                          result.channel,
+                                          job.frame.noise_var),
+                             result);
         } else if (const std::optional<frame_header> header = read(job)) {
             decode_payload(*header, job);
         } else {
@@ -61,8 +65,10 @@ std::optional<frame_header> burst_decoder::read(decoding_job& job)
     std::optional<frame_header> header;
     try {
         d_reader.read(job.burst, result.metadata);
-        result.channel = d_reader.estimator.channel(d_layout.header_blocks);
         header = d_reader.header;
+        if (!header || header->version != frame_header::air_format) {
+            heard_payload(result); // its channel is still reported
+        }
         if (!header && job.previous_header.valid()) {
             header = job.previous_header.get();
             if (header) {
@@ -89,8 +95,7 @@ std::optional<frame_header> burst_decoder::read(decoding_job& job)
 void burst_decoder::decode_payload(const frame_header& header, decoding_job& job)
 {
     received_burst& result = job.result;
-    d_payload.decode(
-        header.mode, payload_samples(), d_reader.noise_var, result, payload_damage());
+    d_payload.decode(header.mode, heard_payload(result), result);
     result.interference =
         diagnose(d_layout, job.burst, result.metadata, d_reader).interference;
     const bool has_hope =
@@ -119,32 +124,29 @@ void burst_decoder::decode_payload(const frame_header& header, decoding_job& job
 void burst_decoder::run_second_passes(int limit, decoding_job& job)
 {
     received_burst& result = job.result;
-    channel_estimator& estimator = d_reader.estimator;
-    second_pass& pass = d_second_pass ? *d_second_pass : d_second_pass.emplace(d_layout);
-    const gr_complex* received = &d_reader.received()[burst_aligner::margin];
-    const std::vector<gr_complex>& image = d_reader.received_image();
-    pass.begin(received, image.empty() ? nullptr : &image[burst_aligner::margin]);
+    d_reader.read_received();
+    const by_antenna<const gr_complex*> images = d_reader.read_images();
+    for (size_t i = 0; i < d_reader.beam_count(); ++i) {
+        if (i == d_passes.size()) {
+            d_passes.emplace_back(d_layout);
+        }
+        d_passes[i].begin(&d_reader.beam(i).received[burst_aligner::margin], images);
+    }
 
-    float last_error = std::numeric_limits<float>::infinity();
+    double last_error = std::numeric_limits<double>::infinity();
     ptrdiff_t last_failed = 0;
     for (int count = 0;; ++count) {
-        pass.measure(
-            d_reader.header, d_payload.known_symbols(), estimator, d_reader.canceller);
+        const double error = measure_beams();
         const ptrdiff_t failed = failed_words(result);
         const bool is_gaining =
-            failed < last_failed || pass.data_error() < (1 - useful_pass) * last_error;
+            failed < last_failed || error < (1 - useful_pass) * last_error;
         if (failed == 0 || !is_gaining || count == limit) {
             break;
         }
         last_failed = failed;
-        last_error = pass.data_error();
-        pass.correct(estimator, d_reader.body);
-        result.channel = estimator.channel(d_layout.header_blocks);
-        d_payload.resume(payload_samples(),
-                         estimator.noise_var() +
-                             estimator.power() * pass.phase().error_variance,
-                         result,
-                         payload_damage());
+        last_error = error;
+        correct_beams();
+        d_payload.resume(heard_payload(result), result);
         // Examining it once more would only sharpen the report.
         if (failed_words(result) == 0 && !job.wants_troubles) {
             return;
@@ -157,21 +159,41 @@ void burst_decoder::run_second_passes(int limit, decoding_job& job)
                                    job.burst,
                                    result.metadata,
                                    d_reader,
-                                   pass,
+                                   d_passes[d_reader.useful_beams().front()],
                                    d_reader.header ? known_blocks : 0);
     }
 }
 
-const std::vector<gr_complex>& burst_decoder::payload_samples()
+//! Returns the power that the model leaves unexplained in the data rows.
+double burst_decoder::measure_beams()
 {
-    const gr_complex* body = d_reader.body.data();
-    d_samples.assign(body + d_layout.header_blocks * d_layout.rows, body + d_layout.body);
-    return d_samples;
+    const gr_complex* const known = d_payload.known_symbols();
+    double error = 0;
+    for (size_t i = 0; i < d_reader.beam_count(); ++i) {
+        if (beam_reader& beam = d_reader.beam(i); beam.has_channel) {
+            d_passes[i].measure(d_reader.header, known, beam.estimator, beam.canceller);
+            error += d_passes[i].data_error();
+        }
+    }
+    return error;
 }
 
-damage burst_decoder::payload_damage() const
+void burst_decoder::correct_beams()
 {
-    return d_reader.canceller.damaged().from(d_layout.header_blocks * d_layout.rows);
+    for (size_t i = 0; i < d_reader.beam_count(); ++i) {
+        if (beam_reader& beam = d_reader.beam(i); beam.has_channel) {
+            beam.has_channel = d_passes[i].correct(beam.estimator, beam.body);
+            beam.noise_var = beam.estimator.noise_var() +
+                             beam.estimator.power() * d_passes[i].phase().error_variance;
+        }
+    }
+}
+
+const reception& burst_decoder::heard_payload(received_burst& result)
+{
+    const reception& heard = d_reader.heard_from(d_layout.header_blocks);
+    result.channel = *heard.front().channel;
+    return heard;
 }
 
 } // namespace gr::otfs

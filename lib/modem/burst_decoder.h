@@ -46,14 +46,14 @@ private:
     std::optional<frame_header> read(decoding_job& job);
     void decode_payload(const frame_header& header, decoding_job& job);
     void run_second_passes(int limit, decoding_job& job);
-    const std::vector<gr_complex>& payload_samples();
-    damage payload_damage() const;
+    double measure_beams();
+    void correct_beams();
+    const reception& heard_payload(received_burst& result);
 
     burst_layout d_layout;
     burst_reader d_reader;
     payload_decoder d_payload;
-    std::optional<second_pass> d_second_pass; // made on first use
-    std::vector<gr_complex> d_samples;
+    std::deque<second_pass> d_passes; // for each beam, made on first use
 };
 
 } // namespace gr::otfs

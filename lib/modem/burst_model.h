@@ -19,7 +19,7 @@ public:
                  std::vector<gr_complex>& sent);
 
     //! \param channel with time counted from the body's first symbol
-    void set_channel(const channel_state& channel) { d_taps.load(channel, 0); }
+    void set_channel(const channel_state& channel) { d_taps.load({ { &channel } }, 0); }
     void pass(const std::vector<gr_complex>& sent, std::vector<gr_complex>& received);
 
 private:

@@ -2,17 +2,16 @@
 #pragma once
 
 #include "modem/acquisition.h"
-#include "modem/channel_estimator.h"
+#include "modem/beam_reader.h"
 #include "modem/header.h"
-#include "modem/interference_canceller.h"
+
+#include <deque>
 
 namespace gr::otfs {
 
 /*!
- * The first pass over a burst: from its samples to its body, its channel and its header.
- *
- * It cancels interference only where there is a sign of any, and keeps its notches only
- * if the pilots then show a better SNR, since one may have hit our own fading peak.
+ * The first pass over a burst: from its samples to its beams, their channels and its
+ * header. It cancels interference only where there is a sign of any.
  */
 class burst_reader
 {
@@ -20,40 +19,51 @@ public:
     explicit burst_reader(const burst_layout& layout);
 
     /*!
-     * Fills `metadata` as far as the SNR. The burst must stay until the next.
+     * Fills `metadata` as far as the SNRs. The burst must stay until the next.
      * \throws std::invalid_argument if the pilots show no channel
      */
     void read(const found_burst& burst, burst_metadata& metadata);
 
-    //! The body before any cancelling, with burst_aligner::margin symbols at each end.
-    const std::vector<gr_complex>& received();
-    //! The same of its image in a receiver's IQ imbalance. Empty if that misses our band.
-    const std::vector<gr_complex>& received_image();
-    //! By how much cancelling raised the SNR.
-    double cancelled_db() const { return d_cancelled_db; }
-    //! What the samples were multiplied by.
-    double gain() const { return d_aligner.gain(); }
+    const burst_aligner& aligner() const { return d_aligner; }
+    size_t beam_count() const { return d_aligner.beam_count(); }
+    beam_reader& beam(size_t index) { return d_beams[index]; }
+    const beam_reader& beam(size_t index) const { return d_beams[index]; }
+    //! The beams that are worth detecting from, the best first. There is at least one.
+    by_antenna<size_t> useful_beams() const;
+    //! What a detector needs of those from this block on. It is valid until the next
+    //! call.
+    const reception& heard_from(size_t block);
 
-    channel_estimator estimator;
-    interference_canceller canceller;
-    std::vector<gr_complex> body; //!< without the pilot responses
-    double noise_var = 0;         //!< beside the canceller's damage
+    //! Fills each beam's `received`.
+    void read_received();
+    /*!
+     * The body of each beam's image in a receiver's IQ imbalance, or none if that misses
+     * our band.
+     */
+    by_antenna<const gr_complex*> read_images();
+    //! The power at the input, as a mean over the antennas, that gives a beam unit power.
+    double input_power(size_t beam) const;
+
     std::optional<frame_header> header;
 
 private:
-    double align(bool has_pulses, burst_metadata& metadata);
-    double estimate();
-    void cancel_interference(double plain_snr_db);
+    void align(bool has_pulses, burst_metadata& metadata);
+    double plain_snr() const;
+    bool sees_pulses() const;
+    bool is_doubtful() const;
+    void cancel_interference();
     void read_header();
+    std::vector<double> antenna_snrs_db() const;
 
     burst_layout d_layout;
     burst_aligner d_aligner;
     header_decoder d_header;
+    std::deque<beam_reader> d_beams; // made on first use
     const found_burst* d_burst = nullptr;
-    bool d_sees_pulses = false;
-    double d_cancelled_db = 0;
-    std::vector<gr_complex> d_received; // empty until it is asked for
-    std::vector<gr_complex> d_scratch;
+    bool d_has_received = false;
+    std::vector<gr_complex> d_images;
+    by_antenna<channel_state> d_channels;
+    reception d_heard;
 };
 
 } // namespace gr::otfs

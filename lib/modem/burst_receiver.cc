@@ -12,6 +12,20 @@ namespace {
 constexpr uint64_t bursts_per_examination = 32;
 constexpr double quiet_s = 1;
 
+std::vector<packet> receive_all(const modem_config& modem,
+                                const std::vector<const gr_complex*>& antennas,
+                                size_t count,
+                                receiver_config config)
+{
+    config.antennas = static_cast<int>(antennas.size());
+    burst_receiver receiver(modem, config);
+    std::vector<packet> packets = receiver.push(antennas, count);
+    for (packet& last : receiver.flush()) {
+        packets.push_back(std::move(last));
+    }
+    return packets;
+}
+
 } // namespace
 
 /*
@@ -23,6 +37,7 @@ struct burst_receiver::impl {
     impl(const modem_config& modem, const receiver_config& config)
         : link(modem),
           search(modem,
+                 checked_antennas(config.antennas),
                  config.iq_rate,
                  config.iq_offset,
                  [this](found_burst& burst) { decode(burst); }),
@@ -116,8 +131,21 @@ burst_receiver& burst_receiver::operator=(burst_receiver&& other) noexcept = def
 std::vector<packet>
 burst_receiver::push(const gr_complex* samples, size_t count, bool wait)
 {
+    return push(std::vector{ samples }, count, wait);
+}
+
+std::vector<packet> burst_receiver::push(const std::vector<const gr_complex*>& antennas,
+                                         size_t count,
+                                         bool wait)
+{
+    if (antennas.size() != d_impl->search.antennas()) {
+        refuse("the number of antennas in samples is ",
+               antennas.size(),
+               "; this receiver takes ",
+               d_impl->search.antennas());
+    }
     d_impl->caller_waits = wait;
-    d_impl->search.push(samples, count);
+    d_impl->search.push({ antennas.begin(), antennas.end() }, count);
     if (wait) {
         d_impl->recovery.collect_all();
     }
@@ -172,7 +200,7 @@ receiver_statistics burst_receiver::statistics() const
     const double quiet_samples = quiet_s * self.link.sample_rate;
     if (!self.heard_at ||
         static_cast<double>(result.samples - *self.heard_at) > quiet_samples) {
-        if (const std::optional<spectral_peak>& peak = self.search.interferer()) {
+        if (const std::optional<spectral_peak> peak = self.search.interferer()) {
             result.troubles.interference = interference_of(self.link, *peak);
         }
     }
@@ -183,12 +211,28 @@ std::vector<packet> receive(const modem_config& modem,
                             const std::vector<gr_complex>& samples,
                             const receiver_config& config)
 {
-    burst_receiver receiver(modem, config);
-    std::vector<packet> packets = receiver.push(samples.data(), samples.size());
-    for (packet& last : receiver.flush()) {
-        packets.push_back(std::move(last));
+    return receive_all(modem, { samples.data() }, samples.size(), config);
+}
+
+std::vector<packet> receive(const modem_config& modem,
+                            const std::vector<std::vector<gr_complex>>& antennas,
+                            const receiver_config& config)
+{
+    std::vector<const gr_complex*> streams;
+    for (const std::vector<gr_complex>& antenna : antennas) {
+        if (antenna.size() != antennas.front().size()) {
+            refuse("antenna ",
+                   streams.size(),
+                   " has ",
+                   antenna.size(),
+                   " samples and antenna 0 has ",
+                   antennas.front().size(),
+                   "; all must have the same number");
+        }
+        streams.push_back(antenna.data());
     }
-    return packets;
+    return receive_all(
+        modem, streams, antennas.empty() ? 0 : antennas.front().size(), config);
 }
 
 } // namespace gr::otfs

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/channel_estimator.h"
 
-#include "dsp/checks.h"
 #include "dsp/elementwise.h"
 #include "dsp/gap_filler.h"
 #include "dsp/quantile.h"
@@ -34,7 +33,7 @@ channel_estimator::channel_estimator(const burst_layout& layout)
 {
 }
 
-void channel_estimator::estimate(std::vector<gr_complex>& body,
+bool channel_estimator::estimate(std::vector<gr_complex>& body,
                                  const std::vector<float>& damage)
 {
     const size_t window = d_layout.window;
@@ -51,7 +50,11 @@ void channel_estimator::estimate(std::vector<gr_complex>& body,
     if (lost > 0) {
         fill_gaps(d_observed, is_lost, window);
     }
-    smooth_pilots(1 / std::max(1 - lost / static_cast<float>(d_observed.size()), 0.1F));
+    d_pilot_gain = 1;
+    if (!smooth_pilots(
+            1 / std::max(1 - lost / static_cast<float>(d_observed.size()), 0.1F))) {
+        return false;
+    }
     const std::vector<int>& delays = d_smoother.delays();
     for (size_t block = 0; block < d_layout.blocks; ++block) {
         gr_complex* response = &body[block * d_layout.rows + d_layout.pilot_row];
@@ -59,10 +62,10 @@ void channel_estimator::estimate(std::vector<gr_complex>& body,
             response[delays[tap]] -= d_pilots[block] * at_pilot(tap, block);
         }
     }
-    d_pilot_gain = 1;
     if (damage.empty() && snr_db() > compression_snr_db) {
         match_data(body);
     }
+    return true;
 }
 
 //! Scales the taps up if the data is stronger than the pilots foretell.
@@ -93,7 +96,7 @@ void channel_estimator::match_data(const std::vector<gr_complex>& body)
     }
 }
 
-void channel_estimator::smooth_pilots(float noise_scale)
+bool channel_estimator::smooth_pilots(float noise_scale)
 {
     const auto power = static_cast<float>(
         kernels().energy(floats(d_observed.data()), 2 * d_observed.size()) /
@@ -103,10 +106,10 @@ void channel_estimator::smooth_pilots(float noise_scale)
                  least_relative_noise * power / burst_layout::pilot_power);
     d_noise_var = floor * burst_layout::pilot_power;
     d_smoother.smooth(floor, least_tap_power * static_cast<float>(d_noise_var));
-    interpolate(static_cast<double>(d_layout.pilot_row));
+    return interpolate(static_cast<double>(d_layout.pilot_row));
 }
 
-void channel_estimator::refine(const std::vector<gr_complex>& errors,
+bool channel_estimator::refine(const std::vector<gr_complex>& errors,
                                double row,
                                double noise_var,
                                std::vector<gr_complex>& body)
@@ -131,24 +134,28 @@ void channel_estimator::refine(const std::vector<gr_complex>& errors,
         static_cast<float>(d_noise_var / static_cast<double>(2 * d_layout.rows)));
     // This is the last resort for a burst, so a little more work is well spent.
     d_smoother.smooth(floor, least_tap_power / 4 * static_cast<float>(d_noise_var));
-    interpolate(row);
+    if (!interpolate(row)) {
+        return false;
+    }
     for (size_t block = 0; block < d_layout.blocks; ++block) {
         add_taps(block,
                  static_cast<double>(d_layout.pilot_row),
                  -d_pilot_gain * d_pilots[block],
                  &body[block * d_layout.rows + d_layout.pilot_row]);
     }
+    return true;
 }
 
-void channel_estimator::interpolate(double row)
+bool channel_estimator::interpolate(double row)
 {
     if (d_smoother.delays().empty()) {
-        refuse("its pilots show no channel above the noise");
+        return false;
     }
     d_row = row;
     d_per_block = d_smoother.doppler_extent() < slow_doppler ? 2 : 4;
     d_gains = d_smoother.interpolate(d_per_block);
     d_times = d_gains.size() / d_smoother.delays().size();
+    return true;
 }
 
 gr_complex channel_estimator::at_pilot(size_t tap, size_t block) const

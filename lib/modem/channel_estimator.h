@@ -11,22 +11,25 @@ namespace gr::otfs {
 class channel_estimator
 {
 public:
+    static constexpr const char* no_channel =
+        "its pilots show no channel above the noise";
+
     explicit channel_estimator(const burst_layout& layout);
 
     /*!
      * Measures the body of a burst and takes the pilot responses out of it.
      * \param damage for each symbol, above zero where interference hit it; or empty
-     * \throws std::invalid_argument if the pilots show no channel
+     * \returns whether the pilots show a channel. If not, only noise_var() holds.
      */
-    void estimate(std::vector<gr_complex>& body, const std::vector<float>& damage = {});
+    bool estimate(std::vector<gr_complex>& body, const std::vector<float>& damage = {});
 
     /*!
      * Estimates again, once the data has shown how the taps are off, and takes the pilot
      * responses out of the body.
      * \param errors [block][delay], for the symbol sent `row` after each block's start
-     * \throws std::invalid_argument if no channel is left
+     * \returns whether a channel is left
      */
-    void refine(const std::vector<gr_complex>& errors,
+    bool refine(const std::vector<gr_complex>& errors,
                 double row,
                 double noise_var,
                 std::vector<gr_complex>& body);
@@ -41,9 +44,9 @@ public:
     double snr_db() const { return 10 * std::log10(power() / d_noise_var); }
 
 private:
-    void smooth_pilots(float noise_scale);
+    bool smooth_pilots(float noise_scale);
     void match_data(const std::vector<gr_complex>& body);
-    void interpolate(double row);
+    bool interpolate(double row);
     gr_complex at_pilot(size_t tap, size_t block) const;
 
     burst_layout d_layout;

@@ -22,7 +22,6 @@ clock_drift::clock_drift(const burst_layout& layout)
       d_fft(d_tones),
       d_spectra(layout.blocks),
       d_taps(d_tones),
-      d_frequency_responses(layout.blocks * d_tones),
       d_powers(d_spectra.bins()),
       d_spectrum(d_spectra.bins()),
       d_correlations{ d_spectrum, d_spectrum }
@@ -38,25 +37,31 @@ double clock_drift::correlate_half(bool upper)
     for (auto tone = static_cast<size_t>(std::ceil(lowest_tone * tones));
          static_cast<double>(tone) <= highest_tone * tones;
          ++tone) {
-        d_spectra.measure(&d_frequency_responses[upper ? tone : d_tones - tone],
-                          d_tones,
-                          d_powers.data());
-        for (size_t k = 0; k < d_powers.size(); ++k) {
-            d_spectrum[k] += d_powers[k];
+        for (size_t at = upper ? tone : d_tones - tone; at < d_frequency_responses.size();
+             at += d_layout.blocks * d_tones) {
+            d_spectra.measure(&d_frequency_responses[at], d_tones, d_powers.data());
+            for (size_t k = 0; k < d_powers.size(); ++k) {
+                d_spectrum[k] += d_powers[k];
+            }
+            const double power = sum(d_powers.data(), d_powers.size());
+            total += power;
+            moment += power * static_cast<double>(tone) / tones;
         }
-        const double power = sum(d_powers.data(), d_powers.size());
-        total += power;
-        moment += power * static_cast<double>(tone) / tones;
     }
     d_spectra.transform().inverse(d_spectrum.data(), d_correlations[upper].data());
     return moment / total;
 }
 
-double clock_drift::measure(const gr_complex* pilot_responses, size_t stride)
+double clock_drift::measure(const by_antenna<const gr_complex*>& pilot_responses,
+                            size_t stride)
 {
-    for (size_t block = 0; block < d_layout.blocks; ++block) {
-        std::copy_n(pilot_responses + block * stride, d_layout.window, d_taps.begin());
-        d_fft.forward(d_taps.data(), &d_frequency_responses[block * d_tones]);
+    d_frequency_responses.resize(pilot_responses.size() * d_layout.blocks * d_tones);
+    gr_complex* tones = d_frequency_responses.data();
+    for (const gr_complex* beam : pilot_responses) {
+        for (size_t block = 0; block < d_layout.blocks; ++block, tones += d_tones) {
+            std::copy_n(beam + block * stride, d_layout.window, d_taps.begin());
+            d_fft.forward(d_taps.data(), tones);
+        }
     }
     const double separation = correlate_half(false) + correlate_half(true);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/by_antenna.h"
 #include "dsp/periodogram.h"
 #include "modem/burst_layout.h"
 
@@ -21,10 +22,11 @@ public:
     explicit clock_drift(const burst_layout& layout);
 
     /*!
-     * \param pilot_responses a window of taps for each block, the blocks `stride` apart
-     * \returns the symbols by which the burst is longer for each symbol sent
+     * \param pilot_responses of each beam: a window of taps for each block, the blocks
+     * `stride` apart \returns the symbols by which the burst is longer for each symbol
+     * sent
      */
-    double measure(const gr_complex* pilot_responses, size_t stride);
+    double measure(const by_antenna<const gr_complex*>& pilot_responses, size_t stride);
 
 private:
     //! Leaves the half band's autocorrelation over the blocks, and returns its centre.
@@ -35,7 +37,7 @@ private:
     fft d_fft;
     periodogram d_spectra;
     aligned_vector<gr_complex> d_taps;
-    aligned_vector<gr_complex> d_frequency_responses; // [block][tone]
+    aligned_vector<gr_complex> d_frequency_responses; // [beam][block][tone]
     std::vector<float> d_powers;
     aligned_vector<gr_complex> d_spectrum;
     std::array<aligned_vector<gr_complex>, 2> d_correlations;

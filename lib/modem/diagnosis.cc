@@ -41,8 +41,10 @@ void add_interference(const burst_layout& layout,
                       trouble_report& report)
 {
     const modem_config& modem = layout.modem;
-    const double to_input = std::pow(reader.gain(), -2);
-    const double signal = reader.estimator.power() * to_input;
+    double signal = 0;
+    for (const size_t i : reader.useful_beams()) {
+        signal += reader.beam(i).estimator.power() * reader.input_power(i);
+    }
     const double sign = burst.fix.is_mirrored ? -1 : 1;
     const auto consider = [&](interference_report found, double duty) {
         const double level_dbc = found.level_dbfs - decibels(signal);
@@ -51,7 +53,8 @@ void add_interference(const burst_layout& layout,
         if (found.kind == "tone" &&
             std::abs(found.frequency_hz.value_or(0) - sign * metadata.carrier_offset_hz) <
                 modem.max_doppler_hz()) {
-            report.tx_leak_dbc = level_dbc;
+            report.tx_leak_dbc =
+                std::max(level_dbc, report.tx_leak_dbc.value_or(level_dbc));
         } else if (level_dbc + decibels(duty) > decibels(least_interference) &&
                    (!report.interference ||
                     found.level_dbfs > report.interference->level_dbfs)) {
@@ -59,22 +62,56 @@ void add_interference(const burst_layout& layout,
         }
     };
 
-    std::optional<spectral_peak> peak = reader.canceller.peak();
-    // At the symbol rate, the band's edges fold over each other. The search saw them
-    // apart, but may have taken our own fading peak for another signal.
-    if (const std::optional<spectral_peak>& seen = burst.interferer;
-        seen && (peak || interference_of(modem, *seen).kind == "adjacent")) {
-        consider(interference_of(modem, *seen), 1);
-    } else if (peak) {
-        peak->power *= to_input;
-        peak->frequency = sign * (peak->frequency / modem.samples_per_symbol +
-                                  metadata.carrier_offset_hz / modem.sample_rate);
-        consider(interference_of(modem, *peak), 1);
+    for (size_t i = 0; i < reader.beam_count(); ++i) {
+        const interference_canceller& canceller = reader.beam(i).canceller;
+        const double to_input = reader.input_power(i);
+        std::optional<spectral_peak> peak = canceller.peak();
+        // At the symbol rate, the band's edges fold over each other. The search saw them
+        // apart, but may have taken our own fading peak for another signal.
+        if (const std::optional<spectral_peak>& seen = burst.interferer;
+            seen && (peak || interference_of(modem, *seen).kind == "adjacent")) {
+            consider(interference_of(modem, *seen), 1);
+        } else if (peak) {
+            peak->power *= to_input;
+            peak->frequency = sign * (peak->frequency / modem.samples_per_symbol +
+                                      metadata.carrier_offset_hz / modem.sample_rate);
+            consider(interference_of(modem, *peak), 1);
+        }
+        const pulse_finder& pulses = canceller.pulses();
+        if (const double level = pulses.level() * to_input;
+            level > least_pulse * signal) {
+            consider({ "pulses", {}, decibels(level), {} }, pulses.duty());
+        }
     }
-    const pulse_finder& pulses = reader.canceller.pulses();
-    if (const double level = pulses.level() * to_input; level > least_pulse * signal) {
-        consider({ "pulses", {}, decibels(level), {} }, pulses.duty());
+}
+
+double most_cancelled_db(const burst_reader& reader)
+{
+    double most = 0;
+    for (size_t i = 0; i < reader.beam_count(); ++i) {
+        most = std::max(most, reader.beam(i).cancelled_db());
     }
+    return most;
+}
+
+//! The one imbalance of all antennas that best explains the images in the best beam.
+second_pass::image_share common_rx_image(const burst_reader& reader,
+                                         const second_pass& pass)
+{
+    const beamformer& beams = reader.aligner().beams();
+    const size_t best = reader.useful_beams().front();
+    gr_complexd matched = 0;
+    double information = 1e-9;
+    for (size_t i = 0; i < pass.rx_images().size(); ++i) {
+        gr_complexd gain = 0;
+        for (size_t antenna = 0; antenna < beams.antennas(); ++antenna) {
+            gain += beams.weight(best, antenna) * std::conj(beams.gain(antenna, i));
+        }
+        const second_pass::image_share& image = pass.rx_images()[i];
+        matched += std::conj(gain) * gr_complexd(image.share) / image.variance;
+        information += std::norm(gain) / image.variance;
+    }
+    return { gr_complex(matched / information), 1 / information };
 }
 
 } // namespace
@@ -100,7 +137,7 @@ trouble_report diagnose(const burst_layout& layout,
     if (const std::optional<interference_report>& other = report.interference;
         other && other->kind != "adjacent" &&
         !(other->kind == "pulses" ? other->level_dbc > plain_pulse_dbc
-                                  : reader.cancelled_db() > plain_cancelled_db)) {
+                                  : most_cancelled_db(reader) > plain_cancelled_db)) {
         report.interference.reset();
     }
     return report;
@@ -115,14 +152,17 @@ trouble_report diagnose(const burst_layout& layout,
 {
     trouble_report report;
     add_interference(layout, burst, metadata, reader, report);
-    if (const gr_complexd a = pass.rx_image().share; is_notable(pass.rx_image())) {
+    const second_pass::image_share rx_image = common_rx_image(reader, pass);
+    if (const gr_complexd a = rx_image.share; is_notable(rx_image)) {
         report.rx_iq = imbalance_of((1.0 - a) / (1.0 + a), burst.fix.is_mirrored);
     }
     if (const gr_complexd b = pass.tx_image().share; is_notable(pass.tx_image())) {
         report.tx_iq =
             imbalance_of((1 + std::norm(b) - 2.0 * b) / (1 - std::norm(b)), false);
     }
-    const double signal = reader.estimator.power();
+    const channel_estimator& estimator =
+        reader.beam(reader.useful_beams().front()).estimator;
+    const double signal = estimator.power();
     const double step = pass.phase().step_variance / second_pass::phase_symbols;
     // What a walk leaves between two pilots, if nothing follows it.
     const double untracked = signal * step * static_cast<double>(layout.rows) / 6;
@@ -132,7 +172,7 @@ trouble_report diagnose(const burst_layout& layout,
             phase_over_amplitude * pass.amplitude_step_variance()) {
         report.phase_noise_hz = step / two_pi * layout.modem.symbol_rate();
     }
-    if (const float gain = reader.estimator.pilot_gain(); gain < 1) {
+    if (const float gain = estimator.pilot_gain(); gain < 1) {
         report.compression_db = -2 * decibels(gain);
     }
     if (known_blocks < layout.blocks &&

@@ -16,7 +16,10 @@ trouble_report diagnose(const burst_layout& layout,
                         const burst_metadata& metadata,
                         const burst_reader& reader);
 
-//! \param known_blocks from the first, whose data `pass` was given exactly
+/*!
+ * \param pass over the best beam
+ * \param known_blocks from the first, whose data `pass` was given exactly
+ */
 trouble_report diagnose(const burst_layout& layout,
                         const found_burst& burst,
                         const burst_metadata& metadata,

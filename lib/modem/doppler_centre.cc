@@ -20,26 +20,25 @@ doppler_centre::doppler_centre(const burst_layout& layout)
 {
 }
 
-bool doppler_centre::is_plain(const pilot_view& pilots)
+bool doppler_centre::is_plain(const std::vector<bool>& occupied, double turn)
 {
-    const std::vector<bool>& occupied = pilots.occupied;
     const auto edge =
         static_cast<ptrdiff_t>(plain_extent * static_cast<double>(occupied.size()));
-    return std::abs(pilots.turn) < plain_extent &&
+    return std::abs(turn) < plain_extent &&
            std::find(occupied.begin() + edge + 1, occupied.end() - edge, true) ==
                occupied.end() - edge;
 }
 
 //! The narrowest first.
 std::vector<doppler_centre::reading>
-doppler_centre::readings(const pilot_view& pilots) const
+doppler_centre::readings(const std::vector<bool>& occupied, double turn) const
 {
-    const size_t bins = pilots.occupied.size();
+    const size_t bins = occupied.size();
     std::vector<reading> arcs;
     for (size_t first = 0; first < bins; ++first) {
-        if (!pilots.occupied[first] && pilots.occupied[(first + bins - 1) % bins]) {
+        if (!occupied[first] && occupied[(first + bins - 1) % bins]) {
             size_t size = 1;
-            while (!pilots.occupied[(first + size) % bins]) {
+            while (!occupied[(first + size) % bins]) {
                 ++size;
             }
             const double gap = static_cast<double>(size) / static_cast<double>(bins);
@@ -58,7 +57,7 @@ doppler_centre::readings(const pilot_view& pilots) const
     for (size_t i = 0; i < arcs.size() && (i == 0 || arcs[i].half_width < widest); ++i) {
         for (const double alias : { 0, -1, 1 }) {
             const double centre = arcs[i].centre + alias;
-            if (std::abs(centre + pilots.turn) <
+            if (std::abs(centre + turn) <
                 std::max(arcs[i].half_width + carrier_error, 0.5)) {
                 result.push_back({ centre, arcs[i].half_width });
             }
@@ -67,27 +66,27 @@ doppler_centre::readings(const pilot_view& pilots) const
     return result;
 }
 
-double doppler_centre::find(const pilot_view& pilots,
-                            const std::vector<gr_complex>& sync_word)
+double doppler_centre::find(const by_antenna<beam>& beams,
+                            const std::vector<bool>& occupied,
+                            double turn)
 {
-    const std::vector<reading> choices = readings(pilots);
+    const std::vector<reading> choices = readings(occupied, turn);
     if (choices.empty()) {
         return 0;
     }
-    reading best = choices.front();
-    if (choices.size() > 1) {
-        d_smoother.measure(pilots.responses, pilots.stride);
-        d_smoother.smooth(pilots.noise, 0);
-        // Noise moves the error by about this, so a wider reading must win by more.
-        const double margin = 4 * pilots.noise * burst_layout::pilot_power;
-        double least = prediction_error(pilots.turn, best.centre, sync_word) - margin;
-        for (size_t i = 1; i < choices.size(); ++i) {
-            const double error =
-                prediction_error(pilots.turn, choices[i].centre, sync_word);
-            best = error < least ? choices[i] : best;
-            least = std::min(error, least);
+    std::vector<double> errors(choices.size()); // in noise variances of one response
+    // Noise moves the error by about this, so a wider reading must win by more.
+    errors.front() = -4 * burst_layout::pilot_power;
+    for (size_t i = 0; i < beams.size() && choices.size() > 1; ++i) {
+        d_smoother.measure(beams[i].responses, beams[i].stride);
+        d_smoother.smooth(beams[i].noise, 0);
+        for (size_t k = 0; k < choices.size(); ++k) {
+            errors[k] += prediction_error(turn, choices[k].centre, beams[i].sync_word) /
+                         beams[i].noise;
         }
     }
+    const reading best =
+        choices[std::min_element(errors.begin(), errors.end()) - errors.begin()];
     // Centred on its mean, a channel changes least within a block. So that stays if it
     // fits.
     return std::abs(best.centre) + best.half_width < burst_layout::doppler_band
@@ -97,14 +96,14 @@ double doppler_centre::find(const pilot_view& pilots,
 
 double doppler_centre::prediction_error(double turn,
                                         double centre,
-                                        const std::vector<gr_complex>& sync_word) const
+                                        const gr_complex* sync_word) const
 {
     const size_t part = d_layout.part;
     const size_t step = std::max<size_t>(d_layout.rows / 16, 1); // under 0.3 radians
     const auto first_time =
         -static_cast<double>(part + d_layout.window + d_layout.pilot_row);
     const std::vector<int>& delays = d_smoother.delays();
-    std::vector<gr_complex> error = sync_word;
+    std::vector<gr_complex> error(sync_word, sync_word + part);
     // From a window before the sync word, since late paths bring those symbols into it.
     for (size_t first = 0; first < part + d_layout.window; first += step) {
         const double time =

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/by_antenna.h"
 #include "modem/tap_smoother.h"
 
 namespace gr::otfs {
@@ -16,28 +17,27 @@ namespace gr::otfs {
 class doppler_centre
 {
 public:
-    //! A window of pilot responses for each block, after `turn` cycles a block were
-    //! removed.
-    struct pilot_view {
-        const gr_complex* responses;
+    struct beam {
+        const gr_complex*
+            responses; //!< a window for each block, without their mean Doppler
         size_t stride;
-        double turn;                //!< from the preamble's carrier offset
-        std::vector<bool> occupied; //!< the bins of their spectrum that hold a path
-        float noise;                //!< of one response
+        //! As it was received, from the first symbol of the window's first tap.
+        const gr_complex* sync_word;
+        float noise; //!< of one response
     };
 
     explicit doppler_centre(const burst_layout& layout);
 
-    //! Whether the spectrum is so narrow, and so near the preamble's, that its mean will
-    //! do.
-    static bool is_plain(const pilot_view& pilots);
-
     /*!
-     * Cycles a block to remove beyond `turn`.
-     * \param sync_word as it was received, from the first symbol of the window's first
-     * tap
+     * Whether the spectrum is so narrow, and so near the preamble's, that its mean will
+     * do. \param occupied the bins of the responses' spectrum that hold a path \param
+     * turn     their mean Doppler in cycles a block, from the preamble's carrier offset
      */
-    double find(const pilot_view& pilots, const std::vector<gr_complex>& sync_word);
+    static bool is_plain(const std::vector<bool>& occupied, double turn);
+
+    //! Cycles a block to remove beyond `turn`.
+    double
+    find(const by_antenna<beam>& beams, const std::vector<bool>& occupied, double turn);
 
 private:
     struct reading {
@@ -45,10 +45,9 @@ private:
         double half_width;
     };
 
-    std::vector<reading> readings(const pilot_view& pilots) const;
-    double prediction_error(double turn,
-                            double centre,
-                            const std::vector<gr_complex>& sync_word) const;
+    std::vector<reading> readings(const std::vector<bool>& occupied, double turn) const;
+    double
+    prediction_error(double turn, double centre, const gr_complex* sync_word) const;
 
     burst_layout d_layout;
     std::vector<gr_complex> d_preamble;

@@ -53,8 +53,10 @@ iq_tuning checked_tuning(const modem_config& modem,
     return tuning;
 }
 
-down_converter::down_converter(const modem_config& modem, iq_tuning tuning)
-    : d_modem(modem), d_tuning(tuning), d_dc(1), d_mixer(0)
+down_converter::down_converter(const modem_config& modem,
+                               iq_tuning tuning,
+                               size_t antennas)
+    : d_modem(modem), d_tuning(tuning), d_antennas(antennas)
 {
     restart(tuning.offset);
 }
@@ -63,41 +65,56 @@ void down_converter::restart(double offset)
 {
     finish();
     d_tuning.offset = offset;
-    d_dc = dc_tracker(dc_memory * d_tuning.rate / d_modem.symbol_rate());
-    d_mixer = mixer(-two_pi * offset / d_tuning.rate);
-    // Also at the link's own rate, since a shift moves the radio's DC beside the signal.
-    if (!d_converter && (d_tuning.rate != d_modem.sample_rate || offset != 0)) {
-        d_converter = converter_for(d_modem, d_tuning.rate, d_modem.sample_rate);
+    for (antenna& own : d_antennas) {
+        own.dc = dc_tracker(dc_memory * d_tuning.rate / d_modem.symbol_rate());
+        own.oscillator = mixer(-two_pi * offset / d_tuning.rate);
+        // Also at the link's own rate, since a shift moves the radio's DC beside the
+        // signal.
+        if (!own.converter && (d_tuning.rate != d_modem.sample_rate || offset != 0)) {
+            own.converter = converter_for(d_modem, d_tuning.rate, d_modem.sample_rate);
+        }
     }
 }
 
-sample_span down_converter::process(const gr_complex* in, size_t count)
+antenna_spans down_converter::process(antenna_spans streams)
 {
-    if (!d_converter) {
+    for (size_t i = 0; i < streams.size(); ++i) {
+        streams[i] = process(d_antennas[i], streams[i].samples, streams[i].count);
+    }
+    return streams;
+}
+
+sample_span down_converter::process(antenna& own, const gr_complex* in, size_t count)
+{
+    if (!own.converter) {
         return { in, count, 0 };
     }
     // At the centre, later stages remove DC burst by burst. Elsewhere it would be a tone.
     if (d_tuning.offset != 0) {
         d_shifted.resize(count);
         for (size_t done = 0, run = 0; done < count; done += run) {
-            run = std::min(count - done, d_dc.room());
-            d_mixer.process(in + done, &d_shifted[done], run, d_dc.value());
-            d_dc.update(in + done, run);
+            run = std::min(count - done, own.dc.room());
+            own.oscillator.process(in + done, &d_shifted[done], run, own.dc.value());
+            own.dc.update(in + done, run);
         }
         in = d_shifted.data();
     }
-    d_out.clear();
-    d_converter->process(in, count, d_out);
-    return { d_out.data(), d_out.size(), 0 };
+    own.out.clear();
+    own.converter->process(in, count, own.out);
+    return { own.out.data(), own.out.size(), 0 };
 }
 
-sample_span down_converter::finish()
+antenna_spans down_converter::finish()
 {
-    d_out.clear();
-    if (d_converter) {
-        d_converter->finish(d_out);
+    antenna_spans rest;
+    for (antenna& own : d_antennas) {
+        own.out.clear();
+        if (own.converter) {
+            own.converter->finish(own.out);
+        }
+        rest.push_back({ own.out.data(), own.out.size(), 0 });
     }
-    return { d_out.data(), d_out.size(), 0 };
+    return rest;
 }
 
 up_converter::up_converter(const modem_config& modem, iq_tuning tuning)

@@ -22,14 +22,18 @@ iq_tuning checked_tuning(const modem_config& modem,
                          std::optional<double> iq_rate,
                          std::optional<double> iq_offset);
 
-//! Shifts a stream to the centre and resamples it to the link's rate.
+//! Shifts each antenna's stream to the centre and resamples it to the link's rate.
 class down_converter
 {
 public:
-    down_converter(const modem_config& modem, iq_tuning tuning);
+    down_converter(const modem_config& modem, iq_tuning tuning, size_t antennas);
 
     //! Input samples for each output.
-    double step() const { return d_converter ? d_converter->step() : 1; }
+    double step() const
+    {
+        const std::optional<rate_converter>& converter = d_antennas.front().converter;
+        return converter ? converter->step() : 1;
+    }
     //! Radians by which its oscillator turns for each output.
     double mixer_step() const
     {
@@ -39,18 +43,24 @@ public:
     //! Starts a new stream, with the signal at `offset` Hz.
     void restart(double offset);
     //! The result's place in its stream is not set. It is valid until the next call.
-    sample_span process(const gr_complex* in, size_t count);
+    antenna_spans process(antenna_spans streams);
     //! What the filter still holds.
-    sample_span finish();
+    antenna_spans finish();
 
 private:
+    struct antenna {
+        dc_tracker dc{ 1 };
+        mixer oscillator{ 0 };
+        std::optional<rate_converter> converter;
+        std::vector<gr_complex> out;
+    };
+
+    sample_span process(antenna& own, const gr_complex* in, size_t count);
+
     modem_config d_modem;
     iq_tuning d_tuning;
-    dc_tracker d_dc;
-    mixer d_mixer;
-    std::optional<rate_converter> d_converter;
+    std::vector<antenna> d_antennas;
     std::vector<gr_complex> d_shifted;
-    std::vector<gr_complex> d_out;
 };
 
 //! Resamples whole bursts from the link's rate, and shifts them off the centre.

@@ -96,21 +96,15 @@ header_decoder::header_decoder(const burst_layout& layout)
       d_demapper(d_detector.work.frame),
       d_decoder(header_code(layout)),
       d_scrambler(gold_sequence(sequence_use::header, d_detector.work.frame.bits())),
-      d_samples(d_detector.work.frame.samples()),
       d_llrs(d_scrambler.size())
 {
 }
 
-std::optional<frame_header> header_decoder::decode(const gr_complex* blocks,
-                                                   const channel_state& channel,
-                                                   double noise_var,
-                                                   damage damaged)
+std::optional<frame_header> header_decoder::decode(const reception& heard)
 {
     constexpr int ldpc_iterations = 30;
-    std::copy_n(blocks, d_samples.size(), d_samples.begin());
-    d_detector.work.load(d_samples, channel, noise_var, 0, damaged);
-    d_detector.steps->start(d_detector.work, nullptr);
-    d_demapper.demap(d_detector.work, d_demapper.errors_of(d_detector, channel));
+    d_detector.start(heard);
+    d_demapper.demap(d_detector.work, d_demapper.errors_of(d_detector));
     for (size_t i = 0; i < d_llrs.size(); ++i) {
         const int16_t llr = d_demapper.llrs()[d_demapper.index_of(i)];
         d_llrs[i] = static_cast<int16_t>(d_scrambler[i] != 0 ? -llr : llr);

@@ -70,17 +70,13 @@ class header_decoder
 {
 public:
     explicit header_decoder(const burst_layout& layout);
-    std::optional<frame_header> decode(const gr_complex* blocks,
-                                       const channel_state& channel,
-                                       double noise_var,
-                                       damage damaged = {});
+    std::optional<frame_header> decode(const reception& heard);
 
 private:
     detection_loop d_detector;
     soft_demapper d_demapper;
     ldpc_decoder d_decoder;
     std::vector<uint8_t> d_scrambler;
-    std::vector<gr_complex> d_samples;
     std::vector<int16_t> d_llrs;
 };
 

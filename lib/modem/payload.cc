@@ -72,23 +72,17 @@ turbo_decoder& payload_decoder::decoder_for(const payload_mode& mode)
 }
 
 void payload_decoder::decode(const payload_mode& mode,
-                             const std::vector<gr_complex>& samples,
-                             double noise_var,
-                             received_burst& burst,
-                             damage damaged)
+                             const reception& heard,
+                             received_burst& burst)
 {
     turbo_decoder& decoder = decoder_for(mode);
     decoder.loop.work.is_hurried = is_hurried;
-    unpack(decoder.decode(samples, burst.channel, noise_var, damaged), burst);
+    unpack(decoder.decode(heard), burst);
 }
 
-void payload_decoder::resume(const std::vector<gr_complex>& samples,
-                             double noise_var,
-                             received_burst& burst,
-                             damage damaged)
+void payload_decoder::resume(const reception& heard, received_burst& burst)
 {
-    unpack(d_recent.front().second.resume(samples, burst.channel, noise_var, damaged),
-           burst);
+    unpack(d_recent.front().second.resume(heard), burst);
 }
 
 void payload_decoder::unpack(const decoding& found, received_burst& burst)

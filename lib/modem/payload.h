@@ -45,19 +45,12 @@ public:
     explicit payload_decoder(const modem_config& modem);
 
     /*!
-     * Reads the burst's channel, and writes its bytes, word_ok and iterations.
+     * Writes the burst's bytes, word_ok and iterations.
      * \throws std::invalid_argument as detector::detect() does
      */
-    void decode(const payload_mode& mode,
-                const std::vector<gr_complex>& samples,
-                double noise_var,
-                received_burst& burst,
-                damage damaged = {});
+    void decode(const payload_mode& mode, const reception& heard, received_burst& burst);
     //! As turbo_decoder::resume(), with the last frame.
-    void resume(const std::vector<gr_complex>& samples,
-                double noise_var,
-                received_burst& burst,
-                damage damaged);
+    void resume(const reception& heard, received_burst& burst);
     const gr_complex* known_symbols() { return d_recent.front().second.known_symbols(); }
     //! The equalised symbols of the last frame.
     const std::vector<gr_complex>& symbols() const

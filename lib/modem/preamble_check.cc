@@ -17,28 +17,43 @@ constexpr size_t pulse_group = 8; // symbols
 // Over the quietest fifth of such groups. Noise passes it in one group of 10,000.
 constexpr float pulse_level = 4.5;
 
+//! The score of one antenna that noise passes as seldom as it passes this sum of several.
+double as_one_antenna(double sum, size_t antennas)
+{
+    double term = 1;
+    double tail = 1;
+    for (size_t k = 1; k < antennas; ++k) {
+        term *= sum / static_cast<double>(k);
+        tail += term;
+    }
+    return sum - std::log(tail);
+}
+
 } // namespace
 
-preamble_check::preamble_check(const burst_layout& layout)
+preamble_check::preamble_check(const burst_layout& layout, size_t antennas)
     : d_part(layout.part),
       d_slack(layout.window + layout.part / 2),
       d_samples_per_symbol(layout.modem.samples_per_symbol),
       d_words{ layout.sync_word(), layout.sync_word() },
-      d_baseband(layout.modem),
+      d_antennas(antennas,
+                 { baseband(layout.modem), {}, std::vector<float>(4 * d_slack) }),
       d_symbols(std::max(2 * d_part, d_part + 2 * d_slack)),
       d_scores(4 * d_slack)
 {
     conjugate(d_words[0].data(), d_words[1].data(), d_part);
 }
 
-std::optional<preamble_fix> preamble_check::confirm(sample_span stream,
+std::optional<preamble_fix> preamble_check::confirm(antenna_spans streams,
                                                     preamble_fix rough)
 {
-    stream = without_pulses(stream, rough.middle);
-    const preamble_fix expected = best_alias(stream, rough);
+    for (size_t i = 0; i < streams.size(); ++i) {
+        streams[i] = without_pulses(streams[i], rough.middle, d_antennas[i].samples);
+    }
+    const preamble_fix expected = best_alias(streams, rough);
     if (!expected.is_certain()) {
         rough.is_mirrored = !rough.is_mirrored;
-        const preamble_fix other = best_alias(stream, rough);
+        const preamble_fix other = best_alias(streams, rough);
         if (other.is_likely() && other.score > expected.score) {
             return other;
         }
@@ -47,7 +62,9 @@ std::optional<preamble_fix> preamble_check::confirm(sample_span stream,
 }
 
 // The preamble's power is constant, so what stands far above its quieter part is a pulse.
-sample_span preamble_check::without_pulses(sample_span stream, double middle)
+sample_span preamble_check::without_pulses(sample_span stream,
+                                           double middle,
+                                           std::vector<gr_complex>& copy) const
 {
     const auto samples = [this](size_t symbols) {
         return static_cast<double>(symbols) * d_samples_per_symbol;
@@ -69,26 +86,26 @@ sample_span preamble_check::without_pulses(sample_span stream, double middle)
         energies.data() + std::min(d_part / 2 / pulse_group, energies.size() - 1),
         energies.data() + std::min(5 * d_part / 2 / pulse_group, energies.size()));
     const float limit = pulse_level * quantile_of(ranked, 0.2);
-    d_samples.assign(stream.samples, stream.samples + stream.count);
+    copy.assign(stream.samples, stream.samples + stream.count);
     for (size_t i = 0; i < energies.size(); ++i) {
         if (energies[i] > limit) {
-            gr_complex* loud = &d_samples[i * group];
+            gr_complex* loud = &copy[i * group];
             scale(loud, limit / energies[i], loud, group);
         }
     }
-    return { d_samples.data(), stream.count, stream.first };
+    return { copy.data(), stream.count, stream.first };
 }
 
-preamble_fix preamble_check::best_alias(sample_span stream, preamble_fix rough)
+preamble_fix preamble_check::best_alias(const antenna_spans& streams, preamble_fix rough)
 {
     // The search cannot tell offsets apart that differ by a whole turn in a period.
     const double turn =
         std::copysign(2 * M_PI / burst_layout::period, rough.carrier_offset);
-    preamble_fix best = measure(stream, rough);
+    preamble_fix best = measure(streams, rough);
     for (const double alias : { -turn, turn }) {
         if (!best.is_certain()) {
             const preamble_fix other = measure(
-                stream,
+                streams,
                 { rough.middle, rough.carrier_offset + alias, rough.is_mirrored });
             best = other.score > best.score ? other : best;
         }
@@ -96,28 +113,29 @@ preamble_fix preamble_check::best_alias(sample_span stream, preamble_fix rough)
     return best;
 }
 
-preamble_fix preamble_check::measure(sample_span stream, preamble_fix rough)
+preamble_fix preamble_check::measure(const antenna_spans& streams, preamble_fix rough)
 {
     const auto samples = [this](size_t symbols) {
         return static_cast<double>(symbols) * d_samples_per_symbol;
     };
-    d_baseband.load(stream, rough.carrier_offset);
+    for (size_t i = 0; i < streams.size(); ++i) {
+        d_antennas[i].filter.load(streams[i], rough.carrier_offset);
+    }
     const double remaining = remaining_carrier_offset(rough.middle);
 
     const double earliest = rough.middle + samples(d_part) - samples(d_slack);
-    const size_t count = d_part + 2 * d_slack;
-    for (size_t half = 0; half < 2; ++half) {
-        d_baseband.read(earliest + samples(half) / 2, 0, 0, count, d_symbols.data());
-        rotate(d_symbols.data(), count, 0, -remaining);
-        for (size_t lag = 0; lag < 2 * d_slack; ++lag) {
-            const double energy = kernels().energy(floats(&d_symbols[lag]), 2 * d_part);
-            const gr_complex match =
-                correlate(&d_symbols[lag], d_words[rough.is_mirrored].data(), d_part);
-            d_scores[2 * lag + half] =
-                std::norm(match) / static_cast<float>(energy + 1e-9);
-        }
+    std::fill(d_scores.begin(), d_scores.end(), 0.0F);
+    for (antenna& own : d_antennas) {
+        correlate_word(own, earliest, remaining, rough.is_mirrored);
+        kernels().blend(
+            1, d_scores.data(), 1, own.scores.data(), d_scores.data(), d_scores.size());
     }
     const auto peak = std::max_element(d_scores.begin() + 1, d_scores.end() - 1);
+    // An antenna that hears nothing must not cost the others their score.
+    double score = as_one_antenna(*peak, d_antennas.size());
+    for (const antenna& own : d_antennas) {
+        score = std::max<double>(score, own.scores[peak - d_scores.begin()]);
+    }
 
     // Sampling on a path's peak keeps its energy in one tap.
     const double bend = std::max(2 * peak[0] - peak[-1] - peak[1], 1e-9F);
@@ -126,7 +144,28 @@ preamble_fix preamble_check::measure(sample_span stream, preamble_fix rough)
     return preamble_fix{ earliest + halves * samples(1) / 2 - samples(d_part),
                          rough.carrier_offset + remaining,
                          rough.is_mirrored,
-                         *peak };
+                         score };
+}
+
+void preamble_check::correlate_word(antenna& own,
+                                    double earliest,
+                                    double offset,
+                                    bool is_mirrored)
+{
+    const size_t count = d_part + 2 * d_slack;
+    for (size_t half = 0; half < 2; ++half) {
+        const double start =
+            earliest + static_cast<double>(half) * d_samples_per_symbol / 2;
+        own.filter.read(start, 0, 0, count, d_symbols.data());
+        rotate(d_symbols.data(), count, 0, -offset);
+        for (size_t lag = 0; lag < 2 * d_slack; ++lag) {
+            const double energy = kernels().energy(floats(&d_symbols[lag]), 2 * d_part);
+            const gr_complex match =
+                correlate(&d_symbols[lag], d_words[is_mirrored].data(), d_part);
+            own.scores[2 * lag + half] =
+                std::norm(match) / static_cast<float>(energy + 1e-9);
+        }
+    }
 }
 
 // Each doubling of the lag halves the error, and the estimate before it resolves its
@@ -134,15 +173,25 @@ preamble_fix preamble_check::measure(sample_span stream, preamble_fix rough)
 double preamble_check::remaining_carrier_offset(double middle)
 {
     const double start = middle - static_cast<double>(d_part) * d_samples_per_symbol;
-    d_baseband.read(start, 0, 0, 2 * d_part, d_symbols.data());
-    double offset = 0;
+    std::vector<size_t> lags;
     for (size_t lag = 2 * burst_layout::period; lag <= d_part / 2; lag *= 2) {
-        gr_complexd turn = 0;
-        for (const gr_complex* part : { d_symbols.data(), &d_symbols[d_part] }) {
-            turn += correlate(part + lag, part, d_part - lag);
+        lags.push_back(lag);
+    }
+    std::vector<gr_complexd> turns(lags.size());
+    for (antenna& own : d_antennas) {
+        own.filter.read(start, 0, 0, 2 * d_part, d_symbols.data());
+        for (size_t i = 0; i < lags.size(); ++i) {
+            gr_complexd turn = 0;
+            for (const gr_complex* part : { d_symbols.data(), &d_symbols[d_part] }) {
+                turn += correlate(part + lags[i], part, d_part - lags[i]);
+            }
+            turns[i] += std::abs(turn) * turn; // by its SNR
         }
-        const auto span = static_cast<double>(lag);
-        offset += std::arg(turn * std::polar(1.0, -offset * span)) / span;
+    }
+    double offset = 0;
+    for (size_t i = 0; i < lags.size(); ++i) {
+        const auto span = static_cast<double>(lags[i]);
+        offset += std::arg(turns[i] * std::polar(1.0, -offset * span)) / span;
     }
     return offset;
 }

@@ -25,11 +25,12 @@ struct preamble_fix {
     bool is_certain() const { return score > 28; }
 };
 
-//! Confirms a preamble by its sync word, and sharpens what the search found.
+//! Confirms a preamble by its sync word, and sharpens what the search found. The
+//! antennas' noise must be uncorrelated.
 class preamble_check
 {
 public:
-    explicit preamble_check(const burst_layout& layout);
+    preamble_check(const burst_layout& layout, size_t antennas);
 
     //! Symbols on each side of the middle that confirm() reads.
     size_t reach() const { return 2 * d_part + d_slack + burst_layout::pulse_reach; }
@@ -38,22 +39,30 @@ public:
      * The fix for the strongest path, if the sync word is there. To overturn what `rough`
      * says about mirroring, it must be likely.
      */
-    std::optional<preamble_fix> confirm(sample_span stream, preamble_fix rough);
+    std::optional<preamble_fix> confirm(antenna_spans streams, preamble_fix rough);
 
 private:
-    sample_span without_pulses(sample_span stream, double middle);
-    preamble_fix best_alias(sample_span stream, preamble_fix rough);
-    preamble_fix measure(sample_span stream, preamble_fix rough);
+    struct antenna {
+        baseband filter;
+        std::vector<gr_complex> samples;
+        std::vector<float> scores; // every half symbol
+    };
+
+    sample_span without_pulses(sample_span stream,
+                               double middle,
+                               std::vector<gr_complex>& copy) const;
+    preamble_fix best_alias(const antenna_spans& streams, preamble_fix rough);
+    preamble_fix measure(const antenna_spans& streams, preamble_fix rough);
     double remaining_carrier_offset(double middle);
+    void correlate_word(antenna& own, double earliest, double offset, bool is_mirrored);
 
     size_t d_part;
     size_t d_slack; // symbols by which the search can be off
     double d_samples_per_symbol;
     std::array<std::vector<gr_complex>, 2> d_words; // as sent, and mirrored
-    baseband d_baseband;
-    std::vector<gr_complex> d_samples;
+    std::vector<antenna> d_antennas;
     std::vector<gr_complex> d_symbols;
-    std::vector<float> d_scores; // every half symbol
+    std::vector<float> d_scores; // summed over the antennas
 };
 
 } // namespace gr::otfs

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/sample_span.h"
 #include "modem/burst_layout.h"
 
 namespace gr::otfs {
@@ -19,23 +20,31 @@ class preamble_search
 public:
     static constexpr size_t hop = 32; //!< symbols
 
-    explicit preamble_search(const burst_layout& layout);
+    preamble_search(const burst_layout& layout, size_t antennas);
 
-    //! Takes the next hop's samples. The score is at most 1, whatever the level.
-    double advance(const gr_complex* samples);
+    /*!
+     * Takes the hop that begins at `first`. Each antenna adds at most 1 to the score,
+     * whatever its level.
+     */
+    double advance(const antenna_spans& streams, int64_t first);
     //! Noise passes this about once in 700,000 independent tries.
-    double threshold() const { return 6.4 / static_cast<double>(hop * d_hops_in_part); }
+    double threshold() const { return d_threshold; }
     //! Radians a symbol, if the last two parts were a preamble's.
     double carrier_offset() const;
 
 private:
+    struct antenna {
+        std::vector<float> symbols;    // the last period of the hop before, planar
+        std::vector<gr_complexd> hops; // a ring of each hop's correlation coefficient
+        gr_complexd early{};           // the sums over the ring's two halves
+        gr_complexd late{};
+    };
+
     size_t d_samples_per_symbol;
     size_t d_hops_in_part;
-    std::vector<float> d_symbols;    // the last period of the hop before, planar
-    std::vector<gr_complexd> d_hops; // a ring of each hop's correlation coefficient
+    double d_threshold;
+    std::vector<antenna> d_antennas;
     size_t d_oldest = 0;
-    gr_complexd d_early; // the sums over the ring's two halves
-    gr_complexd d_late;
 };
 
 } // namespace gr::otfs

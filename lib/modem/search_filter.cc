@@ -63,7 +63,7 @@ void search_filter::restart()
 
 void search_filter::advance(sample_span raw)
 {
-    while (d_done + 2 * d_hop <= raw.end()) {
+    while (needed_end() <= raw.end()) {
         filter_frame(raw);
     }
 }

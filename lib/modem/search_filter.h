@@ -29,6 +29,8 @@ public:
     //! The stream has ended, so the rest is passed on.
     void finish(sample_span raw);
 
+    int64_t hop() const { return d_hop; }
+    int64_t needed_end() const { return d_done + 2 * d_hop; }
     sample_span filtered() const { return d_filtered.span().cut(0, d_done); }
     void forget_before(int64_t index);
 

@@ -14,9 +14,7 @@ void add_multiple(const std::vector<gr_complex>& term,
                   gr_complex factor,
                   std::vector<gr_complex>& sum)
 {
-    for (size_t i = 0; i < term.size(); ++i) {
-        sum[i] += factor * term[i];
-    }
+    kernels().add_multiple(term.data(), factor, sum.data(), term.size());
 }
 
 } // namespace
@@ -26,11 +24,14 @@ second_pass::second_pass(const burst_layout& layout)
 {
 }
 
-void second_pass::begin(const gr_complex* received, const gr_complex* image)
+void second_pass::begin(const gr_complex* received,
+                        const by_antenna<const gr_complex*>& images)
 {
     d_received = received;
-    d_received_image = image;
-    d_rx_image = d_tx_image = {};
+    d_images = images;
+    d_rx_images.assign(images.size(), {});
+    d_rx_terms.resize(images.size());
+    d_tx_image = {};
     d_phase = {};
 }
 
@@ -46,20 +47,24 @@ void second_pass::measure(const std::optional<frame_header>& header,
     d_model.pass(d_sent, d_expected);
     conjugate(d_sent.data(), d_weighted.data(), count);
     d_model.pass(d_weighted, d_tx_term);
-    d_rx_term.assign(d_received_image,
-                     d_received_image + (d_received_image != nullptr ? count : 0));
 
     d_residual.assign(d_received, d_received + count);
     turn_back(d_phase.radians, d_residual);
-    turn_back(d_phase.radians, d_rx_term);
     add_multiple(d_expected, -1, d_residual);
-    add_multiple(d_rx_term, -d_rx_image.share, d_residual);
+    for (size_t i = 0; i < d_images.size(); ++i) {
+        d_rx_terms[i].assign(d_images[i], d_images[i] + count);
+        turn_back(d_phase.radians, d_rx_terms[i]);
+        add_multiple(d_rx_terms[i], -d_rx_images[i].share, d_residual);
+    }
     add_multiple(d_tx_term, -d_tx_image.share, d_residual);
 
     // The radios' faults come first, since what they leave could pass for interference.
     canceller.apply(d_residual.data());
     weigh_symbols(canceller.pulses(), true);
-    fit(d_rx_term, d_rx_image);
+    for (size_t i = 0; i < d_images.size();
+         ++i) { // beams are uncorrelated, so one by one
+        fit(d_rx_terms[i], d_rx_images[i]);
+    }
     fit(d_tx_term, d_tx_image);
     weigh_symbols(canceller.pulses(), false);
     follow_phase();
@@ -105,9 +110,6 @@ void second_pass::weigh_symbols(const pulse_finder& pulses, bool skips_pilots)
 //! By weighted least squares.
 void second_pass::fit(const std::vector<gr_complex>& term, image_share& image)
 {
-    if (term.empty()) {
-        return;
-    }
     weigh(term.data(), d_weights.data(), d_weighted.data(), term.size());
     const float information =
         correlate(term.data(), d_weighted.data(), term.size()).real() + 1;
@@ -177,7 +179,7 @@ void second_pass::turn_back(const std::vector<float>& radians,
 }
 
 // The data is nearly white, so one correlation for each tap is nearly least squares.
-void second_pass::correct(channel_estimator& estimator, std::vector<gr_complex>& body)
+bool second_pass::correct(channel_estimator& estimator, std::vector<gr_complex>& body)
 {
     const size_t window = d_layout.window;
     const size_t pilot_row = d_layout.pilot_row;
@@ -208,7 +210,7 @@ void second_pass::correct(channel_estimator& estimator, std::vector<gr_complex>&
                        (data_information + pilot_information);
     body = d_expected;
     add_multiple(d_residual, 1, body);
-    estimator.refine(errors, row, d_noise_var, body);
+    return estimator.refine(errors, row, d_noise_var, body);
 }
 
 double second_pass::remaining_error(size_t blocks) const

@@ -30,25 +30,27 @@ public:
     explicit second_pass(const burst_layout& layout);
 
     /*!
-     * Begins a burst. Both arrays hold its body, and must stay until the next burst.
-     * \param image of the received signal; null if that lies outside our band
+     * Begins a beam of a burst. The arrays hold bodies, and must stay until the next
+     * burst. \param images of all beams, since each antenna has an imbalance of its own.
+     * There are none if they lie outside our band.
      */
-    void begin(const gr_complex* received, const gr_complex* image);
+    void begin(const gr_complex* received, const by_antenna<const gr_complex*>& images);
 
     //! Measures every term. \param header only if it was really heard
     void measure(const std::optional<frame_header>& header,
                  const gr_complex* payload_symbols,
                  const channel_estimator& estimator,
                  interference_canceller& canceller);
-    //! Writes the body without all that was measured, and improves the channel.
-    void correct(channel_estimator& estimator, std::vector<gr_complex>& body);
+    //! Writes the body without all that was measured, and improves the channel. Returns
+    //! whether any is left.
+    bool correct(channel_estimator& estimator, std::vector<gr_complex>& body);
 
     //! The power that the model left unexplained in the null rows, and in the others.
     float noise_var() const { return d_noise_var; }
     float data_error() const { return d_data_error; }
     //! The same as the last, in the first `blocks` blocks and after every correction.
     double remaining_error(size_t blocks) const;
-    const image_share& rx_image() const { return d_rx_image; }
+    const by_antenna<image_share>& rx_images() const { return d_rx_images; }
     const image_share& tx_image() const { return d_tx_image; }
     const phase_walk& phase() const { return d_phase; }
     //! As that of phase(). Errors in the taps move both alike, and phase noise does not.
@@ -65,8 +67,8 @@ private:
     burst_layout d_layout;
     burst_model d_model;
     const gr_complex* d_received = nullptr;
-    const gr_complex* d_received_image = nullptr;
-    image_share d_rx_image;
+    by_antenna<const gr_complex*> d_images;
+    by_antenna<image_share> d_rx_images;
     image_share d_tx_image;
     phase_walk d_phase;
     float d_noise_var = 0;
@@ -74,7 +76,7 @@ private:
 
     std::vector<gr_complex> d_sent;
     std::vector<gr_complex> d_expected;
-    std::vector<gr_complex> d_rx_term;
+    by_antenna<std::vector<gr_complex>> d_rx_terms;
     std::vector<gr_complex> d_tx_term;
     std::vector<gr_complex> d_residual;
     std::vector<gr_complex> d_weighted;

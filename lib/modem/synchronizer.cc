@@ -26,19 +26,22 @@ double energy_of(sample_span span)
 } // namespace
 
 synchronizer::synchronizer(const modem_config& modem,
+                           size_t antennas,
                            input_statistics& statistics,
                            handler take_burst)
     : d_layout(modem),
       d_statistics(statistics),
       d_take_burst(std::move(take_burst)),
-      d_filter(d_layout),
-      d_search(d_layout),
-      d_check(d_layout)
+      d_input(d_layout, antennas),
+      d_search(d_layout, antennas),
+      d_check(d_layout, antennas),
+      d_samples(antennas)
 {
     for (const std::string& name : profiles()) {
         modem_config other(name);
         other.samples_per_symbol = modem.samples_per_symbol;
-        d_profile_checks.emplace_back(name, burst_layout(other));
+        d_profile_checks.emplace_back(name,
+                                      preamble_check(burst_layout(other), antennas));
     }
 }
 
@@ -47,18 +50,22 @@ int64_t synchronizer::in_samples(size_t symbols) const
     return static_cast<int64_t>(symbols) * d_layout.modem.samples_per_symbol;
 }
 
-void synchronizer::push(const gr_complex* samples, size_t count)
+void synchronizer::push(const antenna_spans& samples)
 {
     const int64_t middle = d_burst ? static_cast<int64_t>(d_burst->middle) : d_searched;
     const int64_t needed = std::min(middle, d_searched) -
                            in_samples(2 * std::max(d_check.reach(), profile_reach));
-    d_samples.forget_before(needed);
-    d_filter.forget_before(needed);
-    d_samples.append(samples, count);
-    while (d_taken + in_samples(preamble_search::hop) <= d_samples.end()) {
+    d_input.forget_before(needed);
+    for (size_t i = 0; i < samples.size(); ++i) {
+        d_samples[i].forget_before(needed);
+        d_samples[i].append(samples[i].samples, samples[i].count);
+    }
+    while (d_taken + in_samples(preamble_search::hop) <= d_samples.front().end()) {
         d_taken += in_samples(preamble_search::hop);
-        d_filter.advance(d_samples.span().cut(0, d_taken));
-        search();
+        if (d_taken >= d_input.needed_end()) {
+            d_input.advance(cut_each(spans_of(d_samples), 0, d_taken));
+            search();
+        }
         // The filter lags, but a burst should not wait for samples after its own.
         if (d_burst && d_taken >= d_burst_end) {
             hand_over();
@@ -68,16 +75,15 @@ void synchronizer::push(const gr_complex* samples, size_t count)
 
 void synchronizer::search()
 {
-    while (d_searched + in_samples(preamble_search::hop) <= d_filter.filtered().end()) {
-        search_hop();
+    const antenna_spans streams = d_input.decorrelated();
+    while (d_searched + in_samples(preamble_search::hop) <= streams.front().end()) {
+        search_hop(streams);
     }
 }
 
-void synchronizer::search_hop()
+void synchronizer::search_hop(const antenna_spans& streams)
 {
-    const sample_span filtered = d_filter.filtered();
-    const double score =
-        d_search.advance(filtered.samples + (d_searched - filtered.first));
+    const double score = d_search.advance(streams, d_searched);
     d_searched += in_samples(preamble_search::hop);
     if (score > (d_candidate ? d_candidate->score : d_search.threshold())) {
         const size_t back = d_layout.part + burst_layout::period / 2;
@@ -91,16 +97,15 @@ void synchronizer::search_hop()
         d_searched >= static_cast<int64_t>(d_candidate->fix.middle) + in_samples(wait)) {
         const candidate found = *d_candidate;
         d_candidate.reset();
-        check(found);
+        check(found, cut_each(streams, 0, d_searched));
     }
 }
 
-void synchronizer::check(const candidate& found)
+void synchronizer::check(const candidate& found, const antenna_spans& streams)
 {
-    const sample_span stream = d_filter.filtered().cut(0, d_searched);
-    const std::optional<preamble_fix> fix = d_check.confirm(stream, found.fix);
+    const std::optional<preamble_fix> fix = d_check.confirm(streams, found.fix);
     if (!fix) {
-        note_foreign(found, stream);
+        note_foreign(found, streams);
         return;
     }
     d_evidence += (fix->is_likely() ? 1 : 0) + (fix->is_certain() ? 1 : 0);
@@ -120,13 +125,13 @@ void synchronizer::expect(const preamble_fix& fix)
     d_burst_end = body_extent(d_layout, fix).second;
 }
 
-void synchronizer::note_foreign(const candidate& found, sample_span stream)
+void synchronizer::note_foreign(const candidate& found, const antenna_spans& streams)
 {
     bool is_foreign = found.score > clear_preamble_score;
     for (auto& [name, profile_check] : d_profile_checks) {
         // Only until a burst of our own arrives: the checks cost time.
         if (d_statistics.bursts == 0 &&
-            profile_check.confirm(stream, found.fix).value_or(found.fix).is_certain()) {
+            profile_check.confirm(streams, found.fix).value_or(found.fix).is_certain()) {
             d_statistics.foreign_profile = name;
             is_foreign = true;
         }
@@ -139,21 +144,12 @@ void synchronizer::hand_over()
     const preamble_fix fix = d_burst.value();
     d_burst.reset();
     const auto [begin, end] = body_extent(d_layout, fix);
-    stretch burst{ d_samples.span().cut(begin, end), {}, {}, fix };
-    if (d_filter.took_much(burst.raw)) {
-        burst.filtered = d_filter.filtered().cut(begin, end);
-        burst.interferer = d_filter.peak(begin, end);
+    stretch burst{ cut_each(spans_of(d_samples), begin, end), {}, {}, fix };
+    if (d_input.took_much(burst.raw)) {
+        burst.filtered = cut_each(d_input.filtered(), begin, end);
+        burst.interferer = d_input.peak(begin, end);
     }
-    // Pulses hardly move the median of these parts' energies.
-    constexpr int64_t parts = 8;
-    std::array<float, parts> powers{};
-    for (int64_t i = 0; i < parts; ++i) {
-        const int64_t first = begin + i * (end - begin) / parts;
-        powers[i] = static_cast<float>(
-            energy_of(d_filter.filtered().cut(first, first + in_samples(d_layout.rows))));
-    }
-    const double power = median_of(powers);
-
+    const double power = typical_power(begin, end);
     if (!fix.is_presumed()) {
         ++d_statistics.bursts;
         d_burst_power = power;
@@ -170,9 +166,24 @@ void synchronizer::hand_over()
     }
 }
 
+// Pulses hardly move the median of these parts' energies.
+double synchronizer::typical_power(int64_t begin, int64_t end) const
+{
+    constexpr int64_t parts = 8;
+    std::array<float, parts> powers{};
+    for (const sample_span stream : d_input.filtered()) {
+        for (int64_t i = 0; i < parts; ++i) {
+            const int64_t first = begin + i * (end - begin) / parts;
+            powers[i] += static_cast<float>(
+                energy_of(stream.cut(first, first + in_samples(d_layout.rows))));
+        }
+    }
+    return median_of(powers);
+}
+
 void synchronizer::finish()
 {
-    d_filter.finish(d_samples.span());
+    d_input.finish(spans_of(d_samples));
     search();
     if (d_burst) {
         hand_over();
@@ -182,9 +193,11 @@ void synchronizer::finish()
 
 void synchronizer::restart()
 {
-    d_filter.restart();
-    d_search = preamble_search(d_layout);
-    d_samples.clear();
+    d_input.restart();
+    d_search = preamble_search(d_layout, d_samples.size());
+    for (sample_history& history : d_samples) {
+        history.clear();
+    }
     d_taken = d_searched = 0;
     d_candidate.reset();
     d_burst.reset();

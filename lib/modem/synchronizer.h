@@ -3,7 +3,7 @@
 
 #include "modem/preamble_check.h"
 #include "modem/preamble_search.h"
-#include "modem/search_filter.h"
+#include "modem/search_input.h"
 
 #include <gnuradio/otfs/received_burst.h>
 
@@ -20,8 +20,8 @@ class synchronizer
 public:
     //! A burst's body_extent(), as far as it came.
     struct stretch {
-        sample_span raw;
-        sample_span filtered; //!< empty unless the search filter took much out
+        antenna_spans raw;
+        antenna_spans filtered; //!< empty unless the search filter took much out
         std::optional<spectral_peak> interferer; //!< what it took, then
         preamble_fix fix;
     };
@@ -30,10 +30,12 @@ public:
 
     //! Counts bursts in `statistics`, which must outlive it.
     synchronizer(const modem_config& modem,
+                 size_t antennas,
                  input_statistics& statistics,
                  handler take_burst);
 
-    void push(const gr_complex* samples, size_t count);
+    //! The places of the spans in their streams are not read.
+    void push(const antenna_spans& samples);
     //! Hands over the burst that has begun, if any, and begins a new stream.
     void finish();
     //! Begins a new stream, and forgets a burst that has begun.
@@ -44,10 +46,7 @@ public:
     //! Whether it has heard our signal beyond doubt since the stream began.
     bool has_heard_signal() const { return d_evidence >= 2; }
     //! What the search filter has been taking out lately.
-    const std::optional<spectral_peak>& interferer() const
-    {
-        return d_filter.steady_peak();
-    }
+    std::optional<spectral_peak> interferer() const { return d_input.steady_peak(); }
 
 private:
     struct candidate {
@@ -56,24 +55,25 @@ private:
     };
 
     void search();
-    void search_hop();
-    void check(const candidate& found);
-    void note_foreign(const candidate& found, sample_span stream);
+    void search_hop(const antenna_spans& streams);
+    void check(const candidate& found, const antenna_spans& streams);
+    void note_foreign(const candidate& found, const antenna_spans& streams);
     void expect(const preamble_fix& fix);
     void hand_over();
+    double typical_power(int64_t begin, int64_t end) const;
     int64_t in_samples(size_t symbols) const;
 
     burst_layout d_layout;
     input_statistics& d_statistics;
     handler d_take_burst;
-    search_filter d_filter;
+    search_input d_input;
     preamble_search d_search;
     preamble_check d_check;
     std::vector<std::pair<std::string, preamble_check>> d_profile_checks;
 
-    sample_history d_samples;
-    int64_t d_taken = 0;    // the stream's index of the next hop
-    int64_t d_searched = 0; // the same behind the filter
+    std::vector<sample_history> d_samples; // for each antenna
+    int64_t d_taken = 0;                   // the stream's index of the next hop
+    int64_t d_searched = 0;                // the same behind the filter
     std::optional<candidate> d_candidate;
     std::optional<preamble_fix> d_burst;
     int64_t d_burst_end = 0;

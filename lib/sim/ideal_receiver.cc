@@ -81,15 +81,33 @@ ideal_receiver::ideal_receiver(const modem_config& modem,
       d_mode(mode),
       d_amplitude(backed_off_amplitude(backoff_db)),
       d_matched(matched_filter(modem)),
-      d_decoder(modem),
-      d_frame(modem.frame().samples())
+      d_decoder(modem)
 {
 }
 
-received_burst ideal_receiver::decode(const std::vector<gr_complex>& samples,
-                                      size_t start,
-                                      const std::vector<path>& paths,
-                                      double noise_var)
+received_burst
+ideal_receiver::decode(const std::vector<std::vector<gr_complex>>& antennas,
+                       size_t start,
+                       const by_antenna<std::vector<path>>& paths,
+                       double noise_var)
+{
+    by_antenna<std::vector<gr_complex>> frames(antennas.size());
+    by_antenna<channel_state> channels;
+    reception heard;
+    for (size_t i = 0; i < antennas.size(); ++i) {
+        channels.push_back(read_frame(antennas[i], start, paths[i], frames[i]));
+        heard.push_back({ frames[i].data(), &channels.back(), noise_var });
+    }
+    received_burst burst;
+    d_decoder.decode(d_mode, heard, burst);
+    return burst;
+}
+
+//! Writes the payload's frame without its pilots, and returns its channel.
+channel_state ideal_receiver::read_frame(const std::vector<gr_complex>& samples,
+                                         size_t start,
+                                         const std::vector<path>& paths,
+                                         std::vector<gr_complex>& frame)
 {
     const modem_config& modem = d_layout.modem;
     const double step = modem.samples_per_symbol;
@@ -116,25 +134,22 @@ received_burst ideal_receiver::decode(const std::vector<gr_complex>& samples,
     }
     const std::vector<path> taps = true_taps(d_layout, paths, frame_start, best.second);
 
-    std::fill(d_frame.begin(), d_frame.end(), gr_complex());
+    frame.assign(modem.frame().samples(), 0);
     const std::vector<gr_complex> pilots = d_layout.pilots();
     for (int block = 0; block < modem.doppler_bins; ++block) {
-        d_frame[block * d_layout.rows + d_layout.pilot_row] =
+        frame[block * d_layout.rows + d_layout.pilot_row] =
             pilots[d_layout.header_blocks + block];
     }
-    std::vector<gr_complex> pilot_responses(d_frame.size());
+    std::vector<gr_complex> pilot_responses(frame.size());
     multipath_filter filter(modem.frame());
     filter.begin_frame(taps);
-    filter.process(d_frame.data(), pilot_responses.data(), d_frame.size());
+    filter.process(frame.data(), pilot_responses.data(), frame.size());
     d_matched.load(samples.data(), samples.size());
-    d_matched.read(frame_start + best.second, 0, 0, d_frame.size(), d_frame.data());
-    for (size_t i = 0; i < d_frame.size(); ++i) {
-        d_frame[i] = d_frame[i] / static_cast<float>(d_amplitude) - pilot_responses[i];
+    d_matched.read(frame_start + best.second, 0, 0, frame.size(), frame.data());
+    for (size_t i = 0; i < frame.size(); ++i) {
+        frame[i] = frame[i] / static_cast<float>(d_amplitude) - pilot_responses[i];
     }
-    received_burst burst;
-    burst.channel = state_of(d_layout, taps);
-    d_decoder.decode(d_mode, d_frame, noise_var, burst);
-    return burst;
+    return state_of(d_layout, taps);
 }
 
 } // namespace gr::otfs

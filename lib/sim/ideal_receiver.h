@@ -15,18 +15,22 @@ public:
                    double backoff_db);
 
     //! \param start the sample at which the burst was sent into `paths`
-    received_burst decode(const std::vector<gr_complex>& samples,
+    received_burst decode(const std::vector<std::vector<gr_complex>>& antennas,
                           size_t start,
-                          const std::vector<path>& paths,
+                          const by_antenna<std::vector<path>>& paths,
                           double noise_var);
 
 private:
+    channel_state read_frame(const std::vector<gr_complex>& samples,
+                             size_t start,
+                             const std::vector<path>& paths,
+                             std::vector<gr_complex>& frame);
+
     burst_layout d_layout;
     payload_mode d_mode;
     double d_amplitude;
     resampler d_matched;
     payload_decoder d_decoder;
-    std::vector<gr_complex> d_frame;
 };
 
 } // namespace gr::otfs

@@ -26,9 +26,11 @@ modem_simulator::modem_simulator(const modem_config& modem,
       d_words(frame_code(modem.frame(qam), parse_code_rate(code_rate)).words()),
       d_transmitter(modem, { qam, code_rate, conditions.backoff_db }),
       d_multipath(modem.frame()),
-      d_receiver(modem, { 1 }), // the sweep has a simulator for each core
+      // One thread, since the sweep has a simulator for each core.
+      d_receiver(modem, { 1, false, {}, {}, conditions.antennas }),
       d_sent(d_transmitter.frame_bytes()),
-      d_faded(max_silence + modem.burst_samples())
+      d_faded(max_silence + modem.burst_samples()),
+      d_received(conditions.antennas)
 {
     conditions.settings(modem);
     if (model_named(channel.profile).has_trajectory() && !channel.fractional_doppler) {
@@ -64,14 +66,15 @@ frame_outcome modem_simulator::run_frame(uint64_t index)
     const size_t start = engine() % max_silence;
     std::generate(d_sent.begin(), d_sent.end(), std::ref(engine));
     const std::vector<gr_complex>& burst = d_transmitter.modulate(index, d_sent);
-    std::fill(d_faded.begin(), d_faded.end(), gr_complex());
-    std::copy(burst.begin(), burst.end(), &d_faded[start]);
-    radio_faults faults(d_conditions.settings(d_modem), d_seed, index);
-    faults.transmit(d_faded.data(), d_faded.size());
-
-    const std::vector<path> paths = fade(index, faults);
-    faults.receive(d_faded.data(), d_faded.size(), d_received);
-
+    by_antenna<std::vector<path>> paths;
+    for (size_t antenna = 0; antenna < d_received.size(); ++antenna) {
+        std::fill(d_faded.begin(), d_faded.end(), gr_complex());
+        std::copy(burst.begin(), burst.end(), &d_faded[start]);
+        radio_faults faults(d_conditions.settings(d_modem), d_seed, index, antenna);
+        faults.transmit(d_faded.data(), d_faded.size());
+        paths.push_back(fade(index, antenna, faults));
+        faults.receive(d_faded.data(), d_faded.size(), d_received[antenna]);
+    }
     return compare(
         d_ideal ? d_ideal->decode(
                       d_received, start, paths, noise_variance(d_conditions.snr_db))
@@ -79,7 +82,8 @@ frame_outcome modem_simulator::run_frame(uint64_t index)
 }
 
 //! Returns the paths if they are steady over the burst, as the ideal receiver needs them.
-std::vector<path> modem_simulator::fade(uint64_t index, radio_faults& faults)
+std::vector<path>
+modem_simulator::fade(uint64_t index, size_t antenna, radio_faults& faults)
 {
     const frame_config frame = d_modem.frame();
     const size_t count = d_faded.size();
@@ -90,13 +94,13 @@ std::vector<path> modem_simulator::fade(uint64_t index, radio_faults& faults)
     };
     d_multipath.clear_history();
     if (!model_named(d_channel.profile).has_trajectory()) {
-        paths = draw_paths(frame, d_channel, d_seed, index);
+        paths = draw_paths(frame, d_channel, d_seed, index, static_cast<int>(antenna));
         apply(0, count);
         return paths;
     }
     trajectory place(d_channel, d_seed, index, count);
     if (d_ideal) {
-        paths = place.paths(frame, d_channel, count);
+        paths = place.paths(frame, d_channel, count, antenna);
         if (paths.size() == 1) {
             paths[0].doppler = 0; // it is a carrier offset, which that receiver is spared
         }
@@ -106,7 +110,7 @@ std::vector<path> modem_simulator::fade(uint64_t index, radio_faults& faults)
     faults.set_time_compression(place.time_compression(d_channel));
     const size_t step = trajectory::steady_samples(d_channel);
     for (size_t first = 0; first < count; first += step) {
-        paths = place.paths(frame, d_channel, step);
+        paths = place.paths(frame, d_channel, step, antenna);
         apply(first, std::min(step, count - first));
         place.advance(d_channel, static_cast<double>(step));
     }
@@ -124,7 +128,12 @@ received_burst modem_simulator::receive()
             heard = burst;
         }
     });
-    d_receiver.push(d_received.data(), d_received.size());
+    std::vector<const gr_complex*> antennas;
+    antennas.reserve(d_received.size());
+    for (const std::vector<gr_complex>& samples : d_received) {
+        antennas.push_back(samples.data());
+    }
+    d_receiver.push(antennas, d_received.front().size());
     d_receiver.flush();
     d_receiver.set_burst_handler(nullptr);
     return heard;

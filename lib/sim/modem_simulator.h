@@ -33,7 +33,7 @@ public:
 
 private:
     frame_outcome run_frame(uint64_t index);
-    std::vector<path> fade(uint64_t index, radio_faults& faults);
+    std::vector<path> fade(uint64_t index, size_t antenna, radio_faults& faults);
     received_burst receive();
     frame_outcome compare(received_burst burst) const;
 
@@ -50,7 +50,7 @@ private:
 
     std::vector<uint8_t> d_sent;
     std::vector<gr_complex> d_faded;
-    std::vector<gr_complex> d_received;
+    std::vector<std::vector<gr_complex>> d_received; // by each antenna
 };
 
 } // namespace gr::otfs

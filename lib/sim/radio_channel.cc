@@ -64,11 +64,12 @@ channel_config at_sample_rate(channel_config channel, double sample_rate)
 radio_channel::radio_channel(const modem_config& modem,
                              const channel_config& channel,
                              const link_conditions& conditions,
-                             uint64_t seed)
+                             uint64_t seed,
+                             size_t antenna)
     : d_modem(modem),
       d_channel(at_sample_rate(channel, conditions.rate(modem))),
-      d_fading(modem.frame(), seed),
-      d_faults(conditions.settings(modem), seed, 0),
+      d_fading(modem.frame(), seed, antenna),
+      d_faults(conditions.settings(modem), seed, 0, antenna),
       d_step(model_named(channel.profile).has_trajectory()
                  ? trajectory::steady_samples(d_channel)
                  : modem.frame().samples())
@@ -76,7 +77,8 @@ radio_channel::radio_channel(const modem_config& modem,
     d_channel.continuous = true;
     if (channel.paths.empty()) {
         double power = 0;
-        for (const path& p : draw_paths(modem.frame(), d_channel, seed)) {
+        for (const path& p :
+             draw_paths(modem.frame(), d_channel, seed, 0, static_cast<int>(antenna))) {
             power += std::norm(p.gain);
         }
         d_gain = static_cast<float>(1 / std::sqrt(power));

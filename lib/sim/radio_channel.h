@@ -17,6 +17,7 @@ struct link_conditions {
     double backoff_db = 14;
     std::optional<double> iq_rate{}; //!< of the stream, where it is not the link's own
     fault_config faults{};
+    int antennas = 1; //!< of the receiver, each of which has this SNR
 
     //! These refuse a field that is out of range.
     double rate(const modem_config& modem) const;
@@ -26,17 +27,17 @@ struct link_conditions {
 //! `channel` at this rate. Refuses a setting that is out of range.
 channel_config at_sample_rate(channel_config channel, double sample_rate);
 
-//! Everything between two modems on an endless stream: one draw of fading, and faults.
+//! Everything between a transmitter and one antenna on an endless stream: one draw of
+//! fading, and faults.
 class radio_channel
 {
 public:
     radio_channel(const modem_config& modem,
                   const channel_config& channel,
                   const link_conditions& conditions,
-                  uint64_t seed);
+                  uint64_t seed,
+                  size_t antenna);
 
-    //! The channel as it is emulated.
-    const channel_config& channel() const { return d_channel; }
     //! The rate must stay as it is.
     void set_conditions(const link_conditions& conditions);
     //! It takes effect within a frame's length of samples.

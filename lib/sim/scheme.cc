@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/scheme.h"
 
-#include "detect/workspace.h"
+#include "detect/turbo_decoder.h"
 #include "frame/waveform.h"
 
 #include <gnuradio/otfs/encoder.h>
@@ -33,20 +33,15 @@ public:
         d_waveform.modulate(d_symbols.data(), samples.data());
     }
 
-    int receive(const std::vector<gr_complex>& samples,
-                const channel_state& channel,
-                double noise_var,
-                std::vector<uint8_t>& bits) override
+    int receive(const reception& heard, std::vector<uint8_t>& bits) override
     {
-        const detection& result = detect(samples, channel, noise_var);
+        const detection& result = detect(heard);
         d_qam.demap(result.estimates.data(), bits.data(), result.estimates.size());
         return result.iterations;
     }
 
 protected:
-    virtual const detection& detect(const std::vector<gr_complex>& samples,
-                                    const channel_state& channel,
-                                    double noise_var) = 0;
+    virtual const detection& detect(const reception& heard) = 0;
 
     const std::vector<gr_complex>& sent() const { return d_symbols; }
 
@@ -65,14 +60,15 @@ public:
     }
 
 private:
-    const detection& detect(const std::vector<gr_complex>& samples,
-                            const channel_state& channel,
-                            double noise_var) override
+    const detection& detect(const reception& heard) override
     {
-        return d_detector.detect(samples, channel, noise_var);
+        d_detector.start(heard);
+        d_detector.converge();
+        d_detector.steps->finish(d_detector.work);
+        return d_detector.work.result;
     }
 
-    detector d_detector;
+    detection_loop d_detector;
 };
 
 //! Each symbol is detected by its matched filter, with all the others known.
@@ -85,11 +81,9 @@ public:
     }
 
 private:
-    const detection& detect(const std::vector<gr_complex>& samples,
-                            const channel_state& channel,
-                            double noise_var) override
+    const detection& detect(const reception& heard) override
     {
-        d_work.load(samples, channel, noise_var, 0);
+        d_work.load(heard, 0);
         d_work.feed_back(sent().data());
         for (size_t m = 0; m < d_work.rows; ++m) {
             // So high a floor weights every block alike.
@@ -120,12 +114,9 @@ public:
         d_waveform.modulate(d_encoder.encode(bits).data(), samples.data());
     }
 
-    int receive(const std::vector<gr_complex>& samples,
-                const channel_state& channel,
-                double noise_var,
-                std::vector<uint8_t>& bits) override
+    int receive(const reception& heard, std::vector<uint8_t>& bits) override
     {
-        const decoding& result = d_decoder.decode(samples, channel, noise_var);
+        const decoding& result = d_decoder.decode(heard);
         bits = result.bits;
         return result.iterations;
     }
@@ -133,7 +124,7 @@ public:
 private:
     encoder d_encoder;
     waveform d_waveform;
-    decoder d_decoder;
+    turbo_decoder d_decoder;
 };
 
 } // namespace

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "detect/reception.h"
+
 #include <cstdint>
 #include <gnuradio/otfs/decoder.h>
 #include <memory>
@@ -24,10 +26,7 @@ public:
                           std::vector<gr_complex>& samples) = 0;
 
     //! Writes bits() bits and returns the iterations used.
-    virtual int receive(const std::vector<gr_complex>& samples,
-                        const channel_state& channel,
-                        double noise_var,
-                        std::vector<uint8_t>& bits) = 0;
+    virtual int receive(const reception& heard, std::vector<uint8_t>& bits) = 0;
 };
 
 //! An empty code rate means no code. The algorithm "bound" is the matched-filter bound.

@@ -3,6 +3,7 @@
 
 #include "channel/models.h"
 #include "channel/random.h"
+#include "detect/algorithm.h"
 #include "frame/bits.h"
 
 #include <numeric>
@@ -31,7 +32,8 @@ size_t count_differences(const uint8_t* a, const uint8_t* b, size_t count)
 simulator::simulator(const frame_config& frame,
                      const channel_config& channel,
                      const decoder_config& receiver,
-                     uint64_t seed)
+                     uint64_t seed,
+                     int antennas)
     : d_frame(frame),
       d_channel(channel),
       d_seed(seed),
@@ -39,7 +41,8 @@ simulator::simulator(const frame_config& frame,
       d_filter(frame),
       d_sent(d_scheme->bits()),
       d_received(d_scheme->bits()),
-      d_samples(frame.samples())
+      d_samples(frame.samples()),
+      d_heard(checked_antennas(antennas, receiver.detector), d_samples)
 {
     require_valid(channel);
     require_channel_fits(frame, channel);
@@ -61,15 +64,22 @@ frame_outcome simulator::run_frame(uint64_t index, double noise_var)
     draw_bits(make_engine(d_seed, index, random_stream::bits), d_sent);
     d_scheme->transmit(d_sent, d_samples);
 
-    const channel_state channel = draw_paths(d_frame, d_channel, d_seed, index);
-    d_filter.clear_history();
-    d_filter.begin_frame(channel.paths());
-    d_filter.process(d_samples.data(), d_samples.data(), d_samples.size());
-    random_engine noise = make_engine(d_seed, index, random_stream::noise);
-    add_noise(noise, noise_var, d_samples.data(), d_samples.size());
+    by_antenna<channel_state> channels;
+    reception heard;
+    for (std::vector<gr_complex>& samples : d_heard) {
+        const size_t antenna = heard.size();
+        channels.emplace_back(
+            draw_paths(d_frame, d_channel, d_seed, index, static_cast<int>(antenna)));
+        d_filter.clear_history();
+        d_filter.begin_frame(channels.back().paths());
+        d_filter.process(d_samples.data(), samples.data(), samples.size());
+        random_engine noise = make_engine(d_seed, index, random_stream::noise, antenna);
+        add_noise(noise, noise_var, samples.data(), samples.size());
+        heard.push_back({ samples.data(), &channels.back(), noise_var });
+    }
 
     frame_outcome outcome;
-    outcome.iterations = d_scheme->receive(d_samples, channel, noise_var, d_received);
+    outcome.iterations = d_scheme->receive(heard, d_received);
     outcome.bit_errors =
         count_differences(d_sent.data(), d_received.data(), d_sent.size());
     for (size_t word = 0; word < d_scheme->words(); ++word) {

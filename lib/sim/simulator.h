@@ -24,7 +24,8 @@ public:
     simulator(const frame_config& frame,
               const channel_config& channel,
               const decoder_config& receiver,
-              uint64_t seed);
+              uint64_t seed,
+              int antennas = 1);
 
     size_t bits_per_frame() const { return d_sent.size(); }
     size_t words_per_frame() const { return d_scheme->words(); }
@@ -42,6 +43,7 @@ private:
     std::vector<uint8_t> d_sent;
     std::vector<uint8_t> d_received;
     std::vector<gr_complex> d_samples;
+    std::vector<std::vector<gr_complex>> d_heard; // by each antenna
 };
 
 } // namespace gr::otfs

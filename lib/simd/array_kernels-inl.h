@@ -118,6 +118,24 @@ void unzip(const gr_complex* in, gr_complex* even, gr_complex* odd, size_t pairs
     }
 }
 
+void add_multiple(const gr_complex* in, gr_complex factor, gr_complex* out, size_t count)
+{
+    size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const vec by_imag = hn::OddEven(splat(factor.imag()), splat(-factor.imag()));
+    for (; i + lanes / 2 <= count; i += lanes / 2) {
+        const vec value = hn::LoadU(df, floats(in + i));
+        const vec sum =
+            hn::MulAdd(value, splat(factor.real()), hn::LoadU(df, floats(out + i)));
+        hn::StoreU(
+            hn::MulAdd(hn::Reverse2(df, value), by_imag, sum), df, floats(out + i));
+    }
+#endif
+    for (; i < count; ++i) {
+        out[i] += factor * in[i];
+    }
+}
+
 void add_scaled(const float* in,
                 size_t in_stride,
                 gr_complex factor,

@@ -64,6 +64,12 @@ struct row_ring {
     }
 };
 
+//! Where a tap lies in a row of the ring of gains.
+HWY_INLINE size_t column_of(const banded_system& system, banded_system::tap tap)
+{
+    return tap.antenna * (system.band() + 1 + abreast) + tap.lag;
+}
+
 //! Adds row i's weighted taps to `gains`, by lag. Returns its diagonal and right-hand
 //! side.
 HWY_INLINE std::pair<vec, complex_vec>
@@ -83,7 +89,7 @@ load_row(const banded_system& system, size_t i, size_t n, const row_ring& gains)
             gain = scaled(gain, root);
             seen = scaled(seen, root);
         }
-        gains.set(0, system.lags[l], gain);
+        gains.set(0, column_of(system, system.places[l]), gain);
         matched = add_matched(matched, gain, seen);
         power = hn::Add(power, norm(gain));
     }
@@ -96,10 +102,12 @@ HWY_INLINE four_sums conjugate_entries(const banded_system& system,
                                        size_t lag)
 {
     four_sums sums = zero_sums();
-    const size_t* const end = system.lags + system.taps->taps;
-    for (const size_t* own = system.lags; own < end && *own + lag <= end[-1]; ++own) {
-        add_four(
-            sums, gains.row(lag).from(*own + lag), gains.pitch + 1, gains.row(0)[*own]);
+    for (size_t l = 0; l < system.taps->taps; ++l) {
+        if (system.places[l].lag + lag <= system.last_lag) {
+            const size_t own = column_of(system, system.places[l]);
+            add_four(
+                sums, gains.row(lag).from(own + lag), gains.pitch + 1, gains.row(0)[own]);
+        }
     }
     return sums;
 }
@@ -117,7 +125,7 @@ void factorize(const banded_system& system,
     const size_t band = system.band();
     const size_t width = band + 1;
     const lane_array row = spare; // of L D
-    row_ring gains{ spare.from(width), width, width + abreast };
+    row_ring gains{ spare.from(width), width, system.antennas * (width + abreast) };
     gains.clear();
     for (size_t i = 0; i < system.count; ++i, gains.advance()) {
         auto [pivot, matched] = load_row(system, i, n, gains);

@@ -32,6 +32,7 @@ void add_path(const path_run& path,
 
 spectrum_sums equalize(const gr_complex* response,
                        const gr_complex* spectrum,
+                       size_t antennas,
                        float floor,
                        float scale,
                        gr_complex* out,
@@ -44,18 +45,23 @@ spectrum_sums equalize(const gr_complex* response,
     vec residual = gain;
     vec both = gain;
     for (size_t f = 0; f < count; f += lanes) {
-        const complex_vec h = load_complex(response + f);
-        const complex_vec e = load_complex(spectrum + f);
-        const vec power = norm(h);
+        complex_vec matched = complex_zero();
+        vec power = hn::Zero(df);
+        vec heard = power;
+        for (size_t at = f; at < antennas * padded(count); at += padded(count)) {
+            const complex_vec h = load_complex(response + at);
+            const complex_vec e = load_complex(spectrum + at);
+            matched = add_matched(matched, h, e);
+            power = hn::Add(power, norm(h));
+            heard = hn::Add(heard, norm(e));
+        }
         const vec weight = hn::Div(splat(1.0F), hn::Add(power, offset));
-        store_complex(
-            scaled(add_matched(complex_zero(), h, e), hn::Mul(weight, splat(scale))),
-            out + f);
+        store_complex(scaled(matched, hn::Mul(weight, splat(scale))), out + f);
         gain = hn::MulAdd(power, weight, gain);
         channel = hn::Add(channel, power);
         channel_square = hn::MulAdd(power, power, channel_square);
-        residual = hn::Add(residual, norm(e));
-        both = hn::MulAdd(power, norm(e), both);
+        residual = hn::Add(residual, heard);
+        both = hn::MulAdd(power, heard, both);
     }
     return { sum_of(gain),
              sum_of(channel),

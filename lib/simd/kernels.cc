@@ -47,6 +47,7 @@ constexpr kernel_table make_table()
     table.energy = energy;
     table.moments = moments;
     table.unzip = unzip;
+    table.add_multiple = add_multiple;
     table.add_scaled = add_scaled;
     table.add_path = add_path;
     table.combine_maximal_ratio = combine_maximal_ratio;

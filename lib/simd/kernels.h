@@ -126,8 +126,15 @@ struct graph_row {
  * rows.
  */
 struct banded_system {
+    struct tap {
+        size_t lag; //!< its delay after the shortest, in steps
+        size_t antenna;
+    };
+
     const tap_row* taps;
-    const size_t* lags; //!< each tap's delay after the first tap's, in steps
+    const tap* places;
+    size_t last_lag;
+    size_t antennas;
     size_t step;
     size_t count;
     const float* loading;
@@ -138,15 +145,13 @@ struct banded_system {
 
     static constexpr size_t band_unit = 4;
 
-    size_t band() const
-    {
-        return (lags[taps->taps - 1] + band_unit - 1) / band_unit * band_unit;
-    }
+    size_t band() const { return (last_lag + band_unit - 1) / band_unit * band_unit; }
     size_t scratch_floats() const
     {
         const size_t width = band() + 1;
         return 2 * chunk *
-               ((count + 2 * width) * (width + 1) + 4 * width * (width + band_unit));
+               ((count + 2 * width) * (width + 1) +
+                (2 + 2 * antennas) * width * (width + band_unit));
     }
 };
 
@@ -174,6 +179,12 @@ struct kernel_table {
 
     //! Deals `pairs` pairs of values out to two arrays.
     void (*unzip)(const gr_complex* in, gr_complex* even, gr_complex* odd, size_t pairs);
+
+    //! out += factor * in
+    void (*add_multiple)(const gr_complex* in,
+                         gr_complex factor,
+                         gr_complex* out,
+                         size_t count);
 
     //! out += factor * in, both planar and padded.
     void (*add_scaled)(const float* in,
@@ -240,11 +251,13 @@ struct kernel_table {
     void (*slice)(const float* in, float* out, size_t count, qam_axis axis);
 
     /*!
-     * out = scale * E * conj(H) / (|H|^2 + floor), for the response H and the spectrum E.
-     * All are padded with zeros.
+     * out = scale * E * conj(H) / (|H|^2 + floor), for the response H and the spectrum E,
+     * with both products summed over the antennas. Each antenna's values are padded with
+     * zeros, and follow the one's before.
      */
     spectrum_sums (*equalize)(const gr_complex* response,
                               const gr_complex* spectrum,
+                              size_t antennas,
                               float floor,
                               float scale,
                               gr_complex* out,

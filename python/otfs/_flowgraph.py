@@ -27,6 +27,8 @@ class running:
         self._chain = chain
         self._graph = gr.top_block(catch_exceptions=True)
         self._graph.connect(*chain)
+        for port in range(1, chain[-1].input_signature().min_streams()):  # further antennas
+            self._graph.connect((chain[-2], port), (chain[-1], port))
         self._done = threading.Event()
         self._waiter = threading.Thread(target=self._wait, daemon=True)
         self._status = status

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Puts into words what a receiver's statistics say is wrong, and what is likely to cure it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, Optional
 
 Lookup = Callable[[str], Any]  # a key's value, or None
+NO_SNR_DB = -100  # of an antenna that gives nothing
 
 INTERFERENCE = {
     "tone": ("a tone", "move to another frequency, or find the device that leaks it"),
@@ -54,3 +55,7 @@ def troubles_of(value: Lookup) -> list[trouble]:
                              "lower the transmit gain or raise --backoff-db, since an amplifier "
                              "is likely compressed; Doppler near the limit caps the SNR too"))
     return [each for each in found if each]
+
+
+def antenna_snrs_text(snrs_db: Iterable[float]) -> str:
+    return ", ".join("none" if snr_db <= NO_SNR_DB else f"{snr_db:.1f}" for snr_db in snrs_db)

@@ -45,7 +45,7 @@ class channel_test : public CppUnit::TestFixture
                               const std::vector<path>& truth)
     {
         tap_table table(frame);
-        table.load(state, 0);
+        table.load({ { &state } }, 0);
         double largest = 0;
 
         for (int m = 0; m < frame.data_rows(); ++m) {

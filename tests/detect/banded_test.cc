@@ -47,39 +47,49 @@ class banded_test : public CppUnit::TestFixture
     }
 
     static void check(const frame_config& frame,
-                      const std::vector<path>& paths,
+                      const std::vector<channel_state>& channels,
                       bool is_damaged,
                       dice& random)
     {
-        constexpr double noise_var = 0.05;
         const size_t rows = frame.data_rows();
         const size_t size = frame.delay_bins();
-        const signal samples = random.noisy(signal(frame.samples()), 1);
-        std::vector<float> excess(frame.samples());
-        for (float& value : excess) {
-            value = is_damaged && random.between(0, 4) == 0 ? 30 : 0;
+        by_antenna<signal> samples;
+        by_antenna<std::vector<float>> excess;
+        reception heard;
+        for (const channel_state& channel : channels) {
+            samples.push_back(random.noisy(signal(frame.samples()), 1));
+            for (float& value : excess.emplace_back(frame.samples())) {
+                value = is_damaged && random.between(0, 4) == 0 ? 30 : 0;
+            }
+            heard.push_back({ samples.back().data(),
+                              &channel,
+                              0.05 * static_cast<double>(samples.size()),
+                              { is_damaged ? excess.back().data() : nullptr } });
         }
         std::vector<float> priors(rows);
         std::generate(
             priors.begin(), priors.end(), [&] { return random.uniform(0.1, 1); });
         workspace work(frame);
-        work.load(samples, paths, noise_var, 0, { is_damaged ? excess.data() : nullptr });
+        work.load(heard, 0);
         banded_filter filter(frame);
         filter.apply(work, work.noise_var, priors);
 
         std::vector<double> gains(rows, 1);
         for (size_t n = 0; n < work.columns; ++n) {
-            const matrix h = responses(frame, paths, n);
             matrix normal(rows, exact_signal(rows));
             exact_signal matched(rows);
-            for (size_t i = 0; i < rows; ++i) {
-                normal[i][i] = 1 / priors[i];
-                for (size_t q = 0; q < size; ++q) {
-                    const gr_complexd weighed =
-                        std::conj(h[i][q]) / (noise_var + excess[n * size + q]);
-                    matched[i] += weighed * gr_complexd(samples[n * size + q]);
-                    for (size_t j = 0; j < rows; ++j) {
-                        normal[i][j] += weighed * h[j][q];
+            for (size_t a = 0; a < heard.size(); ++a) {
+                const matrix h = responses(frame, channels[a].paths(), n);
+                for (size_t i = 0; i < rows; ++i) {
+                    normal[i][i] += a == 0 ? 1 / priors[i] : 0;
+                    for (size_t q = 0; q < size; ++q) {
+                        const gr_complexd weighed =
+                            std::conj(h[i][q]) /
+                            (heard[a].noise_var + excess[a][n * size + q]);
+                        matched[i] += weighed * gr_complexd(samples[a][n * size + q]);
+                        for (size_t j = 0; j < rows; ++j) {
+                            normal[i][j] += weighed * h[j][q];
+                        }
                     }
                 }
             }
@@ -104,15 +114,19 @@ class banded_test : public CppUnit::TestFixture
         dice random(3);
         for (int trial = 0; trial < 48; ++trial) {
             const frame_config frame = random.small_frame();
-            check(frame, random.awkward_paths(frame, trial), trial % 3 == 0, random);
+            std::vector<channel_state> channels;
+            for (int antenna = 0; antenna <= std::max(trial % 7 - 3, 0); ++antenna) {
+                channels.emplace_back(random.awkward_paths(frame, trial + antenna));
+            }
+            check(frame, channels, trial % 3 == 0, random);
         }
         // Delays with a common divisor, and a band wider than the data.
         check(frame_config(40, 9, 14),
-              { { 0.7F, 2, 1.3 }, { 0.7F, 8, -1 }, { 0.5F, 14, 0 } },
+              { std::vector<path>{ { 0.7F, 2, 1.3 }, { 0.7F, 8, -1 }, { 0.5F, 14, 0 } } },
               true,
               random);
         check(frame_config(24, 18, 19),
-              { { 0.7F, 0, 1.3 }, { 0.7F, 1, -1 }, { 0.5F, 19, 2 } },
+              { std::vector<path>{ { 0.7F, 0, 1.3 }, { 0.7F, 1, -1 }, { 0.5F, 19, 2 } } },
               false,
               random);
     }

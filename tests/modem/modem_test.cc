@@ -166,11 +166,11 @@ class modem_test : public CppUnit::TestFixture
         pulse_shaper(modem, 14).shape(burst, samples.data());
 
         input_statistics seen;
-        synchronizer subject(modem, seen, [](const auto&) {});
-        subject.push(&samples[9000], 4000);
+        synchronizer subject(modem, 1, seen, [](const auto&) {});
+        subject.push({ { &samples[9000], 4000, 0 } });
         subject.finish();
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 1 }, seen.bursts); // alone, it does pass
-        subject.push(samples.data(), samples.size());
+        subject.push({ { samples.data(), samples.size(), 0 } });
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 2 }, seen.bursts);
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 0 }, seen.cut_bursts);
     }
@@ -186,12 +186,14 @@ class modem_test : public CppUnit::TestFixture
         pulse_shaper(modem, 14).shape(burst, samples.data());
 
         input_statistics seen;
-        synchronizer subject(modem, seen, [](const auto&) {});
+        synchronizer subject(modem, 1, seen, [](const auto&) {});
         dice random(4);
         for (int piece = 0; piece < 300; ++piece) {
-            subject.push(samples.data(), random.between(1400, 3800));
+            subject.push({ { samples.data(),
+                             static_cast<size_t>(random.between(1400, 3800)),
+                             0 } });
         }
-        subject.push(samples.data(), samples.size());
+        subject.push({ { samples.data(), samples.size(), 0 } });
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 1 }, seen.bursts);
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 300 }, seen.cut_bursts);
     }

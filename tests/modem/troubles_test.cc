@@ -91,8 +91,9 @@ class troubles_test : public CppUnit::TestFixture
             sample += 0.12F * std::conj(sample);
         }
         decoding_job job;
-        acquisition search(modem, {}, {}, [&](found_burst& burst) { job.burst = burst; });
-        search.push(samples.data(), samples.size());
+        acquisition search(
+            modem, 1, {}, {}, [&](found_burst& burst) { job.burst = burst; });
+        search.push({ samples.data() }, samples.size());
         for (const bool is_hurried : { true, false }) {
             job.result = {};
             job.header = {};

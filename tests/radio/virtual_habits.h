@@ -8,6 +8,7 @@
 //   bandwidths    the widths of its analogue filter; by default it has none
 //   stages        1 has no digital tuning stage; "deaf" has one and ignores OFFSET
 //   channels      how many it has; the last one carries the file
+//   other_file    what the channel before the last receives; by default silence
 //   mute          1: it cannot transmit
 //   queue         samples that it holds to transmit, and drops when the stream closes
 //   transfer      it transmits that queue in whole transfers of this many samples

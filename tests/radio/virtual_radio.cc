@@ -226,7 +226,8 @@ public:
         }
         std::fill_n(static_cast<sample*>(buffers[0]), count, sample());
         auto* to = static_cast<sample*>(buffers[d_ports - 1]);
-        return d_stream->read(to, std::min(count, mtu), flags, time_ns);
+        auto* other = d_ports > 1 ? static_cast<sample*>(buffers[d_ports - 2]) : nullptr;
+        return d_stream->read(to, other, std::min(count, mtu), flags, time_ns);
     }
     int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long) override
     {

@@ -25,11 +25,13 @@ public:
           d_rate(rate),
           d_file(given.word("file"),
                  std::ios::binary |
-                     (direction == SOAPY_SDR_RX ? std::ios::in : std::ios::out))
+                     (direction == SOAPY_SDR_RX ? std::ios::in : std::ios::out)),
+          d_other_file(given.word("other_file"), std::ios::binary)
     {
     }
 
-    int read(sample* to, size_t count, int& flags, long long& time_ns)
+    //! \param other null unless the channel before the last is read too
+    int read(sample* to, sample* other, size_t count, int& flags, long long& time_ns)
     {
         if (const int code = fault(); code != 0) {
             return code;
@@ -37,12 +39,17 @@ public:
         const size_t lose = d_habits.count("lose");
         if (lose > 0 && d_samples == d_habits.count("lose_at")) {
             d_file.ignore(bytes_of(lose));
+            d_other_file.ignore(bytes_of(lose));
             d_samples += lose;
             return SOAPY_SDR_OVERFLOW;
         }
         count = until("lose_at", until("fault_at", count));
         std::fill_n(to, count, sample());
         d_file.read(reinterpret_cast<char*>(to), bytes_of(count));
+        if (other != nullptr) {
+            std::fill_n(other, count, sample());
+            d_other_file.read(reinterpret_cast<char*>(other), bytes_of(count));
+        }
         const bool has_time = d_habits.count("timeless") == 0;
         flags = has_time ? SOAPY_SDR_HAS_TIME : 0;
         time_ns = has_time ? std::llround(duration_of(d_samples).count() * 1e9) : 0;
@@ -155,6 +162,7 @@ private:
     const size_t d_depth = d_habits.count("queue");
     const size_t d_transfer = d_habits.count("transfer", 1024);
     std::fstream d_file;
+    std::ifstream d_other_file;
     size_t d_samples = 0;
     std::deque<sample> d_queue;
     std::chrono::time_point<steady, seconds> d_head_starts;

@@ -94,10 +94,20 @@ void run_toeplitz(const kernel_table& k, arrays& v)
 void run_banded(const kernel_table& k, arrays& v)
 {
     const std::vector<tap_row> taps(6, taps_of(v));
-    constexpr std::array<size_t, 3> lags = { 0, 1, 4 };
-    const banded_system system{ taps.data(),       lags.data(),       1,
-                                taps.size(),       v.positive.data(), v.b.data(),
-                                v.positive.data(), v.x.data(),        wide };
+    constexpr std::array<banded_system::tap, 3> places = {
+        { { 0, 0 }, { 4, 0 }, { 1, 1 } }
+    };
+    const banded_system system{ taps.data(),
+                                places.data(),
+                                4,
+                                2,
+                                1,
+                                taps.size(),
+                                v.positive.data(),
+                                v.b.data(),
+                                v.positive.data(),
+                                v.x.data(),
+                                wide };
     aligned_vector<float> scratch(system.scratch_floats());
     for (size_t n = 0; n < wide; n += k.vector_floats) {
         k.solve_banded(system,
@@ -150,7 +160,14 @@ std::vector<check> checks()
         CHECK_RESULT(decide_hard, symbols_of(v), axis, 0.25F),
         CHECK_RESULT(replace, v.a.data(), v.x.data(), v.y.data(), 2, odd),
         CHECK(slice, v.a.data(), v.x.data(), odd, axis),
-        CHECK(equalize, complex_of(v.a), complex_of(v.b), 0.1F, 2, complex_of(v.x), wide),
+        CHECK(equalize,
+              complex_of(v.a),
+              complex_of(v.b),
+              2,
+              0.1F,
+              2,
+              complex_of(v.x),
+              wide),
         CHECK(blend, 2, v.a.data(), 3, v.b.data(), v.x.data(), odd),
         CHECK_RESULT(slicing_error, v.a.data(), odd, axis),
         CHECK_RESULT(largest_slicing_error, v.a.data(), odd, axis),
@@ -181,6 +198,7 @@ std::vector<check> checks()
                   v.result =
                       static_cast<double>(k.count_peaks(complex_of(v.a), odd, 0.8F));
               }),
+        CHECK(add_multiple, complex_of(v.a), { 1, 2 }, complex_of(v.x), odd),
         CHECK(unzip, complex_of(v.a), complex_of(v.x), complex_of(v.y), odd),
         check("moments",
               [](const kernel_table& k, arrays& v) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <gnuradio/otfs/antennas.h>
 #include <gnuradio/otfs/modem_config.h>
 #include <gnuradio/otfs/received_burst.h>
 #include <memory>
@@ -26,6 +27,11 @@ struct receiver_config {
      * receiver searches the whole band, and stays with the first signal that it finds.
      */
     std::optional<double> iq_offset{};
+    /*!
+     * Up to max_antennas, which share one clock and one oscillator. Their gains and
+     * phases may differ freely.
+     */
+    int antennas = 1;
 };
 
 /*!
@@ -49,6 +55,9 @@ public:
      * returns those decoded so far, and its threads go on while the caller reads more.
      */
     std::vector<packet> push(const gr_complex* samples, size_t count, bool wait = true);
+    //! The same with `count` samples from each antenna. \throws std::invalid_argument
+    std::vector<packet>
+    push(const std::vector<const gr_complex*>& antennas, size_t count, bool wait = true);
     //! Ends the stream and returns the last packets. The next push() begins a new one.
     std::vector<packet> flush();
 
@@ -82,6 +91,10 @@ private:
 //! Every packet in a recording.
 OTFS_API std::vector<packet> receive(const modem_config& modem,
                                      const std::vector<gr_complex>& samples,
+                                     const receiver_config& config = {});
+//! The same with a recording from each antenna, whose number replaces the config's.
+OTFS_API std::vector<packet> receive(const modem_config& modem,
+                                     const std::vector<std::vector<gr_complex>>& antennas,
                                      const receiver_config& config = {});
 
 } // namespace gr::otfs

@@ -46,15 +46,24 @@ struct OTFS_API channel_config {
     std::vector<tap> taps; //!< of the profile "taps"
     //! How far into its trajectory a continuous "hst", "hst_sfn" or "leo600" begins.
     double start_s = 0;
+    /*!
+     * From 0 to 1: how alike a path's gains are on two neighbouring antennas. It is this
+     * to the power k for antennas k apart.
+     */
+    double antenna_correlation = 0;
 };
 
 //! The names of the built-in channel models.
 OTFS_API std::vector<std::string> channel_models();
 
-//! The paths that the emulator and the simulator give frame `index` under `seed`.
+/*!
+ * The paths that the emulator and the simulator give frame `index` under `seed`. Further
+ * antennas have the first one's delays and Doppler shifts, with gains of their own.
+ */
 OTFS_API std::vector<path> draw_paths(const frame_config& frame,
                                       const channel_config& channel,
                                       uint64_t seed,
-                                      uint64_t index = 0);
+                                      uint64_t index = 0,
+                                      int antenna = 0);
 
 } // namespace gr::otfs

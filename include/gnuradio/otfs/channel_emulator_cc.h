@@ -23,13 +23,15 @@ public:
     /*!
      * \param snr_db      sets a noise variance of 10^(-snr_db / 10); infinity for none
      * \param tag_channel tag the true channel, which must then fit the null rows
+     * \param antennas    each has an output, with fading, noise and tags of its own
      */
     static sptr make(const frame_config& frame,
                      const channel_config& channel = channel_config(),
                      double snr_db = 20,
                      uint64_t seed = 1,
                      bool tag_channel = true,
-                     const std::string& length_tag_key = "");
+                     const std::string& length_tag_key = "",
+                     int antennas = 1);
 
     virtual void set_snr_db(double snr_db) = 0;
     virtual void set_speed_kmh(double speed_kmh) = 0;

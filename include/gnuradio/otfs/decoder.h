@@ -50,6 +50,9 @@ public:
     const decoding& decode(const std::vector<gr_complex>& samples,
                            const channel_state& channel,
                            double noise_var);
+    const decoding& decode(const std::vector<std::vector<gr_complex>>& samples,
+                           const std::vector<channel_state>& channels,
+                           const std::vector<double>& noise_vars);
 
 private:
     class impl;

@@ -9,8 +9,8 @@ namespace gr::otfs {
 /*!
  * \brief Detects and decodes each frame, given the channel.
  *
- * Input: M * N samples a frame, with an `otfs_channel` tag on the first.
- * Output: the information bits, tagged `otfs_word_ok`, `otfs_iterations` and
+ * An input for each antenna: M * N samples a frame, with an `otfs_channel` tag on the
+ * first. Output: the information bits, tagged `otfs_word_ok`, `otfs_iterations` and
  * `otfs_snr_db`.
  */
 class OTFS_API decoder_cb : virtual public frame_block
@@ -27,7 +27,8 @@ public:
                      bool packed = false,
                      const std::vector<path>& paths = {},
                      double noise_var = 0.01,
-                     const std::string& length_tag_key = "");
+                     const std::string& length_tag_key = "",
+                     int antennas = 1);
 
     virtual void set_iterations(int iterations) = 0;
     virtual void set_noise_var(double noise_var) = 0;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/otfs/antennas.h>
 #include <gnuradio/otfs/channel_state.h>
 #include <memory>
 #include <optional>
@@ -38,7 +39,7 @@ struct detector_config {
      */
     std::optional<double> damping;
 
-    //! Use only this many taps, the strongest. 0 uses all.
+    //! Use only this many taps of each antenna, the strongest. 0 uses all.
     int max_taps = 0;
 
     //! Fill detection::llrs. For the rakes and "mpa" this doubles the work.
@@ -88,6 +89,15 @@ public:
     const detection& detect(const std::vector<gr_complex>& samples,
                             const channel_state& channel,
                             double noise_var,
+                            const std::vector<gr_complex>& initial = {});
+
+    /*!
+     * The same from up to max_antennas antennas together, whose noise is independent.
+     * An antenna with a channel of zeros or with bad samples is left out.
+     */
+    const detection& detect(const std::vector<std::vector<gr_complex>>& samples,
+                            const std::vector<channel_state>& channels,
+                            const std::vector<double>& noise_vars,
                             const std::vector<gr_complex>& initial = {});
 
 private:

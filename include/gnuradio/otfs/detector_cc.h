@@ -9,10 +9,10 @@ namespace gr::otfs {
 /*!
  * \brief Detects the symbols of each frame, given the channel.
  *
- * Input 0: M * N samples a frame, with an `otfs_channel` tag on the first.
- * Input 1, optional: M' * N estimates to start from.
- * Output 0: M' * N decided symbols, tagged `otfs_iterations` and `otfs_snr_db`.
- * Output 1, optional: the estimates before slicing, with the same tags.
+ * An input for each antenna: M * N samples a frame, with an `otfs_channel` tag on the
+ * first. One more input, optional: M' * N estimates to start from. Output 0: M' * N
+ * decided symbols, tagged `otfs_iterations` and `otfs_snr_db`. Output 1, optional: the
+ * estimates before slicing, with the same tags.
  */
 class OTFS_API detector_cc : virtual public frame_block
 {
@@ -27,7 +27,8 @@ public:
                      const detector_config& config = {},
                      const std::vector<path>& paths = {},
                      double noise_var = 0.01,
-                     const std::string& length_tag_key = "");
+                     const std::string& length_tag_key = "",
+                     int antennas = 1);
 
     virtual void set_iterations(int iterations) = 0;
     virtual void set_noise_var(double noise_var) = 0;

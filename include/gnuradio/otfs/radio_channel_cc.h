@@ -28,7 +28,9 @@ public:
      * \param snr_db           Es/N0 for a transmitter at `backoff_db`
      * \param clock_offset_ppm by which the transmitter's clock is fast, up to ±200
      * \param iq_rate          of the stream in Hz, where it is not the link's own
-     * \param faults other signals, and the faults of cheap radios
+     * \param faults           other signals, and the faults of cheap radios
+     * \param antennas         each has an output, with fading and noise of its own. All
+     * other signals come from one direction.
      */
     static sptr make(const modem_config& modem,
                      const channel_config& channel = channel_config("awgn"),
@@ -38,7 +40,8 @@ public:
                      uint64_t seed = 1,
                      double backoff_db = 14,
                      std::optional<double> iq_rate = {},
-                     const fault_config& faults = {});
+                     const fault_config& faults = {},
+                     int antennas = 1);
 
     virtual void set_snr_db(double snr_db) = 0;
     virtual void set_speed_kmh(double speed_kmh) = 0;

@@ -11,13 +11,17 @@ namespace gr::otfs {
 
 //! \brief What was measured on one burst. A stage that failed leaves its fields empty.
 struct burst_metadata {
+    static constexpr double no_snr_db = -100; //!< of an antenna that gives nothing
+
     int64_t start_sample = 0; //!< counted in the receiver's input
     double carrier_offset_hz = 0;
     double clock_offset_ppm = 0;
-    bool mirrored = false;   //!< I and Q were swapped
-    uint64_t gaps = 0;       //!< in the input so far
-    uint64_t cut_bursts = 0; //!< so far
-    std::optional<double> snr_db;
+    bool mirrored = false;        //!< I and Q were swapped
+    uint64_t gaps = 0;            //!< in the input so far
+    uint64_t cut_bursts = 0;      //!< so far
+    std::optional<double> snr_db; //!< of all antennas together
+    //! Of each antenna alone, with any interference as noise. Empty if there is only one.
+    std::vector<double> antenna_snr_db;
     std::optional<uint32_t> frame; //!< the header's sequence number; the next two with it
     int qam = 0;
     std::string code_rate;
@@ -59,8 +63,8 @@ struct packet {
 //! \brief All that is known of one burst, decoded or not.
 struct received_burst {
     burst_metadata metadata;
-    std::string fault;               //!< empty if every codeword passed
-    channel_state channel;           //!< over the payload, at the symbol rate
+    std::string fault;     //!< empty if every codeword passed
+    channel_state channel; //!< of the best beam, over the payload, at the symbol rate
     std::vector<gr_complex> symbols; //!< equalised, where they were asked for
     std::vector<uint8_t> bytes;      //!< the frame's raw bytes, failed codewords included
     std::vector<uint8_t> word_ok;    //!< whether each codeword passed
@@ -73,7 +77,7 @@ struct received_burst {
 //! \brief What the search has seen, to tell users why nothing arrives.
 struct input_statistics {
     uint64_t samples = 0;
-    double level_dbfs = -300;
+    double level_dbfs = -300;     //!< of the loudest antenna
     uint64_t clipped_samples = 0; //!< at 98% of full scale or more
     uint64_t bad_samples = 0;     //!< not finite, or too large to square
     uint64_t gaps = 0;

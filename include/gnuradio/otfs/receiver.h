@@ -9,8 +9,8 @@ namespace gr::otfs {
 /*!
  * \brief A burst_receiver as a block: a radio's samples in, packets out.
  *
- * It follows the input's `rx_time` tags. Packets carry their burst's time, and a burst in
- * which the radio lost samples is dropped.
+ * It has an input for each antenna, and follows the first one's `rx_time` tags. Packets
+ * carry their burst's time, and a burst in which the radio lost samples is dropped.
  *
  * Optional output: the equalised data symbols of each burst that has a header, whether or
  * not it decodes. The tag `otfs_burst` on the first holds the burst's metadata.

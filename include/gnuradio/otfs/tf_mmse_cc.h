@@ -9,8 +9,8 @@ namespace gr::otfs {
 /*!
  * \brief The one-tap time-frequency MMSE estimate that starts the rake.
  *
- * Input: M * N samples a frame, with an `otfs_channel` tag on the first.
- * Output: M' * N unsliced estimates.
+ * An input for each antenna: M * N samples a frame, with an `otfs_channel` tag on the
+ * first. Output: M' * N unsliced estimates.
  */
 class OTFS_API tf_mmse_cc : virtual public frame_block
 {
@@ -26,7 +26,8 @@ public:
                      bool ideal_pulses = false,
                      const std::vector<path>& paths = {},
                      double noise_var = 0.01,
-                     const std::string& length_tag_key = "");
+                     const std::string& length_tag_key = "",
+                     int antennas = 1);
 
     virtual void set_noise_var(double noise_var) = 0;
 };

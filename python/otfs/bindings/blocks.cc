@@ -57,7 +57,8 @@ void bind_emulator(py::module_& module)
              "snr_db"_a = 20.0,
              "seed"_a = 1,
              "tag_channel"_a = true,
-             "length_tag_key"_a = "")
+             "length_tag_key"_a = "",
+             "antennas"_a = 1)
         .def("set_snr_db", &emulator::set_snr_db, "snr_db"_a)
         .def("set_speed_kmh", &emulator::set_speed_kmh, "speed_kmh"_a)
         .def("set_doppler_hz", &emulator::set_doppler_hz, "doppler_hz"_a)
@@ -74,7 +75,8 @@ void bind_detector_blocks(py::module_& module)
              "ideal_pulses"_a = false,
              "paths"_a = py::tuple(),
              "noise_var"_a = 0.01,
-             "length_tag_key"_a = "")
+             "length_tag_key"_a = "",
+             "antennas"_a = 1)
         .def("set_noise_var", &tf_mmse_cc::set_noise_var, "noise_var"_a);
 
     frame_block_class<detector_cc>(
@@ -86,18 +88,21 @@ void bind_detector_blocks(py::module_& module)
                          const std::vector<path>& paths,
                          double noise_var,
                          const std::string& length_tag_key,
+                         int antennas,
                          const py::kwargs& options) {
                  return detector_cc::make(frame,
                                           detector_config_of(algorithm, options),
                                           paths,
                                           noise_var,
-                                          length_tag_key);
+                                          length_tag_key,
+                                          antennas);
              }),
              "frame"_a,
              "algorithm"_a = "auto",
              "paths"_a = py::tuple(),
              "noise_var"_a = 0.01,
-             "length_tag_key"_a = "")
+             "length_tag_key"_a = "",
+             "antennas"_a = 1)
         .def("set_iterations", &detector_cc::set_iterations, "iterations"_a)
         .def("set_noise_var", &detector_cc::set_noise_var, "noise_var"_a);
 }
@@ -123,13 +128,15 @@ void bind_coding_blocks(py::module_& module)
                          const std::vector<path>& paths,
                          double noise_var,
                          const std::string& length_tag_key,
+                         int antennas,
                          const py::kwargs& options) {
                  return decoder_cb::make(frame,
                                          decoder_config_of(code_rate, algorithm, options),
                                          packed,
                                          paths,
                                          noise_var,
-                                         length_tag_key);
+                                         length_tag_key,
+                                         antennas);
              }),
              "frame"_a,
              "code_rate"_a = "1/2",
@@ -137,7 +144,8 @@ void bind_coding_blocks(py::module_& module)
              "packed"_a = false,
              "paths"_a = py::tuple(),
              "noise_var"_a = 0.01,
-             "length_tag_key"_a = "")
+             "length_tag_key"_a = "",
+             "antennas"_a = 1)
         .def("set_iterations", &decoder_cb::set_iterations, "iterations"_a)
         .def("set_noise_var", &decoder_cb::set_noise_var, "noise_var"_a)
         .def("failed_words", &decoder_cb::failed_words);

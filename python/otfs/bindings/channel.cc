@@ -139,7 +139,8 @@ channel_config make_channel_config(const maybe<std::string>& profile,
                                    maybe<double> delay_spread_ns,
                                    const maybe<std::string>& fading,
                                    const py::object& taps,
-                                   double start_s)
+                                   double start_s,
+                                   double antenna_correlation)
 {
     const auto rows = taps.is_none() ? std::vector<channel_config::tap>() : taps_of(taps);
     const char* const own = taps.is_none() ? "paper" : "taps";
@@ -173,6 +174,7 @@ channel_config make_channel_config(const maybe<std::string>& profile,
     }
     config.fading = fading.value_or(config.fading);
     config.start_s = start_s;
+    config.antenna_correlation = antenna_correlation;
     require_valid(config);
     return config;
 }
@@ -192,7 +194,8 @@ py::tuple arguments_of(const channel_config& c)
                           c.delay_spread_ns,
                           c.fading,
                           tap_tuples(c),
-                          c.start_s);
+                          c.start_s,
+                          c.antenna_correlation);
 }
 
 void bind_channel_config(py::module_& module)
@@ -217,7 +220,8 @@ void bind_channel_config(py::module_& module)
              "delay_spread_ns"_a = py::none(),
              "fading"_a = py::none(),
              "taps"_a = py::none(),
-             "start_s"_a = 0.0)
+             "start_s"_a = 0.0,
+             "antenna_correlation"_a = 0.0)
         .def_readonly("profile", &channel_config::profile)
         .def_readonly("paths", &channel_config::paths)
         .def_readonly("sample_rate", &channel_config::sample_rate)
@@ -231,6 +235,7 @@ void bind_channel_config(py::module_& module)
         .def_readonly("fading", &channel_config::fading)
         .def_property_readonly("taps", &tap_tuples)
         .def_readonly("start_s", &channel_config::start_s)
+        .def_readonly("antenna_correlation", &channel_config::antenna_correlation)
         .def_property_readonly("max_delay_s", &channel_config::max_delay_s)
         .def(
             "__eq__",
@@ -246,7 +251,7 @@ void bind_channel_config(py::module_& module)
                                 "carrier_hz={3}, doppler_hz={5}, doppler_spectrum={6!r}, "
                                 "fractional_doppler={7}, fractional_delay={8}, "
                                 "continuous={9}, delay_spread_ns={10}, fading={11!r}, "
-                                "taps={12}, start_s={13})")
+                                "taps={12}, start_s={13}, antenna_correlation={14})")
                      .format(*arguments_of(c));
              })
         .def("__reduce__", [](const channel_config& c) {
@@ -306,6 +311,7 @@ void bind_channel(py::module_& module)
                "channel"_a,
                "seed"_a,
                "index"_a = 0,
+               "antenna"_a = 0,
                "The paths that the emulator and the simulator give frame `index`.");
     module.def(
         "channel_to_pmt",

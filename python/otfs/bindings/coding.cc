@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "arrays.h"
+#include "heard_frame.h"
 
 #include <gnuradio/otfs/encoder.h>
 
@@ -39,14 +39,12 @@ py::array encode(shared<encoder>& self, const py::object& bits)
 array_decoding decode(shared<decoder>& self,
                       const py::object& samples,
                       const py::object& paths,
-                      double noise_var)
+                      const py::object& noise_var)
 {
-    const auto in =
-        complex_vector("samples", samples, flat_shape(self.inner.frame().samples()));
-    const channel_state channel = channel_of(paths);
+    const heard_frame in(self.inner.frame(), samples, paths, noise_var);
     const auto lock = self.lock();
-    const decoding& result =
-        *without_gil([&] { return &self.inner.decode(in, channel, noise_var); });
+    const decoding& result = *without_gil(
+        [&] { return &self.inner.decode(in.samples, in.channels, in.noise_vars); });
     return { array_of(result.bits),
              array_of(result.word_ok).attr("astype")("bool"),
              result.iterations,
@@ -88,7 +86,7 @@ void bind_coding(py::module_& module)
              "samples"_a,
              "paths"_a,
              "noise_var"_a,
-             "Decodes (M * N,) samples. `paths` is a list of paths or a channel_state.");
+             "Decodes one frame. The arguments are those of detector.detect().");
 }
 
 } // namespace gr::otfs::bindings

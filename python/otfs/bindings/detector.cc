@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "arrays.h"
+#include "heard_frame.h"
 
 namespace gr::otfs::bindings {
 namespace {
@@ -32,18 +32,18 @@ void take_option(py::dict& options, const char* name, const char* kind, T& field
 array_detection detect(shared_detector& self,
                        const py::object& samples,
                        const py::object& paths,
-                       double noise_var,
+                       const py::object& noise_var,
                        const py::object& initial)
 {
     const frame_config& frame = self.inner.frame();
-    const auto in = complex_vector("samples", samples, flat_shape(frame.samples()));
+    const heard_frame in(frame, samples, paths, noise_var);
     const auto start = initial.is_none()
                            ? std::vector<gr_complex>()
                            : complex_vector("initial", initial, symbol_shape(frame));
-    const channel_state channel = channel_of(paths);
     const auto lock = self.lock();
-    const detection& result =
-        *without_gil([&] { return &self.inner.detect(in, channel, noise_var, start); });
+    const detection& result = *without_gil([&] {
+        return &self.inner.detect(in.samples, in.channels, in.noise_vars, start);
+    });
     return { array_of(result.symbols, symbol_shape(frame)),
              array_of(result.estimates, symbol_shape(frame)),
              result.llrs.empty() ? py::object(py::none()) : array_of(result.llrs),
@@ -125,7 +125,9 @@ void bind_detector(py::module_& module)
              "noise_var"_a,
              "initial"_a = py::none(),
              "Detects (M * N,) samples. `paths` is a list of paths or a channel_state; "
-             "`initial` is (M', N) estimates to start from.");
+             "`initial` is (M', N) estimates to start from. With (antennas, M * N) "
+             "samples, `paths` has one of those for each antenna, and `noise_var` may "
+             "have too.");
 }
 
 } // namespace gr::otfs::bindings

@@ -191,7 +191,8 @@ void bind_radio_channel(py::module_& module)
              "seed"_a = 1,
              "backoff_db"_a = 14.0,
              "iq_rate"_a = py::none(),
-             "faults"_a = fault_config())
+             "faults"_a = fault_config(),
+             "antennas"_a = 1)
         .def("set_snr_db", &self::set_snr_db, "snr_db"_a)
         .def("set_speed_kmh", &self::set_speed_kmh, "speed_kmh"_a)
         .def("set_doppler_hz", &self::set_doppler_hz, "doppler_hz"_a)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The modem as plain objects.
-#include "arrays.h"
 #include "blocks/reports.h"
+#include "heard_frame.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
 #include <gnuradio/otfs/burst_transmitter.h>
@@ -12,7 +12,21 @@ namespace {
 using shared_transmitter = shared<burst_transmitter>;
 
 struct shared_receiver : shared<burst_receiver> {
-    using shared::shared;
+    shared_receiver(const modem_config& link,
+                    const receiver_config& wanted,
+                    std::optional<int> antennas)
+        : shared(link, with_antennas(wanted, antennas.value_or(1))), modem(link)
+    {
+        if (!antennas) {
+            open_config = wanted;
+        }
+    }
+
+    static receiver_config with_antennas(receiver_config config, int antennas)
+    {
+        config.antennas = antennas;
+        return config;
+    }
 
     //! Runs a call that changes it, which its own burst handler must not make.
     template <class Work>
@@ -34,6 +48,21 @@ struct shared_receiver : shared<burst_receiver> {
         });
     }
 
+    //! The first samples settle the number of antennas, if it was not given.
+    void settle_antennas(int antennas)
+    {
+        if (open_config && antennas > 1) {
+            change([&](burst_receiver& receiver) {
+                receiver = burst_receiver(modem, with_antennas(*open_config, antennas));
+                receiver.set_burst_handler(handler, true);
+            });
+        }
+        open_config.reset();
+    }
+
+    modem_config modem;
+    std::optional<receiver_config> open_config;
+    std::function<void(const received_burst&)> handler;
     bool is_in_handler = false;
     std::vector<packet> undelivered; // of a push() that raised
 };
@@ -73,32 +102,51 @@ std::vector<packet>
 push_samples(shared_receiver& self, const py::object& samples, bool wait)
 {
     constexpr py::ssize_t piece = 1 << 20;
+    require_equal_rows(samples);
     const py::array all = py::array::ensure(samples);
     if (!all ||
         std::string_view("iufc").find(all.dtype().kind()) == std::string_view::npos) {
         numeric_array<gr_complex>("samples", samples, "iufc");
     }
-    const bool is_one_row = all.ndim() == 2 && all.shape(0) == 1;
-    if (all.ndim() != 1 && !is_one_row) {
+    const py::ssize_t antennas = all.ndim() == 2 ? all.shape(0) : 1;
+    if (all.ndim() < 1 || all.ndim() > 2 || antennas < 1 || antennas > max_antennas) {
         refuse("samples has shape ",
                shape_text({ all.shape(), all.shape() + all.ndim() }),
-               "; it must be (n,) or (1, n)");
+               "; it must be (n,), or (antennas, n) with 1 to ",
+               max_antennas,
+               " antennas");
     }
-    const py::object row = is_one_row ? py::object(all[py::int_(0)]) : py::object(all);
+    const py::ssize_t count = all.shape(all.ndim() - 1);
     const auto turn = self.lock();
+    if (count == 0) { // which says nothing of the antennas
+        self.run([&](burst_receiver& inner) {
+            do {
+                extend(self.undelivered, inner.poll(wait ? 1 : 0));
+            } while (wait && inner.pending() > 0);
+        });
+        return std::exchange(self.undelivered, {});
+    }
+    self.settle_antennas(static_cast<int>(antennas));
     std::exception_ptr handler_fault;
     py::ssize_t first = 0;
     do {
         if (first > 0) {
             check_signals();
         }
-        const py::object slice = row[py::slice(first, first + piece, 1)];
-        const dense_array<gr_complex> part(slice);
+        std::vector<dense_array<gr_complex>> parts;
+        std::vector<const gr_complex*> rows;
+        for (py::ssize_t i = 0; i < antennas; ++i) {
+            const py::object row =
+                all.ndim() == 2 ? py::object(all[py::int_(i)]) : py::object(all);
+            rows.push_back(
+                parts.emplace_back(py::object(row[py::slice(first, first + piece, 1)]))
+                    .data());
+        }
         first += piece;
-        const bool waits = wait && first >= all.size();
+        const bool waits = wait && first >= count;
         try {
             extend(self.undelivered, self.run([&](burst_receiver& inner) {
-                return inner.push(part.data(), part.size(), waits);
+                return inner.push(rows, parts.front().size(), waits);
             }));
         } catch (const py::error_already_set& error) {
             if (!error.matches(PyExc_Exception)) {
@@ -106,7 +154,7 @@ push_samples(shared_receiver& self, const py::object& samples, bool wait)
             }
             handler_fault = handler_fault ? handler_fault : std::current_exception();
         }
-    } while (first < all.size());
+    } while (first < count);
     if (handler_fault) {
         std::rethrow_exception(handler_fault);
     }
@@ -261,7 +309,10 @@ void set_burst_handler(shared_receiver& self, const std::optional<py::function>&
             handler(py::cast(burst, py::return_value_policy::copy));
         };
     }
-    self.change([&](burst_receiver& inner) { inner.set_burst_handler(call, true); });
+    self.change([&](burst_receiver& inner) {
+        inner.set_burst_handler(call, true);
+        self.handler = call;
+    });
 }
 
 void bind_burst_receiver(py::module_& module)
@@ -275,18 +326,23 @@ void bind_burst_receiver(py::module_& module)
     py::class_<self>(module,
                      "burst_receiver",
                      "The whole receiver: samples in, packets out. With iq_rate and "
-                     "without iq_offset, it searches the whole band.")
+                     "without iq_offset, it searches the whole band. Samples are (n,) or "
+                     "(antennas, n); without `antennas`, the first samples settle that.")
         .def(py::init([](const modem_config& modem,
                          int threads,
                          std::optional<double> iq_rate,
-                         std::optional<double> iq_offset) {
+                         std::optional<double> iq_offset,
+                         std::optional<int> antennas) {
                  return std::make_unique<self>(
-                     modem, receiver_config{ threads, false, iq_rate, iq_offset });
+                     modem,
+                     receiver_config{ threads, false, iq_rate, iq_offset },
+                     antennas);
              }),
              "modem"_a = modem_config(),
              "threads"_a = 0,
              "iq_rate"_a = py::none(),
-             "iq_offset"_a = py::none())
+             "iq_offset"_a = py::none(),
+             "antennas"_a = py::none())
         .def("push",
              &push_samples,
              "samples"_a,
@@ -317,7 +373,8 @@ void bind_burst_receiver(py::module_& module)
                 int threads,
                 std::optional<double> iq_rate,
                 std::optional<double> iq_offset) {
-            self receiver(modem, receiver_config{ threads, false, iq_rate, iq_offset });
+            self receiver(
+                modem, receiver_config{ threads, false, iq_rate, iq_offset }, {});
             std::vector<packet> packets = push_samples(receiver, samples, true);
             extend(packets, flush(receiver));
             return packets;
@@ -327,7 +384,7 @@ void bind_burst_receiver(py::module_& module)
         "threads"_a = 0,
         "iq_rate"_a = py::none(),
         "iq_offset"_a = py::none(),
-        "Every packet in an array of samples.");
+        "Every packet in (n,) or (antennas, n) samples.");
 }
 
 } // namespace
@@ -346,6 +403,8 @@ py::dict dict_of(pmt::pmt_t entries)
             result[key] = pmt::to_uint64(value);
         } else if (pmt::is_bool(value)) {
             result[key] = pmt::to_bool(value);
+        } else if (pmt::is_f64vector(value)) {
+            result[key] = pmt::f64vector_elements(value);
         } else if (key.equal(py::str("rx_time")) && pmt::is_tuple(value)) {
             result[key] = py::make_tuple(pmt::to_uint64(pmt::tuple_ref(value, 0)),
                                          pmt::to_double(pmt::tuple_ref(value, 1)));
@@ -364,6 +423,7 @@ std::vector<uint8_t> bytes_of(const py::buffer& packet)
 
 void bind_modem(py::module_& module)
 {
+    module.attr("max_antennas") = max_antennas;
     bind_reports(module);
     bind_burst_transmitter(module);
     bind_burst_receiver(module);

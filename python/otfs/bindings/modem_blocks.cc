@@ -137,15 +137,17 @@ void bind_receiver_blocks(py::module_& module)
                          int threads,
                          bool drop_when_late,
                          std::optional<double> iq_rate,
-                         std::optional<double> iq_offset) {
-                 return receiver::make(modem,
-                                       { threads, drop_when_late, iq_rate, iq_offset });
+                         std::optional<double> iq_offset,
+                         int antennas) {
+                 return receiver::make(
+                     modem, { threads, drop_when_late, iq_rate, iq_offset, antennas });
              }),
              "modem"_a = modem_config(),
              "threads"_a = 0,
              "drop_when_late"_a = false,
              "iq_rate"_a = py::none(),
-             "iq_offset"_a = py::none())
+             "iq_offset"_a = py::none(),
+             "antennas"_a = 1)
         .def("set_iq_rate", &receiver::set_iq_rate, "iq_rate"_a)
         .def("set_iq_offset", &receiver::set_iq_offset, "iq_offset"_a);
 

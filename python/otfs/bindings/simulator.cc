@@ -33,9 +33,14 @@ void bind_simulator(py::module_& module)
                          uint64_t seed,
                          const std::string& code_rate,
                          const std::string& algorithm,
+                         int antennas,
                          const py::kwargs& options) {
             return std::make_unique<simulator>(
-                frame, channel, decoder_config_of(code_rate, algorithm, options), seed);
+                frame,
+                channel,
+                decoder_config_of(code_rate, algorithm, options),
+                seed,
+                antennas);
         }));
 
     simulator_class<modem_simulator>(module, "_modem_simulator")
@@ -47,9 +52,11 @@ void bind_simulator(py::module_& module)
                          double clock_offset_ppm,
                          bool perfect_knowledge,
                          uint64_t seed,
-                         const fault_config& faults) {
+                         const fault_config& faults,
+                         int antennas) {
             link_conditions conditions;
             conditions.faults = faults;
+            conditions.antennas = antennas;
             conditions.carrier_offset_hz = carrier_offset_hz;
             conditions.clock_offset_ppm = clock_offset_ppm;
             return std::make_unique<modem_simulator>(

@@ -2,8 +2,10 @@
 """Put an IQ file through fading, offsets, noise, other signals and the faults of radios."""
 
 import argparse
+import contextlib
 import dataclasses
 import math
+import os
 
 from .. import _flowgraph, channel_config, io, radio_channel_cc
 from ..io import _sigmf_meta
@@ -21,8 +23,9 @@ LIGHT_KMH = 299_792_458 * 3.6
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
     group.add_argument("--input", required=True, metavar="IQFILE", help=file_options.RECORDING_HELP)
-    group.add_argument("--output", required=True, metavar="IQFILE",
-                       help="the same choices; it has the input's rate and centre")
+    group.add_argument("--output", required=True, nargs="+", metavar="IQFILE",
+                       help="the same choices, with the input's rate and centre; several are one "
+                            "for each receive antenna")
     file_options.add_format(group, of="the input")
     file_options.add_format(group, "--output-format", "the output")
     file_options.add_variable(group)
@@ -88,6 +91,11 @@ def applied(arguments: argparse.Namespace, fading: channel_config, how: reading,
 
 def run(arguments: argparse.Namespace) -> int:
     recording = file_options.reader_of(arguments)  # left open for a block that may be stuck in it
+    if recording.antennas > 1:
+        raise ValueError(f"--input has {recording.antennas} channels; it must be the one signal "
+                         "of a transmitter")
+    antennas = len(arguments.output)
+    channel_options.check_correlation(arguments, antennas, "an --output for each")
     how, is_settled = reading_of(arguments, recording.metadata)
     fading = channel_options.radio_channel_of(arguments, how.modem)
     if how.iq_offset and arguments.next_channel_dbc is not None:
@@ -95,17 +103,22 @@ def run(arguments: argparse.Namespace) -> int:
                          f"{with_prefix(how.iq_offset)} from it; place the neighbour with --band")
     channel = radio_channel_cc(how.modem, fading, arguments.snr, arguments.carrier_offset_hz,
                                arguments.clock_offset_ppm, arguments.seed, arguments.backoff_db,
-                               how.iq_rate, fault_options.faults_of(arguments))
+                               how.iq_rate, fault_options.faults_of(arguments), antennas)
     stated = carried_over(arguments, recording.metadata, how, is_settled)
-    with file_options.writer_of(arguments, "--output-format", stated, recording.length,
-                                recording.files) as output:
-        with _flowgraph.running(reader_block(recording), channel, writer_block(output)) as graph:
+    with contextlib.ExitStack() as stack:
+        outputs = [stack.enter_context(file_options.writer_of(
+            name, arguments, "--output-format", stated, recording.length, recording.files))
+            for name in arguments.output]
+        files = [os.path.realpath(name) for output in outputs for name in output.files]
+        if len(set(files)) < len(files):
+            raise ValueError("--output names one file twice; each antenna needs its own")
+        with _flowgraph.running(reader_block(recording), channel, writer_block(*outputs)) as graph:
             while graph.goes_on():
                 pass
     if advice := file_options.format_advice(recording):
         slips.warn(advice)
-    if output.clipped:
-        slips.warn(f"{output.clipped} samples were clipped at the output's full scale; give "
+    if clipped := sum(output.clipped for output in outputs):
+        slips.warn(f"{clipped} samples were clipped at the output's full scale; give "
                    "--output-format cf32")
     say(applied(arguments, fading, how, recording.metadata))
     return DONE

@@ -11,7 +11,7 @@ from . import values
 from .status import say
 
 SETTINGS = ("carrier_hz", "speed_kmh", "doppler_hz", "doppler_spectrum", "fractional_doppler",
-            "fractional_delay", "fading", "start_s")
+            "fractional_delay", "fading", "start_s", "antenna_correlation")
 TRAJECTORIES = ("hst", "hst_sfn", "leo600")
 ONE_PATH = ("hst", "leo600")  # whose Doppler shift is a carrier offset to the modem
 USUAL_DOPPLER = 3 / 16  # of the block rate: about half the limit
@@ -46,6 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
                        help="do not round Doppler to bins")
     group.add_argument("--fractional-delay", action=argparse.BooleanOptionalAction,
                        help="do not round delays to samples")
+    group.add_argument("--antenna-correlation", type=float, metavar="SHARE",
+                       help="of the fading on neighbouring antennas, from 0 to 1 (default 0)")
     parser.set_defaults(start_s=None)
     return group
 
@@ -55,6 +57,12 @@ def add_offsets(group: argparse._ArgumentGroup) -> None:
                        help="of the transmitter (default 0)")
     group.add_argument("--clock-offset-ppm", type=values.ppm, default=0.0, metavar="PPM",
                        help="by which the transmitter's clock is fast (default 0)")
+
+
+def check_correlation(arguments: argparse.Namespace, antennas: int, option: str) -> None:
+    if arguments.antenna_correlation and antennas == 1:
+        raise ValueError(f"--antenna-correlation is {arguments.antenna_correlation:g}; it needs "
+                         f"several antennas, which {option} gives")
 
 
 # A pipe can be read only once.

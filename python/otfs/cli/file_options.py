@@ -47,12 +47,12 @@ def reader_of(arguments: argparse.Namespace) -> io.reader:
         return io.reader(arguments.input, arguments.format, arguments.variable)
 
 
-def writer_of(arguments: argparse.Namespace, format_option: str, stated: io.metadata,
+def writer_of(name: str, arguments: argparse.Namespace, format_option: str, stated: io.metadata,
               length: Optional[int], inputs: Sequence[str]) -> io.writer:
-    if arguments.output == STANDARD and sys.stdout.isatty():
+    if name == STANDARD and sys.stdout.isatty():
         raise ValueError("--output is -, which is a terminal; redirect it or name a file")
     with naming_options(format_option):
-        output = io.writer(arguments.output, stated,
+        output = io.writer(name, stated,
                            getattr(arguments, format_option[2:].replace("-", "_")), length)
     for file in output.files:
         check_output(file, inputs)

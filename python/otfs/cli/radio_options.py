@@ -18,7 +18,7 @@ def add_devices(choice: argparse._MutuallyExclusiveGroup) -> None:
     choice.add_argument("--soapy", metavar="ARGS", help="a SoapySDR radio, such as driver=hackrf")
 
 
-def add_settings(parser: argparse.ArgumentParser) -> None:
+def add_settings(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("radio")
     group.add_argument("--frequency", "--freq", type=values.hertz, metavar="HZ",
                        help="the carrier; there is no default")
@@ -35,6 +35,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
                        help="of a radio that has several (default 0)")
     group.add_argument("--subdevice", metavar="SPEC",
                        help="the daughterboard and its front end, such as A:0")
+    return group
 
 
 @contextlib.contextmanager
@@ -56,7 +57,7 @@ def settings_of(arguments: argparse.Namespace) -> Optional[radio.settings]:
     frequency = arguments.frequency
     if frequency is not None and not 0 < frequency <= 1e12:
         raise ValueError(f"--frequency is {frequency}; it must be above 0 and at most 1e12 Hz")
-    given = {name: value for name in (*RADIO_ONLY, "iq_rate", "iq_offset")
+    given = {name: value for name in (*RADIO_ONLY, "iq_rate", "iq_offset", "antennas")
              if (value := getattr(arguments, name, None)) is not None}
     driver = "soapy" if arguments.uhd is None else "uhd"
     if getattr(arguments, driver) is None:

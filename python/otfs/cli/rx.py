@@ -8,6 +8,8 @@ import time
 from collections.abc import Callable
 from typing import Any, Optional
 
+import numpy as np
+
 from .. import io, radio
 from ..io._readings import reading, trial_receiver
 from ..io._survey import spectrogram
@@ -22,7 +24,8 @@ PIPE_DRAIN_SECONDS = 1  # so that the writer can finish before the pipe closes
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
     choice = group.add_mutually_exclusive_group(required=True)
-    choice.add_argument("--input", metavar="IQFILE", help=file_options.RECORDING_HELP)
+    choice.add_argument("--input", nargs="+", metavar="IQFILE",
+                        help=f"{file_options.RECORDING_HELP}; several are one for each antenna")
     radio_options.add_devices(choice)
     group.add_argument("--output", default=file_options.STANDARD, metavar="FILE",
                        help="default: standard output")
@@ -40,7 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                        help="draw what was heard: .png, .svg or .pdf")
     modem_options.add_arguments(parser)
     parser.epilog = "There is no --qam or --code-rate: each burst names its own."
-    radio_options.add_settings(parser)
+    radio_options.add_settings(parser).add_argument(
+        "--antennas", type=values.antennas, metavar="COUNT",
+        help="receive on this many channels, from --channel on (default 1)")
 
 
 def listen(poll: Callable[[], Optional[list[Any]]], statistics: Callable[[], dict[str, Any]],
@@ -59,6 +64,10 @@ def listen(poll: Callable[[], Optional[list[Any]]], statistics: Callable[[], dic
 
 
 def from_recording(arguments: argparse.Namespace, recording: io.reader) -> None:
+    if arguments.antennas not in (None, recording.antennas):
+        raise ValueError(f"--antennas is {arguments.antennas}, and --input has "
+                         f"{recording.antennas}; give a file for each antenna, or SigMF with a "
+                         "channel for each")
     readings = rate_options.readings_of(arguments, recording.metadata)
     file_options.check_output(arguments.output, recording.files)
     if arguments.plot is not None:
@@ -72,9 +81,9 @@ def from_recording(arguments: argparse.Namespace, recording: io.reader) -> None:
         if samples is None:
             return None
         if arguments.plot is not None:
-            heard.add(samples)
+            heard.add(np.atleast_2d(samples)[0])
         # Waiting would idle the other threads, so it is left for when a pipe is idle.
-        return receiver.push(samples, wait=len(samples) == 0)
+        return receiver.push(samples, wait=samples.size == 0)
 
     with io.file_assembler(arguments.output) as file:
         ending: Optional[BaseException] = None
@@ -95,7 +104,8 @@ def from_recording(arguments: argparse.Namespace, recording: io.reader) -> None:
     if arguments.plot is not None:
         from ..io._picture import draw  # Matplotlib is slow to import
 
-        draw(arguments.plot, f"{os.path.basename(arguments.input)}: {outcome.summary()}", heard,
+        name = os.path.basename(arguments.input[0])
+        draw(arguments.plot, f"{name}: {outcome.summary()}", heard,
              best.bursts, best.reading,
              outcome.offset_hz if outcome.has_bursts else best.reading.iq_offset)
     outcome.fail_if_incomplete()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, Optional
 
 from .. import io, modem_config, radio
-from .._troubles import troubles_of
+from .._troubles import antenna_snrs_text, troubles_of
 from ..io._readings import reading
 from . import diagnosis, file_options, rate_options
 from .status import Failure, say
@@ -25,7 +25,10 @@ def totals(seen: dict[str, Any], file: io.file_assembler) -> str:
     size = "" if file.size is None else f" of {file.size}"
     line = f"{file.received}{size} bytes, {seen['frames']} frames, {lost} lost"
     if "snr_db" in seen:
-        return line + f", SNR {seen['snr_db']:.1f} dB, offset {seen['carrier_offset_hz']:+.0f} Hz"
+        each = seen.get("antenna_snr_db")
+        return (f"{line}, SNR {seen['snr_db']:.1f} dB"
+                + (f" (antennas: {antenna_snrs_text(each)})" if each else "")
+                + f", offset {seen['carrier_offset_hz']:+.0f} Hz")
     return line + f", level {seen['level_dbfs']:.0f} dBFS"
 
 

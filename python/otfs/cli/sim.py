@@ -29,6 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     channel.add_argument("--sample-rate", type=values.hertz, metavar="HZ",
                          help="default: the preset's")
 
+    channel.add_argument("--antennas", type=values.antennas, default=1, metavar="COUNT",
+                         help="of the receiver, each with the SNR of --snr (default 1)")
+
     modem = parser.add_argument_group("the whole modem, which must find timing and channel")
     modem.add_argument("--profile", type=values.keyword, choices=modem_options.PROFILES,
                        help="simulate this profile; by default at rate 1/2 on fractional EVA")
@@ -94,7 +97,7 @@ def modem_link_of(arguments: argparse.Namespace) -> sim.modem_link:
     return sim.modem_link(modem, channel_options.radio_channel_of(arguments, modem), arguments.qam,
                           arguments.code_rate or "1/2", arguments.carrier_offset_hz,
                           arguments.clock_offset_ppm, arguments.perfect_knowledge, arguments.seed,
-                          fault_options.faults_of(arguments))
+                          fault_options.faults_of(arguments), arguments.antennas)
 
 
 def link_of(arguments: argparse.Namespace) -> sim.link:
@@ -115,6 +118,7 @@ def link_of(arguments: argparse.Namespace) -> sim.link:
         code_rate=arguments.code_rate,
         turbo=arguments.turbo,
         seed=arguments.seed,
+        antennas=arguments.antennas,
         **{name: getattr(arguments, name) for name in _link.DETECTOR_OPTIONS},
     )
 
@@ -128,7 +132,8 @@ def save_plot(file: str, setup: _link.any_link, points: list[sim.point]) -> None
         frame = setup.modem.frame(setup.qam)
         label = "perfect knowledge" if setup.perfect_knowledge else "whole modem"
     title = (f"{frame.qam}-QAM, {frame.delay_bins} × {frame.doppler_bins}, "
-             f"channel {setup.channel.profile}")
+             f"channel {setup.channel.profile}"
+             + f", {setup.antennas} antennas" * (setup.antennas > 1))
     plot_curves(file, title, {label: points}, ["ber", "fer"])
 
 
@@ -136,6 +141,7 @@ def run(arguments: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     setup: _link.any_link = modem_link_of(arguments) if arguments.profile else link_of(arguments)
+    channel_options.check_correlation(arguments, arguments.antennas, "--antennas")
     if arguments.plot is not None:
         file_options.check_picture(arguments.plot)
     stop = {"frame_errors": arguments.frame_errors, "bit_errors": arguments.bit_errors}

@@ -78,7 +78,8 @@ def send_to_recording(arguments: argparse.Namespace, packets: io.file_packets) -
     def statistics() -> dict[str, Any]:
         return {"dropped_packets": 0, **sender.statistics(), "iq_rate": how.iq_rate}
 
-    with file_options.writer_of(arguments, "--format", stated, length, [arguments.input]) as output:
+    with file_options.writer_of(arguments.output, arguments, "--format", stated, length,
+                                [arguments.input]) as output:
         with status_line(lambda: totals(modem, packets, statistics())) as status:
             for packet in packets:
                 output.write(sender.push(packet) if packet else sender.flush())

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Callable
 
-from .. import code_rates, path
+from .. import code_rates, max_antennas, path
 from . import slips
 
 MAX_POINTS = 1000
@@ -67,6 +67,12 @@ def qam(word: str) -> int:
     if word.startswith("-") or order not in map(str, QAM_ORDERS):
         raise argparse.ArgumentTypeError(f"{word!r} is not 4 (QPSK), 16, 64 or 256")
     return int(order)
+
+
+def antennas(word: str) -> int:
+    if plain(word) not in map(str, range(1, max_antennas + 1)):
+        raise argparse.ArgumentTypeError(f"{word!r} is not a count from 1 to {max_antennas}")
+    return int(word)
 
 
 def code_rate(word: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any, Optional
 
 import numpy as np
 
+from ..otfs_python import max_antennas
 from ._formats import sample_format
 from ._source import CHUNK_SAMPLES, source
 
@@ -24,7 +25,8 @@ def is_vector(shape: tuple[int, ...]) -> bool:
 
 
 class array_source(source):
-    """A complex vector, or a real matrix whose two columns or rows are I and Q.
+    """A complex vector, a complex matrix with a row or a column for each antenna, or a real
+    matrix whose two columns or rows are I and Q.
 
     `array` is called for each chunk, so that a memory map can be dropped with its pages.
     """
@@ -38,9 +40,12 @@ class array_source(source):
             axis, self._time_axis = dtype, int(shape[1] != 2)
         elif axis is not None and is_vector(shape):
             self._time_axis = next((i for i, size in enumerate(shape) if size != 1), 0)
+        elif axis is not None and len(shape) == 2 and 0 < min(shape) <= max_antennas < max(shape):
+            self.channels, self._time_axis = min(shape), int(shape[1] > shape[0])
         else:
             raise ValueError(f"{name} is {dtype.name} of shape {shape}; it must be a complex "
-                             "vector, or a real matrix with a column each for I and Q")
+                             f"vector, up to {max_antennas} of those side by side, or a real "
+                             "matrix with a column each for I and Q")
         self._format = sample_format(axis)
         self.format_name = self._format.name
         self.length = shape[self._time_axis]
@@ -55,13 +60,15 @@ class array_source(source):
             return None
         if not self._is_complex:
             return self._format.scale(part.T if self._time_axis else part)
-        part = part.reshape(-1)
+        shape = (self.channels, -1) if self.channels > 1 else (-1,)
+        part = (part if self._time_axis else part.T).reshape(-1)
         if part.dtype.names:
             # Q comes second, unless the names say otherwise.
             fields = sorted(part.dtype.names, key=lambda name: name.lower() in ("imag", "im", "q"))
-            return self._format.scale(np.stack([part[name] for name in fields], 1))
+            axes = np.stack([part[name] for name in fields], 1)
+            return self._format.scale(axes).reshape(shape)
         with np.errstate(all="ignore"):
-            return np.array(part, np.complex64)
+            return np.array(part, np.complex64).reshape(shape)
 
     def close(self) -> None:
         self._close()

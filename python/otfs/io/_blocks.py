@@ -37,14 +37,15 @@ class reader_block(gr.sync_block):
 
 
 class writer_block(gr.sync_block):
-    def __init__(self, recording: writer) -> None:
-        super().__init__("otfs_writer", [np.complex64], None)
+    def __init__(self, *recordings: writer) -> None:
+        super().__init__("otfs_writer", [np.complex64] * len(recordings), None)
         self.error: Optional[Exception] = None
-        self._recording = recording
+        self._recordings = recordings
 
     def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
         try:
-            self._recording.write(inputs[0])
+            for recording, samples in zip(self._recordings, inputs):
+                recording.write(samples)
         except (OSError, ValueError) as error:
             self.error = error
             return WORK_DONE

@@ -4,11 +4,12 @@
 import contextlib
 import os
 from collections.abc import Iterator
-from typing import Optional
+from typing import Any, Optional, Union
 
 import numpy as np
 
 from . import _file_meta, _files, _formats, _identify, _matlab, _numpy, _sigmf, _wav
+from ._channels import parallel_source
 from ._identify import container
 from ._metadata import metadata
 from ._source import byte_source, source
@@ -86,29 +87,63 @@ def open_source(file: str, kind: Optional[container], format: Optional[str],
     return byte_source(file, form)
 
 
+class file_source(source):
+    """One recording of any kind, whose faults name it."""
+
+    def __init__(self, file: str, format: Optional[str], variable: Optional[str]) -> None:
+        self._file = file
+        with _files.naming_faults(file, "input"):
+            if file != _files.STANDARD:
+                os.stat(file)
+            self._kind = container_of(file)
+            self._source = inner = open_source(file, self._kind, format, variable)
+        self.format_name, self.length, self.stated = inner.format_name, inner.length, inner.stated
+        self.channels, self.companions = inner.channels, inner.companions
+
+    def read(self, timeout_s: Optional[float]) -> Optional[np.ndarray]:
+        with _files.naming_faults(self._file, "input"):
+            with naming_container(self._file, self._kind):
+                return self._source.read(timeout_s)
+
+    def looks_like(self) -> Optional[str]:
+        return self._source.looks_like()
+
+    def close(self) -> None:
+        self._source.close()
+
+
+Files = Union[_files.Path, list[Any], tuple[Any, ...]]
+
+
 class reader:
     """A recording as chunks of complex64 samples, with integers scaled to a full scale of 1.
 
-    `file` may be "-" for standard input. `format` is that of raw samples, such as "cs16", where
-    the extension does not tell it. `variable` names the array in a MATLAB file. A file that cannot
-    be used raises ValueError, and a missing library ImportError.
+    `file` may be "-" for standard input, or a list with a file for each antenna. `format` is that
+    of raw samples, such as "cs16", where the extension does not tell it. `variable` names the array
+    in a MATLAB file. A file that cannot be used raises ValueError, and a missing library
+    ImportError.
 
     Iterate over it for the chunks, and close it, or use it in a `with` statement.
 
     metadata: what the recording says about its samples
+    antennas: how many channels it has. With several, each chunk has a row for each.
     length:   the number of samples, or None for a pipe. Inline headers of a File Meta Sink count
               towards it.
     files:    the names of all the files that make up the recording
     """
 
-    def __init__(self, file: _files.Path, format: Optional[str] = None,
+    def __init__(self, file: Files, format: Optional[str] = None,
                  variable: Optional[str] = None) -> None:
-        self._file = os.fspath(file)
-        with _files.naming_faults(self._file, "input"):
-            if self._file != _files.STANDARD:
-                os.stat(self._file)
-            self._kind = container_of(self._file)
-            self._source = open_source(self._file, self._kind, format, variable)
+        names = list(map(os.fspath, file if isinstance(file, (list, tuple)) else [file]))
+        if names.count(_files.STANDARD) > 1:
+            raise ValueError("standard input is named twice; it can serve one antenna")
+
+        def open_one(name: str) -> source:
+            return file_source(name, format, variable)
+
+        self._source = open_one(names[0]) if len(names) == 1 else parallel_source(names, open_one)
+        self._file = names[0]
+        self.antennas: int = self._source.channels
         self._is_open = True
         self.metadata: metadata = self._source.stated
         self.length: Optional[int] = self._source.length
@@ -118,9 +153,7 @@ class reader:
         """The next chunk, or None at the end. It is empty if a pipe was idle for `timeout_s`."""
         if not self._is_open:
             raise ValueError(f"the reader of {self._file!r} is closed")
-        with _files.naming_faults(self._file, "input"):
-            with naming_container(self._file, self._kind):
-                return self._source.read(timeout_s)
+        return self._source.read(timeout_s)
 
     def looks_like(self) -> Optional[str]:
         """What the bytes read so far seem to be, if not what they were read as.
@@ -145,8 +178,9 @@ class reader:
         self.close()
 
 
-def read(file: _files.Path, format: Optional[str] = None,
+def read(file: Files, format: Optional[str] = None,
          variable: Optional[str] = None) -> tuple[np.ndarray, metadata]:
     """A whole recording as one complex64 array, and its metadata. The arguments are reader's."""
     with reader(file, format, variable) as recording:
-        return np.concatenate([np.zeros(0, np.complex64), *recording]), recording.metadata
+        nothing = np.zeros((recording.antennas, 0) if recording.antennas > 1 else 0, np.complex64)
+        return np.concatenate([nothing, *recording], axis=-1), recording.metadata

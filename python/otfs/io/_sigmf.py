@@ -7,7 +7,9 @@ import posixpath
 import tarfile
 from typing import Optional
 
+from ..otfs_python import max_antennas
 from . import _files, _sigmf_meta
+from ._channels import interleaved_source, parallel_source
 from ._formats import sample_format
 from ._metadata import metadata
 from ._sigmf_meta import MAX_BYTES, Json, field
@@ -56,7 +58,11 @@ def refuse_if_metadata_only(meta: Json) -> None:
 
 def source_of(meta: Json, file: str, dataset: range) -> source:
     form, stated = _sigmf_meta.format_of(meta), _sigmf_meta.metadata_of(meta)
-    samples = byte_source(file, form, _sigmf_meta.sample_ranges(meta, dataset, form.size))
+    channels = _sigmf_meta.channels_of(meta)
+    ranges = _sigmf_meta.sample_ranges(meta, dataset, channels * form.size)
+    samples: source = byte_source(file, form, ranges)
+    if channels > 1:
+        samples = interleaved_source(samples, channels)
     samples.stated = stated
     return samples
 
@@ -104,12 +110,14 @@ def open_collection(file: str) -> source:
         if not isinstance(stream, dict):  # the older form is [name, hash]
             stream = {"name": (field({"a stream": stream}, "a stream", list, []) or [""])[0]}
         names.append(field(stream, "name", str, "").removesuffix(META) + META)
-    if len(names) != 1:
+    if not 1 <= len(names) <= max_antennas:
         raise ValueError(f"it is a collection of {len(names)} recordings"
-                         + f"; name one of {listing(names)}" * bool(names))
-    if names[0] != os.path.basename(names[0]):
-        raise ValueError(f"it is a collection of {names[0]!r:.80}, which must lie beside it")
-    return open_pair(os.path.join(os.path.dirname(file), names[0]))
+                         + f"; name up to {max_antennas} of {listing(names)}" * bool(names))
+    for name in names:
+        if name != os.path.basename(name):
+            raise ValueError(f"it is a collection of {name!r:.80}, which must lie beside it")
+    files = [os.path.join(os.path.dirname(file), name) for name in names]
+    return open_pair(files[0]) if len(files) == 1 else parallel_source(files, open_pair)
 
 
 def open_source(file: str) -> source:

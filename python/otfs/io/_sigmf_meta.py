@@ -8,6 +8,7 @@ from typing import Any, Optional
 import numpy as np
 
 from ..otfs_python import __version__, modem_config
+from ._channels import check_count
 from ._formats import sample_format
 from ._metadata import metadata
 
@@ -67,10 +68,17 @@ def format_of(meta: Json) -> sample_format:
     if not parts or (parts[1] == "r" and channels != 2):
         raise ValueError(f"core:datatype is {datatype!r:.40}; it must be complex, such as cf32_le "
                          "or ci16_le, or real with two channels for I and Q")
-    if parts[1] == "c" and channels != 1:
-        raise ValueError(f"core:num_channels is {channels}; it must be 1 for complex samples")
     order = ">" if parts[3] == "_be" else "<"
     return sample_format(np.dtype(f"{order}{parts[2][0]}{int(parts[2][1:]) // 8}"))
+
+
+def channels_of(meta: Json) -> int:
+    """Of complex samples. Two real channels are I and Q."""
+    if meta["global"]["core:datatype"].startswith("r"):
+        return 1
+    channels: int = field(meta["global"], "core:num_channels", int, 1)
+    check_count("core:num_channels", channels)
+    return channels
 
 
 def metadata_of(meta: Json) -> metadata:

@@ -19,6 +19,7 @@ CHUNK_SAMPLES = 1 << 16  # 512 KiB as complex64, which stays in the cache on its
 class source(abc.ABC):
     format_name: str
     length: Optional[int]  # in samples; headers among them may make it a little too large
+    channels = 1  # with more, a chunk has a row for each
     stated = metadata()
     companions: tuple[str, ...] = ()  # the files that belong to it, beside the one named
 

@@ -6,10 +6,18 @@ from typing import Any, Optional
 
 
 class device(abc.ABC):
-    """One channel of an open radio, in one direction. Rates and frequencies are in Hz."""
+    """The wanted channels of an open radio, in one direction. All get the same settings.
+
+    Rates and frequencies are in Hz.
+    """
 
     block: Any  # GNU Radio's source or sink
-    port: int  # of the block, that carries the channel
+    ports: range  # of the block, that carry the channels
+
+    @property
+    def port(self) -> int:
+        """The first, which answers for all."""
+        return self.ports[0]
 
     @abc.abstractmethod
     def choices(self, setting: str) -> list[str]:

@@ -22,7 +22,7 @@ class receive_graph:
                  tell: Callable[..., None], threads: int, keeps_excerpt: bool) -> None:
         self._source, self._tell = radio.block, tell
         self._receiver = receiver(modem, threads, drop_when_late=True, iq_rate=tuned.iq_rate,
-                                  iq_offset=tuned.iq_offset)
+                                  iq_offset=tuned.iq_offset, antennas=len(radio.ports))
         self._excerpt = excerpt = excerpt_sink() if keeps_excerpt else None
 
         # No method, since the block would then keep the graph, and the radio, from being freed.
@@ -33,7 +33,8 @@ class receive_graph:
 
         self._receiver.set_packet_handler(on_packet)
         self._graph = gr.top_block(catch_exceptions=True)
-        self._graph.connect((radio.block, radio.port), self._receiver)
+        for antenna, port in enumerate(radio.ports):
+            self._graph.connect((radio.block, port), (self._receiver, antenna))
         if excerpt:
             self._graph.connect((radio.block, radio.port), excerpt)
         for unused in range(radio.port):

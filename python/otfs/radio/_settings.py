@@ -6,6 +6,8 @@ import re
 from dataclasses import dataclass
 from typing import Optional
 
+from ..otfs_python import max_antennas
+
 # Without one of these, a driver searches the network and takes whichever radio answers.
 NAMING_KEYS = {"uhd": ("type", "addr", "serial", "name", "resource"), "soapy": ("driver",)}
 HIGHEST_HZ = 1e12
@@ -33,6 +35,7 @@ class settings:
     clock_source  the frequency reference, such as "external" or "gpsdo"
     time_source   the source of the pulse per second
     subdevice     UHD's subdevice specification or SoapySDR's front-end mapping, such as "A:0"
+    antennas      how many channels receive together, from `channel` on
     """
 
     driver: str
@@ -47,6 +50,7 @@ class settings:
     time_source: Optional[str] = None
     channel: int = 0
     subdevice: Optional[str] = None
+    antennas: int = 1
 
     def __post_init__(self) -> None:
         if self.driver not in NAMING_KEYS:
@@ -63,3 +67,13 @@ class settings:
                 raise ValueError(f"{name} is {getattr(self, name)}; it must be finite")
         if not isinstance(self.channel, int) or self.channel < 0:
             raise ValueError(f"channel is {self.channel!r}; it must be a whole number from 0 up")
+        if not isinstance(self.antennas, int) or not 1 <= self.antennas <= max_antennas:
+            raise ValueError(f"antennas is {self.antennas!r}; it must be a whole number from 1 to "
+                             f"{max_antennas}")
+
+
+def too_few_channels(wanted: settings, count: int) -> refusal:
+    if wanted.channel >= count:
+        return refusal(f"channel is {wanted.channel}; this radio has {count}, counted from 0")
+    return refusal(f"antennas is {wanted.antennas}; this radio has {count - wanted.channel} "
+                   f"from channel {wanted.channel} on")

@@ -96,6 +96,8 @@ def set_up(radio: device, modem: modem_config, wanted: settings,
 
     words = [f"{wanted.frequency / 1e6:.9g} MHz", f"{tuned.iq_rate / 1e6:.7g} MS/s"
              + (" (resampled)" if tuned.iq_rate != modem.sample_rate else ""), f"gain {gain:g} dB"]
+    if wanted.antennas > 1:
+        words.append(f"{wanted.antennas} antennas")
     if wanted.lo_offset:
         words.append(f"LO offset {wanted.lo_offset / 1e6:g} MHz"
                      + (" (in software)" if tuned.shifts_in_software else ""))

@@ -8,7 +8,7 @@ from typing import Any, Optional
 from gnuradio import soapy
 
 from ._device import device
-from ._settings import refusal, settings
+from ._settings import refusal, settings, too_few_channels
 from ._soapy_sensors import soapy_sensors
 
 
@@ -22,8 +22,8 @@ class soapy_device(device):
     def __init__(self, wanted: settings, transmits: bool) -> None:
         self._arguments, self._transmits = wanted.arguments, transmits
         # The block opens channels from 0 up, so those below the wanted one run too.
-        self.port = wanted.channel
-        self._channels = range(wanted.channel + 1)
+        self._channels = range(wanted.channel + wanted.antennas)
+        self.ports = self._channels[wanted.channel:]
         # It takes an offset only when it is made, and refuses one that the driver does not know.
         self._has_offset = bool(wanted.lo_offset)
         try:
@@ -57,8 +57,7 @@ class soapy_device(device):
             if available[1] == "0":
                 raise refusal(f"arguments is {wanted.arguments!r}; that radio cannot "
                               f"{'transmit' if self._transmits else 'receive'}") from None
-            raise refusal(f"channel is {wanted.channel}; this radio has {available[1]}, "
-                          "counted from 0") from None
+            raise too_few_channels(wanted, int(available[1])) from None
 
     def choices(self, setting: str) -> list[str]:
         if setting == "antenna":
@@ -67,7 +66,8 @@ class soapy_device(device):
 
     def choose(self, setting: str, name: str) -> None:
         if setting == "antenna":
-            self.block.set_antenna(self.port, name)
+            for port in self.ports:
+                self.block.set_antenna(port, name)
         else:
             getattr(self.block, f"set_{setting}")(name)
 
@@ -102,8 +102,8 @@ class soapy_device(device):
 
     def set_bandwidth(self, width: float) -> float:
         width = at_least(self.block.get_bandwidth_range(self.port), width)
-        if width:
-            self.block.set_bandwidth(self.port, width)
+        for port in self.ports if width else ():
+            self.block.set_bandwidth(port, width)
         return width
 
     def gain_range(self) -> tuple[float, float]:
@@ -111,26 +111,27 @@ class soapy_device(device):
         return gains.minimum(), gains.maximum()
 
     def set_gain(self, gain: float) -> None:
-        if self.block.has_gain_mode(self.port):
-            self.block.set_gain_mode(self.port, False)
         for unused in range(self.port):
             self.block.set_gain(unused, self.block.get_gain_range(unused).minimum())
-        self.block.set_gain(self.port, gain)
+        for port in self.ports:
+            if self.block.has_gain_mode(port):
+                self.block.set_gain_mode(port, False)
+            self.block.set_gain(port, gain)
 
     @functools.cached_property
     def _sensors(self) -> soapy_sensors:
         return soapy_sensors(self._arguments, self._transmits)
 
-    def _sensor(self, name: str) -> Optional[str]:
-        if name in self.block.list_sensors(self.port):
-            return self._sensors.read(name, self.port)
+    def _sensor(self, name: str, port: int) -> Optional[str]:
+        if name in self.block.list_sensors(port):
+            return self._sensors.read(name, port)
         return self._sensors.read(name) if name in self.block.list_sensors() else None
 
     def is_locked(self, sensor: str) -> bool:
-        return self._sensor(sensor) not in ("false", "0")
+        return all(self._sensor(sensor, port) not in ("false", "0") for port in self.ports)
 
     def gps_time(self) -> Optional[int]:
-        reading = self._sensor("gps_time")
+        reading = self._sensor("gps_time", self.port)
         return None if reading is None else int(reading)
 
     def time_of_last_pulse(self) -> Optional[float]:

@@ -22,6 +22,8 @@ class transmitter:
                  code_rate: str = "1/2", backoff_db: float = 14) -> None:
         options: dict[str, Any] = {"qam": qam, "code_rate": code_rate, "backoff_db": backoff_db}
         transmitter_block(modem, **options)  # refuses a bad argument before the radio is touched
+        if settings.antennas != 1:
+            raise ValueError(f"antennas is {settings.antennas}; a transmitter takes 1")
         self._is_open = True
         self._is_uhd = settings.driver == "uhd"
         self._process = radio_process(modem, settings, True, options)

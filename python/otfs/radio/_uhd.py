@@ -8,14 +8,15 @@ from typing import Any, Optional
 from gnuradio import uhd
 
 from ._device import device
-from ._settings import refusal, settings
+from ._settings import refusal, settings, too_few_channels
 
 
 class uhd_device(device):
     def __init__(self, wanted: settings, transmits: bool) -> None:
         self._transmits = transmits
-        self.port = 0
-        stream = uhd.stream_args(cpu_format="fc32", channels=[0])
+        self.ports = range(wanted.antennas)
+        # Channel 0 always exists, and the others may come only with the subdevice.
+        stream = uhd.stream_args(cpu_format="fc32", channels=[0] * wanted.antennas)
         # No length tag: with one, the sink gives a plain burst the time of the last timed one.
         self.block = (uhd.usrp_sink(wanted.arguments, stream, "") if transmits
                       else uhd.usrp_source(wanted.arguments, stream))
@@ -25,19 +26,21 @@ class uhd_device(device):
             except (RuntimeError, ValueError) as fault:
                 raise refusal(f"subdevice is {wanted.subdevice!r}; the driver takes such as "
                               f"{self.block.get_subdev_spec(0)!r}, and says: {fault}") from None
-        if wanted.channel:
+        channels = [wanted.channel + port for port in self.ports]
+        if channels != [0]:
             count = sum(len(self.block.get_subdev_spec(board).split())
                         for board in range(self.block.get_num_mboards()))
-            if wanted.channel >= count:
-                raise refusal(f"channel is {wanted.channel}; this radio has {count}, "
-                              "counted from 0")
-            self.block.set_stream_args(uhd.stream_args("fc32", channels=[wanted.channel]))
+            if channels[-1] >= count:
+                raise too_few_channels(wanted, count)
+            self.block.set_stream_args(uhd.stream_args("fc32", channels=channels))
 
     def choices(self, setting: str) -> list[str]:
         return list(getattr(self.block, f"get_{setting}s")(0))
 
     def choose(self, setting: str, name: str) -> None:
-        getattr(self.block, f"set_{setting}")(name, 0)
+        count = len(self.ports) if setting == "antenna" else self.block.get_num_mboards()
+        for index in range(count):
+            getattr(self.block, f"set_{setting}")(name, index)
 
     def set_rate(self, rate: float) -> float:
         # The listed rates come second: a B200 lists those of the master clock that it has now,
@@ -52,7 +55,8 @@ class uhd_device(device):
         return self.block.get_clock_rate(0)
 
     def tune(self, centre: float) -> float:
-        self.block.set_center_freq(uhd.tune_request(centre), 0)
+        for port in self.ports:
+            self.block.set_center_freq(uhd.tune_request(centre), port)
         return self.block.get_center_freq(0)
 
     def tune_in_two_stages(self, centre: float, lo_offset: float) -> Optional[tuple[float, float]]:
@@ -63,7 +67,8 @@ class uhd_device(device):
         reach = abs(self.block.set_center_freq(trial, 0).actual_dsp_freq)
         if not math.isclose(reach, abs(lo_offset), rel_tol=0.01, abs_tol=1):
             return None
-        result = self.block.set_center_freq(uhd.tune_request(centre, lo_offset), 0)
+        for port in reversed(self.ports):
+            result = self.block.set_center_freq(uhd.tune_request(centre, lo_offset), port)
         return self.block.get_center_freq(0), result.actual_rf_freq
 
     def set_bandwidth(self, width: float) -> float:
@@ -74,7 +79,8 @@ class uhd_device(device):
         asked = min(width, widths.stop())
         while widths.clip(asked, True) < min(width, widths.stop()):
             asked *= 1.05
-        self.block.set_bandwidth(widths.clip(asked, True), 0)
+        for port in self.ports:
+            self.block.set_bandwidth(widths.clip(asked, True), port)
         return widths.clip(asked, True)
 
     def gain_range(self) -> tuple[float, float]:
@@ -82,21 +88,22 @@ class uhd_device(device):
         return gains.start(), gains.stop()
 
     def set_gain(self, gain: float) -> None:
-        if not self._transmits:
-            with contextlib.suppress(RuntimeError):  # from the models that have no automatic gain
-                self.block.set_rx_agc(False, 0)
-        self.block.set_gain(gain, 0)
+        for port in self.ports:
+            if not self._transmits:
+                with contextlib.suppress(RuntimeError):  # from models without automatic gain
+                    self.block.set_rx_agc(False, port)
+            self.block.set_gain(gain, port)
 
-    def _sensor(self, name: str) -> Any:
-        if name in self.block.get_sensor_names(0):
-            return self.block.get_sensor(name, 0)
+    def _sensor(self, name: str, port: int = 0) -> Any:
+        if name in self.block.get_sensor_names(port):
+            return self.block.get_sensor(name, port)
         if name in self.block.get_mboard_sensor_names(0):
             return self.block.get_mboard_sensor(name, 0)
         return None
 
     def is_locked(self, sensor: str) -> bool:
-        reading = self._sensor(sensor)
-        return reading is None or reading.to_bool()
+        readings = (self._sensor(sensor, port) for port in self.ports)
+        return all(reading is None or reading.to_bool() for reading in readings)
 
     def gps_time(self) -> Optional[int]:
         reading = self._sensor("gps_time")

@@ -25,7 +25,8 @@ class link:
     With a code rate, 'rake' decodes once after detection, as the paper's coded rake does, and the
     soft detectors run the turbo loop. Set `turbo` to override that choice.
 
-    Links with the same seed see the same bits, channel draws and noise.
+    The SNR is that of each of the `antennas`. Links with the same seed see the same bits, channel
+    draws and noise.
     """
 
     frame: frame_config
@@ -41,6 +42,7 @@ class link:
     turbo: Optional[bool] = None
     ldpc_iterations: int = 20
     seed: int = 1
+    antennas: int = 1
 
     def __post_init__(self) -> None:
         if self.detector not in DETECTORS:
@@ -72,6 +74,7 @@ class modem_link:
     perfect_knowledge: bool = False
     seed: int = 1
     faults: fault_config = fault_config()
+    antennas: int = 1
 
     def __post_init__(self) -> None:
         check_seed(self.seed)
@@ -99,4 +102,5 @@ def make_simulator(setup: any_link) -> Union[_simulator, _modem_simulator]:
     options["turbo"] = setup.detector != "rake" if setup.turbo is None else setup.turbo
     algorithm = setup.detector.removeprefix("turbo_")
     code_rate = setup.code_rate or ""
-    return _simulator(setup.frame, setup.channel, setup.seed, code_rate, algorithm, **options)
+    return _simulator(setup.frame, setup.channel, setup.seed, code_rate, algorithm, setup.antennas,
+                      **options)

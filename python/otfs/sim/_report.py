@@ -15,7 +15,7 @@ CHANNEL_FIELDS = ("profile", "sample_rate", "carrier_hz", "doppler_hz", "doppler
                   "fractional_doppler", "fractional_delay", "continuous")
 # Left out at these values, so that a stored result without them still matches its link.
 OPTIONAL_CHANNEL_FIELDS = {"delay_spread_ns": None, "fading": "single_shift", "taps": (),
-                           "start_s": 0}
+                           "start_s": 0, "antenna_correlation": 0}
 
 
 def settings_of(setup: any_link) -> dict[str, Any]:
@@ -31,6 +31,8 @@ def settings_of(setup: any_link) -> dict[str, Any]:
     shape, fields = ("frame", FRAME_FIELDS) if isinstance(setup, link) else ("modem", MODEM_FIELDS)
     frame = {name: getattr(settings[shape], name) for name in fields}
     del settings[shape]
+    if setup.antennas == 1:
+        del settings["antennas"]
     if not isinstance(setup, link):
         settings["faults"] = setup.faults.as_dict()
     return {"format_version": FORMAT_VERSION, **frame, **settings, "channel": channel}
