@@ -34,7 +34,7 @@ struct modem_stages {
     }
 
     //! Through EVA with fractional delays at 20 dB, with both offsets.
-    std::vector<received_frame> bursts()
+    std::vector<received_frame> bursts(int antenna = 0)
     {
         channel_config eva("eva");
         eva.fractional_delay = true;
@@ -42,11 +42,11 @@ struct modem_stages {
         for (size_t i = 0; i < result.size(); ++i) {
             std::vector<gr_complex> faded(sent.size());
             multipath_filter filter(modem.frame());
-            filter.begin_frame(
-                draw_paths(modem.frame(), at_sample_rate(eva, modem.sample_rate), 1, i));
+            filter.begin_frame(draw_paths(
+                modem.frame(), at_sample_rate(eva, modem.sample_rate), 1, i, antenna));
             filter.process(sent.data(), faded.data(), sent.size());
             const link_conditions conditions{ 20, 50e3, 40 };
-            radio_faults(conditions.settings(modem), 1, i)
+            radio_faults(conditions.settings(modem), 1, i, antenna)
                 .receive(faded.data(), faded.size(), result[i].samples);
         }
         return result;
@@ -150,16 +150,30 @@ void modem_decode(benchmark::State& state)
 void modem_receive(benchmark::State& state)
 {
     modem_stages stages;
-    burst_receiver receiver(stages.modem, { 1 });
-    time_bursts(state, stages, stages.bursts(), [&](const received_frame& f) {
-        receiver.push(f.samples.data(), f.samples.size());
+    const auto antennas = static_cast<int>(state.range(0));
+    burst_receiver receiver(stages.modem, { 1, false, {}, {}, antennas });
+    std::vector<std::vector<received_frame>> heard(antennas);
+    for (int antenna = 0; antenna < antennas; ++antenna) {
+        heard[antenna] = stages.bursts(antenna);
+    }
+    std::vector<const gr_complex*> samples(antennas);
+    time_bursts(state, stages, heard[0], [&](const received_frame& f) {
+        for (int antenna = 0; antenna < antennas; ++antenna) {
+            samples[antenna] = heard[antenna][&f - heard[0].data()].samples.data();
+        }
+        receiver.push(samples, f.samples.size());
     });
     if (receiver.statistics().failed_frames > 0) {
         state.SkipWithError("a frame did not decode");
     }
 }
 
-BENCHMARK(modem_receive)->Unit(benchmark::kMicrosecond);
+BENCHMARK(modem_receive)
+    ->ArgName("antennas")
+    ->Arg(1)
+    ->Arg(2)
+    ->Arg(4)
+    ->Unit(benchmark::kMicrosecond);
 BENCHMARK(modem_transmit)->Unit(benchmark::kMicrosecond);
 BENCHMARK(modem_search_in_noise)->Unit(benchmark::kMicrosecond);
 BENCHMARK(modem_synchronize)->Unit(benchmark::kMicrosecond);

@@ -11,6 +11,8 @@ namespace {
 
 // Of the antennas' mean power. Samples in single precision allow no deeper null.
 constexpr double deepest_null = 1e-7;
+// Over the count of samples. Chance gives such a squared correlation once in 150 tries.
+constexpr double chance_level = 5;
 
 antenna_matrix product_of(const antenna_matrix& a, const antenna_matrix& b)
 {
@@ -105,6 +107,25 @@ void decorrelate(const by_antenna<gr_complex*>& antennas, size_t count)
         energies.push_back(static_cast<float>(kernels().energy(floats(own), 2 * count)) +
                            1e-30F);
     }
+}
+
+antenna_matrix without_chance(antenna_matrix covariance, size_t samples)
+{
+    for (size_t i = 0; i < max_antennas; ++i) {
+        bool is_alone = true;
+        for (size_t j = 0; j < max_antennas; ++j) {
+            is_alone = is_alone &&
+                       (j == i ||
+                        std::norm(covariance[i][j]) * static_cast<double>(samples) <=
+                            chance_level * (covariance[i][i] * covariance[j][j]).real());
+        }
+        for (size_t j = 0; j < max_antennas && is_alone; ++j) {
+            if (j != i) {
+                covariance[i][j] = covariance[j][i] = 0;
+            }
+        }
+    }
+    return covariance;
 }
 
 beamformer::beamformer(size_t antennas,

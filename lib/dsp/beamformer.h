@@ -19,6 +19,12 @@ void decorrelate(const by_antenna<gr_complex*>& antennas, size_t count);
 using antenna_matrix = std::array<std::array<gr_complexd, max_antennas>, max_antennas>;
 
 /*!
+ * Zeroes the correlations of each antenna that shows none beyond chance in so many
+ * samples. Its noise then does not leak into the others' beams.
+ */
+antenna_matrix without_chance(antenna_matrix covariance, size_t samples);
+
+/*!
  * Beams whose noise is uncorrelated and equally strong, and whose signals are
  * uncorrelated too. The first has the best SNR that any combination has. It is the only
  * one with a signal if the channel is flat, and it has a null on a strong interferer.

@@ -53,7 +53,7 @@ beamformer beams_for(const by_antenna<std::vector<gr_complex>>& responses, size_
                 }
             }
         }
-        return mean;
+        return without_chance(mean, count * responses[0].size() / span);
     };
     for (size_t tap = 0; tap < span; ++tap) {
         ranked[tap].second = tap;
