@@ -18,8 +18,9 @@ struct modem_stages {
     const payload_mode mode{ 16, ldpc_rate::half };
     burst_transmitter transmitter{ modem, { 16, "1/2" } };
     burst_aligner aligner{ layout };
-    acquisition search{ modem, {}, {}, [this](found_burst& burst) {
-                           burst.align(aligner, body.data());
+    acquisition search{ modem, 1, {}, {}, [this](found_burst& burst) {
+                           burst.align(aligner);
+                           aligner.read_body({ body.data() });
                        } };
     channel_estimator estimator{ layout };
     std::vector<uint8_t> bytes = std::vector<uint8_t>(transmitter.frame_bytes());
@@ -28,12 +29,12 @@ struct modem_stages {
 
     void synchronize(const received_frame& burst)
     {
-        search.push(burst.samples.data(), burst.samples.size());
+        search.push({ burst.samples.data() }, burst.samples.size());
         search.finish();
     }
 
     //! Through EVA with fractional delays at 20 dB, with both offsets.
-    std::vector<received_frame> bursts()
+    std::vector<received_frame> bursts(int antenna = 0)
     {
         channel_config eva("eva");
         eva.fractional_delay = true;
@@ -41,11 +42,11 @@ struct modem_stages {
         for (size_t i = 0; i < result.size(); ++i) {
             std::vector<gr_complex> faded(sent.size());
             multipath_filter filter(modem.frame());
-            filter.begin_frame(
-                draw_paths(modem.frame(), at_sample_rate(eva, modem.sample_rate), 1, i));
+            filter.begin_frame(draw_paths(
+                modem.frame(), at_sample_rate(eva, modem.sample_rate), 1, i, antenna));
             filter.process(sent.data(), faded.data(), sent.size());
             const link_conditions conditions{ 20, 50e3, 40 };
-            radio_faults(conditions.settings(modem), 1, i)
+            radio_faults(conditions.settings(modem), 1, i, antenna)
                 .receive(faded.data(), faded.size(), result[i].samples);
         }
         return result;
@@ -95,7 +96,7 @@ void modem_search_in_noise(benchmark::State& state)
     std::fill(stages.sent.begin(), stages.sent.end(), gr_complex());
     add_noise(engine, 0.01, stages.sent.data(), stages.sent.size());
     time_bursts(state, stages, { {} }, [&](const received_frame&) {
-        stages.search.push(stages.sent.data(), stages.sent.size());
+        stages.search.push({ stages.sent.data() }, stages.sent.size());
     });
 }
 
@@ -121,7 +122,7 @@ void modem_read_header(benchmark::State& state)
     modem_stages stages;
     header_decoder header(stages.layout);
     time_bursts(state, stages, stages.bodies(0), [&](const received_frame& f) {
-        if (!header.decode(f.samples.data(), f.channel, f.noise_var)) {
+        if (!header.decode({ { f.samples.data(), &f.channel, f.noise_var } })) {
             state.SkipWithError("a header did not decode");
         }
     });
@@ -136,8 +137,9 @@ void modem_decode(benchmark::State& state)
                 stages,
                 stages.bodies(stages.layout.header_blocks),
                 [&](const received_frame& f) {
-                    result.channel = f.channel;
-                    decoder.decode(stages.mode, f.samples, f.noise_var, result);
+                    decoder.decode(stages.mode,
+                                   { { f.samples.data(), &f.channel, f.noise_var } },
+                                   result);
                     if (result.bytes != stages.bytes) {
                         state.SkipWithError("a frame did not decode");
                     }
@@ -148,16 +150,30 @@ void modem_decode(benchmark::State& state)
 void modem_receive(benchmark::State& state)
 {
     modem_stages stages;
-    burst_receiver receiver(stages.modem, { 1 });
-    time_bursts(state, stages, stages.bursts(), [&](const received_frame& f) {
-        receiver.push(f.samples.data(), f.samples.size());
+    const auto antennas = static_cast<int>(state.range(0));
+    burst_receiver receiver(stages.modem, { 1, false, {}, {}, antennas });
+    std::vector<std::vector<received_frame>> heard(antennas);
+    for (int antenna = 0; antenna < antennas; ++antenna) {
+        heard[antenna] = stages.bursts(antenna);
+    }
+    std::vector<const gr_complex*> samples(antennas);
+    time_bursts(state, stages, heard[0], [&](const received_frame& f) {
+        for (int antenna = 0; antenna < antennas; ++antenna) {
+            samples[antenna] = heard[antenna][&f - heard[0].data()].samples.data();
+        }
+        receiver.push(samples, f.samples.size());
     });
     if (receiver.statistics().failed_frames > 0) {
         state.SkipWithError("a frame did not decode");
     }
 }
 
-BENCHMARK(modem_receive)->Unit(benchmark::kMicrosecond);
+BENCHMARK(modem_receive)
+    ->ArgName("antennas")
+    ->Arg(1)
+    ->Arg(2)
+    ->Arg(4)
+    ->Unit(benchmark::kMicrosecond);
 BENCHMARK(modem_transmit)->Unit(benchmark::kMicrosecond);
 BENCHMARK(modem_search_in_noise)->Unit(benchmark::kMicrosecond);
 BENCHMARK(modem_synchronize)->Unit(benchmark::kMicrosecond);
