@@ -40,10 +40,16 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if iq_offset is None else 'none' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if antennas > 1 else 'part' }
 
 inputs:
 - domain: stream
   dtype: complex
+  multiplicity: ${antennas}
 
 outputs:
 - label: bytes
@@ -61,12 +67,13 @@ asserts:
 - ${ hasattr(modem, 'burst_samples') }
 - ${ 0 <= threads <= 64 }
 - ${ (modem.sample_rate if iq_rate is None else iq_rate) >= modem.min_iq_rate(iq_offset or 0) }
+- ${ 1 <= antennas <= 4 }
 
 templates:
   imports: from gnuradio import otfs
   make: |-
     otfs.stream_receiver(${modem}, ${threads}, ${drop_when_late},
-        iq_rate=${iq_rate}, iq_offset=${iq_offset},
+        iq_rate=${iq_rate}, iq_offset=${iq_offset}, antennas=${antennas},
         fill_losses=${fill_losses}, length_tag_key=${length_tag_key})
   callbacks:
   - set_iq_rate(${iq_rate})
@@ -92,5 +99,7 @@ documentation: |-
   IQ Rate: the sample rate of the radio or file. None means modem.sample_rate; for any other rate, the block resamples.
 
   IQ Offset: how far above the radio's centre frequency the signal lies. With an IQ Rate and None here, the block searches the whole band, and stays with the first signal that it finds.
+
+  Antennas: each has an input. They must share one clock and one oscillator, as the channels of a B210 do.
 
 file_format: 1

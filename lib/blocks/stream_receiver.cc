@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/dictionary.h"
+#include "blocks/ports.h"
 #include "blocks/receiver_impl.h"
 #include "blocks/tag_keys.h"
 #include "dsp/checks.h"
@@ -17,7 +18,7 @@ public:
                          bool fill_losses,
                          const std::string& length_tag_key)
         : gr::block("otfs_stream_receiver",
-                    ports<gr_complex>(),
+                    antenna_ports(config.antennas),
                     gr::io_signature::makev(1, 2, { 1, sizeof(gr_complex) })),
           receiver_impl(modem, config, { 1 }),
           d_fills(fill_losses),

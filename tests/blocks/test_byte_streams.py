@@ -68,6 +68,19 @@ def test_any_chunks_and_another_rate_change_nothing():
     assert sink.data() == data_of(5000).tolist() and not sink.tags()
 
 
+def test_two_antennas_give_the_bytes_and_the_symbols():
+    air = otfs.radio_channel_cc(STANDARD, otfs.channel_config("eva"), 20, antennas=2)
+    receiver, graph = otfs.stream_receiver(STANDARD, antennas=2), gr.top_block()
+    sink, symbols = blocks.vector_sink_b(), blocks.vector_sink_c()
+    graph.connect(source_of(data_of(5000)), otfs.stream_transmitter(STANDARD), air, receiver, sink)
+    graph.connect((air, 1), (receiver, 1))
+    graph.connect((receiver, 1), symbols)
+    graph.run()
+    assert sink.data() == data_of(5000).tolist()
+    assert len(symbols.data()) == receiver.statistics()["frames"] * STANDARD.frame().symbols
+    assert np.mean((abs(np.array(symbols.data()).view(float)) - 0.5**0.5) ** 2) < 0.01
+
+
 def test_the_segments_and_the_burst_tags_are_as_documented():
     data = data_of(STEP + 5).tobytes()
     sink = run_chain(data_of(STEP + 5), otfs.stream_transmitter(SMALL, max_wait_s=60))

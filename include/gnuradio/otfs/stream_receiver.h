@@ -10,9 +10,9 @@ namespace gr::otfs {
 /*!
  * \brief Receives the bytes of a stream_transmitter. Its methods are safe on any thread.
  *
- * Input: a radio's samples. Output 0: the bytes. Where some were lost, the next byte has
- * the tag `otfs_lost_bytes` with their number. The optional output 1 and the port
- * `status` are the symbols and the reports of a receiver.
+ * Inputs: a radio's samples, one for each antenna. Output 0: the bytes. Where some were
+ * lost, the next byte has the tag `otfs_lost_bytes` with their number. The optional
+ * output 1 and the port `status` are the symbols and the reports of a receiver.
  */
 class OTFS_API stream_receiver : virtual public gr::block
 {

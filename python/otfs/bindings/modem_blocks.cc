@@ -223,11 +223,12 @@ void bind_stream_blocks(py::module_& module)
                          bool drop_when_late,
                          std::optional<double> iq_rate,
                          std::optional<double> iq_offset,
+                         int antennas,
                          bool fill_losses,
                          const std::string& length_tag_key) {
                  return stream_receiver::make(
                      modem,
-                     { threads, drop_when_late, iq_rate, iq_offset },
+                     { threads, drop_when_late, iq_rate, iq_offset, antennas },
                      fill_losses,
                      length_tag_key);
              }),
@@ -236,6 +237,7 @@ void bind_stream_blocks(py::module_& module)
              "drop_when_late"_a = false,
              "iq_rate"_a = py::none(),
              "iq_offset"_a = py::none(),
+             "antennas"_a = 1,
              "fill_losses"_a = false,
              "length_tag_key"_a = "")
         .def("set_iq_rate", &stream_receiver::set_iq_rate, "iq_rate"_a)
