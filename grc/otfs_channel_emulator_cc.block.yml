@@ -154,9 +154,9 @@ asserts:
 - ${ delay_spread_ns >= 0 }
 - ${ start_s >= 0 }
 - ${ profile != 'paths' or len(paths) > 0 }
-- ${ profile != 'paths' or not tag_channel or max(p.delay for p in paths) <= frame.null_rows }
-- ${ not tag_channel or frame.null_rows >= dict(paper=19, jakes=2).get(profile, 0) }
-- ${ not tag_channel or profile not in ('epa', 'eva', 'etu') or frame.null_rows >= int(dict(epa=410e-9, eva=2510e-9, etu=5e-6)[profile] * sample_rate + (9 if fractional_delay else 0.5)) }
+- ${ profile != 'paths' or not tag_channel or max(p.delay for p in paths) <= frame.max_delay }
+- ${ not tag_channel or frame.max_delay >= dict(paper=19, jakes=2).get(profile, 0) }
+- ${ not tag_channel or profile not in ('epa', 'eva', 'etu') or frame.max_delay >= int(dict(epa=410e-9, eva=2510e-9, etu=5e-6)[profile] * sample_rate + (9 if fractional_delay else 0.5)) }
 - ${ 1 <= antennas <= 4 }
 - ${ 0 <= antenna_correlation <= 1 }
 
@@ -218,7 +218,7 @@ documentation: |-
 
   SNR: sets the noise variance to 10^(-SNR/10). The channel's mean power is 1.
 
-  Tag the True Channel: puts an otfs_channel tag on each frame, for the OTFS Detector. The frame must then have at least as many null rows as the longest delay has samples. If it has too few, the flowgraph does not start, and says how many it needs.
+  Tag the True Channel: puts an otfs_channel tag on each frame, for the OTFS Detector. The frame must then have at least as many null rows or guard samples as the longest delay has samples. If it has too few, the flowgraph does not start, and says how many it needs.
 
   Frame: the ID of an OTFS Frame variable. A new channel is drawn every frame.samples samples. With a Length Tag Key, one is also drawn at the start of every packet.
 

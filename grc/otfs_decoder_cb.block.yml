@@ -17,20 +17,20 @@ parameters:
   label: Algorithm
   dtype: enum
   default: auto
-  options: [auto, soft_rake, rake, mpa, ofdm]
-  option_labels: [Best, Soft rake, Rake (the paper's), Message passing, OFDM (one tap)]
+  options: [auto, soft_rake, rake, lmmse, mpa, ofdm]
+  option_labels: [Best, Soft rake, Rake (the paper's), Linear MMSE, Message passing, OFDM (one tap)]
 - id: turbo
   label: Mode
   dtype: bool
   default: 'True'
   options: ['True', 'False']
   option_labels: [Turbo, 'Detect, then decode once']
-  hide: ${ 'none' if algorithm not in ('mpa', 'ofdm') else 'all' }
+  hide: ${ 'none' if algorithm not in ('lmmse', 'mpa', 'ofdm') else 'all' }
 - id: iterations
   label: Iteration Limit
   dtype: int
   default: '20'
-  hide: ${ 'none' if algorithm != 'ofdm' else 'all' }
+  hide: ${ 'none' if algorithm not in ('lmmse', 'ofdm') else 'all' }
 - id: init
   label: Start From
   dtype: enum
@@ -93,8 +93,9 @@ asserts:
 - ${ 0 <= iterations <= 1000 }
 - ${ 1 <= ldpc_iterations <= 1000 }
 - ${ noise_var >= 0 }
-- ${ channel == 'tags' or max(p.delay for p in paths) <= frame.null_rows }
-- ${ 1 <= antennas <= 4 }
+- ${ channel == 'tags' or max(p.delay for p in paths) <= frame.max_delay }
+- ${ 1 <= antennas <= (1 if algorithm == 'mpa' else 4) }
+- ${ algorithm not in ('mpa', 'ofdm') or (frame.guard, frame.transform) == ('zp', 'fourier') }
 
 templates:
   imports: from gnuradio import otfs

@@ -12,13 +12,13 @@ parameters:
   label: Algorithm
   dtype: enum
   default: auto
-  options: [auto, soft_rake, rake, mpa, ofdm]
-  option_labels: [Best, Soft rake, Rake (the paper's), Message passing, OFDM (one tap)]
+  options: [auto, soft_rake, rake, lmmse, mpa, ofdm]
+  option_labels: [Best, Soft rake, Rake (the paper's), Linear MMSE, Message passing, OFDM (one tap)]
 - id: iterations
   label: Iteration Limit
   dtype: int
   default: '20'
-  hide: ${ 'none' if algorithm != 'ofdm' else 'all' }
+  hide: ${ 'none' if algorithm not in ('lmmse', 'ofdm') else 'all' }
 - id: init
   label: Start From
   dtype: enum
@@ -102,8 +102,9 @@ asserts:
 - ${ 0 <= iterations <= 1000 }
 - ${ damping is None or 0 <= damping < 1 }
 - ${ max_taps >= 0 }
+- ${ algorithm not in ('mpa', 'ofdm') or (frame.guard, frame.transform) == ('zp', 'fourier') }
 - ${ noise_var >= 0 }
-- ${ channel == 'tags' or max(p.delay for p in paths) <= frame.null_rows }
+- ${ channel == 'tags' or max(p.delay for p in paths) <= frame.max_delay }
 - ${ 1 <= antennas <= (1 if algorithm == 'mpa' else 4) }
 
 templates:
@@ -137,7 +138,7 @@ templates:
 documentation: |-
   Recovers the QAM symbols of each frame from its frame.samples time samples. The port "out" gives frame.symbols decisions, and the port "soft" gives the estimates before slicing. Each output frame carries the tags otfs_iterations and otfs_snr_db.
 
-  Algorithm: Best needs no tuning. Message passing is a slow baseline for comparison. OFDM receives the OFDM waveform of the OTFS Modulator.
+  Algorithm: Best needs no tuning. Linear MMSE and Message passing are baselines for comparison. OFDM receives the OFDM waveform of the OTFS Modulator.
 
   Iteration Limit: the most iterations to run. With 0, the output is the initial estimate. It can change while the flowgraph runs.
 

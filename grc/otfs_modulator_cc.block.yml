@@ -31,6 +31,7 @@ outputs:
 
 asserts:
 - ${ hasattr(frame, 'delay_bins') }
+- ${ waveform == 'otfs' or (frame.guard, frame.transform) == ('zp', 'fourier') }
 
 templates:
   imports: from gnuradio import otfs

@@ -54,7 +54,7 @@ outputs:
 asserts:
 - ${ hasattr(frame, 'delay_bins') }
 - ${ noise_var >= 0 }
-- ${ channel == 'tags' or max(p.delay for p in paths) <= frame.null_rows }
+- ${ channel == 'tags' or max(p.delay for p in paths) <= frame.max_delay }
 - ${ 1 <= antennas <= 4 }
 
 templates:

@@ -57,6 +57,26 @@ void detect(benchmark::State& state,
     detect_frames(state, frame, config, paper_frames(frame, snr_db));
 }
 
+//! Each guard, and the Walsh transform, on the paper's channel at 16-QAM.
+void detect_kind(benchmark::State& state, const detector_config& config, double snr_db)
+{
+    const std::array frames = { frame_config(512, 128, 32, 16),
+                                frame_config(512, 128, 0, 16, "cp", 32),
+                                frame_config(512, 128, 0, 16, "rcp", 32),
+                                frame_config(512, 128, 0, 16, "rzp", 32),
+                                frame_config(512, 128, 32, 16, "zp", 0, "walsh") };
+    const frame_config& frame = frames.at(state.range(0));
+    state.SetLabel(std::string(frame.guard()) + " " + frame.transform());
+    detect_frames(state, frame, config, paper_frames(frame, snr_db, 16));
+}
+
+detector_config named(const char* algorithm)
+{
+    detector_config config;
+    config.algorithm = algorithm;
+    return config;
+}
+
 void detect_large(benchmark::State& state)
 {
     const frame_config frame(
@@ -188,6 +208,19 @@ BENCHMARK_CAPTURE(detect, rake_early_stop_4qam_14db, five_sweeps(true), 4, 14)
     ->Unit(benchmark::kMicrosecond);
 
 BENCHMARK_CAPTURE(detect, default_16qam_22db, detector_config(), 16, 22)
+    ->Unit(benchmark::kMicrosecond);
+
+BENCHMARK_CAPTURE(detect_kind, rake, five_sweeps(false), restless_snr_db)
+    ->DenseRange(0, 4)
+    ->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(detect_kind, default, named("auto"), 22)
+    ->DenseRange(0, 4)
+    ->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(detect_kind, lmmse, named("lmmse"), 22)
+    ->DenseRange(0, 4)
+    ->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(detect_kind, lmmse_40db, named("lmmse"), 40)
+    ->DenseRange(0, 3)
     ->Unit(benchmark::kMicrosecond);
 
 BENCHMARK(rake_in_flowgraph)->UseRealTime()->Unit(benchmark::kMillisecond);

@@ -15,7 +15,9 @@ public:
                         bool data_rows_only,
                         const std::string& length_tag_key)
         : gr::block("otfs_demodulator_cc", ports<gr_complex>(), ports<gr_complex>()),
-          frame_block_impl(data_rows_only ? frame.symbols() : frame.samples(),
+          frame_block_impl(data_rows_only ? frame.symbols()
+                                          : static_cast<size_t>(frame.delay_bins()) *
+                                                frame.doppler_bins(),
                            length_tag_key),
           d_rows(data_rows_only ? frame.data_rows() : frame.delay_bins()),
           d_transform(frame),

@@ -22,7 +22,7 @@ std::vector<std::vector<float>> delay_doppler_response(const frame_config& frame
     // A Hann window gathers two thirds of the blocks' gain.
     const auto scale = static_cast<float>(std::pow(sampler.amplitude(), 2) * 1.5 /
                                           static_cast<double>(blocks + 1));
-    std::vector response(frame.null_rows() + 1, std::vector<float>(spectra.bins()));
+    std::vector response(frame.max_delay() + 1, std::vector<float>(spectra.bins()));
     std::vector<gr_complex> gains(blocks);
     for (size_t tap = 0; tap < sampler.delays().size(); ++tap) {
         join(&taps[tap * 2 * padded(blocks)], padded(blocks), gains.data(), blocks);

@@ -68,7 +68,7 @@ std::vector<path> draw_fading(const frame_config& frame,
         total_power += power_of(tap);
     }
     const double max_doppler =
-        channel.doppler_hz / channel.sample_rate * static_cast<double>(frame.samples());
+        channel.doppler_hz / channel.sample_rate * doppler_period(frame);
     const auto uniform = [&] { return boost::random::uniform_01<double>()(engine); };
     const auto at_random_phase = [&](double power) {
         return gr_complex(std::polar(std::sqrt(power), two_pi * uniform()));
@@ -328,8 +328,9 @@ std::vector<path> draw_paths(const frame_config& frame,
     }
     if (channel.continuous) {
         for (path& p : paths) {
-            // A Doppler of k bins turns k times in a frame.
-            const double turns = std::fmod(p.doppler, 1.0) * static_cast<double>(index);
+            const double in_frame = p.doppler * (static_cast<double>(frame.samples()) /
+                                                 doppler_period(frame));
+            const double turns = std::fmod(in_frame, 1.0) * static_cast<double>(index);
             p.gain *= phasor(two_pi * turns);
         }
     }

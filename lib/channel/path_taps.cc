@@ -15,8 +15,8 @@ path_taps::path_taps(const frame_config& frame, double delay)
         return;
     }
     int last = first + lag;
-    if (delay <= frame.null_rows()) {
-        last = std::min(last, frame.null_rows());
+    if (delay <= frame.max_delay()) {
+        last = std::min(last, frame.max_delay());
     }
     first = std::max(first - lead, 0);
     count = last - first + 1;
@@ -45,12 +45,14 @@ void require_valid(const std::vector<path>& paths)
 
 void require_delay_fits(const frame_config& frame, double delay)
 {
-    if (delay > frame.null_rows()) {
+    if (delay > frame.max_delay()) {
+        const bool has_null_rows = guard_layout(frame).has_null_rows;
         refuse("the channel has a delay of ",
                delay,
                " samples, past the frame's ",
-               frame.null_rows(),
-               " null rows; raise null_rows to ",
+               frame.max_delay(),
+               has_null_rows ? " null rows; raise null_rows to "
+                             : " guard samples; raise guard_samples to ",
                std::ceil(delay),
                " or shorten the channel");
     }

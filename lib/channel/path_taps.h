@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/mixer.h"
+#include "frame/guard.h"
 
 #include <array>
 #include <cmath>
@@ -15,7 +16,7 @@ struct path_taps {
     static constexpr int lag = 5;  //!< taps after it
     static constexpr size_t max_count = lead + 1 + lag;
 
-    //! The pulse is cut at delay 0, and at the null rows if the path lies within them.
+    //! The pulse is cut at delay 0, and at the guard's end if the path lies within it.
     path_taps(const frame_config& frame, double delay);
 
     int first = 0;
@@ -32,13 +33,13 @@ inline double model_delay(double exact, bool is_fractional)
 //! A path's Doppler in radians a sample.
 inline double angular_doppler(const frame_config& frame, const path& path)
 {
-    return two_pi * path.doppler / static_cast<double>(frame.samples());
+    return two_pi * path.doppler / doppler_period(frame);
 }
 
 //! Refuses values that are not finite, negative delays and too many paths.
 void require_valid(const std::vector<path>& paths);
 
-//! Refuses a delay past the null rows.
+//! Refuses a delay past the guard.
 void require_delay_fits(const frame_config& frame, double delay);
 
 } // namespace gr::otfs

@@ -59,8 +59,8 @@ interpolation interpolation_at(double position, size_t size)
 tap_sampler::tap_sampler(const frame_config& frame)
     : d_frame(frame),
       d_columns(padded(frame.doppler_bins())),
-      d_power_at(frame.null_rows() + 1),
-      d_tap_at(frame.null_rows() + 1)
+      d_power_at(frame.max_delay() + 1),
+      d_tap_at(frame.max_delay() + 1)
 {
     d_delays.reserve(d_tap_at.size());
 }
@@ -77,7 +77,7 @@ void tap_sampler::load(const channel_state& state, size_t max_taps)
     const std::vector<path>& paths = state.paths();
     d_block_phasors.resize(paths.size() * 2 * d_columns);
     for (size_t i = 0; i < paths.size(); ++i) {
-        fill_phasors(angular_doppler(d_frame, paths[i]) * d_frame.delay_bins(),
+        fill_phasors(angular_doppler(d_frame, paths[i]) * d_frame.block_samples(),
                      &d_block_phasors[i * 2 * d_columns],
                      d_columns,
                      d_frame.doppler_bins());
@@ -111,7 +111,7 @@ void tap_sampler::measure_powers()
 void tap_sampler::keep_strongest(size_t max_taps)
 {
     d_delays.clear();
-    for (int delay = 0; delay <= d_frame.null_rows(); ++delay) {
+    for (int delay = 0; delay <= d_frame.max_delay(); ++delay) {
         if (d_power_at[delay] > 0) {
             d_delays.push_back(delay);
         }
@@ -208,7 +208,7 @@ void tap_sampler::interpolate(double row, double divisor, float* out)
     const size_t blocks = d_frame.doppler_bins();
     const std::array<size_t, 4> offsets{ 0, width, 2 * width, 3 * width };
     const double first = (row - d_state->start()) / d_state->spacing();
-    const double step = d_frame.delay_bins() / d_state->spacing();
+    const double step = d_frame.block_samples() / d_state->spacing();
     for (size_t n = 0; n < blocks; ++n) {
         const interpolation at =
             interpolation_at(first + step * static_cast<double>(n), d_times);

@@ -16,7 +16,7 @@ public:
 
     /*!
      * Keeps the `max_taps` strongest taps, or all for 0. `state` must outlive its use.
-     * \throws std::invalid_argument for a delay past the null rows
+     * \throws std::invalid_argument for a delay past the guard
      */
     void load(const channel_state& state, size_t max_taps);
     //! Refuses a channel of zeros.
@@ -32,7 +32,7 @@ public:
     //! makes sense.
     double smooth_rows(double affordable) const;
 
-    //! Writes g_l(row + n M) / divisor as [tap][re, im][padded N].
+    //! Writes g_l(row + n B) / divisor as [tap][re, im][padded N].
     void sample(double row, double divisor, float* out);
 
 private:

@@ -19,7 +19,10 @@ size_t divide_up(size_t a, size_t b) { return (a + b - 1) / b; }
 } // namespace
 
 tap_table::tap_table(const frame_config& frame)
-    : d_frame(frame), d_columns(padded(frame.doppler_bins())), d_rows(frame.delay_bins())
+    : d_frame(frame),
+      d_guard(frame),
+      d_columns(padded(frame.doppler_bins())),
+      d_rows(frame.delay_bins())
 {
 }
 
@@ -72,7 +75,9 @@ void tap_table::load(const by_antenna<weighted_channel>& channels, size_t max_ta
     const size_t longest = std::max(static_cast<size_t>(smooth), nodes);
     d_segment_rows = std::max(nodes, divide_up(rows, divide_up(rows, longest)));
     const size_t segments = divide_up(rows, d_segment_rows);
-    const size_t bytes = segments * d_segment_floats * sizeof(float);
+    // The last rows reach the receiver partly through the prefix, so each has its own.
+    const size_t prefix_rows = d_guard.is_prefix ? d_last_delay : 0;
+    const size_t bytes = (segments + prefix_rows) * d_segment_floats * sizeof(float);
     if (bytes > max_bytes) {
         refuse("the channel's ",
                delays().size(),
@@ -84,12 +89,16 @@ void tap_table::load(const by_antenna<weighted_channel>& channels, size_t max_ta
     }
 
     d_nodes.resize(line_floats);
-    d_polynomials.resize(segments * d_segment_floats);
+    d_polynomials.resize(bytes / sizeof(float));
     index_rows();
     d_mean_power = 0;
     for (size_t segment = 0; segment < segments; ++segment) {
         fit_segment(segment);
         d_mean_power += kernels().energy(d_nodes.data(), d_nodes.size());
+    }
+    for (size_t i = 0; i < prefix_rows; ++i) {
+        fit_prefix_row(rows - prefix_rows + i,
+                       &d_polynomials[(segments + i) * d_segment_floats]);
     }
     d_mean_power /= static_cast<double>(segments * nodes * d_frame.doppler_bins());
     if (d_mean_power < 1e-10) {
@@ -130,8 +139,9 @@ std::pair<const float*, size_t> tap_table::lines_to_prefetch(size_t m) const
 void tap_table::sample(double row, float* out)
 {
     for (const antenna& own : d_antennas) {
-        d_samplers[own.index].sample(
-            row, own.divisor, out + own.first_tap * 2 * d_columns);
+        d_samplers[own.index].sample(static_cast<double>(d_guard.first_sample) + row,
+                                     own.divisor,
+                                     out + own.first_tap * 2 * d_columns);
     }
 }
 
@@ -144,10 +154,36 @@ void tap_table::fit_segment(size_t segment)
     float* const after = &d_nodes[d_nodes.size() / nodes];
     sample(centre - node * half, d_nodes.data());
     sample(centre + node * half, after);
-    float* const lines = &d_polynomials[segment * d_segment_floats];
+    fit_lines(static_cast<float>(node), &d_polynomials[segment * d_segment_floats]);
+}
+
+//! A tap that carries the row past its block's end delivers the prefix, which left
+//! earlier.
+void tap_table::fit_prefix_row(size_t m, float* lines)
+{
+    const size_t size = d_nodes.size() / nodes;
+    float* const own = d_nodes.data();
+    float* const prefix = own + size;
+    sample(static_cast<double>(m), own);
+    sample(static_cast<double>(m) - static_cast<double>(d_guard.prefix_lead), prefix);
+    const size_t first = d_guard.guards(0) ? 0 : d_guard.blocks - 1;
+    for (size_t plane = 0; plane < 2 * d_delays.size(); ++plane) {
+        if (m + d_delays[plane / 2] >= d_rows.size()) {
+            const size_t at = plane * d_columns + first;
+            std::copy_n(prefix + at, d_guard.blocks - first, own + at);
+        }
+    }
+    std::copy_n(own, size, prefix);
+    fit_lines(1, lines);
+    d_rows[m].polynomials = lines;
+    d_rows[m].powers = lines + d_nodes.size();
+}
+
+void tap_table::fit_lines(float node, float* lines)
+{
     kernels().fit_lines(d_nodes.data(),
-                        after,
-                        static_cast<float>(node),
+                        &d_nodes[d_nodes.size() / nodes],
+                        node,
                         delays().size(),
                         d_columns,
                         lines,

@@ -3,6 +3,7 @@
 
 #include "channel/tap_sampler.h"
 #include "dsp/by_antenna.h"
+#include "frame/guard.h"
 #include "simd/kernels.h"
 
 namespace gr::otfs {
@@ -58,6 +59,8 @@ public:
 
     const tap_row& row(size_t m) const { return d_rows[m]; }
 
+    //! Those of one segment, which begin at its rows' `polynomials`.
+    size_t segment_floats() const { return d_segment_floats; }
     //! Floats that row m may prefetch, so that its segment's rows fetch all of the next.
     std::pair<const float*, size_t> lines_to_prefetch(size_t m) const;
     //! One g[m,l][n].
@@ -74,8 +77,11 @@ private:
     void index_rows();
     void sample(double row, float* out);
     void fit_segment(size_t segment);
+    void fit_prefix_row(size_t m, float* lines);
+    void fit_lines(float node, float* lines);
 
     frame_config d_frame;
+    guard_layout d_guard;
     size_t d_columns; // padded
     std::vector<tap_sampler> d_samplers;
     by_antenna<antenna> d_antennas;

@@ -147,8 +147,8 @@ std::vector<path> trajectory::paths(const frame_config& frame,
         const double amplitude = 1 / (lengths[i] * std::sqrt(total_power));
         paths[i].gain =
             gr_complex(std::polar(amplitude, -two_pi * lengths[i] / wavelength));
-        const double doppler = (lengths[i] - later[i]) / wavelength / span *
-                               static_cast<double>(frame.samples());
+        const double doppler =
+            (lengths[i] - later[i]) / wavelength / span * doppler_period(frame);
         paths[i].doppler = channel.fractional_doppler ? doppler : std::round(doppler);
         if (d_kind == model_kind::train_sfn) {
             const double delay_s = (lengths[i] - sfn.site_offset) / speed_of_light;

@@ -2,6 +2,7 @@
 #include "detect/algorithm.h"
 
 #include "detect/iterated_mmse.h"
+#include "detect/linear_mmse.h"
 #include "detect/message_passing.h"
 #include "detect/ofdm_equalizer.h"
 #include "detect/rake.h"
@@ -51,6 +52,7 @@ algorithm_traits traits_of(const std::string& name)
           { "iterated_mmse", best },
           { "soft_rake", { "soft_rake", 10, 0, true, posterior, make<soft_rake> } },
           { "rake", { "rake", 10, 0, true, posterior, make<rake> } },
+          { "lmmse", { "lmmse", 0, 0, false, none, make<linear_mmse> } },
           { "mpa", { "mpa", 50, 0.6, false, none, make<message_passing> } },
           { "ofdm", { "ofdm", 0, 0, false, none, make<ofdm_equalizer> } } });
 }

@@ -18,8 +18,9 @@ constexpr float near_bound = 1.5F;
 constexpr float far_from_bound = 6;
 constexpr float crawling_step = 0.7F;
 constexpr float creeping_step = 0.9F;
-constexpr float honest_ratio = 0.3F; // the posteriors' variance over the estimates'
-constexpr float poor_model = 30;     // inter-carrier interference over noise
+constexpr float catching_up_step = 0.85F; // the worst row's variance over its last
+constexpr float honest_ratio = 0.3F;      // the posteriors' variance over the estimates'
+constexpr float poor_model = 30;          // inter-carrier interference over noise
 constexpr float notable_interference = 0.3F; // the same; it costs about a decibel
 // Multiplications, which take about 25 ms on an AVX2 core. Past them, only a frame that
 // is coming right fast goes on.
@@ -33,7 +34,8 @@ constexpr float tolerable_interference = 0.2F; // squared half-distances between
 //! The noise variances that agree with the null rows which no path reaches.
 std::pair<float, float> noise_var_range(const workspace& work)
 {
-    const size_t first = work.rows + work.taps.last_delay();
+    const size_t first =
+        std::min<size_t>(work.rows + work.taps.last_delay(), work.frame.delay_bins());
     const size_t rows = work.frame.delay_bins() - first;
     if (rows == 0 || work.is_damaged()) {
         return { 0, std::numeric_limits<float>::max() };
@@ -86,6 +88,7 @@ bool iterated_mmse::iterate(workspace& work)
         return d_sweep.run(work, d_noise_var);
     }
     const float before = d_estimate_var;
+    const float worst_before = d_worst_row_var;
     const bool is_first_exact = d_stage == stage::exact_next;
     if (d_stage == stage::one_tap) {
         feed_back_extrinsic(work);
@@ -109,7 +112,11 @@ bool iterated_mmse::iterate(workspace& work)
         d_exact_cost + banded_filter::cost_of(work) > exact_budget) {
         useful = d_has_decoder ? useful_step : useful_costly_step;
     }
-    const bool has_stalled = !is_first_exact && d_estimate_var >= (1 - useful) * before;
+    // Behind a prefix the channel jumps at a block's ends, so those rows come right last.
+    const bool is_catching_up = work.guard.spills() && d_stage == stage::one_tap &&
+                                d_worst_row_var < catching_up_step * worst_before;
+    const bool has_stalled =
+        !is_first_exact && !is_catching_up && d_estimate_var >= (1 - useful) * before;
     if (d_stage == stage::one_tap && needs_exact_stage(work, before, has_stalled)) {
         d_stage = stage::exact_next;
     } else if (has_stalled && d_may_finish_with_rake) {
@@ -261,7 +268,7 @@ void iterated_mmse::decide_rows(workspace& work, float gain)
     const auto symbols = static_cast<float>(work.frame.symbols());
     const float expected_var = std::max(d_prior_var * (1 / gain - 1), least_variance);
 
-    d_estimate_var = d_posterior_var = d_variance_ratio = 0;
+    d_estimate_var = d_posterior_var = d_variance_ratio = d_worst_row_var = 0;
     for (size_t m = 0; m < work.rows; ++m) {
         d_filter.take_row(work, m);
         const symbol_row row = work.correct_row(m, 1 / gain);
@@ -279,6 +286,7 @@ void iterated_mmse::decide_rows(workspace& work, float gain)
                                variance) /
             symbols;
         d_estimate_var += variance / static_cast<float>(work.rows);
+        d_worst_row_var = std::max(d_worst_row_var, variance);
         d_posterior_var += posterior;
         d_variance_ratio += posterior / variance;
     }
@@ -293,12 +301,16 @@ void iterated_mmse::check_noise(const workspace& work, const tf_filter::statisti
     const double slope =
         std::max((cells.product - cells.channel * cells.residual) / spread, 0.0);
     const double found = cells.residual - slope * (cells.channel + d_intercarrier_power);
+    // A DFT that cuts through the delays' reach leaks power into every notch.
+    const double leakage =
+        static_cast<double>(work.guard.blocks_on * work.taps.last_delay()) /
+        static_cast<double>(work.rows);
     // The given variance stands unless it is further away than four standard errors and
     // the inter-carrier interference explain.
     const double tolerance =
         cells.residual * (4 * std::sqrt(cells.channel_square / spread /
-                                        static_cast<double>(work.frame.samples()))) +
-        slope * 2 * d_intercarrier_power;
+                                        static_cast<double>(work.kept_samples()))) +
+        slope * 2 * (d_intercarrier_power + leakage);
     const double most = std::min(found + tolerance, cells.residual);
     d_noise_var = static_cast<float>(
         std::max(std::min(std::max<double>(work.noise_var, found - tolerance), most),

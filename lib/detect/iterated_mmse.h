@@ -45,8 +45,9 @@ private:
     std::unique_ptr<exact_stage> d_exact; // made on first use
     double d_exact_cost = 0;
     bool d_has_decoder = false;
-    float d_prior_var = 0;      // of the feedback
-    float d_estimate_var = 0;   // of the estimates
+    float d_prior_var = 0;    // of the feedback
+    float d_estimate_var = 0; // of the estimates
+    float d_worst_row_var = 0;
     float d_posterior_var = 0;  // of the posterior means, held in the result's symbols
     float d_variance_ratio = 0; // the posteriors' variance over the estimates'
     float d_noise_var = 0;

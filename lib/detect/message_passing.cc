@@ -18,6 +18,7 @@ message_passing::message_passing(const frame_config& frame, const detector_confi
       d_sent(d_heard.size()),
       d_estimates(frame.symbols())
 {
+    require_zero_padded_otfs(frame, "algorithm 'mpa'");
 }
 
 void message_passing::start(workspace& work, const gr_complex* /*initial*/)

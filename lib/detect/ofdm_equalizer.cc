@@ -16,6 +16,7 @@ ofdm_equalizer::ofdm_equalizer(const frame_config& frame,
       d_interference(frame.data_rows()),
       d_weights(2 * frame.symbols())
 {
+    require_zero_padded_otfs(frame, "OFDM, whose prefix is null_rows long,");
 }
 
 void ofdm_equalizer::start(workspace& work, const gr_complex* /*initial*/)

@@ -80,10 +80,15 @@ void rake::restart()
 bool rake::has_news(const workspace& work, size_t m) const
 {
     const size_t reach = work.taps.last_delay() - work.taps.first_delay();
-    const size_t first = m - std::min(m, reach);
-    return std::memchr(&d_has_changed[first],
-                       1,
-                       std::min(m + reach + 1, work.rows) - first) != nullptr;
+    const auto any_of = [this](size_t first, size_t end) {
+        return std::memchr(d_has_changed.data() + first, 1, end - first) != nullptr;
+    };
+    const size_t end = m + reach + 1;
+    // Where blocks spill, the last rows are the first ones' neighbours.
+    return any_of(m - std::min(m, reach), std::min(end, work.rows)) ||
+           (work.guard.spills() &&
+            (any_of(0, end - std::min(end, work.rows)) ||
+             any_of(std::min(m + work.rows - reach, work.rows), work.rows)));
 }
 
 void rake::cancel(workspace& work, size_t m)
@@ -108,7 +113,7 @@ bool rake::combine(workspace& work, size_t m)
         return true;
     }
     const tap_row taps = work.taps.row(m);
-    const planar_rows residual = work.residual.from_row(m);
+    const planar_rows residual = work.branches(m);
     switch (d_combining) {
     case combining::maximal_ratio:
         kernels().combine_maximal_ratio(taps, residual, 0, work.time_row());

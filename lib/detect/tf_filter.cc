@@ -2,11 +2,28 @@
 #include "detect/tf_filter.h"
 
 #include "dsp/elementwise.h"
+#include "dsp/periodogram.h"
 
 #include <algorithm>
 #include <array>
 
 namespace gr::otfs {
+namespace {
+
+//! A block, or where blocks spill into each other, a quick size of DFT with room around
+//! it.
+size_t window_length(const frame_config& frame)
+{
+    const guard_layout guard(frame);
+    if (guard.blocks_on == 0 || !guard.spills()) {
+        return frame.delay_bins();
+    }
+    const size_t least = frame.delay_bins() + 2 * std::max<size_t>(2 * guard.length, 32);
+    const size_t eighth = power_of_two_from(least) / 8;
+    return eighth * (5 * eighth >= least ? 5 : 6 * eighth >= least ? 6 : 8);
+}
+
+} // namespace
 
 float intercarrier_power(const workspace& work)
 {
@@ -33,7 +50,8 @@ float intercarrier_power(const workspace& work)
 }
 
 tf_filter::tf_filter(const frame_config& frame)
-    : d_size(frame.delay_bins()),
+    : d_size(window_length(frame)),
+      d_lead((d_size - frame.delay_bins()) / 2),
       d_spacing(skewed(2 * d_size) / 2),
       d_fft(d_size),
       d_output(frame),
@@ -47,20 +65,23 @@ tf_filter::statistics tf_filter::apply(
     workspace& work, const size_t* rows, size_t segments, float floor, float prior_var)
 {
     const size_t antennas = work.antennas.size();
+    work.residual.move_rows(0);
+    if (d_lead > 0) {
+        lay_out_streams(work);
+    }
     d_responses.resize(antennas * padded(d_size));
     d_spectra.resize(d_responses.size());
     d_weights.resize(antennas);
     d_strips.resize(antennas * chunk * d_spacing);
 
     const float inverse_scale = 1 / static_cast<float>(d_size);
-    const double mean = 1 / static_cast<double>(segments * work.frame.samples());
+    const double mean = 1 / static_cast<double>(segments * d_size * work.columns);
     const double residual_mean = mean * inverse_scale / static_cast<double>(antennas);
     statistics means{};
     for (size_t first = 0; first < work.columns; first += chunk) {
         const size_t count = std::min(chunk, work.columns - first);
         for (size_t antenna = 0; antenna < antennas; ++antenna) {
-            work.residual.get_blocks(
-                first, count, block_of(first, antenna), d_spacing, 1, antenna);
+            fill_strip(work, first, count, antenna);
         }
         for (size_t n = first; n < first + count; ++n) {
             const float block_floor = measure_spectra(work, n, floor, prior_var);
@@ -78,9 +99,9 @@ tf_filter::statistics tf_filter::apply(
                 // rows.
                 d_fft.inverse(d_filtered.data(), segment == 0 ? block : d_segment.data());
                 if (segment > 0) {
-                    const size_t start = segment * work.rows / segments;
+                    const size_t start = d_lead + segment * work.rows / segments;
                     std::copy_n(&d_segment[start],
-                                (segment + 1) * work.rows / segments - start,
+                                d_lead + (segment + 1) * work.rows / segments - start,
                                 block + start);
                 }
                 means.gain += mean * sums.gain;
@@ -90,9 +111,41 @@ tf_filter::statistics tf_filter::apply(
                 means.product += residual_mean * sums.product;
             }
         }
-        d_output.set_blocks(first, count, d_strips.data(), d_spacing, 1);
+        d_output.set_blocks(first, count, &d_strips[d_lead], d_spacing, 1);
     }
     return means;
+}
+
+//! Each antenna's residual in the order of time, continued past both ends of the frame.
+void tf_filter::lay_out_streams(const workspace& work)
+{
+    const size_t count = work.frame.symbols();
+    const size_t length = count + 2 * d_size;
+    d_streams.resize(work.antennas.size() * length); // the zeros at the ends stay
+    for (size_t antenna = 0; antenna < work.antennas.size(); ++antenna) {
+        gr_complex* const first = &d_streams[antenna * length + d_size];
+        work.residual.get_samples(first - work.guard.first_sample, 1, antenna);
+        for (size_t i = 0; i < d_size && work.guard.is_prefix; ++i) {
+            first[count + i] = first[i];
+            *(first - 1 - i) = *(first + count - 1 - i);
+        }
+    }
+}
+
+void tf_filter::fill_strip(const workspace& work,
+                           size_t first,
+                           size_t count,
+                           size_t antenna)
+{
+    if (d_lead == 0) {
+        return work.residual.get_blocks(
+            first, count, block_of(first, antenna), d_spacing, 1, antenna);
+    }
+    const size_t stream = antenna * d_streams.size() / work.antennas.size() + d_size;
+    for (size_t n = first; n < first + count; ++n) {
+        std::copy_n(
+            &d_streams[stream + n * work.rows - d_lead], d_size, block_of(n, antenna));
+    }
 }
 
 // Scaling both a spectrum and its response by the weights makes the noise white, and the

@@ -16,9 +16,10 @@ inline size_t middle_row(const frame_config& frame)
 float intercarrier_power(const workspace& work);
 
 /*!
- * The one-tap time-frequency MMSE filter of the paper's section III-A. The null rows make
- * each block's convolution circular, so a DFT of M samples diagonalises a channel that
- * holds still for the block.
+ * The one-tap time-frequency MMSE filter of the paper's section III-A. Null rows or a
+ * prefix make each block's convolution circular, so a DFT of M samples diagonalises a
+ * channel that holds still for the block. With one guard for the whole frame it is not,
+ * and the DFT takes in some samples of each neighbour (overlap-save).
  */
 class tf_filter
 {
@@ -57,12 +58,15 @@ private:
     {
         return &d_strips[(antenna * chunk + n % chunk) * d_spacing];
     }
+    void lay_out_streams(const workspace& work);
+    void fill_strip(const workspace& work, size_t first, size_t count, size_t antenna);
     float measure_spectra(const workspace& work, size_t n, float floor, float prior_var);
     float weigh_samples(
         const workspace& work, size_t antenna, size_t n, float floor, float scale);
     void measure_responses(const tap_table& taps, size_t m, size_t n);
 
-    size_t d_size;    // M
+    size_t d_size;    // of the DFT
+    size_t d_lead;    // its samples before the block
     size_t d_spacing; // of the blocks in a strip
     fft d_fft;
     delay_time_grid d_output;
@@ -70,6 +74,7 @@ private:
     aligned_vector<gr_complex> d_filtered;
     aligned_vector<gr_complex> d_segment;
     // The rest are for each antenna.
+    std::vector<gr_complex> d_streams;
     aligned_vector<gr_complex> d_responses;
     aligned_vector<gr_complex> d_spectra;
     std::vector<std::vector<float>> d_weights; // of the cells; empty for all 1

@@ -49,13 +49,14 @@ reception usable_antennas(const frame_config& frame, const reception& heard)
 
 workspace::workspace(const frame_config& frame_to_detect)
     : frame(frame_to_detect),
+      guard(frame),
       constellation(frame),
       rows(frame.data_rows()),
       columns(frame.doppler_bins()),
       taps(frame),
       residual(frame),
       feedback(frame.symbols()),
-      d_fft(columns),
+      d_transform(frame),
       d_time_row(padded(columns)),
       d_correction(padded(columns)),
       d_change(padded(columns))
@@ -136,40 +137,39 @@ symbol_row workspace::correct_row(size_t m, float scale)
     if (frame.samples() > cached_samples && m + 1 < rows) {
         prefetch_row(m + 1);
     }
-    d_fft.forward(d_time_row.data(), d_correction.data());
+    d_transform.forward(d_time_row.data(), d_correction.data());
     return { floats(d_correction.data()),
-             scale * d_fft.unitary_scale(),
+             scale * d_transform.unitary_scale(),
              floats(&feedback[m * columns]),
              floats(&result.estimates[m * columns]),
              floats(d_change.data()),
-             d_fft.unitary_scale(),
+             d_transform.unitary_scale(),
              2 * columns };
 }
 
 symbol_row workspace::combine_row(size_t m, float floor)
 {
-    const float gain = kernels().combine_maximal_ratio(
-        taps.row(m), residual.from_row(m), floor, time_row());
+    const float gain =
+        kernels().combine_maximal_ratio(taps.row(m), branches(m), floor, time_row());
     return correct_row(m, static_cast<float>(columns) / std::max(gain, 1e-12F));
 }
 
 void workspace::cancel_change(size_t m)
 {
-    d_fft.inverse(d_change.data(), d_time_row.data());
-    kernels().cancel(taps.row(m), d_time_row.data(), residual.from_row(m));
+    d_transform.inverse(d_change.data(), d_time_row.data());
+    kernels().cancel(taps.row(m), d_time_row.data(), branches(m));
 }
 
 void workspace::cancel_change_and_combine_next(size_t m)
 {
-    if (taps.row(m).polynomials != taps.row(m + 1).polynomials) {
+    if (taps.row(m).polynomials != taps.row(m + 1).polynomials ||
+        m + 1 + taps.last_delay() >= static_cast<size_t>(frame.delay_bins())) {
         cancel_change(m);
-        kernels().combine_maximal_ratio(
-            taps.row(m + 1), residual.from_row(m + 1), 0, time_row());
+        kernels().combine_maximal_ratio(taps.row(m + 1), branches(m + 1), 0, time_row());
         return;
     }
-    d_fft.inverse(d_change.data(), d_time_row.data());
-    kernels().cancel_and_combine(
-        taps.row(m), taps.row(m + 1), time_row(), residual.from_row(m));
+    d_transform.inverse(d_change.data(), d_time_row.data());
+    kernels().cancel_and_combine(taps.row(m), taps.row(m + 1), time_row(), branches(m));
 }
 
 void workspace::feed_back_row(size_t m, const gr_complex* symbols)
@@ -177,7 +177,7 @@ void workspace::feed_back_row(size_t m, const gr_complex* symbols)
     if (kernels().replace(floats(symbols),
                           floats(&feedback[m * columns]),
                           floats(d_change.data()),
-                          d_fft.unitary_scale(),
+                          d_transform.unitary_scale(),
                           2 * columns)) {
         cancel_change(m);
     }
@@ -231,22 +231,30 @@ void workspace::finish()
     measure_snr();
 }
 
-// The residual's first rows depend on no later symbols, so they can stand for all.
+// Unless blocks spill, the residual's first rows depend on no later symbols, so they can
+// stand for all.
 size_t workspace::snr_rows() const
 {
-    return std::min<size_t>(frame.delay_bins(), snr_samples / columns);
+    return guard.spills() ? rows
+                          : std::min<size_t>(frame.delay_bins(), snr_samples / columns);
 }
 
 void workspace::measure_snr()
 {
-    const double noise =
-        residual.energy(snr_rows()) / static_cast<double>(snr_rows() * columns);
+    const double noise = guard.spills() ? residual_power()
+                                        : residual.energy(snr_rows()) /
+                                              static_cast<double>(snr_rows() * columns);
     result.snr_db = 10 * std::log10(taps.mean_power() / std::max(noise, 1e-20));
+}
+
+size_t workspace::kept_samples() const
+{
+    return guard.is_prefix ? frame.symbols() : frame.samples();
 }
 
 double workspace::residual_power() const
 {
-    return residual.energy(frame.delay_bins()) / static_cast<double>(frame.samples());
+    return residual.energy() / static_cast<double>(kept_samples());
 }
 
 } // namespace gr::otfs

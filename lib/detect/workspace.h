@@ -5,7 +5,7 @@
 #include "detect/reception.h"
 #include "frame/delay_time_grid.h"
 #include "frame/qam.h"
-#include "simd/fft.h"
+#include "frame/row_transform.h"
 
 #include <gnuradio/otfs/detector.h>
 
@@ -63,6 +63,8 @@ public:
     //! The second half of finish(), for a feedback that holds the decisions.
     void measure_snr();
 
+    //! Of each antenna, without a prefix.
+    size_t kept_samples() const;
     //! The residual's power per sample and antenna.
     double residual_power() const;
 
@@ -70,10 +72,14 @@ public:
     bool has_damaged_cells() const;
     bool is_damaged() const { return has_damaged_samples() || has_damaged_cells(); }
 
+    //! The residual's rows that the taps of row m reach.
+    planar_rows branches(size_t m) { return residual.reached_from(m, taps.last_delay()); }
+
     //! Scratch for one padded row in the delay-time domain.
     gr_complex* time_row() { return d_time_row.data(); }
 
     const frame_config frame;
+    const guard_layout guard;
     const qam constellation;
     const size_t rows;    //!< M'
     const size_t columns; //!< N
@@ -89,7 +95,7 @@ private:
     void prefetch_row(size_t m);
     size_t snr_rows() const;
 
-    fft d_fft;
+    row_transform d_transform;
     aligned_vector<gr_complex> d_time_row;
     aligned_vector<gr_complex> d_correction;
     aligned_vector<gr_complex> d_change;

@@ -23,6 +23,7 @@ namespace {
     sum(&value, 1);
     sum(floats(&value), 1);
     dot(&value, floats(&other), 1);
+    dot(floats(&value), floats(&other), 1);
     correlate(&value, &other, 1);
     return true;
 }();
@@ -101,6 +102,13 @@ gr_complex dot(const gr_complex* values, const float* weights, size_t count)
 {
     gr_complex total;
     volk_32fc_32f_dot_prod_32fc_u(&total, values, weights, count);
+    return total;
+}
+
+float dot(const float* a, const float* b, size_t count)
+{
+    float total = 0;
+    volk_32f_x2_dot_prod_32f_u(&total, a, b, count);
     return total;
 }
 

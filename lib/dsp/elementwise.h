@@ -28,6 +28,7 @@ gr_complexd sum(const gr_complex* values, size_t count);
 float sum(const float* values, size_t count);
 //! The sum of values[i] * weights[i]. VOLK 2.5 needs the weights aligned all the same.
 gr_complex dot(const gr_complex* values, const float* weights, size_t count);
+float dot(const float* a, const float* b, size_t count);
 //! The sum of a[i] * conj(b[i]).
 gr_complex correlate(const gr_complex* a, const gr_complex* b, size_t count);
 

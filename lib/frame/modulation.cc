@@ -40,7 +40,8 @@ std::vector<gr_complex> demodulate(const frame_config& frame,
                                    const std::vector<gr_complex>& samples)
 {
     require_size("samples", samples.size(), frame.samples());
-    std::vector<gr_complex> grid(frame.samples());
+    std::vector<gr_complex> grid(static_cast<size_t>(frame.delay_bins()) *
+                                 frame.doppler_bins());
     zak_transform(frame).demodulate(samples.data(), grid.data(), frame.delay_bins());
     return grid;
 }

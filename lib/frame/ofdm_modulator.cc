@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame/ofdm_modulator.h"
 
+#include "frame/guard.h"
+
 #include <algorithm>
 
 namespace gr::otfs {
@@ -11,6 +13,7 @@ ofdm_modulator::ofdm_modulator(const frame_config& frame)
       d_spectrum(frame.data_rows()),
       d_block(frame.data_rows())
 {
+    require_zero_padded_otfs(frame, "OFDM, whose prefix is null_rows long,");
 }
 
 void ofdm_modulator::modulate(const gr_complex* symbols, gr_complex* samples)

@@ -21,7 +21,7 @@ public:
     {
     }
 
-    //! M' x N symbols to M * N samples.
+    //! M' x N symbols to a frame's samples.
     void modulate(const gr_complex* symbols, gr_complex* samples)
     {
         std::visit([=](auto& modulator) { modulator.modulate(symbols, samples); },

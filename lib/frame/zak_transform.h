@@ -2,25 +2,26 @@
 #pragma once
 
 #include "frame/delay_time_grid.h"
-#include "simd/fft.h"
+#include "frame/row_transform.h"
 
 namespace gr::otfs {
 
-//! Between the delay-Doppler grid and time samples: a unitary DFT along each delay row.
+//! Between the delay-Doppler grid and time samples: a unitary transform along each delay
+//! row.
 class zak_transform
 {
 public:
     explicit zak_transform(const frame_config& frame);
 
-    //! M' x N symbols to M * N samples.
+    //! M' x N symbols to a frame's samples.
     void modulate(const gr_complex* symbols, gr_complex* samples);
 
-    //! M * N samples to the first `rows` rows of the grid.
+    //! A frame's samples to the first `rows` rows of the grid.
     void demodulate(const gr_complex* samples, gr_complex* grid, size_t rows);
 
 private:
     frame_config d_frame;
-    fft d_fft;
+    row_transform d_transform;
     delay_time_grid d_grid;
     aligned_vector<gr_complex> d_doppler_row;
     aligned_vector<gr_complex> d_time_row;

@@ -78,12 +78,16 @@ load_row(const banded_system& system, size_t i, size_t n, const row_ring& gains)
     const tap_row& taps = system.taps[i * system.step];
     const size_t at = i * system.step * 2 * system.stride + n;
     const float* polynomials = polynomials_at(taps, n);
-    complex_vec matched = complex_zero();
+    complex_vec matched = system.residual == nullptr
+                              ? load_planar(system.solution + at, system.stride)
+                              : complex_zero();
     vec power = splat(system.loading[i * system.step]);
     for (size_t l = 0; l < taps.taps; ++l) {
         complex_vec gain = gain_of(polynomials, l, splat(taps.position));
         complex_vec seen =
-            load_planar(system.residual + at + taps.offsets[l], system.stride);
+            system.residual == nullptr
+                ? complex_zero()
+                : load_planar(system.residual + at + taps.offsets[l], system.stride);
         if (system.root_weights != nullptr) {
             const vec root = hn::LoadU(df, system.root_weights + at + taps.offsets[l]);
             gain = scaled(gain, root);
@@ -162,6 +166,23 @@ void factorize(const banded_system& system,
     }
 }
 
+//! Solves L z = the right-hand side, with the factors that factorize() left.
+void substitute(const banded_system& system, size_t n, lane_array factors, lane_array z)
+{
+    const size_t band = system.band();
+    for (size_t i = 0; i < system.count; ++i) {
+        const lane_array row = factors.from((i + band) * (band + 1));
+        complex_vec even = load_planar(
+            system.solution + i * system.step * 2 * system.stride + n, system.stride);
+        complex_vec odd = complex_zero();
+        for (size_t j = 0; j < band; j += 2) {
+            even = subtract_product(even, row[j], z[i + j]);
+            odd = subtract_product(odd, row[j + 1], z[i + j + 1]);
+        }
+        z.set(i + band, plus(even, odd));
+    }
+}
+
 /*!
  * Takahashi's recursion: within the band, each row of the inverse follows from the rows
  * below it. `inverse` holds those with their diagonal at `band`. Returns this diagonal.
@@ -207,7 +228,11 @@ void solve_banded(
         factors.from(first * width).clear(band * width);
         x.from(first).clear(band);
     }
-    factorize(system, n, factors, x, column);
+    if (system.has_factors) {
+        substitute(system, n, factors, x);
+    } else {
+        factorize(system, n, factors, x, column);
+    }
 
     row_ring inverse{ column.from(width), width, 2 * band + 1 };
     if (diagonal != nullptr) {

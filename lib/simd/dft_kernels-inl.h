@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The last pass of a DFT: eight DFTs of every eighth value become the DFT of all.
+// Transforms. In the last pass of a DFT, eight DFTs of every eighth value become the DFT
+// of all.
 
 struct four_bins {
     complex_vec at[4];
@@ -45,6 +46,41 @@ void merge_eighths(gr_complex* values, const float* twiddles, size_t eighth)
             store_complex(oriented(plus(even.at[i], odd.at[i])), values + i * eighth + k);
             store_complex(oriented(minus(even.at[i], odd.at[i])),
                           values + (i + 4) * eighth + k);
+        }
+    }
+}
+
+void hadamard(gr_complex* values, size_t count)
+{
+    float* const first = floats(values);
+    const size_t size = 2 * count;
+    size_t span = 2; // floats between the two values of a butterfly
+#if HWY_TARGET != HWY_SCALAR
+    if (size >= lanes) { // the butterflies within a vector
+        const hn::RebindToSigned<float_tag> di;
+        const auto places = hn::Iota(di, 0);
+        for (; span < lanes; span *= 2) {
+            const auto bit = hn::Set(di, static_cast<int32_t>(span));
+            const auto partners = hn::IndicesFromVec(df, hn::Xor(places, bit));
+            const vec signs = hn::IfThenElse(
+                hn::RebindMask(df, hn::TestBit(places, bit)), splat(-1.0F), splat(1.0F));
+            for (size_t i = 0; i < size; i += lanes) {
+                const vec own = hn::LoadU(df, first + i);
+                hn::StoreU(hn::MulAdd(signs, own, hn::TableLookupLanes(own, partners)),
+                           df,
+                           first + i);
+            }
+        }
+    }
+#endif
+    for (; span < size; span *= 2) {
+        for (float* low = first; low < first + size; low += 2 * span) {
+            for_each_vector(span, [&](size_t i, size_t left) OTFS_STEP {
+                const vec a = load_up_to(low + i, left);
+                const vec b = load_up_to(low + span + i, left);
+                store_up_to(hn::Add(a, b), low + i, left);
+                store_up_to(hn::Sub(a, b), low + span + i, left);
+            });
         }
     }
 }

@@ -43,6 +43,7 @@ constexpr kernel_table make_table()
     table.vector_floats = lanes;
     table.merge_forward = merge_eighths<false>;
     table.merge_inverse = merge_eighths<true>;
+    table.hadamard = hadamard;
     table.transpose = transpose;
     table.energy = energy;
     table.moments = moments;

@@ -138,10 +138,14 @@ struct banded_system {
     size_t step;
     size_t count;
     const float* loading;
-    const float* residual;     //!< e: laid out as a delay_time_grid, as are the next two
+    const float*
+        residual; //!< e or null: laid out as a delay_time_grid, as are the next two
     const float* root_weights; //!< sqrt(W) in the real parts; null for all 1
-    float* solution;
-    size_t stride; //!< from the real parts of a row to the imaginary
+    float* solution; //!< without `residual`, it holds the right-hand side at first
+    size_t stride;   //!< from the real parts of a row to the imaginary
+
+    bool has_factors =
+        false; //!< from the last call with this scratch; `residual` is then null
 
     static constexpr size_t band_unit = 4;
 
@@ -162,6 +166,8 @@ struct kernel_table {
     //! Merges eight DFTs of whole chunks into one. The twiddles are [part][re, im][bin].
     void (*merge_forward)(gr_complex* values, const float* twiddles, size_t eighth);
     void (*merge_inverse)(gr_complex* values, const float* twiddles, size_t eighth);
+    //! Multiplies a power of two of values by Hadamard's matrix, in place.
+    void (*hadamard)(gr_complex* values, size_t count);
     //! out[c][r] = scale * in[r][c]
     void (*transpose)(const float* in,
                       size_t in_stride,

@@ -18,12 +18,18 @@ def set_instruction_set(name: str) -> None: ...
 
 
 class frame_config:
-    def __init__(self, delay_bins: int = 512, doppler_bins: int = 128, null_rows: int = 32,
-                 qam: int = 4) -> None: ...
+    def __init__(self, delay_bins: int = 512, doppler_bins: int = 128,
+                 null_rows: Optional[int] = None, qam: int = 4, guard: str = "zp",
+                 guard_samples: Optional[int] = None, transform: str = "fourier") -> None: ...
     delay_bins: int
     doppler_bins: int
     null_rows: int
     qam: int
+    guard: str
+    guard_samples: int
+    transform: str
+    max_delay: int
+    block_samples: int
     data_rows: int
     bits_per_symbol: int
     samples: int

@@ -29,22 +29,14 @@ def scene(antennas, seed, frame=FRAME, noise_var=0.01):
     return symbols, samples, channels, variances
 
 
-def stacked(samples, channels, variances):
-    """The model of all antennas together, with white noise of variance 1."""
-    sending = dense_model.modulation_matrix(FRAME)
-    weights = np.repeat(variances**-0.5, FRAME.samples)
-    matrix = np.vstack([dense_model.channel_matrix(FRAME, paths) @ sending for paths in channels])
-    return weights[:, None] * matrix, weights * samples.ravel()
-
-
 @pytest.mark.parametrize("antennas", [1, 2, 3, 4])
 def test_the_rake_is_the_stacked_equations(antennas):
     for seed in range(5):
         _, samples, channels, variances = scene(antennas, seed)
         found = otfs.detector(FRAME, "rake", init="zero", iterations=3, early_stop=False).detect(
             samples, channels, variances)
-        expected = dense_model.rake(FRAME, *stacked(samples, channels, variances),
-                                    np.zeros(FRAME.symbols), 3)
+        model = dense_model.stacked(FRAME, samples, channels, variances)
+        expected = dense_model.rake(FRAME, *model, np.zeros(FRAME.symbols), 3)
         assert np.abs(found.estimates.ravel() - expected).max() < 2e-3
 
 

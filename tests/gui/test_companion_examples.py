@@ -7,7 +7,8 @@ import numpy as np
 import pmt
 import pytest
 from companion_support import EXAMPLES, compile_all_with_grcc, show_until
-from gnuradio import blocks
+from gnuradio import blocks, otfs
+from modem_support import full_packets, noise
 from PyQt5 import QtCore, QtWidgets
 from radio_support import resampled, virtual_radio
 
@@ -163,6 +164,18 @@ def test_the_usrp_examples_talk_at_rates_that_their_radios_round(examples, tmp_p
     assert (one.last("rate"), other.last("rate")) == pytest.approx(rates)
     seen = listener.receiver.statistics()
     assert seen["missed_packets"] == 0 and abs(seen["clock_offset_ppm"]) < 10
+
+
+def test_the_b210_example_shows_each_antenna(examples, tmp_path):
+    radio = virtual_radio(tmp_path, "uhd", f"channels=2,other_file={tmp_path / 'other'}")
+    modem = otfs.modem_config()
+    sent = np.pad(otfs.transmit(modem, full_packets(modem, 8)), (200_000, 0))
+    for seed, (file, gain) in enumerate(((tmp_path / "other", 1), (radio.air, 0.1j))):
+        (gain * sent + noise(len(sent), 0.01, seed)).astype("c8").tofile(file)
+    with running(opened(examples["usrp_two_antennas"], radio)) as window:
+        show_until(lambda: shown_packets(window) >= 4)
+    shown = window.statistics._fields["SNR of each antenna"].text()
+    assert [float(word) for word in shown[:-3].split(",")] == pytest.approx([26, 6], abs=1.5)
 
 
 def test_a_plain_burst_leaves_without_the_time_of_an_earlier_one(examples, tmp_path):

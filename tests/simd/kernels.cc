@@ -115,6 +115,10 @@ void run_banded(const kernel_table& k, arrays& v)
                        std::min(k.vector_floats, odd - std::min(n, odd)),
                        v.y.data(),
                        scratch.data());
+        banded_system again = system;
+        again.residual = nullptr;
+        again.has_factors = true;
+        k.solve_banded(again, n, k.vector_floats, nullptr, scratch.data());
     }
 }
 
@@ -199,6 +203,8 @@ std::vector<check> checks()
                       static_cast<double>(k.count_peaks(complex_of(v.a), odd, 0.8F));
               }),
         CHECK(add_multiple, complex_of(v.a), { 1, 2 }, complex_of(v.x), odd),
+        CHECK(hadamard, complex_of(v.x), 64),
+        CHECK(hadamard, complex_of(v.x), 2),
         CHECK(unzip, complex_of(v.a), complex_of(v.x), complex_of(v.y), odd),
         check("moments",
               [](const kernel_table& k, arrays& v) {

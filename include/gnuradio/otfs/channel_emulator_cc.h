@@ -9,9 +9,9 @@ namespace gr::otfs {
 /*!
  * \brief A delay-Doppler channel with Gaussian noise, for any complex stream.
  *
- * A frame starts every M * N samples and, given a length tag key, with every packet. The
- * channel is drawn there, and new settings take effect there. The output depends on the
- * seed and not on how the stream is chunked.
+ * A frame starts every frame.samples() samples and, given a length tag key, with every
+ * packet. The channel is drawn there, and new settings take effect there. The output
+ * depends on the seed and not on how the stream is chunked.
  *
  * Output tags: `otfs_channel` on each frame's first sample, if `tag_channel` is set.
  */

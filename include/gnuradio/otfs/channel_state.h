@@ -10,14 +10,14 @@ namespace gr::otfs {
 /*!
  * \brief One propagation path.
  *
- * It adds gain * exp(j 2 pi doppler (q - delay) / (M N)) * s[q - delay] to sample q,
- * counted from the frame's first. A fractional delay spreads over the ten nearest taps
- * through a raised-cosine pulse of roll-off 0.25.
+ * It adds gain * exp(j 2 pi doppler (q - delay) / (B N)) * s[q - delay] to sample q,
+ * counted from the frame's first, with B the frame's block_samples(). A fractional delay
+ * spreads over the ten nearest taps through a raised-cosine pulse of roll-off 0.25.
  */
 struct path {
     gr_complex gain = 1;
     double delay = 0;   //!< samples
-    double doppler = 0; //!< bins of 1 / (M N) cycles a sample
+    double doppler = 0; //!< bins of 1 / (B N) cycles a sample
 };
 
 /*!
@@ -65,14 +65,15 @@ private:
     double d_spacing = 1;
 };
 
-//! One frame of samples through `paths`, without noise. Delays up to null_rows are valid.
+//! One frame of samples through `paths`, without noise. Delays up to max_delay() are
+//! valid.
 OTFS_API std::vector<gr_complex> apply_channel(const frame_config& frame,
                                                const std::vector<gr_complex>& samples,
                                                const std::vector<path>& paths);
 
 /*!
  * The channel's power by delay and Doppler; a path peaks at about |gain|^2. There is a
- * row for each delay up to null_rows. Its columns run in equal steps from -N/2 bins to
+ * row for each delay up to max_delay(). Its columns run in equal steps from -N/2 bins to
  * just under N/2, and a Hann window keeps each path narrow.
  */
 OTFS_API std::vector<std::vector<float>>

@@ -9,7 +9,7 @@ namespace gr::otfs {
 /*!
  * \brief Transforms time samples to the delay-Doppler grid, without equalising.
  *
- * Input: M * N samples a frame.
+ * Input: frame.samples() samples a frame.
  * Output: the M x N grid row by row, or its M' data rows.
  */
 class OTFS_API demodulator_cc : virtual public frame_block

@@ -16,7 +16,8 @@ struct detector_config {
 
     /*!
      * "auto" picks the best, today "iterated_mmse". "rake" is the paper's hard-decision
-     * rake and "soft_rake" its soft form. "mpa" and "ofdm" are the paper's baselines.
+     * rake and "soft_rake" its soft form. "mpa" and "ofdm" are the paper's baselines, and
+     * "lmmse" is the exact linear MMSE detector.
      */
     std::string algorithm = "auto";
 
@@ -78,13 +79,13 @@ public:
     void set_iterations(int iterations);
 
     /*!
-     * \param samples   M * N received samples
+     * \param samples   one received frame
      * \param channel   paths, or a channel_state
      * \param noise_var per complex sample
      * \param initial   M' x N estimates to start from in place of `init`, or empty
      * \returns a result that is valid until the next call
      * \throws std::invalid_argument for samples that are not finite, a channel of zeros
-     * or a delay past the null rows. The detector stays usable.
+     * or a delay past the guard. The detector stays usable.
      */
     const detection& detect(const std::vector<gr_complex>& samples,
                             const channel_state& channel,

@@ -18,14 +18,14 @@ OTFS_API std::vector<uint8_t> demap_symbols(const frame_config& frame,
                                             const std::vector<gr_complex>& symbols);
 
 /*!
- * M' x N symbols, row by row, to M * N time samples. The waveform "ofdm" is the baseline
- * that the algorithm "ofdm" detects: M' subcarriers with a cyclic prefix of Z.
+ * M' x N symbols, row by row, to frame.samples() time samples. The waveform "ofdm" is the
+ * baseline that the algorithm "ofdm" detects: M' subcarriers with a cyclic prefix of Z.
  */
 OTFS_API std::vector<gr_complex> modulate(const frame_config& frame,
                                           const std::vector<gr_complex>& symbols,
                                           const std::string& waveform = "otfs");
 
-//! M * N time samples to the M x N delay-Doppler grid, row by row.
+//! A frame's samples, less the guard's, to the M x N delay-Doppler grid, row by row.
 OTFS_API std::vector<gr_complex> demodulate(const frame_config& frame,
                                             const std::vector<gr_complex>& samples);
 

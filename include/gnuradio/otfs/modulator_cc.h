@@ -10,7 +10,7 @@ namespace gr::otfs {
  * \brief The zero-padded OTFS modulator.
  *
  * Input: M' * N symbols a frame, row by row.
- * Output: M * N time samples.
+ * Output: frame.samples() time samples.
  */
 class OTFS_API modulator_cc : virtual public frame_block
 {

@@ -33,13 +33,13 @@ void bind_modulation_blocks(py::module_& module)
              "packed"_a = false,
              "length_tag_key"_a = "");
     frame_block_class<modulator_cc>(
-        module, "modulator_cc", "M' * N symbols to M * N time samples.")
+        module, "modulator_cc", "M' * N symbols to a frame's time samples.")
         .def(py::init(&modulator_cc::make),
              "frame"_a,
              "length_tag_key"_a = "",
              "waveform"_a = "otfs");
     frame_block_class<demodulator_cc>(
-        module, "demodulator_cc", "M * N time samples to the delay-Doppler grid.")
+        module, "demodulator_cc", "A frame's time samples to the delay-Doppler grid.")
         .def(py::init(&demodulator_cc::make),
              "frame"_a,
              "data_rows_only"_a = false,
@@ -69,7 +69,7 @@ void bind_emulator(py::module_& module)
 void bind_detector_blocks(py::module_& module)
 {
     frame_block_class<tf_mmse_cc>(
-        module, "tf_mmse_cc", "M * N samples to M' * N TF-MMSE estimates.")
+        module, "tf_mmse_cc", "A frame's samples to M' * N TF-MMSE estimates.")
         .def(py::init(&tf_mmse_cc::make),
              "frame"_a,
              "ideal_pulses"_a = false,
@@ -82,7 +82,7 @@ void bind_detector_blocks(py::module_& module)
     frame_block_class<detector_cc>(
         module,
         "detector_cc",
-        "M * N samples to M' * N decisions. Takes the options of otfs.detector.")
+        "A frame's samples to M' * N decisions. Takes the options of otfs.detector.")
         .def(py::init([](const frame_config& frame,
                          const std::string& algorithm,
                          const std::vector<path>& paths,
@@ -120,7 +120,7 @@ void bind_coding_blocks(py::module_& module)
     frame_block_class<decoder_cb>(
         module,
         "decoder_cb",
-        "M * N samples to information bits. Takes the options of otfs.decoder.")
+        "A frame's samples to information bits. Takes the options of otfs.decoder.")
         .def(py::init([](const frame_config& frame,
                          const std::string& code_rate,
                          const std::string& algorithm,

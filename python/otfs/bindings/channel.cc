@@ -25,10 +25,11 @@ void bind_path(py::module_& module)
     const auto fields = [](const path& p) {
         return py::make_tuple(p.gain, p.delay, p.doppler);
     };
-    py::class_<path>(module,
-                     "path",
-                     "A propagation path: complex gain, delay in samples, and Doppler in "
-                     "bins of 1 / (M * N) cycles a sample. Both may be fractional.")
+    py::class_<path>(
+        module,
+        "path",
+        "A propagation path: complex gain, delay in samples, and Doppler in "
+        "bins of 1 / (N * block_samples) cycles a sample. Both may be fractional.")
         .def(py::init([](gr_complex gain, double delay, double doppler) {
                  return channel_state({ { gain, delay, doppler } }).paths().front();
              }),
@@ -286,7 +287,7 @@ void bind_channel(py::module_& module)
         "frame"_a,
         "samples"_a,
         "paths"_a,
-        "(M * N,) samples through the paths, without noise.");
+        "A frame's samples through the paths, without noise.");
     module.def(
         "delay_doppler_response",
         [](const frame_config& frame, const py::object& channel) {

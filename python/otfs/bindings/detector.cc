@@ -124,8 +124,8 @@ void bind_detector(py::module_& module)
              "paths"_a,
              "noise_var"_a,
              "initial"_a = py::none(),
-             "Detects (M * N,) samples. `paths` is a list of paths or a channel_state; "
-             "`initial` is (M', N) estimates to start from. With (antennas, M * N) "
+             "Detects a frame's samples. `paths` is a list of paths or a channel_state; "
+             "`initial` is (M', N) estimates to start from. With (antennas, n) "
              "samples, `paths` has one of those for each antenna, and `noise_var` may "
              "have too.");
 }

@@ -22,6 +22,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     frame.add_argument("--delay-bins", type=whole, metavar="M")
     frame.add_argument("--doppler-bins", type=whole, metavar="N")
     frame.add_argument("--null-rows", type=whole, metavar="Z")
+    frame.add_argument("--guard", type=values.keyword, choices=["zp", "cp", "rcp", "rzp"],
+                       default="zp", help="null rows, a prefix for each block, or a prefix or "
+                                          "zeros for the whole frame (default zp)")
+    frame.add_argument("--guard-samples", type=whole, metavar="G",
+                       help="of any guard but zp (default: as many as the preset has null rows)")
+    frame.add_argument("--transform", type=values.keyword, choices=["fourier", "walsh"],
+                       default="fourier", help="along each row; walsh is OTSM (default fourier)")
     frame.add_argument("--qam", type=values.qam, choices=values.QAM_ORDERS, default=4,
                        help="default 4")
 
@@ -93,6 +100,8 @@ def modem_link_of(arguments: argparse.Namespace) -> sim.modem_link:
     usual = {name: getattr(sim.link, name)
              for name in ("detector", "turbo", *_link.DETECTOR_OPTIONS)}
     refuse_options(arguments, {"preset": None, **usual}, "--profile has no use for it")
+    refuse_options(arguments, {"guard": "zp", "guard_samples": None, "transform": "fourier"},
+                   "the modem of --profile sends only zero-padded OTFS")
     modem = modem_options.modem_of(arguments)
     return sim.modem_link(modem, channel_options.radio_channel_of(arguments, modem), arguments.qam,
                           arguments.code_rate or "1/2", arguments.carrier_offset_hz,
@@ -105,14 +114,18 @@ def link_of(arguments: argparse.Namespace) -> sim.link:
     refuse_options(arguments, usual, "it needs --profile")
     refuse_options(arguments, dict.fromkeys(fault_options.OPTIONS), "it needs --profile")
     arguments.preset = arguments.preset or "paper"
-    given = (arguments.delay_bins, arguments.doppler_bins, arguments.null_rows)
-    preset = _link.PRESET_GEOMETRY[arguments.preset]
-    rows, columns, nulls = (usual if own is None else own for own, usual in zip(given, preset))
+    given = (arguments.delay_bins, arguments.doppler_bins, arguments.null_rows,
+             arguments.guard_samples)
+    *grid, length = _link.PRESET_GEOMETRY[arguments.preset]
+    preset = (*grid, length, 0) if arguments.guard == "zp" else (*grid, 0, length)
+    rows, columns, nulls, guard_samples = (usual if own is None else own
+                                           for own, usual in zip(given, preset))
     sample_rate = arguments.sample_rate
     if sample_rate is None:
         sample_rate = channel_config(arguments.preset).sample_rate
     return sim.link(
-        frame_config(rows, columns, nulls, arguments.qam),
+        frame_config(rows, columns, nulls, arguments.qam, arguments.guard, guard_samples,
+                     arguments.transform),
         channel_options.channel_of(arguments, arguments.preset, sample_rate=sample_rate),
         arguments.detector,
         code_rate=arguments.code_rate,

@@ -64,7 +64,7 @@ class delay_doppler_view(view):
         if self._frame:
             powers = delay_doppler_response(self._frame, channel_from_pmt(value))
             delay_step = 1 / self._sample_rate
-            doppler_step = self._sample_rate / self._frame.delay_bins / powers.shape[1]
+            doppler_step = self._sample_rate / self._frame.block_samples / powers.shape[1]
         elif (response := entry(value, "response")) is not None:
             powers = response.reshape(-1, entry(value, "response_columns"))
             delay_step, doppler_step = entry(value, "delay_step_s"), entry(value, "doppler_step_hz")

@@ -5,7 +5,7 @@ from typing import Any
 
 from PyQt5 import QtCore, QtWidgets
 
-from .._troubles import troubles_of
+from .._troubles import antenna_snrs_text, troubles_of
 from ._view import entry, view
 
 # A label, its text, and the keys of the status message that fill the text.
@@ -24,6 +24,7 @@ ROWS = (
 )
 # Rows that appear when a stream receiver reports their keys.
 STREAM_ROWS = (("Bytes", "bytes"), ("Bytes lost", "lost_bytes"))
+ANTENNAS = "SNR of each antenna"
 TROUBLES = ("Interference", "IQ imbalance", "Phase noise", "Distortion")
 UNKNOWN = "–"
 
@@ -55,6 +56,10 @@ class link_statistics(view):
         for label, text, *keys in ROWS:
             values = [entry(value, key) for key in keys]
             self._fields[label].setText(UNKNOWN if None in values else text.format(*values))
+        if (snrs_db := entry(value, "antenna_snr_db")) is not None:
+            if ANTENNAS not in self._fields:
+                self._add_row(self._layout.getWidgetPosition(self._fields["SNR"])[0] + 1, ANTENNAS)
+            self._fields[ANTENNAS].setText(f"{antenna_snrs_text(snrs_db)} dB")
         found = troubles_of(lambda key: entry(value, key))
         for topic in TROUBLES:
             own = [each for each in found if each.topic == topic]

@@ -10,7 +10,8 @@ from ..otfs_python import (_modem_simulator, _simulator, channel_config, fault_c
 # Delay bins, Doppler bins and null rows. Each preset uses the channel model of its name.
 PRESET_GEOMETRY = {"paper": (512, 128, 32), "jakes": (64, 64, 4)}
 
-DETECTORS = ("auto", "iterated_mmse", "soft_rake", "rake", "turbo_rake", "mpa", "ofdm", "bound")
+DETECTORS = ("auto", "iterated_mmse", "soft_rake", "rake", "turbo_rake", "lmmse", "mpa", "ofdm",
+             "bound")
 DETECTOR_OPTIONS = ("iterations", "init", "early_stop", "combining", "damping", "max_taps",
                     "ldpc_iterations")
 

@@ -10,6 +10,7 @@ from ._point import point
 FORMAT_VERSION = 1
 
 FRAME_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "qam")
+OPTIONAL_FRAME_FIELDS = {"guard": "zp", "guard_samples": 0, "transform": "fourier"}
 MODEM_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol", "sample_rate")
 CHANNEL_FIELDS = ("profile", "sample_rate", "carrier_hz", "doppler_hz", "doppler_spectrum",
                   "fractional_doppler", "fractional_delay", "continuous")
@@ -33,7 +34,10 @@ def settings_of(setup: any_link) -> dict[str, Any]:
     del settings[shape]
     if setup.antennas == 1:
         del settings["antennas"]
-    if not isinstance(setup, link):
+    if isinstance(setup, link):
+        frame.update({name: value for name, absent in OPTIONAL_FRAME_FIELDS.items()
+                      if (value := getattr(setup.frame, name)) != absent})
+    else:
         settings["faults"] = setup.faults.as_dict()
     return {"format_version": FORMAT_VERSION, **frame, **settings, "channel": channel}
 
