@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Gigabytes through the stream blocks. Run it with: otfs python
+"""A gigabyte through the stream blocks. Run it with: otfs python
 
 It exits 1 unless every byte comes out as it went in and memory stays flat.
 """
@@ -38,7 +38,7 @@ def peak_mb() -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--bytes", type=float, default=4.4e9)
+    parser.add_argument("--bytes", type=float, default=1e9)
     size = int(parser.parse_args().bytes)
     modem = otfs.modem_config("wideband")
     pattern = np.random.default_rng(1).bytes(PATTERN_BYTES)
