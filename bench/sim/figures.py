@@ -11,7 +11,6 @@ import numpy as np
 from gnuradio import otfs
 from gnuradio.otfs import sim
 from gnuradio.otfs.sim._paper import snr_at
-from gnuradio.otfs.sim._plot import plot_curves
 from matplotlib.figure import Figure
 
 LABELS = {"auto": "default", "soft_rake": "soft rake", "rake": "paper's rake", "bound": "bound"}
@@ -91,7 +90,7 @@ def modem(folder: pathlib.Path) -> None:
             label = f"{qam}-QAM {rate}, {model.upper()}" + ", perfect knowledge" * is_told
             curves[label] = sim.sweep(setup, range(first, first + 6), 600)
             report(label, curves[label], "fer", 1e-1)
-    plot_curves(str(folder / "modem.png"), "The whole modem, profile wideband", curves, ["fer"])
+    sim.plot(folder / "modem.png", curves, "The whole modem, profile wideband", ["fer"])
 
 
 def main() -> None:

@@ -59,15 +59,19 @@ simulator::run(double snr_db, uint64_t first_frame, size_t frames)
     return outcomes;
 }
 
-frame_outcome simulator::run_frame(uint64_t index, double noise_var)
+void simulator::draw(double snr_db, uint64_t index)
+{
+    transmit(index, noise_variance(snr_db));
+}
+
+by_antenna<channel_state> simulator::transmit(uint64_t index, double noise_var)
 {
     draw_bits(make_engine(d_seed, index, random_stream::bits), d_sent);
     d_scheme->transmit(d_sent, d_samples);
 
     by_antenna<channel_state> channels;
-    reception heard;
     for (std::vector<gr_complex>& samples : d_heard) {
-        const size_t antenna = heard.size();
+        const size_t antenna = channels.size();
         channels.emplace_back(
             draw_paths(d_frame, d_channel, d_seed, index, static_cast<int>(antenna)));
         d_filter.clear_history();
@@ -75,7 +79,16 @@ frame_outcome simulator::run_frame(uint64_t index, double noise_var)
         d_filter.process(d_samples.data(), samples.data(), samples.size());
         random_engine noise = make_engine(d_seed, index, random_stream::noise, antenna);
         add_noise(noise, noise_var, samples.data(), samples.size());
-        heard.push_back({ samples.data(), &channels.back(), noise_var });
+    }
+    return channels;
+}
+
+frame_outcome simulator::run_frame(uint64_t index, double noise_var)
+{
+    const by_antenna<channel_state> channels = transmit(index, noise_var);
+    reception heard;
+    for (size_t antenna = 0; antenna < channels.size(); ++antenna) {
+        heard.push_back({ d_heard[antenna].data(), &channels[antenna], noise_var });
     }
 
     frame_outcome outcome;

@@ -32,7 +32,14 @@ public:
 
     std::vector<frame_outcome> run(double snr_db, uint64_t first_frame, size_t frames);
 
+    //! Fills sent() and heard() as run() would, for a receiver outside this class.
+    void draw(double snr_db, uint64_t index);
+    const std::vector<uint8_t>& sent() const { return d_sent; }
+    const std::vector<std::vector<gr_complex>>& heard() const { return d_heard; }
+
 private:
+    //! Returns each antenna's channel.
+    by_antenna<channel_state> transmit(uint64_t index, double noise_var);
     frame_outcome run_frame(uint64_t index, double noise_var);
 
     frame_config d_frame;

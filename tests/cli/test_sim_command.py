@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import csv
 import json
+import re
 import signal
 import subprocess
 
@@ -58,7 +59,8 @@ def test_ctrl_c_keeps_the_finished_points(tmp_path):
         process.send_signal(signal.SIGINT)
         _, errors = process.communicate(timeout=60)
     assert lines[1].startswith("0.0,") and (tmp_path / "p.svg").exists()
-    assert (process.returncode, errors) == (1, "otfs sim: interrupted; kept 1 of 2 points\n")
+    assert process.returncode == 1
+    assert re.fullmatch("otfs sim: interrupted; kept 1 of 2 points(, and a partial one)?\n", errors)
 
 
 @pytest.mark.parametrize("words, message", [

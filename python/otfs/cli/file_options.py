@@ -75,14 +75,15 @@ def check_output(file: str, inputs: Sequence[str] = (), option: str = "--output"
         raise ValueError(f"{option} is {file!r}, which is the input too; name another file")
 
 
-def check_picture(file: str, inputs: Sequence[str] = (), output: str = STANDARD) -> None:
+def check_picture(file: str, inputs: Sequence[str] = (), output: str = STANDARD,
+                  option: str = "--plot") -> None:
     if os.path.splitext(file)[1].lower() not in PICTURES:
-        raise ValueError(f"--plot is {file!r}; it must end in .png, .svg or .pdf")
+        raise ValueError(f"{option} is {file!r}; it must end in .png, .svg or .pdf")
     if os.path.isdir(file) or not os.access(os.path.dirname(file) or ".", os.W_OK):
-        raise ValueError(f"--plot is {file!r}; it must name a file in a writable directory")
-    check_output(file, inputs, "--plot")
+        raise ValueError(f"{option} is {file!r}; it must name a file in a writable directory")
+    check_output(file, inputs, option)
     if os.path.realpath(file) == os.path.realpath("/dev/stdout" if output == STANDARD else output):
-        raise ValueError(f"--plot is {file!r}, which is the output too; name another file")
+        raise ValueError(f"{option} is {file!r}, which is the output too; name another file")
     _optional.load("matplotlib", "pictures")
 
 

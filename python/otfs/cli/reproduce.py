@@ -51,8 +51,6 @@ def measure(
 def run(arguments: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from ..sim._plot import plot_curves
-
     if not 0 < arguments.scale <= 1e4:
         raise ValueError(f"--scale is {arguments.scale}; it must be above 0 and at most 10000")
     figures = _paper.figures()
@@ -75,8 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise Failure("interrupted; the same command resumes from the last point") from None
 
     for name, figure in figures.items():
-        plot_curves(str(arguments.output / f"{name}.png"), figure.title, results[name],
-                    figure.rates)
+        sim.plot(arguments.output / f"{name}.png", results[name], figure.title, figure.rates)
     table = _paper.claims_table(results)
     (arguments.output / "claims.md").write_text(table + "\n")
     print(f"{table}\n\nThe figures are in {arguments.output}")

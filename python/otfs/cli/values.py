@@ -6,6 +6,7 @@ import fractions
 import math
 import re
 from collections.abc import Callable
+from typing import Any
 
 from .. import code_rates, max_antennas, path
 from . import slips
@@ -61,6 +62,11 @@ def keyword(word: str) -> str:
     return re.sub("[- ]", "_", plain(word))
 
 
+def list_of(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    """A parser of values that commas join."""
+    return lambda word: [parse(part) for part in word.split(",")]
+
+
 def qam(word: str) -> int:
     name = re.sub("[-_ ]", "", plain(word))
     order = "4" if name in ("qpsk", "4psk") else name.removeprefix("qam").removesuffix("qam")
@@ -104,7 +110,7 @@ def seed(word: str) -> int:
     return int(word)
 
 
-def snr_range(word: str) -> list[float]:
+def snr_range(word: str, option: str = "--snr") -> list[float]:
     numbers = [float(part.strip().removesuffix("db")) for part in plain(word).split(":")]
     if len(numbers) > 3 or not all(map(math.isfinite, numbers)):
         raise ValueError(word)
@@ -119,15 +125,15 @@ def snr_range(word: str) -> list[float]:
     # A single point needs no range, even if it is the end, as in 5:15:5.
     is_odd = len(numbers) == 3 and (points[-1] != stop or count == 1)
     if is_odd and stop > 0 and (step - start) / stop >= count:
-        slips.warn(f"--snr {word} is START:STEP:STOP, so it gives only "
+        slips.warn(f"{option} {word} is START:STEP:STOP, so it gives only "
                    f"{', '.join(f'{snr:g}' for snr in points)} dB; for steps of {stop:g} up to "
                    f"{step:g}, write {start:g}:{stop:g}:{step:g}")
     return points
 
 
-def snr_list(word: str) -> list[float]:
+def snr_list(word: str, option: str = "--snr") -> list[float]:
     try:
-        values = [snr for part in word.split(",") for snr in snr_range(part)]
+        values = [snr for part in word.split(",") for snr in snr_range(part, option)]
     except ValueError:
         raise argparse.ArgumentTypeError(
             f"{word!r} is not a value in dB, START:STEP:STOP, or a list of those with commas"

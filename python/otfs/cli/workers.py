@@ -3,13 +3,13 @@
 
 import argparse
 import contextlib
-import sys
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 
 from .._packages import cure
 from . import values
+from .cluster import cluster
 from .status import Failure
 
 CONNECT_SECONDS = 10
@@ -39,15 +39,14 @@ def connect(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError as error:
         raise Failure(f"no Dask scheduler answers at {address!r}: {error}") from None
-    with client:
-        if not client.nthreads():
-            print(f"Waiting for a worker to join {address}", file=sys.stderr)
-            client.wait_for_workers(1)
-        jobs = sum(client.nthreads().values()) if arguments.jobs is None else arguments.jobs
+    with client, cluster(client, address) as pool:
         try:
-            yield {"jobs": jobs, "executor": client.get_executor(pure=False)}
-        except (CancelledError, ImportError, distributed.KilledWorker) as error:
-            raise Failure(
-                f"the cluster gave up ({type(error).__name__}: {error}); its scheduler must stay "
-                "up, and every worker must import this version of gnuradio.otfs"
-            ) from None
+            pool.check_versions()
+            yield {"jobs": pool.threads if arguments.jobs is None else arguments.jobs,
+                   "executor": pool}
+        except ImportError as error:  # from a worker that joined later
+            raise Failure(str(error)) from None
+        except (CancelledError, distributed.KilledWorker,
+                distributed.comm.CommClosedError) as error:
+            raise Failure(f"the cluster gave up ({type(error).__name__}: {error}); its scheduler "
+                          "must stay up") from None

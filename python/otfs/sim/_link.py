@@ -4,8 +4,9 @@
 import dataclasses
 from typing import Any, Optional, Union
 
-from ..otfs_python import (_modem_simulator, _simulator, channel_config, fault_config,
-                           frame_config, modem_config)
+from ..otfs_python import (_modem_simulator, _simulator, channel_config, decoder, detector,
+                           fault_config, frame_config, modem_config)
+from ._own_receiver import Detector, Estimator, own_receiver_simulator
 
 # Delay bins, Doppler bins and null rows. Each preset uses the channel model of its name.
 PRESET_GEOMETRY = {"paper": (512, 128, 32), "jakes": (64, 64, 4)}
@@ -28,11 +29,20 @@ class link:
 
     The SNR is that of each of the `antennas`. Links with the same seed see the same bits, channel
     draws and noise.
+
+    `detector` may also be a function of (samples, paths, noise_var), as otfs.detector.detect is.
+    It returns estimates of the symbols or, with a code rate, the information bits.
+
+    An `estimator` is a function of (samples, send, noise_var) that returns the channel which the
+    detector is told, as paths or a channel_state. send(pilots) returns what arrives when the
+    samples of a frame of pilots pass through the same channel, with noise of their own.
+
+    A sweep calls both from several threads at once, unless it has jobs=1.
     """
 
     frame: frame_config
     channel: channel_config
-    detector: str = "auto"
+    detector: Union[str, Detector] = "auto"
     iterations: Optional[int] = None
     init: str = "tf_mmse"
     early_stop: bool = True
@@ -44,12 +54,21 @@ class link:
     ldpc_iterations: int = 20
     seed: int = 1
     antennas: int = 1
+    estimator: Optional[Estimator] = None
 
     def __post_init__(self) -> None:
-        if self.detector not in DETECTORS:
-            raise ValueError(
-                f"detector is {self.detector!r}; it must be one of: {', '.join(DETECTORS)}"
-            )
+        if callable(self.detector):
+            for name in ("turbo", *DETECTOR_OPTIONS):
+                if getattr(self, name) != getattr(link, name):
+                    raise ValueError(f"{name} is {getattr(self, name)!r}; a detector that is a "
+                                     "function takes no options")
+        elif self.detector not in DETECTORS:
+            raise ValueError(f"detector is {self.detector!r}; it must be a function or one of: "
+                             f"{', '.join(DETECTORS)}")
+        if self.estimator is not None and not callable(self.estimator):
+            raise ValueError(f"estimator is {self.estimator!r}; it must be a function or None")
+        if self.estimator is not None and self.detector == "bound":
+            raise ValueError("estimator is set; the bound needs the true channel")
         if self.detector == "turbo_rake" and self.code_rate is None:
             object.__setattr__(self, "code_rate", "1/2")
         if self.turbo and self.code_rate is None:
@@ -82,6 +101,7 @@ class modem_link:
 
 
 any_link = Union[link, modem_link]
+any_simulator = Union[_simulator, own_receiver_simulator]
 
 
 def check_seed(seed: int) -> None:
@@ -96,12 +116,24 @@ def preset(name: str, qam: int = 4, **options: Any) -> link:
     return link(frame_config(*PRESET_GEOMETRY[name], qam), channel_config(name), **options)
 
 
-def make_simulator(setup: any_link) -> Union[_simulator, _modem_simulator]:
+def make_simulator(setup: any_link) -> any_simulator:
     if isinstance(setup, modem_link):
         return _modem_simulator(*(getattr(setup, f.name) for f in dataclasses.fields(setup)))
     options = {name: getattr(setup, name) for name in DETECTOR_OPTIONS}
     options["turbo"] = setup.detector != "rake" if setup.turbo is None else setup.turbo
-    algorithm = setup.detector.removeprefix("turbo_")
+    algorithm = "auto" if callable(setup.detector) else setup.detector.removeprefix("turbo_")
     code_rate = setup.code_rate or ""
-    return _simulator(setup.frame, setup.channel, setup.seed, code_rate, algorithm, setup.antennas,
-                      **options)
+    source = _simulator(setup.frame, setup.channel, setup.seed, code_rate, algorithm,
+                        setup.antennas, **options)
+    detect: Detector
+    if callable(setup.detector):
+        detect = setup.detector
+    elif setup.estimator is None:
+        return source
+    elif code_rate:
+        detect = decoder(setup.frame, code_rate, algorithm, **options).decode
+    else:
+        del options["turbo"], options["ldpc_iterations"]
+        detect = detector(setup.frame, algorithm, **options).detect
+    return own_receiver_simulator(setup.frame, setup.channel, setup.seed, source, detect,
+                                  setup.estimator)

@@ -1,48 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A sweep's results as a table, JSON and CSV."""
+"""A point as a record of plain values, and records as rows of a table or of CSV."""
 
-import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
-from ._link import any_link, link
 from ._point import point
+from ._settings import FORMAT_VERSION
 
-FORMAT_VERSION = 1
+Record = dict[str, Any]
 
-FRAME_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "qam")
-OPTIONAL_FRAME_FIELDS = {"guard": "zp", "guard_samples": 0, "transform": "fourier"}
-MODEM_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol", "sample_rate")
-CHANNEL_FIELDS = ("profile", "sample_rate", "carrier_hz", "doppler_hz", "doppler_spectrum",
-                  "fractional_doppler", "fractional_delay", "continuous")
-# Left out at these values, so that a stored result without them still matches its link.
-OPTIONAL_CHANNEL_FIELDS = {"delay_spread_ns": None, "fading": "single_shift", "taps": (),
-                           "start_s": 0, "antenna_correlation": 0}
+COLUMNS = ("snr_db", "ber", "fer", "bits", "bit_errors", "frames", "frame_errors", "ber_low",
+           "ber_high", "fer_low", "fer_high", "mean_iterations")
+CODE_COLUMNS = ("wer", "words", "word_errors", "wer_low", "wer_high")
 
 
-def settings_of(setup: any_link) -> dict[str, Any]:
-    channel = {name: getattr(setup.channel, name) for name in CHANNEL_FIELDS}
-    for name, absent in OPTIONAL_CHANNEL_FIELDS.items():
-        if (value := getattr(setup.channel, name)) != absent:
-            channel[name] = value
-    channel["paths"] = [
-        {"gain": [path.gain.real, path.gain.imag], "delay": path.delay, "doppler": path.doppler}
-        for path in setup.channel.paths
-    ]
-    settings = {field.name: getattr(setup, field.name) for field in dataclasses.fields(setup)}
-    shape, fields = ("frame", FRAME_FIELDS) if isinstance(setup, link) else ("modem", MODEM_FIELDS)
-    frame = {name: getattr(settings[shape], name) for name in fields}
-    del settings[shape]
-    if setup.antennas == 1:
-        del settings["antennas"]
-    if isinstance(setup, link):
-        frame.update({name: value for name, absent in OPTIONAL_FRAME_FIELDS.items()
-                      if (value := getattr(setup.frame, name)) != absent})
-    else:
-        settings["faults"] = setup.faults.as_dict()
-    return {"format_version": FORMAT_VERSION, **frame, **settings, "channel": channel}
-
-
-def record_of(counts: point) -> dict[str, Any]:
+def record_of(counts: point) -> Record:
     names = ("snr_db", "ber", "fer", "bits", "bit_errors", "frames", "frame_errors")
     record = {name: getattr(counts, name) for name in names}
     record["ber_low"], record["ber_high"] = counts.ber_interval
@@ -54,25 +26,51 @@ def record_of(counts: point) -> dict[str, Any]:
     return record
 
 
-def csv_lines(counts: point, with_header: bool) -> list[str]:
-    record = {**record_of(counts), "format_version": FORMAT_VERSION}
-    row = ",".join(map(str, record.values()))
-    return [",".join(record), row] if with_header else [row]
+def name_of(settings: dict[str, Any]) -> dict[str, Any]:
+    """What can differ between the curves of one run."""
+    return {"detector": settings.get("detector", "modem"), "qam": settings["qam"],
+            "code_rate": settings["code_rate"] or ""}
 
 
-def table_lines(counts: point, with_header: bool) -> list[str]:
-    cells = {
-        "SNR dB": f"{counts.snr_db:6g}",
-        "BER": f"{counts.ber:.2e}",
-        "BER, 95%": "{:.1e} - {:.1e}".format(*counts.ber_interval),
-        "FER": f"{counts.fer:.2e}",
-        "FER, 95%": "{:.1e} - {:.1e}".format(*counts.fer_interval),
-        "frames": f"{counts.frames:7}",
-        "bit errors": f"{counts.bit_errors:10}",
-        "iterations": f"{counts.mean_iterations:10.1f}",
-    }
-    if counts.words:
-        cells["WER"] = f"{counts.wer:.2e}"
-    header = "  ".join(name.rjust(len(cell)) for name, cell in cells.items())
-    row = "  ".join(cells.values())
-    return [header, row] if with_header else [row]
+class rows:
+    """Formats the points of the curves that have `all_settings`, with a header before the first."""
+
+    def __init__(self, all_settings: Sequence[dict[str, Any]], as_csv: bool, ebn0: bool) -> None:
+        self._has_names = len(all_settings) > 1
+        self._has_code = any(settings["code_rate"] for settings in all_settings)
+        self._as_csv, self._ebn0 = as_csv, ebn0
+        self._needs_header = True
+
+    def text_of(self, settings: dict[str, Any], record: Record) -> str:
+        name = name_of(settings) if self._has_names else {}
+        header, row = (self._csv if self._as_csv else self._table)(name, record)
+        text = f"{header}\n{row}" if self._needs_header else row
+        self._needs_header = False
+        return text
+
+    def _csv(self, name: dict[str, Any], record: Record) -> tuple[str, str]:
+        columns = COLUMNS + (CODE_COLUMNS if self._has_code else ())
+        # Scripts count columns, so a new one goes at the end.
+        cells = {**{column: record.get(column, "") for column in columns},
+                 "format_version": FORMAT_VERSION, "ebn0_db": record["ebn0_db"],
+                 "partial": int(record.get("partial", False)), **name}
+        return ",".join(cells), ",".join(map(str, cells.values()))
+
+    def _table(self, name: dict[str, Any], record: Record) -> tuple[str, str]:
+        cells = {"detector": f"{name['detector']:>13}", "QAM": f"{name['qam']:3}"} if name else {}
+        if self._ebn0:
+            cells["Eb/N0 dB"] = f"{record['ebn0_db']:8g}"
+        cells.update({
+            "SNR dB": format(record["snr_db"], "6.2f" if self._ebn0 else "6g"),
+            "BER": f"{record['ber']:.2e}",
+            "BER, 95%": f"{record['ber_low']:.1e} - {record['ber_high']:.1e}",
+            "FER": f"{record['fer']:.2e}",
+            "FER, 95%": f"{record['fer_low']:.1e} - {record['fer_high']:.1e}",
+            "frames": f"{record['frames']:7}",
+            "bit errors": f"{record['bit_errors']:10}",
+            "iterations": f"{record['mean_iterations']:10.1f}",
+        })
+        if self._has_code:
+            cells["WER"] = f"{record['wer']:.2e}" if "wer" in record else " uncoded"
+        header = "  ".join(title.rjust(len(cell)) for title, cell in cells.items())
+        return header, "  ".join(cells.values()) + "  partial" * record.get("partial", False)

@@ -9,9 +9,20 @@ from typing import Any, Optional
 
 from ._link import link
 from ._point import point
-from ._report import settings_of
+from ._settings import settings_of
 
 FORMAT_VERSION = 1
+
+
+def entries_of(stored: dict[str, Any]) -> list[tuple[dict[str, Any], point]]:
+    """The settings and counts in a store's JSON."""
+    if stored["format_version"] != FORMAT_VERSION:
+        raise ValueError(f"it has version {stored['format_version']!r}")
+    entries = [(entry["settings"], point(**entry["counts"])) for entry in stored["points"]]
+    for _, counts in entries:
+        if not all(isinstance(n, (int, float)) for n in dataclasses.astuple(counts)):
+            raise ValueError("a count is not a number")
+    return entries
 
 
 class point_store:
@@ -21,14 +32,7 @@ class point_store:
         if not file.exists():
             return
         try:
-            stored = json.loads(file.read_bytes())
-            if stored["format_version"] != FORMAT_VERSION:
-                raise ValueError(f"it has version {stored['format_version']!r}")
-            for entry in stored["points"]:
-                counts = point(**entry["counts"])
-                if not all(isinstance(n, (int, float)) for n in dataclasses.astuple(counts)):
-                    raise ValueError("a count is not a number")
-                self._entries.append((entry["settings"], counts))
+            self._entries = entries_of(json.loads(file.read_bytes()))
         except (ValueError, KeyError, TypeError, RecursionError) as error:
             raise ValueError(
                 f"{file} is not a result file of version {FORMAT_VERSION} ({error}); "

@@ -3,15 +3,18 @@
 
 import collections
 import contextlib
+import copy
 import math
 import os
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from typing import Optional, Union
+from typing import Any, Optional, Union
 
-from ._link import any_link, make_simulator
+import numpy as np
+
+from ._link import any_link, any_simulator, make_simulator
 from ._point import point
 
 BATCH_SECONDS = 0.1  # long enough to hide a task's overhead, short enough for a prompt Ctrl-C
@@ -32,16 +35,18 @@ def run_batch(setup: any_link, snr_db: float, first: int, frames: int) -> Batch:
 
 
 def outcomes(
-    executor: Executor, jobs: int, setup: any_link, snr_db: float, frames: int
+    executor: Executor, jobs: Callable[[], int], setup: any_link, snr_db: float, first: int,
+    frames: int,
 ) -> Generator[Sequence[int], None, None]:
     """Yields the frames in order, so that no count depends on which worker ran a frame."""
     pending: collections.deque[Future[Batch]] = collections.deque()
-    submitted = 0
+    submitted = first
     size = 1
     try:
         while submitted < frames or pending:
-            while submitted < frames and len(pending) < 2 * jobs:
-                count = min(size, math.ceil((frames - submitted) / jobs))
+            width = jobs()
+            while submitted < frames and len(pending) < 2 * width:
+                count = min(size, math.ceil((frames - submitted) / width))
                 pending.append(executor.submit(run_batch, setup, snr_db, submitted, count))
                 submitted += count
             batch, seconds = pending.popleft().result()
@@ -58,6 +63,24 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
+def checked_simulator(setup: any_link, snrs: Iterable[float]) -> any_simulator:
+    """Refuses a bad link or SNR before any work is done."""
+    simulator = make_simulator(setup)
+    for snr_db in snrs:
+        simulator.run(snr_db, 0, 0)
+    return simulator
+
+
+def snrs_of(snr_db: Union[float, Iterable[float]]) -> list[float]:
+    is_one = isinstance(snr_db, (str, bytes)) or not np.iterable(snr_db)
+    given: Any = [snr_db] if is_one else snr_db
+    try:
+        return [float(snr) for snr in given]
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"snr_db is {snr_db!r}; it must be a number or a list of numbers") from None
+
+
 def sweep(
     setup: any_link,
     snr_db: Union[float, Iterable[float]],
@@ -65,10 +88,11 @@ def sweep(
     *,
     frame_errors: Optional[int] = None,
     bit_errors: Optional[int] = None,
-    jobs: Optional[int] = None,
+    jobs: Union[int, Callable[[], int], None] = None,
     executor: Optional[Executor] = None,
     on_frame: Optional[Callable[[point], None]] = None,
     on_point: Optional[Callable[[point], None]] = None,
+    resume: Iterable[point] = (),
 ) -> list[point]:
     """Measures the link at each SNR, in dB.
 
@@ -77,36 +101,48 @@ def sweep(
 
     The work runs on `jobs` threads, by default one for each core. If a concurrent.futures
     `executor` is given, it runs there instead, with 2 * `jobs` tasks in flight. The counts are
-    the same either way.
+    the same either way. For an executor that grows, `jobs` may be a function that returns its size.
 
     `on_frame` is called with the point after each frame, and `on_point` when the point ends.
+
+    `resume` holds points of an earlier sweep of the same link, finished or not. Each is continued
+    from its next frame, which gives the counts of an unbroken run.
     """
     jobs = usable_cores() if jobs is None else jobs
-    if not 1 <= jobs <= MAX_JOBS:
-        raise ValueError(f"jobs is {jobs}; it must be from 1 to {MAX_JOBS}")
+
+    def width() -> int:
+        count = jobs() if callable(jobs) else jobs
+        if count is None or not 1 <= count <= MAX_JOBS:
+            raise ValueError(f"jobs is {count}; it must be from 1 to {MAX_JOBS}")
+        return count
+
+    threads = width()
     limits = {"frames": frames, "frame_errors": frame_errors, "bit_errors": bit_errors}
     for name, limit in limits.items():
         if limit is not None and (limit < 1 or limit != int(limit)):
             raise ValueError(f"{name} is {limit}; it must be a whole number, at least 1")
-    points = [point(float(snr)) for snr in (snr_db if isinstance(snr_db, Iterable) else [snr_db])]
-    simulator = make_simulator(setup)
-    for counts in points:
-        simulator.run(counts.snr_db, 0, 0)  # refuses a bad SNR before any work is done
+    earlier = {counts.snr_db: counts for counts in resume}
+    points = [copy.copy(earlier.get(snr, point(snr))) for snr in snrs_of(snr_db)]
+    simulator = checked_simulator(setup, [counts.snr_db for counts in points])
     bits, words = simulator.bits_per_frame, simulator.words_per_frame
+    for counts in points:
+        if counts.bits != bits * counts.frames:
+            raise ValueError(f"resume has {counts.bits} bits in {counts.frames} frames; it must "
+                             f"come from this link, which has {bits} bits in a frame")
+
+    def has_enough_errors(counts: point) -> bool:
+        return (counts.frame_errors >= (frame_errors or math.inf)
+                or counts.bit_errors >= (bit_errors or math.inf))
 
     with contextlib.ExitStack() as stack:
-        pool = executor or stack.enter_context(ThreadPoolExecutor(jobs))
+        pool = executor or stack.enter_context(ThreadPoolExecutor(threads))
         for counts in points:
-            stream = outcomes(pool, jobs, setup, counts.snr_db, int(frames))
+            stream = outcomes(pool, width, setup, counts.snr_db, counts.frames, int(frames))
             with contextlib.closing(stream):
-                for outcome in stream:
+                while not has_enough_errors(counts) and (outcome := next(stream, None)):
                     counts._add_frame(bits, words, outcome)
                     if on_frame:
                         on_frame(counts)
-                    if counts.frame_errors >= (frame_errors or math.inf):
-                        break
-                    if counts.bit_errors >= (bit_errors or math.inf):
-                        break
             if on_point:
                 on_point(counts)
     return points

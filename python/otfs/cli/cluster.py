@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A Dask cluster as an executor that follows its size and checks its versions of gr-otfs."""
+
+import pickle
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from typing import Any, Optional
+
+from .. import __version__
+from ..sim._sweep import MAX_JOBS
+from . import slips
+from .status import Failure, say
+
+POLL_SECONDS = 0.5
+
+
+def remote_functions() -> tuple[Callable[[], Optional[str]], Callable[[bytes], Any]]:
+    """Dask sends a nested function by value, so these run where gr-otfs is old or missing."""
+    ours = __version__
+
+    def difference() -> Optional[str]:
+        try:
+            from gnuradio import otfs
+            theirs = otfs.__version__
+        except (ImportError, AttributeError):
+            return "has no gr-otfs"
+        return None if theirs == ours else f"has gr-otfs {theirs}"
+
+    def run_otfs_task(task: bytes) -> Any:
+        if found := difference():
+            from distributed import get_worker
+            raise ImportError(f"worker {get_worker().address} {found}; every worker needs {ours}")
+        function, arguments, options = pickle.loads(task)
+        return function(*arguments, **options)
+
+    return difference, run_otfs_task
+
+
+class cluster(Executor):
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._executor = client.get_executor(pure=False)
+        self._difference, self._run_task = remote_functions()
+        self._threads: Optional[int] = None
+        self._is_closed = threading.Event()
+        self._count_threads()
+        threading.Thread(target=self._follow, daemon=True).start()
+
+    def check_versions(self) -> None:
+        """Of the scheduler and today's workers. Each task checks its own worker again."""
+        if found := self._client.run_on_scheduler(self._difference):
+            slips.warn(f"the scheduler {self._address} {found}, and this is {__version__}; "
+                       "it only passes tasks on, so the sweep goes ahead")
+        answers = self._client.run(self._difference, on_error="ignore")
+        if odd := [f"worker {name} {found}" for name, found in sorted(answers.items()) if found]:
+            raise Failure(f"{', '.join(odd)}; every worker needs {__version__}")
+
+    def threads(self) -> int:
+        """At least 1, so that a task waits for the first worker."""
+        return min(self._threads or 1, MAX_JOBS)
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any,
+               **options: Any) -> "Future[Any]":
+        # As bytes, because a newer scheduler unpickles a task's arguments, and needs their modules.
+        return self._executor.submit(self._run_task, pickle.dumps((function, arguments, options)))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._is_closed.set()
+
+    def _count_threads(self) -> None:
+        threads = sum(self._client.nthreads().values())
+        if threads == 0 and self._threads != 0:
+            say(f"Waiting for a worker to join {self._address}, which has none")
+        self._threads = threads
+
+    def _follow(self) -> None:
+        while not self._is_closed.wait(POLL_SECONDS):
+            try:
+                self._count_threads()
+            except Exception:  # Dask has many for a lost scheduler, which the tasks report
+                continue

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A link as the plain values that result files hold."""
+
+import dataclasses
+from typing import Any
+
+from ._link import any_link, link
+
+FORMAT_VERSION = 1
+
+FRAME_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "qam")
+OPTIONAL_FRAME_FIELDS = {"guard": "zp", "guard_samples": 0, "transform": "fourier"}
+MODEM_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol", "sample_rate")
+CHANNEL_FIELDS = ("profile", "sample_rate", "carrier_hz", "doppler_hz", "doppler_spectrum",
+                  "fractional_doppler", "fractional_delay", "continuous")
+# Left out at these values, so that a stored result without them still matches its link.
+OPTIONAL_CHANNEL_FIELDS = {"delay_spread_ns": None, "fading": "single_shift", "taps": (),
+                           "start_s": 0, "antenna_correlation": 0}
+
+
+def settings_of(setup: any_link) -> dict[str, Any]:
+    channel = {name: getattr(setup.channel, name) for name in CHANNEL_FIELDS}
+    for name, absent in OPTIONAL_CHANNEL_FIELDS.items():
+        if (value := getattr(setup.channel, name)) != absent:
+            channel[name] = value
+    channel["paths"] = [
+        {"gain": [path.gain.real, path.gain.imag], "delay": path.delay, "doppler": path.doppler}
+        for path in setup.channel.paths
+    ]
+    settings = {field.name: getattr(setup, field.name) for field in dataclasses.fields(setup)}
+    shape, fields = ("frame", FRAME_FIELDS) if isinstance(setup, link) else ("modem", MODEM_FIELDS)
+    frame = {name: getattr(settings[shape], name) for name in fields}
+    del settings[shape]
+    if setup.antennas == 1:
+        del settings["antennas"]
+    if isinstance(setup, link):
+        if setup.estimator is None:
+            del settings["estimator"]
+        frame.update({name: value for name, absent in OPTIONAL_FRAME_FIELDS.items()
+                      if (value := getattr(setup.frame, name)) != absent})
+    else:
+        settings["faults"] = setup.faults.as_dict()
+    return {"format_version": FORMAT_VERSION, **frame, **settings, "channel": channel}

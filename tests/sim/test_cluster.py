@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How a sweep follows the workers of a Dask cluster, which here lives in the test's process."""
+
+import argparse
+import sys
+import time
+
+import pytest
+from gnuradio import otfs
+from gnuradio.otfs import sim
+from gnuradio.otfs.cli import workers
+from gnuradio.otfs.cli.status import Failure
+
+distributed = pytest.importorskip("distributed")
+LINK = sim.preset("jakes")
+
+
+@pytest.fixture
+def cluster():
+    with distributed.LocalCluster(n_workers=0, threads_per_worker=3, processes=False,
+                                  protocol="tcp", host="127.0.0.1",
+                                  dashboard_address="127.0.0.1:0") as local:
+        yield local
+
+
+def connect(cluster):
+    return workers.connect(argparse.Namespace(scheduler=cluster.scheduler_address, jobs=None))
+
+
+def test_an_empty_cluster_is_reported_and_workers_that_join_are_used(cluster, capsys):
+    with connect(cluster) as pool:
+        assert "Waiting for a worker" in capsys.readouterr().err
+        cluster.scale(2)
+        deadline = time.monotonic() + 30
+        while pool["jobs"]() != 6:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        assert sim.sweep(LINK, 8, 20, **pool) == sim.sweep(LINK, 8, 20)
+
+
+def test_a_late_worker_and_a_scheduler_of_another_version_are_named(cluster, monkeypatch, capsys):
+    monkeypatch.setattr(otfs, "__version__", "0.9.0")
+    with pytest.raises(Failure, match=r"^worker tcp://127.0.0.1:\d+ has gr-otfs 0.9.0; [^\n]*$"):
+        with connect(cluster) as pool:
+            cluster.scale(1)
+            sim.sweep(LINK, 8, 1, **pool)
+    assert f"scheduler {cluster.scheduler_address} has gr-otfs 0.9.0" in capsys.readouterr().err
+
+
+def test_a_worker_without_the_module_is_named(cluster, monkeypatch):
+    cluster.scale(1)
+    monkeypatch.setitem(sys.modules, "gnuradio", None)
+    with pytest.raises(Failure, match=r"^worker \S+ has no gr-otfs"):
+        with connect(cluster) as pool:
+            sim.sweep(LINK, 8, 1, **pool)
