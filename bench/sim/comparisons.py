@@ -11,8 +11,10 @@ from gnuradio.otfs import sim
 QAM = 16
 SNRS_DB = range(10, 27, 4)
 CHANNEL = otfs.channel_config("jakes")
-DETECTORS = ("ofdm", "lmmse", "rake", "soft_rake", "mpa", "iterated_mmse", "auto", "bound")
-SLOW_SHARE = {"mpa": 0.1}  # of the frames
+DETECTORS = ("ofdm", "lmmse", "rake", "soft_rake", "mpa", "iterated_mmse", "bound")
+# Message passing is so slow that it gets few frames, and only the SNRs at which those show errors.
+MPA_FRAME_SHARE = 0.04
+MPA_SNRS_DB = SNRS_DB[:3]
 
 
 def frames() -> dict[str, otfs.frame_config]:
@@ -26,12 +28,13 @@ def draw(file: pathlib.Path, title: str, links: dict[str, sim.link], count: int)
     """Also prints a row of a Markdown table for each link."""
     curves = {}
     for name, setup in links.items():
-        own_count = max(1, round(count * SLOW_SHARE.get(name, 1)))
+        is_mpa = setup.detector == "mpa"
+        own_count = max(1, round(count * MPA_FRAME_SHARE)) if is_mpa else count
         started = time.process_time()
-        points = sim.sweep(setup, SNRS_DB, own_count, jobs=1)
+        points = sim.sweep(setup, MPA_SNRS_DB if is_mpa else SNRS_DB, own_count, jobs=1)
         ms = 1e3 * (time.process_time() - started) / (own_count * len(points))
         curves[f"{name}: {ms:.2f} ms a frame"] = points
-        cells = [name, *(f"{point.ber:.1e}" for point in points), f"{ms:.2f}"]
+        cells = [name, f"{ms:.2f}", *(f"{point.ber:.1e}" for point in points)]
         print(f"| {' | '.join(cells)} |", flush=True)
     sim.plot(file, curves, f"{title}: {QAM}-QAM, 64 × 64, channel jakes", ["ber"])
 

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A Dask cluster as an executor that follows its size and checks its versions of gr-otfs."""
 
+import contextlib
 import pickle
 import threading
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, InvalidStateError
 from typing import Any, Optional
 
 from .. import __version__
@@ -43,6 +44,7 @@ class cluster(Executor):
         self._executor = client.get_executor(pure=False)
         self._difference, self._run_task = remote_functions()
         self._threads: Optional[int] = None
+        self._unfinished: set[Future[Any]] = set()
         self._is_closed = threading.Event()
         self._count_threads()
         threading.Thread(target=self._follow, daemon=True).start()
@@ -62,11 +64,19 @@ class cluster(Executor):
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any,
                **options: Any) -> "Future[Any]":
+        if self._client.status != "running":
+            raise self._loss()
         # As bytes, because a newer scheduler unpickles a task's arguments, and needs their modules.
-        return self._executor.submit(self._run_task, pickle.dumps((function, arguments, options)))
+        future = self._executor.submit(self._run_task, pickle.dumps((function, arguments, options)))
+        self._unfinished.add(future)
+        future.add_done_callback(self._unfinished.discard)
+        return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._is_closed.set()
+
+    def _loss(self) -> Failure:
+        return Failure(f"lost the Dask scheduler {self._address}")
 
     def _count_threads(self) -> None:
         threads = sum(self._client.nthreads().values())
@@ -76,7 +86,11 @@ class cluster(Executor):
 
     def _follow(self) -> None:
         while not self._is_closed.wait(POLL_SECONDS):
-            try:
-                self._count_threads()
-            except Exception:  # Dask has many for a lost scheduler, which the tasks report
+            if self._client.status == "running":
+                with contextlib.suppress(Exception):  # Dask has many kinds for a lost scheduler
+                    self._count_threads()
                 continue
+            # Dask can leave a task waiting for ever when its scheduler goes.
+            for future in self._unfinished.copy():
+                with contextlib.suppress(InvalidStateError):
+                    future.set_exception(self._loss())
