@@ -53,3 +53,11 @@ def test_a_worker_without_the_module_is_named(cluster, monkeypatch):
     with pytest.raises(Failure, match=r"^worker \S+ has no gr-otfs"):
         with connect(cluster) as pool:
             sim.sweep(LINK, 8, 1, **pool)
+
+
+def test_a_task_does_not_wait_for_a_scheduler_that_is_gone(cluster):
+    with connect(cluster) as pool, pytest.MonkeyPatch.context() as patch:
+        waiting = pool["executor"].submit(abs, -1)
+        patch.setattr(pool["executor"]._client, "status", "connecting")  # as Dask does then
+        with pytest.raises(Failure, match="lost the Dask scheduler"):
+            waiting.result(timeout=30)
