@@ -10,6 +10,7 @@ __version__: str
 _Samples = NDArray[np.complex64]
 _Bits = NDArray[np.uint8]
 _Channel = Union[Sequence["path"], "channel_state"]
+_Channels = Union[_Channel, Sequence[_Channel], Sequence[Sequence[_Channel]]]
 
 
 def instruction_sets() -> list[str]: ...
@@ -94,7 +95,10 @@ class channel_config:
 
 
 def channel_models() -> list[str]: ...
-def apply_channel(frame: frame_config, samples: ArrayLike, paths: Sequence[path]) -> _Samples: ...
+def apply_channel(frame: frame_config, samples: ArrayLike,
+                  paths: Union[Sequence[path], Sequence[Sequence[path]]]) -> _Samples: ...
+
+
 def delay_doppler_response(frame: frame_config, channel: _Channel) -> NDArray[np.float32]: ...
 def channel_to_pmt(channel: _Channel, noise_var: Optional[float] = None) -> Any: ...
 def channel_from_pmt(value: Any) -> channel_state: ...
@@ -108,8 +112,8 @@ class detection:
     symbols: _Samples
     estimates: _Samples
     llrs: Optional[NDArray[np.float32]]
-    iterations: int
-    snr_db: float
+    iterations: Any  # a number, or an array for a batch
+    snr_db: Any
 
 
 class detector:
@@ -119,7 +123,7 @@ class detector:
         damping: Optional[float] = None, max_taps: int = 0, llrs: bool = False,
     ) -> None: ...
 
-    def detect(self, samples: ArrayLike, paths: Union[_Channel, Sequence[_Channel]],
+    def detect(self, samples: ArrayLike, paths: _Channels,
                noise_var: ArrayLike, initial: Optional[ArrayLike] = None) -> detection: ...
     frame: frame_config
     algorithm: str
@@ -137,15 +141,15 @@ class encoder:
 class decoding:
     bits: _Bits
     word_ok: NDArray[np.bool_]
-    iterations: int
-    snr_db: float
+    iterations: Any  # a number, or an array for a batch
+    snr_db: Any
 
 
 class decoder:
     def __init__(self, frame: frame_config, code_rate: str = "1/2", algorithm: str = "auto", *,
                  turbo: bool = True, ldpc_iterations: int = 20, **options: Any) -> None: ...
 
-    def decode(self, samples: ArrayLike, paths: Union[_Channel, Sequence[_Channel]],
+    def decode(self, samples: ArrayLike, paths: _Channels,
                noise_var: ArrayLike) -> decoding: ...
     frame: frame_config
     bits: int

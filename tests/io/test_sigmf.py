@@ -83,10 +83,10 @@ def test_archives_and_collections_of_one_recording():
 def test_several_recordings_are_listed():
     save("a")
     save("b")
-    for name in (pack("a.sigmf-meta", "a.sigmf-data", "b.sigmf-meta", "b.sigmf-data"),
-                 collect({"name": "a"}, {"name": "b"})):
-        with pytest.raises(ValueError, match="2 recordings.*a.sigmf-meta.*b.sigmf-meta"):
-            io.read(name)
+    with pytest.raises(ValueError, match="2 recordings.*a.sigmf-meta.*b.sigmf-meta"):
+        io.read(pack("a.sigmf-meta", "a.sigmf-data", "b.sigmf-meta", "b.sigmf-data"))
+    with pytest.raises(ValueError, match="5 recordings.*a.sigmf-meta.*b.sigmf-meta"):
+        io.read(collect(*({"name": name} for name in "abcde")))
 
 
 def test_metadata_only_is_refused_by_name_unless_the_samples_are_there():
@@ -103,7 +103,7 @@ def test_metadata_only_is_refused_by_name_unless_the_samples_are_there():
     ("[]", "no 'global' object"),
     (meta_of("rf32_le"), "must be complex"),
     (meta_of("rf32_le", num_channels=3), "two channels"),
-    (meta_of(num_channels=2), "core:num_channels is 2"),
+    (meta_of(num_channels=5), "core:num_channels is 5"),
     (meta_of(sample_rate="fast"), "core:sample_rate is 'fast'"),
     (meta_of(sample_rate=-1), "sample_rate is -1"),
     (meta_of(dataset="../in"), "without a directory"),

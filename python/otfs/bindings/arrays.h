@@ -5,6 +5,8 @@
 #include "bindings.h"
 #include "dsp/checks.h"
 
+#include <numeric>
+
 namespace gr::otfs::bindings {
 
 using shape = std::vector<py::ssize_t>;
@@ -18,6 +20,22 @@ inline shape symbol_shape(const frame_config& frame)
 }
 
 inline shape flat_shape(size_t size) { return { static_cast<py::ssize_t>(size) }; }
+
+inline bool is_list(const py::handle& value)
+{
+    return py::isinstance<py::list>(value) || py::isinstance<py::tuple>(value);
+}
+
+inline shape shape_of(const py::array& array)
+{
+    return { array.shape(), array.shape() + array.ndim() };
+}
+
+inline size_t size_of(const shape& extents)
+{
+    return std::accumulate(
+        extents.begin(), extents.end(), size_t{ 1 }, std::multiplies());
+}
 
 inline std::string shape_text(const shape& extents)
 {
@@ -40,48 +58,6 @@ numeric_array(const char* name, const py::object& value, std::string_view kinds)
                                   kinds.back() == 'c' ? "numbers" : "real numbers"));
     }
     return dense_array<T>(array);
-}
-
-//! Takes the `expected` shape, or the same values as a flat stream.
-template <class T>
-std::vector<T>
-vector_of(const char* name, const dense_array<T>& array, const shape& expected)
-{
-    const shape found(array.shape(), array.shape() + array.ndim());
-    size_t size = 1;
-    for (const py::ssize_t extent : expected) {
-        size *= extent;
-    }
-    if (found != expected && found != flat_shape(size)) {
-        refuse(name,
-               " has shape ",
-               shape_text(found),
-               "; this frame needs ",
-               shape_text(expected));
-    }
-    return { array.data(), array.data() + size };
-}
-
-inline std::vector<gr_complex>
-complex_vector(const char* name, const py::object& value, const shape& expected)
-{
-    return vector_of(name, numeric_array<gr_complex>(name, value, "iufc"), expected);
-}
-
-inline std::vector<uint8_t>
-bit_vector(const char* name, const py::object& value, size_t size)
-{
-    // Through float, since a cast to bytes would pass 256 and 0.5 off as 0.
-    const auto values =
-        vector_of(name, numeric_array<float>(name, value, "biuf"), flat_shape(size));
-    std::vector<uint8_t> bits(size);
-    for (size_t i = 0; i < size; ++i) {
-        if (values[i] != 0 && values[i] != 1) {
-            refuse(name, "[", i, "] is ", values[i], "; it must be 0 or 1");
-        }
-        bits[i] = static_cast<uint8_t>(values[i]);
-    }
-    return bits;
 }
 
 template <class T>

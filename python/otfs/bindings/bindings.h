@@ -33,6 +33,9 @@ std::vector<uint8_t> bytes_of(const py::buffer& packet);
 //! From a channel_state or a sequence of paths.
 channel_state channel_of(const py::object& channel);
 
+//! Whether it is a list of channels, and not one channel.
+bool is_channel_list(const py::handle& value);
+
 //! From keywords named as the fields of detector_config.
 detector_config detector_config_of(const std::string& algorithm,
                                    const py::kwargs& options);
@@ -40,6 +43,13 @@ detector_config detector_config_of(const std::string& algorithm,
 decoder_config decoder_config_of(const std::string& code_rate,
                                  const std::string& algorithm,
                                  const py::kwargs& options);
+
+inline void check_signals()
+{
+    if (PyErr_CheckSignals() != 0) {
+        throw py::error_already_set();
+    }
+}
 
 template <class Work>
 auto without_gil(Work work)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "arrays.h"
+#include "batch.h"
 #include "channel/models.h"
+#include "record.h"
 
 #include <gnuradio/otfs/channel_tag.h>
 
@@ -18,6 +19,20 @@ std::vector<path> paths_of(const py::object& paths)
         throw py::type_error(
             py::str("paths is {!r:.80}; it must be a list of otfs.path").format(paths));
     }
+}
+
+//! One list of paths for all frames, or one for each.
+std::vector<std::vector<path>> paths_for(batch frames, const py::object& paths)
+{
+    if (!frames || !is_channel_list(paths)) {
+        return { paths_of(paths) };
+    }
+    require_one_each("paths", py::len(paths), *frames);
+    std::vector<std::vector<path>> lists;
+    for (const py::handle list : paths) {
+        lists.push_back(paths_of(py::reinterpret_borrow<py::object>(list)));
+    }
+    return lists;
 }
 
 void bind_path(py::module_& module)
@@ -61,7 +76,7 @@ channel_state sampled_state(std::vector<int> delays,
     const auto array = numeric_array<gr_complex>("gains", gains, "iufc");
     if (array.ndim() != 2 || static_cast<size_t>(array.shape(0)) != delays.size()) {
         refuse("gains has shape ",
-               shape_text(shape(array.shape(), array.shape() + array.ndim())),
+               shape_text(shape_of(array)),
                "; it needs (",
                delays.size(),
                ", times), a row for each delay");
@@ -69,6 +84,13 @@ channel_state sampled_state(std::vector<int> delays,
     return {
         std::move(delays), { array.data(), array.data() + array.size() }, start, spacing
     };
+}
+
+py::array gains_of(const channel_state& state)
+{
+    const auto taps = static_cast<py::ssize_t>(state.delays().size());
+    const auto all = static_cast<py::ssize_t>(state.gains().size());
+    return array_of(state.gains(), { taps, taps > 0 ? all / taps : 0 });
 }
 
 void bind_channel_state(py::module_& module)
@@ -83,15 +105,28 @@ void bind_channel_state(py::module_& module)
         .def_property_readonly("is_sampled", &channel_state::is_sampled)
         .def_property_readonly("paths", [](const channel_state& s) { return s.paths(); })
         .def_property_readonly("delays", &channel_state::delays)
-        .def_property_readonly(
-            "gains",
-            [](const channel_state& s) {
-                const auto taps = static_cast<py::ssize_t>(s.delays().size());
-                const auto all = static_cast<py::ssize_t>(s.gains().size());
-                return array_of(s.gains(), { taps, taps > 0 ? all / taps : 0 });
-            })
+        .def_property_readonly("gains", &gains_of)
         .def_property_readonly("start", &channel_state::start)
-        .def_property_readonly("spacing", &channel_state::spacing);
+        .def_property_readonly("spacing", &channel_state::spacing)
+        .def("__reduce__",
+             [](const channel_state& s) {
+                 return py::make_tuple(
+                     py::type::of<channel_state>(),
+                     s.is_sampled()
+                         ? py::tuple(py::make_tuple(
+                               s.delays(), gains_of(s), s.start(), s.spacing()))
+                         : py::tuple(py::make_tuple(std::vector<path>(s.paths()))));
+             })
+        .def("__repr__", [](const channel_state& s) {
+            return s.is_sampled()
+                       ? py::str(
+                             "channel_state(delays={}, gains={}, start={}, spacing={})")
+                             .format(s.delays(),
+                                     brief_text(gains_of(s)),
+                                     s.start(),
+                                     s.spacing())
+                       : py::str("channel_state({})").format(s.paths());
+        });
 }
 
 std::vector<channel_config::tap> taps_of(const py::object& given)
@@ -268,6 +303,13 @@ channel_state channel_of(const py::object& channel)
                                                   : paths_of(channel);
 }
 
+bool is_channel_list(const py::handle& value)
+{
+    return is_list(value) && py::len(value) > 0 &&
+           (is_list(value[py::int_(0)]) ||
+            py::isinstance<channel_state>(value[py::int_(0)]));
+}
+
 void bind_channel(py::module_& module)
 {
     bind_path(module);
@@ -279,10 +321,11 @@ void bind_channel(py::module_& module)
            const py::object& samples,
            const py::object& paths) {
             const auto in =
-                complex_vector("samples", samples, flat_shape(frame.samples()));
-            const auto channel = paths_of(paths);
-            return array_of(
-                without_gil([&] { return apply_channel(frame, in, channel); }));
+                complex_frames("samples", samples, flat_shape(frame.samples()));
+            const auto channels = paths_for(in.frames(), paths);
+            return map_frames(in.frames(), flat_shape(frame.samples()), [&](size_t i) {
+                return apply_channel(frame, in[i], channels[i % channels.size()]);
+            });
         },
         "frame"_a,
         "samples"_a,

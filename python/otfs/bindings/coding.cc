@@ -1,25 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "heard_frame.h"
+#include "frame_worker.h"
+#include "heard_frames.h"
+#include "record.h"
 
 #include <gnuradio/otfs/encoder.h>
 
 namespace gr::otfs::bindings {
 namespace {
 
-struct array_decoding {
-    py::array bits;
-    py::array word_ok;
-    int iterations;
-    double snr_db;
-};
+using shared_encoder = frame_worker<encoder, std::string>;
+using shared_decoder = frame_worker<decoder, decoder_config>;
 
 template <class Coder>
-py::class_<shared<Coder>>
-coder_class(py::module_& module, const char* name, const char* doc)
+py::class_<Coder> coder_class(py::module_& module, const char* name, const char* doc)
 {
-    using self = shared<Coder>;
-    return py::class_<self>(module, name, doc)
-        .def_property_readonly("frame", [](const self& c) { return c.inner.frame(); })
+    using self = Coder;
+    return worker_class<self>(module, name, doc)
         .def_property_readonly(
             "bits",
             [](const self& c) { return c.inner.bits(); },
@@ -28,45 +24,63 @@ coder_class(py::module_& module, const char* name, const char* doc)
             "words", [](const self& c) { return c.inner.words(); }, "Codewords a frame.");
 }
 
-py::array encode(shared<encoder>& self, const py::object& bits)
+py::object encode(shared_encoder& self, const py::object& bits)
 {
-    const auto in = bit_vector("bits", bits, self.inner.bits());
-    const auto lock = self.lock();
-    return array_of(*without_gil([&] { return &self.inner.encode(in); }),
-                    symbol_shape(self.inner.frame()));
+    const auto in = bit_frames(bits, self.inner.bits());
+    frames_out<gr_complex> symbols(in.frames(), symbol_shape(self.inner.frame()));
+    self.for_each(in.frames(), [&](encoder& inner, size_t i) {
+        symbols.set(i, inner.encode(bits_of(in[i])));
+    });
+    return symbols.value();
 }
 
-array_decoding decode(shared<decoder>& self,
-                      const py::object& samples,
-                      const py::object& paths,
-                      const py::object& noise_var)
+record<decoding> decode(shared_decoder& self,
+                        const py::object& samples,
+                        const py::object& paths,
+                        const py::object& noise_var)
 {
-    const heard_frame in(self.inner.frame(), samples, paths, noise_var);
-    const auto lock = self.lock();
-    const decoding& result = *without_gil(
-        [&] { return &self.inner.decode(in.samples, in.channels, in.noise_vars); });
-    return { array_of(result.bits),
-             array_of(result.word_ok).attr("astype")("bool"),
-             result.iterations,
-             result.snr_db };
+    const heard_frames in(self.inner.frame(), samples, paths, noise_var);
+    frames_out<uint8_t> bits(in.frames(), flat_shape(self.inner.bits()));
+    frames_out<bool> word_ok(in.frames(), flat_shape(self.inner.words()));
+    frames_out<int> iterations(in.frames(), {});
+    frames_out<double> snr_db(in.frames(), {});
+    self.for_each(in.frames(), [&](decoder& inner, size_t i) {
+        const decoding& result =
+            inner.decode(in.samples(i), in.channels(i), in.noise_vars(i));
+        bits.set(i, result.bits);
+        word_ok.set(i, result.word_ok);
+        iterations.set(i, result.iterations);
+        snr_db.set(i, result.snr_db);
+    });
+    return { py::dict("bits"_a = bits.value(),
+                      "word_ok"_a = word_ok.value(),
+                      "iterations"_a = iterations.value(),
+                      "snr_db"_a = snr_db.value()) };
 }
 
 } // namespace
 
 void bind_coding(py::module_& module)
 {
-    coder_class<encoder>(
+    coder_class<shared_encoder>(
         module, "encoder", "Fills a frame with interleaved 5G NR LDPC codewords.")
-        .def(py::init<frame_config, std::string>(), "frame"_a, "code_rate"_a = "1/2")
+        .def(py::init([](const frame_config& frame, const std::string& code_rate) {
+                 return std::make_unique<shared_encoder>(
+                     frame, code_rate, py::dict("code_rate"_a = code_rate));
+             }),
+             "frame"_a,
+             "code_rate"_a = "1/2")
         .def("encode", &encode, "bits"_a, "self.bits zeros and ones to (M', N) symbols.");
 
-    py::class_<array_decoding>(module, "decoding", "One decoded frame.")
-        .def_readonly("bits", &array_decoding::bits, "The information bits.")
-        .def_readonly("word_ok", &array_decoding::word_ok, "Which codewords passed.")
-        .def_readonly("iterations", &array_decoding::iterations, "The detector's.")
-        .def_readonly("snr_db", &array_decoding::snr_db, "Estimated from the decisions.");
+    record_class<decoding>(module,
+                           "decoding",
+                           "One decoded frame, or a batch of them.",
+                           { { "bits", "The information bits." },
+                             { "word_ok", "Which codewords passed." },
+                             { "iterations", "The detector's." },
+                             { "snr_db", "Estimated from the decisions." } });
 
-    coder_class<decoder>(
+    coder_class<shared_decoder>(
         module,
         "decoder",
         "Detects and decodes frames, given the channel. Takes turbo=True, "
@@ -75,8 +89,12 @@ void bind_coding(py::module_& module)
                          const std::string& code_rate,
                          const std::string& algorithm,
                          const py::kwargs& options) {
-                 return std::make_unique<shared<decoder>>(
-                     frame, decoder_config_of(code_rate, algorithm, options));
+                 return std::make_unique<shared_decoder>(
+                     frame,
+                     decoder_config_of(code_rate, algorithm, options),
+                     py::dict("code_rate"_a = code_rate,
+                              "algorithm"_a = algorithm,
+                              **options));
              }),
              "frame"_a,
              "code_rate"_a = "1/2",

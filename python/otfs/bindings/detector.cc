@@ -1,18 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "heard_frame.h"
+#include "frame_worker.h"
+#include "heard_frames.h"
+#include "record.h"
 
 namespace gr::otfs::bindings {
 namespace {
 
-using shared_detector = shared<detector>;
-
-struct array_detection {
-    py::array symbols;
-    py::array estimates;
-    py::object llrs;
-    int iterations;
-    double snr_db;
-};
+using shared_detector = frame_worker<detector, detector_config>;
 
 template <class T>
 void take_option(py::dict& options, const char* name, const char* kind, T& field)
@@ -29,26 +23,44 @@ void take_option(py::dict& options, const char* name, const char* kind, T& field
     }
 }
 
-array_detection detect(shared_detector& self,
-                       const py::object& samples,
-                       const py::object& paths,
-                       const py::object& noise_var,
-                       const py::object& initial)
+record<detection> detect(shared_detector& self,
+                         const py::object& samples,
+                         const py::object& paths,
+                         const py::object& noise_var,
+                         const py::object& initial)
 {
     const frame_config& frame = self.inner.frame();
-    const heard_frame in(frame, samples, paths, noise_var);
-    const auto start = initial.is_none()
-                           ? std::vector<gr_complex>()
-                           : complex_vector("initial", initial, symbol_shape(frame));
-    const auto lock = self.lock();
-    const detection& result = *without_gil([&] {
-        return &self.inner.detect(in.samples, in.channels, in.noise_vars, start);
+    const heard_frames in(frame, samples, paths, noise_var);
+    const batch frames = in.frames();
+    std::optional<frames_in<gr_complex>> start;
+    if (!initial.is_none()) {
+        start = complex_frames("initial", initial, symbol_shape(frame));
+        if (const batch given = start->frames()) {
+            require_one_each("initial", *given, frames.value_or(1));
+        }
+    }
+    frames_out<gr_complex> symbols(frames, symbol_shape(frame));
+    frames_out<gr_complex> estimates(frames, symbol_shape(frame));
+    frames_out<float> llrs(frames, flat_shape(self.config.llrs ? frame.bits() : 0));
+    frames_out<int> iterations(frames, {});
+    frames_out<double> snr_db(frames, {});
+    self.for_each(frames, [&](detector& inner, size_t i) {
+        const detection& result =
+            inner.detect(in.samples(i),
+                         in.channels(i),
+                         in.noise_vars(i),
+                         start ? (*start)[i] : std::vector<gr_complex>());
+        symbols.set(i, result.symbols);
+        estimates.set(i, result.estimates);
+        llrs.set(i, result.llrs);
+        iterations.set(i, result.iterations);
+        snr_db.set(i, result.snr_db);
     });
-    return { array_of(result.symbols, symbol_shape(frame)),
-             array_of(result.estimates, symbol_shape(frame)),
-             result.llrs.empty() ? py::object(py::none()) : array_of(result.llrs),
-             result.iterations,
-             result.snr_db };
+    return { py::dict("symbols"_a = symbols.value(),
+                      "estimates"_a = estimates.value(),
+                      "llrs"_a = self.config.llrs ? llrs.value() : py::none(),
+                      "iterations"_a = iterations.value(),
+                      "snr_db"_a = snr_db.value()) };
 }
 
 } // namespace
@@ -90,15 +102,16 @@ decoder_config decoder_config_of(const std::string& code_rate,
 
 void bind_detector(py::module_& module)
 {
-    py::class_<array_detection>(module, "detection", "One detected frame.")
-        .def_readonly("symbols", &array_detection::symbols, "Decided, (M', N).")
-        .def_readonly("estimates", &array_detection::estimates, "Unsliced, (M', N).")
-        .def_readonly("llrs", &array_detection::llrs, "Of each bit, with llrs=True.")
-        .def_readonly("iterations", &array_detection::iterations, "Iterations used.")
-        .def_readonly(
-            "snr_db", &array_detection::snr_db, "Estimated from the decisions.");
+    record_class<detection>(module,
+                            "detection",
+                            "One detected frame, or a batch of them.",
+                            { { "symbols", "Decided, (M', N)." },
+                              { "estimates", "Unsliced, (M', N)." },
+                              { "llrs", "Of each bit, with llrs=True." },
+                              { "iterations", "Iterations used." },
+                              { "snr_db", "Estimated from the decisions." } });
 
-    py::class_<shared_detector>(
+    worker_class<shared_detector>(
         module,
         "detector",
         "Detects frames, given the channel. The options are iterations=None, "
@@ -108,12 +121,12 @@ void bind_detector(py::module_& module)
                          const std::string& algorithm,
                          const py::kwargs& options) {
                  return std::make_unique<shared_detector>(
-                     frame, detector_config_of(algorithm, options));
+                     frame,
+                     detector_config_of(algorithm, options),
+                     py::dict("algorithm"_a = algorithm, **options));
              }),
              "frame"_a,
              "algorithm"_a = "auto")
-        .def_property_readonly("frame",
-                               [](shared_detector& d) { return d.inner.frame(); })
         .def_property_readonly(
             "algorithm", [](shared_detector& d) { return d.inner.config().algorithm; })
         .def_property_readonly(
@@ -127,7 +140,8 @@ void bind_detector(py::module_& module)
              "Detects a frame's samples. `paths` is a list of paths or a channel_state; "
              "`initial` is (M', N) estimates to start from. With (antennas, n) "
              "samples, `paths` has one of those for each antenna, and `noise_var` may "
-             "have too.");
+             "have too. A batch is (frames, n) samples with one channel, or (frames, "
+             "antennas, n) with an entry of `paths` for each frame.");
 }
 
 } // namespace gr::otfs::bindings

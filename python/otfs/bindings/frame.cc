@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "arrays.h"
+#include "batch.h"
 
 #include <gnuradio/otfs/modulation.h>
 
@@ -26,6 +26,11 @@ void bind_frame_config(py::module_& module)
         "constellation: 4, 16, 64 or 256-QAM. With the guard 'zp', the last null_rows "
         "rows are empty. The guards 'cp', 'rcp' and 'rzp' take guard_samples instead. "
         "Either is 32 by default. The transform is 'fourier' or 'walsh'.")
+        .def(py::init<int, int, int, int>(),
+             "delay_bins"_a = 512,
+             "doppler_bins"_a = 128,
+             "null_rows"_a = 32,
+             "qam"_a = 4)
         .def(py::init([](int delay_bins,
                          int doppler_bins,
                          std::optional<int> null_rows,
@@ -95,9 +100,10 @@ void bind_frame(py::module_& module)
     module.def(
         "map_bits",
         [](const frame_config& frame, const py::object& bits) {
-            const auto in = bit_vector("bits", bits, frame.bits());
-            return array_of(without_gil([&] { return map_bits(frame, in); }),
-                            symbol_shape(frame));
+            const auto in = bit_frames(bits, frame.bits());
+            return map_frames(in.frames(), symbol_shape(frame), [&](size_t i) {
+                return map_bits(frame, bits_of(in[i]));
+            });
         },
         "frame"_a,
         "bits"_a,
@@ -105,8 +111,10 @@ void bind_frame(py::module_& module)
     module.def(
         "demap_symbols",
         [](const frame_config& frame, const py::object& symbols) {
-            const auto in = complex_vector("symbols", symbols, symbol_shape(frame));
-            return array_of(without_gil([&] { return demap_symbols(frame, in); }));
+            const auto in = complex_frames("symbols", symbols, symbol_shape(frame));
+            return map_frames(in.frames(), flat_shape(frame.bits()), [&](size_t i) {
+                return demap_symbols(frame, in[i]);
+            });
         },
         "frame"_a,
         "symbols"_a,
@@ -116,8 +124,10 @@ void bind_frame(py::module_& module)
         [](const frame_config& frame,
            const py::object& symbols,
            const std::string& waveform) {
-            const auto in = complex_vector("symbols", symbols, symbol_shape(frame));
-            return array_of(without_gil([&] { return modulate(frame, in, waveform); }));
+            const auto in = complex_frames("symbols", symbols, symbol_shape(frame));
+            return map_frames(in.frames(), flat_shape(frame.samples()), [&](size_t i) {
+                return modulate(frame, in[i], waveform);
+            });
         },
         "frame"_a,
         "symbols"_a,
@@ -128,9 +138,10 @@ void bind_frame(py::module_& module)
         "demodulate",
         [](const frame_config& frame, const py::object& samples) {
             const auto in =
-                complex_vector("samples", samples, flat_shape(frame.samples()));
-            return array_of(without_gil([&] { return demodulate(frame, in); }),
-                            { frame.delay_bins(), frame.doppler_bins() });
+                complex_frames("samples", samples, flat_shape(frame.samples()));
+            return map_frames(in.frames(),
+                              { frame.delay_bins(), frame.doppler_bins() },
+                              [&](size_t i) { return demodulate(frame, in[i]); });
         },
         "frame"_a,
         "samples"_a,

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The modem as plain objects.
 #include "blocks/reports.h"
-#include "heard_frame.h"
+#include "heard_frames.h"
+#include "record.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
 #include <gnuradio/otfs/burst_transmitter.h>
@@ -88,13 +89,6 @@ py::array_t<gr_complex> array_from(std::vector<gr_complex> samples)
         delete static_cast<std::vector<gr_complex>*>(vector);
     });
     return py::array_t<gr_complex>(flat_shape(owned->size()), owned->data(), owner);
-}
-
-void check_signals()
-{
-    if (PyErr_CheckSignals() != 0) {
-        throw py::error_already_set();
-    }
 }
 
 //! In pieces, so that Ctrl-C is heard and another number type needs no whole copy.
@@ -262,39 +256,48 @@ void bind_burst_transmitter(py::module_& module)
         "The bursts that carry a list of packets, back to back, as complex64.");
 }
 
+std::vector<record<packet>> records_of(const std::vector<packet>& packets)
+{
+    std::vector<record<packet>> records;
+    for (const packet& each : packets) {
+        const py::dict metadata = dict_of(report_of(each.metadata));
+        metadata["sequence"] = each.sequence;
+        const py::bytes data(reinterpret_cast<const char*>(each.data.data()),
+                             each.data.size());
+        records.push_back({ py::dict("data"_a = data, "metadata"_a = metadata) });
+    }
+    return records;
+}
+
+record<received_burst> record_of(const received_burst& burst)
+{
+    return { py::dict("metadata"_a = dict_of(report_of(burst.metadata)),
+                      "fault"_a = burst.fault,
+                      "channel"_a = burst.channel.is_sampled()
+                                        ? std::optional(burst.channel)
+                                        : std::nullopt,
+                      "symbols"_a = array_of(burst.symbols)) };
+}
+
 void bind_reports(py::module_& module)
 {
-    py::class_<packet>(module, "packet", "A packet that arrived intact.")
-        .def_property_readonly("data",
-                               [](const packet& self) {
-                                   return py::bytes(
-                                       reinterpret_cast<const char*>(self.data.data()),
-                                       self.data.size());
-                               })
-        .def_property_readonly("metadata",
-                               [](const packet& self) {
-                                   py::dict metadata = dict_of(report_of(self.metadata));
-                                   metadata["sequence"] = self.sequence;
-                                   return metadata;
-                               })
-        .def("__repr__", [](const packet& self) {
-            return text("<packet ", self.sequence, " of ", self.data.size(), " bytes>");
-        });
-
-    py::class_<received_burst>(
-        module, "received_burst", "All that is known of one burst, decoded or not.")
-        .def_property_readonly(
-            "metadata",
-            [](const received_burst& self) { return dict_of(report_of(self.metadata)); })
-        .def_readonly("fault", &received_burst::fault)
-        .def_property_readonly("channel",
-                               [](const received_burst& self) {
-                                   return self.channel.is_sampled()
-                                              ? std::optional(self.channel)
-                                              : std::nullopt;
-                               })
-        .def_property_readonly(
-            "symbols", [](const received_burst& self) { return array_of(self.symbols); });
+    record_class<packet>(
+        module, "packet", "A packet that arrived intact.", { { "data" }, { "metadata" } })
+        .def(
+            "__repr__",
+            [](const record<packet>& self) {
+                return text("<packet ",
+                            py::str(self.fields["metadata"]["sequence"]),
+                            " of ",
+                            py::len(self.fields["data"]),
+                            " bytes>");
+            },
+            py::prepend());
+    record_class<received_burst>(
+        module,
+        "received_burst",
+        "All that is known of one burst, decoded or not.",
+        { { "metadata" }, { "fault" }, { "channel" }, { "symbols" } });
 }
 
 void set_burst_handler(shared_receiver& self, const std::optional<py::function>& function)
@@ -306,7 +309,7 @@ void set_burst_handler(shared_receiver& self, const std::optional<py::function>&
             self.is_in_handler = true;
             const std::shared_ptr<void> afterwards(
                 nullptr, [&](void*) { self.is_in_handler = false; });
-            handler(py::cast(burst, py::return_value_policy::copy));
+            handler(record_of(burst));
         };
     }
     self.change([&](burst_receiver& inner) {
@@ -321,7 +324,7 @@ void bind_burst_receiver(py::module_& module)
     const auto flush = [](self& receiver) {
         const auto turn = receiver.lock();
         extend(receiver.undelivered, receiver.run(std::mem_fn(&burst_receiver::flush)));
-        return std::exchange(receiver.undelivered, {});
+        return records_of(std::exchange(receiver.undelivered, {}));
     };
     py::class_<self>(module,
                      "burst_receiver",
@@ -343,12 +346,15 @@ void bind_burst_receiver(py::module_& module)
              "iq_rate"_a = py::none(),
              "iq_offset"_a = py::none(),
              "antennas"_a = py::none())
-        .def("push",
-             &push_samples,
-             "samples"_a,
-             "wait"_a = true,
-             "Returns the packets of the bursts that ended in these samples. Without "
-             "wait, it returns those decoded so far, and decodes on while you read more.")
+        .def(
+            "push",
+            [](self& receiver, const py::object& samples, bool wait) {
+                return records_of(push_samples(receiver, samples, wait));
+            },
+            "samples"_a,
+            "wait"_a = true,
+            "Returns the packets of the bursts that ended in these samples. Without "
+            "wait, it returns those decoded so far, and decodes on while you read more.")
         .def("flush",
              flush,
              "Ends the stream and returns the last packets. The next push() begins a new "
@@ -375,7 +381,7 @@ void bind_burst_receiver(py::module_& module)
                 std::optional<double> iq_offset) {
             self receiver(
                 modem, receiver_config{ threads, false, iq_rate, iq_offset }, {});
-            std::vector<packet> packets = push_samples(receiver, samples, true);
+            auto packets = records_of(push_samples(receiver, samples, true));
             extend(packets, flush(receiver));
             return packets;
         },

@@ -3,6 +3,33 @@
 
 #include <gnuradio/otfs/instruction_set.h>
 
+namespace gr::otfs::bindings {
+namespace {
+
+//! Pickle's protocols 0 and 1 abort the process on a pybind11 class without __reduce__.
+void refuse_other_pickling(py::module_& module)
+{
+    const py::object unset =
+        py::module_::import("builtins").attr("object").attr("__reduce__");
+    for (const auto& [name, type] : py::dict(module.attr("__dict__"))) {
+        if (py::isinstance<py::type>(type) && unset.is(type.attr("__reduce__")) &&
+            !py::hasattr(type, "__setstate__")) {
+            type.attr("__reduce__") = py::cpp_function(
+                [](const py::handle& self) {
+                    throw py::type_error(
+                        py::str("a {} holds a stream's state and cannot be pickled or "
+                                "copied; "
+                                "pass its arguments and make a new one")
+                            .format(py::type::of(self).attr("__name__")));
+                },
+                py::is_method(type));
+        }
+    }
+}
+
+} // namespace
+} // namespace gr::otfs::bindings
+
 PYBIND11_MODULE(otfs_python, module)
 {
     using namespace gr::otfs;
@@ -28,4 +55,5 @@ PYBIND11_MODULE(otfs_python, module)
     bind_simulator(module);
     bind_blocks(module);
     bind_modem_blocks(module);
+    refuse_other_pickling(module);
 }

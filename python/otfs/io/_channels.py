@@ -33,10 +33,10 @@ class interleaved_source(source):
     def read(self, timeout_s: Optional[float]) -> Optional[np.ndarray]:
         if (chunk := self._samples.read(timeout_s)) is None:
             return None
-        chunk = np.concatenate([self._held, chunk])
-        whole = len(chunk) - len(chunk) % self.channels
-        self._held = chunk[whole:]
-        return np.ascontiguousarray(chunk[:whole].reshape(-1, self.channels).T)
+        joined = np.concatenate([self._held, chunk])
+        whole = len(joined) - len(joined) % self.channels
+        self._held = joined[whole:]
+        return np.ascontiguousarray(joined[:whole].reshape(-1, self.channels).T)
 
     def close(self) -> None:
         self._samples.close()
@@ -47,9 +47,10 @@ class interleaved_source(source):
 
 def common_metadata(names: Sequence[str], parts: Sequence[source]) -> metadata:
     """What any of them states. Refuses recordings that cannot be of one receiver."""
-    facts = {"has a rate of {:.10g} samples a second": [part.stated.sample_rate for part in parts],
-             "is centred on {:.10g} Hz": [part.stated.frequency_hz for part in parts],
-             "has {} samples": [part.length for part in parts]}
+    facts: dict[str, list[Optional[float]]] = {
+        "has a rate of {:.10g} samples a second": [part.stated.sample_rate for part in parts],
+        "is centred on {:.10g} Hz": [part.stated.frequency_hz for part in parts],
+        "has {} samples": [part.length for part in parts]}
     for fact, values in facts.items():
         known = [(name, value) for name, value in zip(names, values) if value is not None]
         for name, value in known[1:]:
