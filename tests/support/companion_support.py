@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Builds flowgraphs as Companion does, and runs their windows without a display."""
 
+import atexit
+import gc
 import importlib.util
 import os
 import subprocess
@@ -14,6 +16,7 @@ from PyQt5 import QtWidgets  # noqa: E402
 
 EXAMPLES = SOURCE_DIR / "examples" / "grc"
 APPLICATION = QtWidgets.QApplication([])
+atexit.register(gc.collect)  # windows left in reference cycles must go before the application
 
 
 def compile_all_with_grcc(files, folder):
