@@ -28,6 +28,9 @@ public:
     //! Runs one iteration. Returns whether another is likely to help.
     virtual bool iterate(workspace& work) = 0;
 
+    //! Whether the last iteration says little of the next, since the method changes.
+    virtual bool changes_stage() const { return false; }
+
     //! Decides and measures the SNR.
     virtual void finish(workspace& work) { work.finish(); }
 

@@ -77,7 +77,7 @@ void iterated_mmse::start(workspace& work, const gr_complex* /*initial*/)
     d_noise_var = std::max(work.noise_var, least_variance);
     d_prior_var = 1;
     d_stage = stage::one_tap;
-    d_has_decoder = false;
+    d_has_decoder = d_is_first_exact = false;
     d_exact_cost = 0;
     filter(work);
 }
@@ -89,7 +89,7 @@ bool iterated_mmse::iterate(workspace& work)
     }
     const float before = d_estimate_var;
     const float worst_before = d_worst_row_var;
-    const bool is_first_exact = d_stage == stage::exact_next;
+    d_is_first_exact = d_stage == stage::exact_next;
     if (d_stage == stage::one_tap) {
         feed_back_extrinsic(work);
         filter(work);
@@ -116,7 +116,7 @@ bool iterated_mmse::iterate(workspace& work)
     const bool is_catching_up = work.guard.spills() && d_stage == stage::one_tap &&
                                 d_worst_row_var < catching_up_step * worst_before;
     const bool has_stalled =
-        !is_first_exact && !is_catching_up && d_estimate_var >= (1 - useful) * before;
+        !d_is_first_exact && !is_catching_up && d_estimate_var >= (1 - useful) * before;
     if (d_stage == stage::one_tap && needs_exact_stage(work, before, has_stalled)) {
         d_stage = stage::exact_next;
     } else if (has_stalled && d_may_finish_with_rake) {

@@ -22,6 +22,10 @@ public:
 
     void start(workspace& work, const gr_complex* initial) override;
     bool iterate(workspace& work) override;
+    bool changes_stage() const override
+    {
+        return d_stage == stage::exact_next || d_is_first_exact;
+    }
     std::optional<error_model> errors() const override;
     void adopt(workspace& work, llr_planes<const int16_t> extrinsic) override;
 
@@ -44,6 +48,7 @@ private:
     stage d_stage = stage::one_tap;
     std::unique_ptr<exact_stage> d_exact; // made on first use
     double d_exact_cost = 0;
+    bool d_is_first_exact = false; // the last iteration
     bool d_has_decoder = false;
     float d_prior_var = 0;    // of the feedback
     float d_estimate_var = 0; // of the estimates

@@ -79,7 +79,7 @@ void linear_mmse::match(workspace& work,
                         delay_time_grid& heard,
                         delay_time_grid& to) const
 {
-    constexpr float floor = 1U << 30U; // so high that every block is divided by it alone
+    constexpr float floor = 0x1p30F; // so high that every block is divided by it alone
     for (size_t m = 0; m < work.rows; ++m) {
         kernels().combine_maximal_ratio(work.taps.row(m),
                                         heard.reached_from(m, work.taps.last_delay()),

@@ -2,6 +2,7 @@
 #include "detect/turbo_decoder.h"
 
 #include "dsp/checks.h"
+#include "fec/mutual_information.h"
 
 #include <algorithm>
 #include <functional>
@@ -12,6 +13,13 @@ namespace {
 
 // A word that needs more than this is cheaper to decode after another detector iteration.
 constexpr int easy_word_iterations = 7;
+// A word is hopeless while its LLRs' mutual information is this far below its code rate,
+// in bits. With 0.02 some frames that would come right are lost.
+constexpr float hopeless_margin = 0.06F;
+// Its extrinsic LLRs gain little from more than these.
+constexpr int hopeless_word_iterations = 4;
+// A frame is given up if it would still be hopeless after so many steps like the last.
+constexpr float foreseen_steps = 12;
 
 detector_config with_llrs(detector_config config)
 {
@@ -110,6 +118,7 @@ bool turbo_decoder::decodes_at_once()
     }
     d_demapper.demap(loop.work, *errors);
     for (size_t word = 0; word < layout.words(); ++word) {
+        gather(word);
         if (!decode_word(word,
                          word == 0 ? std::min(easy_word_iterations, d_ldpc_iterations)
                                    : d_ldpc_iterations)) {
@@ -131,10 +140,18 @@ void turbo_decoder::run_turbo_loop()
         loop.steps->adopt(loop.work, d_demapper.planes());
         const bool is_improving = loop.iterate();
         const error_model errors = loop.steps->errors().value_or(eased(first, failed));
-        if (std::exchange(failed, decode_words(errors)) == failed && !is_improving) {
+        const float before = d_shortfall;
+        const size_t failed_before = std::exchange(failed, decode_words(errors));
+        if (failed == failed_before && (!is_improving || stays_hopeless(before))) {
             break;
         }
     }
+}
+
+bool turbo_decoder::stays_hopeless(float last_shortfall) const
+{
+    return loop.config.early_stop && !loop.steps->changes_stage() &&
+           d_shortfall > foreseen_steps * std::max(last_shortfall - d_shortfall, 0.0F);
 }
 
 //! The first iteration's errors, less the interference of the words decoded since.
@@ -155,14 +172,32 @@ size_t turbo_decoder::decode_words(const error_model& errors)
 {
     d_demapper.demap(loop.work, errors);
     size_t failed = 0;
+    d_shortfall = 0;
     for (size_t word = 0; word < layout.words(); ++word) {
-        failed +=
-            d_result.word_ok[word] != 0 || decode_word(word, d_ldpc_iterations) ? 0 : 1;
+        if (d_result.word_ok[word] != 0) {
+            continue;
+        }
+        const size_t count = gather(word);
+        const float rate =
+            static_cast<float>(layout.code().info_bits()) / static_cast<float>(count);
+        const float shortfall =
+            rate - hopeless_margin - mutual_information(d_word_llrs.data(), count);
+        const bool is_cut_short = shortfall > 0 && loop.config.early_stop &&
+                                  d_feedback != decoder_feedback::none;
+        if (!decode_word(word,
+                         is_cut_short
+                             ? std::min(hopeless_word_iterations, d_ldpc_iterations)
+                             : d_ldpc_iterations)) {
+            ++failed;
+            d_shortfall += shortfall;
+        }
     }
+    d_shortfall /= static_cast<float>(std::max<size_t>(failed, 1));
     return failed;
 }
 
-bool turbo_decoder::decode_word(size_t word, int ldpc_iterations)
+//! Fetches the word's LLRs for decode_word(), and returns their number.
+size_t turbo_decoder::gather(size_t word)
 {
     const size_t start = layout.word_start(word);
     const size_t count = layout.word_start(word + 1) - start;
@@ -170,6 +205,13 @@ bool turbo_decoder::decode_word(size_t word, int ldpc_iterations)
                    &d_llr_index[start] + count,
                    d_word_llrs.begin(),
                    [llrs = d_demapper.llrs()](uint32_t index) { return llrs[index]; });
+    return count;
+}
+
+bool turbo_decoder::decode_word(size_t word, int ldpc_iterations)
+{
+    const size_t start = layout.word_start(word);
+    const size_t count = layout.word_start(word + 1) - start;
     d_word_decoder.load(d_word_llrs.data(), count);
     const bool passed = d_word_decoder.decode(ldpc_iterations);
     d_word_decoder.read_info(&d_result.bits[word * layout.code().info_bits()]);

@@ -39,10 +39,12 @@ public:
 
 private:
     void run_turbo_loop();
+    bool stays_hopeless(float last_shortfall) const;
     size_t failed_words() const;
     error_model eased(const error_model& first, size_t failed) const;
     size_t decode_words(const error_model& errors);
     bool decodes_at_once();
+    size_t gather(size_t word);
     bool decode_word(size_t word, int ldpc_iterations);
     void interleave_output();
 
@@ -53,6 +55,7 @@ private:
     std::vector<uint32_t> d_llr_index; // of each coded bit in the demapper's LLRs
     std::vector<int16_t> d_word_llrs;
     std::vector<int16_t> d_output; // the decoder's LLRs, by coded bit
+    float d_shortfall = 0; // by which the failed words are hopeless, in bits a coded bit
     decoding d_result;
 };
 

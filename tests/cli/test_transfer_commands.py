@@ -179,6 +179,7 @@ def test_bench_reports_each_profile():
     rows = json.loads(run_otfs("bench", "--samples", 1e6, "--json").stdout)["profiles"]
     assert [row["profile"] for row in rows] == ["standard", "wideband", "low_latency"]
     assert all(row["decoded_share"] > 0.97 and row["receive_rate"] > 0 for row in rows)
+    assert all(0 < row["worst_receive_rate"] <= row["receive_rate"] for row in rows)
 
 
 def test_neither_repeats_nor_a_slow_reader_count_as_silence(sent, tmp_path):

@@ -134,7 +134,7 @@ void run_messages(const kernel_table& k, arrays& v)
     std::fill_n(&v.y[2 * odd], 2 * (wide - odd), 0.0F); // padding
 }
 
-std::vector<check> checks()
+std::vector<check> frame_checks()
 {
     return {
         CHECK(merge_forward, complex_of(v.x), v.a.data(), 32),
@@ -188,6 +188,12 @@ std::vector<check> checks()
         CHECK_RESULT(level_means, priors_of(v), false, axis, v.x.data(), odd),
         CHECK_RESULT(
             decide_with_priors, v.a.data(), priors_of(v), v.x.data(), odd, axis, 0.1F),
+    };
+}
+
+std::vector<check> checks()
+{
+    std::vector<check> all = {
         CHECK(weighted_sum, v.a.data(), offsets.data(), v.b.data(), 3, v.x.data(), odd),
         CHECK(mix,
               complex_of(v.a),
@@ -224,6 +230,10 @@ std::vector<check> checks()
         check("solve_banded", run_banded),
         check("pass_messages", run_messages),
     };
+    for (const check& each : frame_checks()) {
+        all.push_back(each);
+    }
+    return all;
 }
 
 bool agree(const arrays& p, const arrays& q)
