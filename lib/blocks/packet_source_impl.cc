@@ -2,6 +2,7 @@
 #include "blocks/packet_source_impl.h"
 
 #include "blocks/dictionary.h"
+#include "blocks/pdu.h"
 #include "blocks/ports.h"
 #include "blocks/radio_tags.h"
 #include "dsp/checks.h"
@@ -11,7 +12,12 @@
 namespace gr::otfs {
 namespace {
 
-using burst_tags = std::vector<std::pair<const char*, pmt::pmt_t>>;
+//! What a PDU's metadata asks of the burst that it starts.
+struct burst_request {
+    std::vector<std::pair<const char*, pmt::pmt_t>> tags;
+    std::optional<int> qam;
+    std::optional<std::string> code_rate;
+};
 
 // Longer than unlock() takes, or than a start() that another thread is about to call.
 constexpr std::chrono::seconds standstill(1);
@@ -21,10 +27,17 @@ constexpr size_t most_buffered_samples = 1U << 22U; // 32 MiB
 // Keeps bursts full while send() is between two calls. More would only add latency.
 constexpr size_t paced_frames = 4;
 
-//! The burst_tags that a PDU's metadata asks for, or nothing.
-std::any tags_of(const pmt::pmt_t& metadata)
+size_t frame_bytes_of(const modem_config& modem, const transmitter_config& config)
 {
-    burst_tags tags;
+    const ldpc_rate rate = parse_code_rate(config.code_rate);
+    return frame_code(modem.frame(config.qam), rate).info_bits() / 8;
+}
+
+//! A burst_request, or nothing.
+std::any request_of(const pmt::pmt_t& metadata)
+{
+    burst_request request;
+    auto& [tags, qam, code_rate] = request;
     if (const pmt::pmt_t value = entry(metadata, "tx_time"); !pmt::is_null(value)) {
         const std::optional<radio_time> time = radio_time::of(value);
         if (!time) {
@@ -43,7 +56,16 @@ std::any tags_of(const pmt::pmt_t& metadata)
         tags.emplace_back("tx_freq",
                           pmt::from_double(in_range("its tx_freq", hz, 0.0, 1e12)));
     }
-    return tags.empty() ? std::any() : tags;
+    if (const pmt::pmt_t value = entry(metadata, "tx_qam"); !pmt::is_null(value)) {
+        qam = choose<int>("its tx_qam",
+                          pmt::write_string(value),
+                          { { "4", 4 }, { "16", 16 }, { "64", 64 }, { "256", 256 } });
+    }
+    if (const pmt::pmt_t value = entry(metadata, "tx_code_rate"); !pmt::is_null(value)) {
+        code_rate = pmt::write_string(value);
+        index_in(rate_table, "its tx_code_rate", *code_rate);
+    }
+    return tags.empty() && !qam && !code_rate ? std::any() : request;
 }
 
 } // namespace
@@ -85,24 +107,18 @@ void packet_source_impl::post(pmt::pmt_t port, pmt::pmt_t message)
 void packet_source_impl::take_pdu(const pmt::pmt_t& pdu)
 {
     try {
-        if (!pmt::is_pair(pdu) || !is_dictionary(pmt::car(pdu)) ||
-            !pmt::is_uniform_vector(pmt::cdr(pdu))) {
-            refuse("it is not a PDU: a pair of a dictionary and a uniform vector");
-        }
-        size_t size = 0;
-        const auto* bytes = static_cast<const uint8_t*>(
-            pmt::uniform_vector_elements(pmt::cdr(pdu), size));
-        require_packet_size(size);
-        std::any tags = tags_of(pmt::car(pdu));
+        std::vector<uint8_t> bytes = pdu_bytes(pdu);
+        require_packet_size(bytes.size());
+        std::any request = request_of(pmt::car(pdu));
         std::unique_lock lock(d_mutex);
-        if (is_full(size)) {
+        if (is_full(bytes.size())) {
             lock.unlock();
             d_dropped.report(*d_logger,
                              "dropped a message: the queue is full; PDUs come faster "
                              "than the link carries them");
             return;
         }
-        d_queue.add({ bytes, bytes + size }, std::move(tags));
+        d_queue.add(std::move(bytes), std::move(request));
         wake();
     } catch (const std::exception& fault) {
         d_dropped.report(*d_logger, text("dropped a message: ", fault.what()));
@@ -171,10 +187,7 @@ void packet_source_impl::change(const std::function<void(transmitter_config&)>& 
     transmitter_config config = d_config;
     edit(config);
     checked_tuning(d_modem, config.iq_rate, config.iq_offset);
-    d_frame_bytes =
-        frame_code(d_modem.frame(config.qam), parse_code_rate(config.code_rate))
-            .info_bits() /
-        8;
+    d_frame_bytes = frame_bytes_of(d_modem, config);
     d_config = config;
 }
 
@@ -240,8 +253,13 @@ bool packet_source_impl::begin_burst()
         }
         return false;
     }
-    const transmitter_config config = d_config;
+    transmitter_config config = d_config;
     d_frame.resize(d_frame_bytes);
+    if (const auto* request = std::any_cast<burst_request>(d_queue.next_note())) {
+        config.qam = request->qam.value_or(config.qam);
+        config.code_rate = request->code_rate.value_or(config.code_rate);
+        d_frame.resize(frame_bytes_of(d_modem, config));
+    }
     const std::any note = d_queue.fill(d_frame);
     d_sent_packets = d_queue.sent_packets();
     lock.unlock();
@@ -249,8 +267,8 @@ bool packet_source_impl::begin_burst()
 
     make_burst(config, d_sent_frames++, d_frame, d_burst.renew());
     bool is_timed = false;
-    if (const auto* tags = std::any_cast<burst_tags>(&note)) {
-        for (const auto& [key, value] : *tags) {
+    if (const auto* request = std::any_cast<burst_request>(&note)) {
+        for (const auto& [key, value] : request->tags) {
             tag(nitems_written(0), key, value);
             is_timed = is_timed || std::string_view(key) == "tx_time";
         }

@@ -43,6 +43,10 @@ void require_valid(const fault_config& faults, std::optional<double> sample_rate
         in_range("the length_s of pulses", pulses->length_s, 1 / rate, 1e3);
         in_range("the duty of pulses", pulses->duty, 0.0, 1.0);
     }
+    if (const auto& dropouts = faults.dropouts) {
+        in_range("the length_s of dropouts", dropouts->length_s, 1 / rate, 1e3);
+        in_range("the duty of dropouts", dropouts->duty, 0.0, 1.0);
+    }
     require_imbalance("tx_iq", faults.tx_iq);
     require_imbalance("rx_iq", faults.rx_iq);
     require_level("tx_leak_dbc", faults.tx_leak_dbc.value_or(0));

@@ -83,16 +83,30 @@ void band_source::draw_block(double centre, double width)
 void pulse_source::add(
     double power, size_t length, double duty, gr_complex* samples, size_t count)
 {
-    d_left = std::min(d_left, length);
     for (size_t done = 0, run = 0; done < count; done += run) {
-        if (d_left == 0) {
-            d_left = length;
-            d_is_hit = boost::random::bernoulli_distribution<>(duty)(d_engine);
-        }
-        run = std::min(count - done, d_left);
+        run = next_run(length, duty, count - done);
         add_noise(d_engine, d_is_hit ? power : 0, samples + done, run);
-        d_left -= run;
     }
+}
+
+void pulse_source::erase(size_t length, double duty, gr_complex* samples, size_t count)
+{
+    for (size_t done = 0, run = 0; done < count; done += run) {
+        run = next_run(length, duty, count - done);
+        std::fill_n(samples + done, d_is_hit ? run : 0, gr_complex());
+    }
+}
+
+size_t pulse_source::next_run(size_t length, double duty, size_t count)
+{
+    d_left = std::min(d_left, length);
+    if (d_left == 0) {
+        d_left = length;
+        d_is_hit = boost::random::bernoulli_distribution<>(duty)(d_engine);
+    }
+    const size_t run = std::min(count, d_left);
+    d_left -= run;
+    return run;
 }
 
 } // namespace gr::otfs

@@ -67,8 +67,13 @@ public:
 
     //! A slot has `length` samples, and is hit with the probability `duty`.
     void add(double power, size_t length, double duty, gr_complex* samples, size_t count);
+    //! Zeroes the slots that are hit instead.
+    void erase(size_t length, double duty, gr_complex* samples, size_t count);
 
 private:
+    //! How many of the next `count` samples share a slot.
+    size_t next_run(size_t length, double duty, size_t count);
+
     random_engine d_engine;
     size_t d_left = 0; // of the current slot
     bool d_is_hit = false;

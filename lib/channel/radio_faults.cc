@@ -44,7 +44,8 @@ radio_faults::radio_faults(const fault_settings& settings,
       d_phase_steps(make_engine(seed, frame, random_stream::phase_noise)),
       d_band(make_engine(seed, frame, random_stream::band)),
       d_next_channel(make_engine(seed, frame, random_stream::next_channel)),
-      d_pulses(make_engine(seed, frame, random_stream::pulses))
+      d_pulses(make_engine(seed, frame, random_stream::pulses)),
+      d_dropouts(make_engine(seed, frame, random_stream::dropouts))
 {
     random_engine phases = make_engine(seed, frame, random_stream::tones);
     for (size_t i = 0; i < fault_config::max_tones; ++i) {
@@ -117,6 +118,10 @@ void radio_faults::receive(const gr_complex* in,
     d_mixer.process(out.data(), out.data(), out.size());
     d_mixed += out.size();
     add_phase_noise(out);
+    if (const auto& dropouts = d_settings.faults.dropouts) {
+        const size_t length = std::llround(dropouts->length_s * d_settings.sample_rate);
+        d_dropouts.erase(length, dropouts->duty, out.data(), out.size());
+    }
     add_interference(out);
     add_noise(d_noise, d_settings.noise_var, out.data(), out.size());
     if (d_settings.faults.rx_iq) {

@@ -43,8 +43,8 @@ public:
     //! The transmitter's IQ imbalance, its leak and its amplifier, in this order.
     void transmit(gr_complex* samples, size_t count) const;
     /*!
-     * The two offsets, phase noise, other signals, noise and the receiver's IQ imbalance,
-     * in this order. Replaces `out`.
+     * The two offsets, phase noise, dropouts, other signals, noise and the receiver's IQ
+     * imbalance, in this order. Replaces `out`.
      */
     void receive(const gr_complex* in, size_t count, std::vector<gr_complex>& out);
 
@@ -78,6 +78,7 @@ private:
     band_source d_band;
     band_source d_next_channel;
     pulse_source d_pulses;
+    pulse_source d_dropouts;
 };
 
 } // namespace gr::otfs

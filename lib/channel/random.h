@@ -19,7 +19,8 @@ enum class random_stream : uint64_t {
     band,
     next_channel,
     pulses,
-    phase_noise
+    phase_noise,
+    dropouts
 };
 
 //! An engine of its own for each frame, purpose and antenna, so frames can be made in any

@@ -51,7 +51,7 @@ payload_decoder::payload_decoder(const modem_config& modem) : d_modem(modem) {}
 
 turbo_decoder& payload_decoder::decoder_for(const payload_mode& mode)
 {
-    constexpr size_t kept_modes = 2; // enough for a link that adapts between neighbours
+    constexpr size_t kept_modes = 3; // a link's most robust, its best and one on trial
     const auto known =
         std::find_if(d_recent.begin(), d_recent.end(), [&](const auto& entry) {
             return entry.first == mode;

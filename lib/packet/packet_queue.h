@@ -25,6 +25,12 @@ public:
     //! Whether a frame of this size would have no room for a further packet.
     bool fills(size_t frame_bytes) const;
 
+    //! The note that the next fill() will return, or null.
+    const std::any* next_note() const
+    {
+        return d_writer.is_busy() || d_waiting.empty() ? nullptr
+                                                       : &d_waiting.front().second;
+    }
     //! Writes the next frame, and pads it with zeros. `frame` keeps its size.
     std::any fill(std::vector<uint8_t>& frame);
     //! Those whose last byte is in a frame.

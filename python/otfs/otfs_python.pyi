@@ -326,7 +326,8 @@ class fault_config:
                  pulses: Optional[Sequence[float]] = None,
                  tx_iq: Optional[Sequence[float]] = None, rx_iq: Optional[Sequence[float]] = None,
                  tx_leak_dbc: Optional[float] = None, phase_noise_hz: float = 0,
-                 saturation_dbc: Optional[float] = None) -> None: ...
+                 saturation_dbc: Optional[float] = None,
+                 dropouts: Optional[Sequence[float]] = None) -> None: ...
     tones: tuple[tuple[float, float, float], ...]
     band: Optional[tuple[float, float, float]]
     next_channel_dbc: Optional[float]
@@ -336,6 +337,7 @@ class fault_config:
     tx_leak_dbc: Optional[float]
     phase_noise_hz: float
     saturation_dbc: Optional[float]
+    dropouts: Optional[tuple[float, float]]
     def as_dict(self) -> dict[str, Any]: ...
 
 
@@ -389,6 +391,18 @@ class receiver(_packet_sink):
 class packet_decoder(_packet_sink):
     def __init__(self, modem: modem_config, threads: int = 0,
                  drop_when_late: bool = False) -> None: ...
+
+
+class link_layer(gr.block):
+    def __init__(self, modem: modem_config = ..., link_id: int = 0, qam: Optional[int] = None,
+                 code_rate: Optional[str] = None, retries: int = 10) -> None: ...
+
+    def send(self, packet: bytes) -> None: ...
+
+    def set_packet_handler(
+        self, handler: Optional[Callable[[bytes, dict[str, Any]], object]]
+    ) -> None: ...
+    def statistics(self) -> dict[str, Any]: ...
 
 
 class _simulator:

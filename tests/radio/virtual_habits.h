@@ -9,6 +9,11 @@
 //   stages        1 has no digital tuning stage; "deaf" has one and ignores OFFSET
 //   channels      how many it has; the last one carries the file
 //   other_file    what the channel before the last receives; by default silence
+//   tx_file       a named pipe to transmit on while it receives. Then `file` is a pipe
+//   too,
+//                 each direction has its own settings, and the log has tx_ before those
+//   one_oscillator  1: the two directions share their settings all the same
+//   half_duplex   1: it says that it cannot run both directions at once
 //   mute          1: it cannot transmit
 //   queue         samples that it holds to transmit, and drops when the stream closes
 //   transfer      it transmits that queue in whole transfers of this many samples
@@ -27,6 +32,7 @@
 #include <chrono>
 #include <csignal>
 #include <fstream>
+#include <mutex>
 #include <sstream>
 #include <stdexcept>
 #include <sys/resource.h>
@@ -76,6 +82,7 @@ public:
     template <typename T>
     void log(const std::string& name, const T& value)
     {
+        const std::lock_guard lock(d_log_mutex);
         d_log << name << ' ' << value << std::endl;
     }
 
@@ -102,6 +109,7 @@ public:
 
 private:
     const SoapySDR::Kwargs d_arguments;
+    std::mutex d_log_mutex;
     std::ofstream d_log;
     bool d_has_failed = false;
 };

@@ -5,6 +5,7 @@
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Registry.hpp>
+#include <array>
 #include <memory>
 
 namespace virtual_sdr {
@@ -41,6 +42,10 @@ public:
         const bool is_mute = direction == SOAPY_SDR_TX && d_habits.count("mute") != 0;
         return is_mute ? 0 : d_last_channel + 1;
     }
+    bool getFullDuplex(int, size_t) const override
+    {
+        return d_habits.count("half_duplex") == 0;
+    }
     std::string getFrontendMapping(int) const override { return d_mapping; }
     void setFrontendMapping(int, const std::string& mapping) override
     {
@@ -48,9 +53,9 @@ public:
     }
 
     names listAntennas(int, size_t) const override { return { "A", "B" }; }
-    void setAntenna(int, size_t channel, const std::string& name) override
+    void setAntenna(int direction, size_t channel, const std::string& name) override
     {
-        log(channel, "antenna", name);
+        log(channel, prefix(direction) + "antenna", name);
     }
 
     names listGains(int, size_t) const override { return { "PGA" }; }
@@ -59,9 +64,9 @@ public:
         return { 0, 60, 1 };
     }
     double getGain(int, size_t, const std::string&) const override { return d_gain; }
-    void setGain(int, size_t channel, const std::string&, double gain) override
+    void setGain(int direction, size_t channel, const std::string&, double gain) override
     {
-        log(channel, "gain", d_gain = gain);
+        log(channel, prefix(direction) + "gain", d_gain = gain);
     }
     bool hasGainMode(int direction, size_t) const override
     {
@@ -81,22 +86,27 @@ public:
         const double reach = d_stages == "1" ? 0 : 30e6;
         return { name == "RF" ? Range(70e6, 6e9) : Range(-reach, reach) };
     }
-    double getFrequency(int, size_t, const std::string& name) const override
+    double getFrequency(int direction, size_t, const std::string& name) const override
     {
-        return name == "RF" ? d_oscillator : d_digital_shift;
+        return (name == "RF" ? d_oscillator : d_digital_shift)[side(direction)];
     }
     void
     setFrequency(int direction, size_t channel, double hz, const Kwargs& how) override
     {
         Device::setFrequency(direction, channel, hz, d_stages == "deaf" ? Kwargs() : how);
     }
-    void setFrequency(
-        int, size_t channel, const std::string& name, double hz, const Kwargs&) override
+    void setFrequency(int direction,
+                      size_t channel,
+                      const std::string& name,
+                      double hz,
+                      const Kwargs&) override
     {
         d_habits.fault_in("tune");
         const Range range = getFrequencyRange(0, 0, name)[0];
-        double& stage = name == "RF" ? d_oscillator : d_digital_shift;
-        log(channel, name, stage = std::clamp(hz, range.minimum(), range.maximum()));
+        double& stage = (name == "RF" ? d_oscillator : d_digital_shift)[side(direction)];
+        log(channel,
+            prefix(direction) + name,
+            stage = std::clamp(hz, range.minimum(), range.maximum()));
         d_tuned_at = steady::now();
     }
 
@@ -184,58 +194,82 @@ public:
         d_habits.fault_in("setup");
         d_habits.log("locked", is_locked());
         d_habits.log("channel", channels.back());
-        d_ports = channels.size();
-        d_stream = std::make_unique<stream>(d_habits, direction, d_rate);
-        return reinterpret_cast<SoapySDR::Stream*>(this);
+        open_stream& opened = d_streams.at(direction);
+        opened.ports = channels.size();
+        opened.samples = std::make_unique<stream>(d_habits, direction, d_rate);
+        return reinterpret_cast<SoapySDR::Stream*>(&opened);
     }
-    void closeStream(SoapySDR::Stream*) override
+    void closeStream(SoapySDR::Stream* handle) override
     {
-        d_stream->play();
+        of(handle).samples->play();
         d_habits.fault_in("close");
     }
-    int activateStream(SoapySDR::Stream*, int, long long, size_t) override
+    int activateStream(SoapySDR::Stream* handle, int, long long, size_t) override
     {
-        d_is_active = true;
+        of(handle).is_active = true;
         return 0;
     }
-    int deactivateStream(SoapySDR::Stream*, int, long long) override
+    int deactivateStream(SoapySDR::Stream* handle, int, long long) override
     {
-        d_is_active = false;
+        of(handle).is_active = false;
         return 0;
     }
 
-    int writeStream(SoapySDR::Stream*,
+    int writeStream(SoapySDR::Stream* handle,
                     const void* const* buffers,
                     size_t count,
                     int& flags,
                     long long time_ns,
                     long) override
     {
-        const auto* from = static_cast<const sample*>(buffers[d_ports - 1]);
-        return d_stream->write(from, count, flags, time_ns);
+        const auto* from = static_cast<const sample*>(buffers[of(handle).ports - 1]);
+        return of(handle).samples->write(from, count, flags, time_ns);
     }
-    int readStream(SoapySDR::Stream*,
+    int readStream(SoapySDR::Stream* handle,
                    void* const* buffers,
                    size_t count,
                    int& flags,
                    long long& time_ns,
                    long) override
     {
-        if (!d_is_active) {
+        if (!of(handle).is_active) {
             return SOAPY_SDR_TIMEOUT;
         }
         std::fill_n(static_cast<sample*>(buffers[0]), count, sample());
-        auto* to = static_cast<sample*>(buffers[d_ports - 1]);
-        auto* other = d_ports > 1 ? static_cast<sample*>(buffers[d_ports - 2]) : nullptr;
-        return d_stream->read(to, other, std::min(count, mtu), flags, time_ns);
+        const size_t ports = of(handle).ports;
+        auto* to = static_cast<sample*>(buffers[ports - 1]);
+        auto* other = ports > 1 ? static_cast<sample*>(buffers[ports - 2]) : nullptr;
+        return of(handle).samples->read(to, other, std::min(count, mtu), flags, time_ns);
     }
-    int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long) override
+    int
+    readStreamStatus(SoapySDR::Stream* handle, size_t&, int&, long long&, long) override
     {
         std::this_thread::sleep_for(std::chrono::milliseconds(10));
-        return d_stream->status();
+        return of(handle).samples->status();
     }
 
 private:
+    struct open_stream {
+        std::unique_ptr<stream> samples;
+        size_t ports = 1;
+        std::atomic<bool> is_active{ false };
+    };
+
+    static open_stream& of(SoapySDR::Stream* handle)
+    {
+        return *reinterpret_cast<open_stream*>(handle);
+    }
+
+    //! 1 for a transmitter that has settings of its own.
+    size_t side(int direction) const
+    {
+        const bool is_apart =
+            !d_habits.word("tx_file").empty() && d_habits.count("one_oscillator") == 0;
+        return is_apart && direction == SOAPY_SDR_TX ? 1 : 0;
+    }
+
+    std::string prefix(int direction) const { return side(direction) == 1 ? "tx_" : ""; }
+
     template <typename T>
     void log(size_t channel, const std::string& name, const T& value)
     {
@@ -255,14 +289,12 @@ private:
     const bool d_is_unplugged = d_habits.count("unplugged") != 0;
     const steady::time_point d_opened_at = steady::now();
     steady::time_point d_tuned_at;
-    std::unique_ptr<stream> d_stream;
-    size_t d_ports = 1;
-    std::atomic<bool> d_is_active{ false };
+    std::array<open_stream, 2> d_streams; // by direction
     std::string d_mapping;
     double d_gain = 0;
     double d_rate = 1e6;
-    double d_oscillator = 100e6;
-    double d_digital_shift = 0;
+    std::array<double, 2> d_oscillator{ 100e6, 100e6 };
+    std::array<double, 2> d_digital_shift{};
 };
 
 SoapySDR::KwargsList find_radio(const Kwargs& arguments)

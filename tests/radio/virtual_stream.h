@@ -3,6 +3,7 @@
 // one.
 #pragma once
 
+#include "virtual_air.h"
 #include "virtual_habits.h"
 
 #include <SoapySDR/Constants.h>
@@ -12,10 +13,9 @@
 #include <cmath>
 #include <complex>
 #include <deque>
+#include <optional>
 
 namespace virtual_sdr {
-
-using sample = std::complex<float>;
 
 class stream
 {
@@ -23,11 +23,15 @@ public:
     stream(habits& given, int direction, double rate)
         : d_habits(given),
           d_rate(rate),
-          d_file(given.word("file"),
-                 std::ios::binary |
-                     (direction == SOAPY_SDR_RX ? std::ios::in : std::ios::out)),
           d_other_file(given.word("other_file"), std::ios::binary)
     {
+        const bool receives = direction == SOAPY_SDR_RX;
+        if (given.word("tx_file").empty()) {
+            d_file.open(given.word("file"),
+                        std::ios::binary | (receives ? std::ios::in : std::ios::out));
+        } else {
+            d_air.emplace(given.word(receives ? "file" : "tx_file"), rate);
+        }
     }
 
     //! \param other null unless the channel before the last is read too
@@ -45,7 +49,13 @@ public:
         }
         count = until("lose_at", until("fault_at", count));
         std::fill_n(to, count, sample());
-        d_file.read(reinterpret_cast<char*>(to), bytes_of(count));
+        if (d_air) {
+            count = d_air->hear(to, count);
+        } else {
+            d_file.read(reinterpret_cast<char*>(to), bytes_of(count));
+            // Never faster than a radio, however late the reader is.
+            std::this_thread::sleep_for(duration_of(count));
+        }
         if (other != nullptr) {
             std::fill_n(other, count, sample());
             d_other_file.read(reinterpret_cast<char*>(other), bytes_of(count));
@@ -54,8 +64,6 @@ public:
         flags = has_time ? SOAPY_SDR_HAS_TIME : 0;
         time_ns = has_time ? std::llround(duration_of(d_samples).count() * 1e9) : 0;
         d_samples += count;
-        // Never faster than a radio, however late the reader is.
-        std::this_thread::sleep_for(duration_of(count));
         return static_cast<int>(count);
     }
 
@@ -137,7 +145,11 @@ private:
 
     void emit(const sample* from, size_t count)
     {
-        d_file.write(reinterpret_cast<const char*>(from), bytes_of(count)).flush();
+        if (d_air) {
+            d_air->send(from, count);
+        } else {
+            d_file.write(reinterpret_cast<const char*>(from), bytes_of(count)).flush();
+        }
     }
 
     size_t enqueue(const sample* from, size_t count)
@@ -162,6 +174,7 @@ private:
     const size_t d_depth = d_habits.count("queue");
     const size_t d_transfer = d_habits.count("transfer", 1024);
     std::fstream d_file;
+    std::optional<air> d_air;
     std::ifstream d_other_file;
     size_t d_samples = 0;
     std::deque<sample> d_queue;

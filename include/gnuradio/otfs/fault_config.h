@@ -36,6 +36,12 @@ struct fault_config {
         double duty = 0;
     };
 
+    //! Time slots, in each of which the signal vanishes with the probability `duty`.
+    struct signal_dropouts {
+        double length_s = 0;
+        double duty = 0;
+    };
+
     //! Q becomes gain * (Q cos(phase) + I sin(phase)), and I stays as it is.
     struct iq_imbalance {
         double gain_db = 0;
@@ -55,6 +61,7 @@ struct fault_config {
     double phase_noise_hz = 0;
     //! The amplifier's highest output, in Rapp's model with a smoothness of 2.
     std::optional<double> saturation_dbc{};
+    std::optional<signal_dropouts> dropouts{};
 };
 
 //! Refuses a field that is out of range, or that a stream at `sample_rate` cannot hold.

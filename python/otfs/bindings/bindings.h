@@ -24,6 +24,7 @@ void bind_modem_config(py::module_& module);
 void bind_faults(py::module_& module);
 void bind_modem(py::module_& module);
 void bind_modem_blocks(py::module_& module);
+void bind_link(py::module_& module);
 
 //! For the modem's flat dictionaries; pmt.to_python() is a hundred times slower.
 py::dict dict_of(pmt::pmt_t entries);

@@ -56,6 +56,15 @@ std::optional<fault_config::iq_imbalance> imbalance_of(const char* name,
     return fault_config::iq_imbalance{ fields[0], fields[1] };
 }
 
+std::optional<fault_config::signal_dropouts> dropouts_of(const py::object& given)
+{
+    if (given.is_none()) {
+        return {};
+    }
+    const auto fields = fields_of("dropouts", given, 2, 2, "(length_s, duty)");
+    return fault_config::signal_dropouts{ fields[0], fields[1] };
+}
+
 fault_config make_fault_config(const py::object& tones,
                                const py::object& band,
                                std::optional<double> next_channel_dbc,
@@ -64,7 +73,8 @@ fault_config make_fault_config(const py::object& tones,
                                const py::object& rx_iq,
                                std::optional<double> tx_leak_dbc,
                                double phase_noise_hz,
-                               std::optional<double> saturation_dbc)
+                               std::optional<double> saturation_dbc,
+                               const py::object& dropouts)
 {
     fault_config faults{ tones_of(tones),
                          band_of(band),
@@ -74,7 +84,8 @@ fault_config make_fault_config(const py::object& tones,
                          imbalance_of("rx_iq", rx_iq),
                          tx_leak_dbc,
                          phase_noise_hz,
-                         saturation_dbc };
+                         saturation_dbc,
+                         dropouts_of(dropouts) };
     require_valid(faults);
     return faults;
 }
@@ -93,8 +104,12 @@ py::dict fault_arguments(const fault_config& faults)
         const auto& [first, second, third] = *part;
         return py::make_tuple(first, second, third);
     };
-    const auto pair = [](const auto& iq) {
-        return iq ? py::object(py::make_tuple(iq->gain_db, iq->phase_deg)) : py::none();
+    const auto pair = [](const auto& part) -> py::object {
+        if (!part) {
+            return py::none();
+        }
+        const auto& [first, second] = *part;
+        return py::make_tuple(first, second);
     };
     return py::dict("tones"_a = py::tuple(tones),
                     "band"_a = triple(faults.band),
@@ -104,7 +119,8 @@ py::dict fault_arguments(const fault_config& faults)
                     "rx_iq"_a = pair(faults.rx_iq),
                     "tx_leak_dbc"_a = faults.tx_leak_dbc,
                     "phase_noise_hz"_a = faults.phase_noise_hz,
-                    "saturation_dbc"_a = faults.saturation_dbc);
+                    "saturation_dbc"_a = faults.saturation_dbc,
+                    "dropouts"_a = pair(faults.dropouts));
 }
 
 py::tuple fault_values(const fault_config& faults)
@@ -133,7 +149,8 @@ void bind_fault_config(py::module_& module)
         "fault_config",
         "Other signals and the faults of cheap radios, for an emulated link. A tone is "
         "(dbc, hz) or (dbc, hz, drift_hz_per_s), band is (dbc, hz, width_hz), pulses is "
-        "(dbc, length_s, duty), and tx_iq and rx_iq are (gain_db, phase_deg).");
+        "(dbc, length_s, duty), tx_iq and rx_iq are (gain_db, phase_deg), and dropouts "
+        "is (length_s, duty).");
     type.def(py::init(&make_fault_config),
              "tones"_a = py::tuple(),
              "band"_a = py::none(),
@@ -143,7 +160,8 @@ void bind_fault_config(py::module_& module)
              "rx_iq"_a = py::none(),
              "tx_leak_dbc"_a = py::none(),
              "phase_noise_hz"_a = 0.0,
-             "saturation_dbc"_a = py::none())
+             "saturation_dbc"_a = py::none(),
+             "dropouts"_a = py::none())
         .def("as_dict", &faults_set, "The faults that are set, as keyword arguments.")
         .def(
             "__eq__",

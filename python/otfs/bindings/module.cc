@@ -28,4 +28,5 @@ PYBIND11_MODULE(otfs_python, module)
     bind_simulator(module);
     bind_blocks(module);
     bind_modem_blocks(module);
+    bind_link(module);
 }

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from typing import Optional
 
 from .. import _flowgraph as flowgraph, __version__, radio
-from . import bench, channel, doctor, reproduce, rx, sim, slips, tx
+from . import bench, channel, doctor, link, reproduce, rx, sim, slips, tx
 from .status import BAD_USAGE, FAILED, Failure
 
-COMMANDS = (tx, rx, channel, sim, reproduce, bench, doctor)
+COMMANDS = (tx, rx, link, channel, sim, reproduce, bench, doctor)
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -9,7 +9,7 @@ from . import values
 
 # As argparse names them. All but the first are also fault_config's names.
 OPTIONS = ("tone", "band", "next_channel_dbc", "pulses", "tx_iq", "rx_iq", "tx_leak_dbc",
-           "phase_noise_hz", "saturation_dbc")
+           "phase_noise_hz", "saturation_dbc", "dropouts")
 
 dbc = values.quantity("10 or -5dBc", {"dbc": 0, "db": 0})
 degrees = values.quantity("5 or -2deg", {"deg": 0, "\N{DEGREE SIGN}": 0})
@@ -43,6 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser, title: str) -> None:
                        help="noise just above the link's own band")
     add_fields("--pulses", "DBC,LENGTH,DUTY", "20,100us,5%", "pulses of white noise",
                dbc, duration, fraction)
+    add_fields("--dropouts", "LENGTH,DUTY", "20ms,7%", "times in which the signal vanishes",
+               duration, fraction)
     for option, end in (("--tx-iq", "transmitter"), ("--rx-iq", "receiver")):
         add_fields(option, "DB,DEGREES", "1,5", f"the {end}'s IQ imbalance",
                    values.decibels, degrees)

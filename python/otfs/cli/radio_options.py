@@ -3,7 +3,6 @@
 
 import argparse
 import contextlib
-import dataclasses
 from collections.abc import Iterator
 from typing import Optional
 
@@ -25,6 +24,12 @@ def add_settings(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group.add_argument("--gain", type=values.decibels, metavar="DB",
                        help="default: the lowest to transmit, the middle to receive")
     group.add_argument("--antenna", metavar="NAME", help="default: the driver's")
+    add_shared_settings(group)
+    return group
+
+
+def add_shared_settings(group: argparse._ArgumentGroup) -> None:
+    """Those that are the same for both directions of a radio."""
     group.add_argument("--lo-offset", type=values.hertz, metavar="HZ",
                        help="tune the oscillator this far away, to move its leakage off the signal")
     group.add_argument("--clock-source", metavar="NAME",
@@ -35,16 +40,13 @@ def add_settings(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
                        help="of a radio that has several (default 0)")
     group.add_argument("--subdevice", metavar="SPEC",
                        help="the daughterboard and its front end, such as A:0")
-    return group
 
 
 @contextlib.contextmanager
 def naming_options(arguments: argparse.Namespace) -> Iterator[None]:
     """Makes a refusal that opens with the name of a setting open with its option instead."""
-    options = {field.name: "--" + field.name.replace("_", "-")
-               for field in dataclasses.fields(radio.settings)}
-    options.update(arguments="--soapy" if arguments.uhd is None else "--uhd",
-                   sample_rate="--sample-rate")
+    options = {name: "--" + name.replace("_", "-") for name in vars(arguments)}
+    options.update(arguments="--soapy" if arguments.uhd is None else "--uhd")
     try:
         yield
     except ValueError as error:

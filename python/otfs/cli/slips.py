@@ -10,6 +10,8 @@ from .status import say
 # mean it.
 MEANT = (
     ("--frequency", "Hz", 1e6, 3e11, "915M or 2.45G"),  # radio bands end at 300 GHz
+    ("--tx-frequency", "Hz", 1e6, 3e11, "915M or 2.45G"),
+    ("--rx-frequency", "Hz", 1e6, 3e11, "915M or 2.45G"),
     ("--carrier-hz", "Hz", 1e5, 3e11, "915M or 4G"),
     ("--sample-rate", "samples a second", 8e3, 1e9, "3.84M"),  # from a sound card's lowest
     ("--iq-rate", "samples a second", 8e3, math.inf, "10M"),

@@ -39,6 +39,10 @@ class status_line:
         else:
             say(self._text())
 
+    def say(self, text: str) -> None:
+        """Adds a line that stays."""
+        say(CLEAR_LINE * self._is_live + text)
+
     def __enter__(self) -> "status_line":
         return self
 

@@ -32,6 +32,14 @@ class device(abc.ABC):
         """Returns the sample rate that the radio took instead."""
 
     @abc.abstractmethod
+    def rate_and_centre(self) -> tuple[float, float]:
+        """As they are now, which setting the other direction may have changed."""
+
+    @abc.abstractmethod
+    def is_full_duplex(self) -> bool:
+        """Whether it can transmit and receive at the same time."""
+
+    @abc.abstractmethod
     def master_clock_rate(self) -> float:
         """0 if the driver does not say."""
 

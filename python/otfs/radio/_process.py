@@ -29,6 +29,8 @@ STALL_AT_CLOSE_SECONDS = 0.5
 TICK_SECONDS = 0.05
 QUEUE_BYTES = 1 << 14  # of packets on their way to the process
 
+# For each role, what a radio that works does with samples.
+ROLES = {"transmit": "takes", "receive": "gives", "link": "moves"}
 MODEM_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol", "sample_rate")
 # The package is looked for beside this file, before any other install.
 START = ("import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
@@ -39,7 +41,7 @@ START = ("import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
 class radio_process:
     """Messages go both ways on a socket. Closing the process's standard input stops it."""
 
-    def __init__(self, modem: modem_config, wanted: settings, transmits: bool,
+    def __init__(self, modem: modem_config, wanted: settings, role: str,
                  options: dict[str, Any],
                  on_packet: Callable[[bytes, dict[str, Any]], None] = lambda *_: None) -> None:
         self.changed = threading.Condition()  # held while a message is taken in
@@ -48,7 +50,7 @@ class radio_process:
         self.excerpt: np.ndarray = np.zeros(0, np.complex64)
         self.log = driver_log()
         self.has_ended = False
-        self._wanted, self._transmits, self._on_packet = wanted, transmits, on_packet
+        self._wanted, self._role, self._on_packet = wanted, role, on_packet
         self._failure: Optional[Exception] = None
         self._was_raised = self._streams = self._is_closed = False
         self._stalled_s = 0.0
@@ -72,7 +74,7 @@ class radio_process:
         self._watcher.start()
         try:
             link = {name: getattr(modem, name) for name in MODEM_FIELDS}
-            self.send((link, wanted, transmits, options))
+            self.send((link, wanted, role, options))
             self.wait_for(lambda: self._streams)
             self.check()
         except BaseException:
@@ -133,7 +135,7 @@ class radio_process:
                    reason + (f" ({self.log.complaint})" if self.log.complaint else ""))
 
     def _fail_on_stall(self) -> None:
-        self._fail_quoting_driver(f"it {'takes' if self._transmits else 'gives'} no samples")
+        self._fail_quoting_driver(f"it {ROLES[self._role]} no samples")
 
     def _take(self, kind: str, *content: Any) -> None:
         if kind == "packet":

@@ -15,6 +15,13 @@ from ._tuning import tuning
 CATCH_UP_SECONDS = 1
 
 
+def connect_source(graph: gr.top_block, radio: device, listener: receiver) -> None:
+    for antenna, port in enumerate(radio.ports):
+        graph.connect((radio.block, port), (listener, antenna))
+    for unused in range(radio.port):
+        graph.connect((radio.block, unused), blocks.null_sink(gr.sizeof_gr_complex))
+
+
 class receive_graph:
     """`tell` sends the parent a kind of message and its content."""
 
@@ -33,12 +40,9 @@ class receive_graph:
 
         self._receiver.set_packet_handler(on_packet)
         self._graph = gr.top_block(catch_exceptions=True)
-        for antenna, port in enumerate(radio.ports):
-            self._graph.connect((radio.block, port), (self._receiver, antenna))
+        connect_source(self._graph, radio, self._receiver)
         if excerpt:
             self._graph.connect((radio.block, radio.port), excerpt)
-        for unused in range(radio.port):
-            self._graph.connect((radio.block, unused), blocks.null_sink(gr.sizeof_gr_complex))
 
     def start(self) -> None:
         self._graph.start()

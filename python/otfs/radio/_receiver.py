@@ -32,7 +32,7 @@ class receiver:
         self._unread: list[packet] = []
         self._unread_bytes = self._dropped = 0
         options = {"threads": threads, "keeps_excerpt": keeps_excerpt}
-        self._process = radio_process(modem, settings, False, options, self._keep)
+        self._process = radio_process(modem, settings, "receive", options, self._keep)
         self.description = self._process.description
 
     def _keep(self, data: bytes, metadata: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 """The small blocks that GNU Radio's radio sinks need beside them."""
 
 import collections
+import time
 from typing import Any
 
 import numpy as np
@@ -55,4 +56,29 @@ class silence_after_bursts(gr.basic_block):
         else:
             outputs[0][:count] = 0
             self.owed -= count
+        return count
+
+
+class silence_between_trains(silence_after_bursts):
+    """For a link, whose bursts come just in time, so that its stream pauses after each.
+
+    Silence would hold the next burst up. So there is little of it, and only when the driver is
+    about to run dry.
+    """
+
+    SAMPLES = 1 << 13  # twice a bladeRF's transfer, the largest known among full-duplex radios
+    MARGIN_SECONDS = 0.002  # half of the time by which a link's next burst is early
+
+    def __init__(self, rate: float) -> None:
+        super().__init__()
+        self._rate = rate
+        self._dry_at = 0.0
+
+    def general_work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        spare_s = self._dry_at - time.monotonic() - self.MARGIN_SECONDS
+        if len(inputs[0]) == 0 and spare_s > 0:
+            time.sleep(min(spare_s, self.MARGIN_SECONDS))
+            return 0
+        count = super().general_work(inputs, outputs)
+        self._dry_at = max(self._dry_at, time.monotonic()) + count / self._rate
         return count

@@ -77,6 +77,12 @@ class soapy_device(device):
             self.block.set_sample_rate(channel, rate)
         return self.block.get_sample_rate(self.port)
 
+    def rate_and_centre(self) -> tuple[float, float]:
+        return self.block.get_sample_rate(self.port), self.block.get_frequency(self.port)
+
+    def is_full_duplex(self) -> bool:
+        return self._sensors.is_full_duplex(self.port)
+
     def master_clock_rate(self) -> float:
         return self.block.get_master_clock_rate()
 

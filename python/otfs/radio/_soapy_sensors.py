@@ -2,13 +2,14 @@
 """Reads a SoapySDR radio's sensors through the library's C interface.
 
 GNU Radio 3.10.5's read_sensor() in Python never asks the radio. It returns the example value of
-the sensor's description, by which a LimeSDR's oscillator would never lock.
+the sensor's description, by which a LimeSDR's oscillator would never lock. Nor does it tell
+whether a radio is full-duplex.
 """
 
 import ctypes
 import os
 import weakref
-from ctypes import c_char_p, c_int, c_size_t, c_void_p
+from ctypes import c_bool, c_char_p, c_int, c_size_t, c_void_p
 from typing import Optional
 
 from gnuradio import soapy
@@ -28,6 +29,7 @@ class soapy_sensors:
             ("unmake", c_int, [c_void_p]),
             ("readSensor", c_void_p, [c_void_p, c_char_p]),
             ("readChannelSensor", c_void_p, [c_void_p, c_int, c_size_t, c_char_p]),
+            ("getFullDuplex", c_bool, [c_void_p, c_int, c_size_t]),
             ("lastError", c_char_p, []),
         ):
             function = getattr(library, f"SoapySDRDevice_{name}")
@@ -39,6 +41,9 @@ class soapy_sensors:
         if not pointer:
             raise RuntimeError(self._library.SoapySDRDevice_lastError().decode(errors="replace"))
         return pointer
+
+    def is_full_duplex(self, channel: int) -> bool:
+        return self._library.SoapySDRDevice_getFullDuplex(self._device, self._direction, channel)
 
     def read(self, name: str, channel: Optional[int] = None) -> str:
         """Of a channel, or else of the board."""

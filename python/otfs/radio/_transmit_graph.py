@@ -58,6 +58,25 @@ class feeder(threading.Thread):
             pass  # the parent or the flowgraph has stopped, and that is noticed elsewhere
 
 
+def connect_sink(graph: gr.top_block, sender: transmitter, radio: device,
+                 padding: Optional[silence_after_bursts],
+                 events: collections.Counter[str]) -> gr.basic_block:
+    """A SoapySDR radio has `padding`, and a USRP has `events`. Keep the block that it returns."""
+    if padding is None:
+        counter = event_counter(events)
+        graph.connect(sender, radio.block)
+        graph.msg_connect(radio.block, "async_msgs", counter, "events")
+        return counter
+    graph.connect(sender, padding, (radio.block, radio.port))
+    # The sink counts samples on its first port only, so that one must never be ahead.
+    zeros = blocks.multiply_const_cc(0)
+    if radio.port:
+        graph.connect(padding, zeros)
+    for unused in range(radio.port):
+        graph.connect(zeros, (radio.block, unused))
+    return padding
+
+
 class transmit_graph:
     def __init__(self, radio: device, modem: modem_config, tuned: tuning, options: dict[str, Any],
                  next_packet: Callable[[], Optional[bytes]], is_uhd: bool) -> None:
@@ -70,20 +89,8 @@ class transmit_graph:
         self._feeder = feeder(self._sender, next_packet)
         self._events: collections.Counter[str] = collections.Counter()
         self._graph = gr.top_block(catch_exceptions=True)
-        self._padding = None
-        if is_uhd:
-            self._counter = event_counter(self._events)
-            self._graph.connect(self._sender, radio.block)
-            self._graph.msg_connect(radio.block, "async_msgs", self._counter, "events")
-        else:
-            self._padding = silence_after_bursts()
-            self._graph.connect(self._sender, self._padding, (radio.block, radio.port))
-            # The sink counts samples on its first port only, so that one must never be ahead.
-            zeros = blocks.multiply_const_cc(0)
-            if radio.port:
-                self._graph.connect(self._padding, zeros)
-            for unused in range(radio.port):
-                self._graph.connect(zeros, (radio.block, unused))
+        self._padding = None if is_uhd else silence_after_bursts()
+        self._helper = connect_sink(self._graph, self._sender, radio, self._padding, self._events)
 
     def start(self) -> None:
         self._graph.start()

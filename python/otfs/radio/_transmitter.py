@@ -6,7 +6,7 @@ from typing import Any, Optional
 from .. import modem_config, transmitter as transmitter_block
 from ._process import radio_process
 from ._settings import error, settings
-from ._troubles import troubles_in
+from ._troubles import faults_of, troubles_in
 
 LARGEST_PACKET_BYTES = 65536
 
@@ -26,7 +26,7 @@ class transmitter:
             raise ValueError(f"antennas is {settings.antennas}; a transmitter takes 1")
         self._is_open = True
         self._is_uhd = settings.driver == "uhd"
-        self._process = radio_process(modem, settings, True, options)
+        self._process = radio_process(modem, settings, "transmit", options)
         self.description = self._process.description
 
     def send(self, packet: bytes) -> None:
@@ -62,10 +62,7 @@ class transmitter:
     def statistics(self) -> dict[str, Any]:
         """Those of the Transmitter block, and iq_rate, underflows, late_bursts, stream_errors."""
         seen = self._process.statistics
-        # UHD reports each fault twice, in a message and in its log. SoapySDR has only the log.
-        faults = seen if self._is_uhd else self._process.log.counts
-        return {**seen, **{key: faults.get(key, 0)
-                           for key in ("underflows", "late_bursts", "stream_errors")}}
+        return {**seen, **faults_of(seen, self._process.log.counts, self._is_uhd)}
 
     def troubles(self) -> list[str]:
         """A sentence for each kind of fault that the stream got over, such as underflows."""

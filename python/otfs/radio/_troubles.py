@@ -14,6 +14,12 @@ WORDS = {
 }
 
 
+def faults_of(messages: Mapping[str, int], log: Mapping[str, int], is_uhd: bool) -> dict[str, int]:
+    """A sink's. UHD reports each twice, in a message and in its log. SoapySDR has only the log."""
+    return {key: (messages if is_uhd else log).get(key, 0)
+            for key in ("underflows", "late_bursts", "stream_errors")}
+
+
 def troubles_in(statistics: Mapping[str, int]) -> list[str]:
     return [f"{count} {noun}{'s' if count > 1 else ''}: {meaning}"
             for key, (noun, meaning) in WORDS.items() if (count := statistics.get(key, 0))]

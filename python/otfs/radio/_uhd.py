@@ -51,6 +51,12 @@ class uhd_device(device):
             self.block.set_samp_rate(self.block.get_samp_rates().clip(rate, True))
         return self.block.get_samp_rate()
 
+    def rate_and_centre(self) -> tuple[float, float]:
+        return self.block.get_samp_rate(), self.block.get_center_freq(0)
+
+    def is_full_duplex(self) -> bool:
+        return True  # UHD does not say, and every USRP in production is
+
     def master_clock_rate(self) -> float:
         return self.block.get_clock_rate(0)
 

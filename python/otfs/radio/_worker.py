@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from typing import Any, Union
 
 from .. import modem_config
+from ._link_graph import link_graph
 from ._process import ANSWER_SECONDS, OPEN_SECONDS, TICK_SECONDS
 from ._receive_graph import receive_graph
 from ._settings import refusal
@@ -18,6 +19,8 @@ from ._setup import open_device, set_up
 from ._transmit_graph import transmit_graph
 
 TRANSFER_SAMPLES = 1 << 18  # a driver may move this many at once, with nothing to see between
+
+Graph = Union[link_graph, receive_graph, transmit_graph]
 
 
 class parent:
@@ -36,7 +39,7 @@ class parent:
         return bool(select.select([sys.stdin], [], [], timeout_s)[0])
 
 
-def stream(graph: Union[receive_graph, transmit_graph], iq_rate: float, owner: parent) -> None:
+def stream(graph: Graph, iq_rate: float, owner: parent) -> None:
     def report(stalled_s: float) -> None:
         owner.tell("state", {**graph.statistics(), "iq_rate": iq_rate}, stalled_s)
 
@@ -51,24 +54,34 @@ def stream(graph: Union[receive_graph, transmit_graph], iq_rate: float, owner: p
     graph.close(lambda: report(0))
 
 
-def run(owner: parent) -> None:
-    link, wanted, transmits, options = owner.connection.recv()
+def open_graph(owner: parent) -> tuple[Graph, float, str]:
+    """Also returns the radio's sample rate, and how it was set."""
+    link, wanted, role, options = owner.connection.recv()
     modem = modem_config(**link)
+    graph: Graph
+    if role == "link":
+        graph = link_graph(modem, wanted, owner.tell, owner.connection.recv, **options)
+        return graph, graph.iq_rate, graph.description
+    transmits = role == "transmit"
     radio = open_device(wanted, transmits)
     tuned, description = set_up(radio, modem, wanted, transmits)
-    graph: Union[receive_graph, transmit_graph]
     if transmits:
         graph = transmit_graph(radio, modem, tuned, options, owner.connection.recv,
                                is_uhd=wanted.driver == "uhd")
     else:
         graph = receive_graph(radio, modem, tuned, owner.tell, **options)
+    return graph, tuned.iq_rate, description
+
+
+def run(owner: parent) -> None:
+    graph, iq_rate, description = open_graph(owner)
     if owner.asks_to_stop(0):
         return
     owner.tell("opened", description)
     signal.alarm(2 * ANSWER_SECONDS)
     graph.start()
     signal.alarm(0)
-    stream(graph, tuned.iq_rate, owner)
+    stream(graph, iq_rate, owner)
 
 
 def main(descriptor: int) -> None:

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/checks.h"
+#include "fec/code_rate.h"
+
+#include <gnuradio/otfs/link_config.h>
+#include <gnuradio/otfs/modem_config.h>
+
+namespace gr::otfs {
+
+void require_valid(const link_config& config)
+{
+    in_range("link_id", config.link_id, 0, 65535);
+    in_range("retries", config.retries, 0, 100);
+    if (config.qam) {
+        modem_config().frame(*config.qam);
+    }
+    if (config.code_rate) {
+        parse_code_rate(*config.code_rate);
+    }
+}
+
+} // namespace gr::otfs

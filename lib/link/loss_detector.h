@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/send_window.h"
+
+namespace gr::otfs {
+
+struct sent_burst {
+    uint32_t number;
+    double began; //!< on the air
+    size_t mode;
+    std::optional<double> snr_db; //!< for which the mode was chosen
+    std::vector<packet_piece> pieces;
+    std::optional<bool> has_arrived{}; //!< empty if no acknowledgement covered it
+};
+
+/*!
+ * Finds out what became of each burst, and measures the round trip.
+ *
+ * The air keeps bursts in order, so one is lost as soon as a later one is acknowledged.
+ * Only the last of a train needs a timeout. A retry has a new number, so every
+ * acknowledgement times one burst.
+ */
+class loss_detector
+{
+public:
+    /*!
+     * \param answer_s the longest that a peer holds an acknowledgement back
+     * \param longest_trip_s a longer round trip is taken as this, and so is none at all
+     */
+    loss_detector(double answer_s, double longest_trip_s);
+
+    void add(sent_burst burst) { d_bursts.push_back(std::move(burst)); }
+    //! Returns the bursts that this settles, oldest first.
+    std::vector<sent_burst> acknowledge(const link_acknowledgement& heard, double now);
+    //! Returns the pieces whose acknowledgement is overdue.
+    std::vector<packet_piece> expire(double now);
+    //! When expire() next has something, or infinity.
+    double deadline() const;
+
+    //! Whether there has been a timeout since the last acknowledgement.
+    bool is_unanswered() const { return d_unanswered_since.has_value(); }
+    std::optional<double> round_trip_s() const { return d_round_trip_s; }
+
+private:
+    double deadline_of(const sent_burst& burst) const;
+    void measure(double round_trip_s);
+
+    double d_answer_s;
+    double d_longest_trip_s;
+    std::deque<sent_burst> d_bursts;
+    std::optional<double> d_round_trip_s;
+    double d_deviation_s = 0;
+    std::optional<double> d_unanswered_since;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,179 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Make a network interface, and carry IP between two full-duplex radios."""
+
+import argparse
+import contextlib
+import ipaddress
+import json
+import time
+from collections.abc import Callable
+from typing import Any, Union
+
+from .. import modem_config, radio
+from .._link_blocks import link_options
+from ..io._pipe_link import pipe_link, require_pipe
+from ..io._tun import Address, check_settings, tun_error, tun_interface
+from ..radio._link import check_directions, radio_link
+from . import link_report, modem_options, radio_options, rate_options, values
+from .status import DONE, Failure, say, status_line
+
+POLL_SECONDS = 0.05
+JSON_SECONDS = 1
+DIRECTED = ("frequency", "gain", "antenna")  # each has a --tx- and an --rx- option
+SHARED = ("lo_offset", "clock_source", "time_source", "channel", "subdevice")
+WARNING = ("This link neither encrypts nor authenticates: anyone in range can read it and put "
+           "packets on the interface. Run WireGuard or ssh over it.")
+
+Link = Union[pipe_link, radio_link]
+
+
+def address(word: str) -> Address:
+    try:
+        found = ipaddress.ip_interface(word)
+    except ValueError:
+        found = None
+    if found is None or "/" not in word or found.ip.is_multicast or found.ip.is_unspecified:
+        raise argparse.ArgumentTypeError(f"{word!r} is not a host's address with a prefix length, "
+                                         "such as 10.0.0.1/24 or fd00::1/64")
+    if found.network.prefixlen == 0:
+        raise argparse.ArgumentTypeError(f"{word!r} would claim every address; give a prefix "
+                                         "length above 0, such as /24")
+    return found
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    whole = values.whole_number
+    parser.epilog = WARNING + " It runs until Ctrl-C."
+    group = parser.add_argument_group("interface")
+    group.add_argument("--ip", type=address, required=True, nargs="+", action="extend",
+                       metavar="ADDRESS/PREFIX",
+                       help="this end's addresses, such as 10.0.0.1/24 or fd00::1/64")
+    group.add_argument("--interface", metavar="NAME",
+                       help="default: the first free one of otfs0, otfs1 and so on")
+    group.add_argument("--mtu", type=whole, default=1500, metavar="BYTES", help="default 1500")
+    group.add_argument("--json", action="store_true",
+                       help="print the status as a line of JSON each second, and at the end")
+
+    group = parser.add_argument_group("input and output")
+    choice = group.add_mutually_exclusive_group(required=True)
+    radio_options.add_devices(choice)
+    choice.add_argument("--input", metavar="IQFILE",
+                        help="a named pipe of cf32 samples to receive, in place of a radio")
+    group.add_argument("--output", metavar="IQFILE", help="the named pipe to transmit on")
+    rate_options.add_arguments(group, "the link's own, or one that the radio has", "0")
+    group.add_argument("--threads", type=whole, default=0, metavar="COUNT",
+                       help="that decode frames (default: one for each core, up to four)")
+
+    modem_options.add_arguments(parser).add_argument(
+        "--link-id", type=whole, default=0, metavar="NUMBER",
+        help="0 to 65535; a pair with another is ignored (default 0)")
+    group = parser.add_argument_group("what this end transmits")
+    group.add_argument("--qam", type=values.qam, choices=values.QAM_ORDERS,
+                       help="default: chosen from the peer's SNR and the losses")
+    group.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
+                       help="default: chosen likewise")
+    group.add_argument("--retries", type=whole, default=link_options.retries, metavar="COUNT",
+                       help="how often lost data is sent again, from 0 to 100 (default "
+                            f"{link_options.retries}); live video does better with few")
+    modem_options.add_backoff(group)
+
+    group = parser.add_argument_group("radio")
+    for prefix, verb, gain in (("tx", "transmit", "lowest"), ("rx", "receive", "middle")):
+        group.add_argument(f"--{prefix}-frequency", type=values.hertz, metavar="HZ",
+                           help=f"the carrier to {verb} on; the other end has the two swapped")
+        group.add_argument(f"--{prefix}-gain", type=values.decibels, metavar="DB",
+                           help=f"default: the {gain}")
+        group.add_argument(f"--{prefix}-antenna", metavar="NAME", help="default: the driver's")
+    radio_options.add_shared_settings(group)
+    group.add_argument("--antennas", type=values.antennas, metavar="COUNT",
+                       help="receive on this many channels, from --channel on (default 1)")
+
+
+def settings_of(arguments: argparse.Namespace, prefix: str) -> radio.settings:
+    given = {name: getattr(arguments, f"{prefix}_{name}") for name in DIRECTED}
+    if given["frequency"] is None:
+        raise ValueError(f"--{prefix}-frequency is missing; a radio needs two, such as "
+                         "--tx-frequency 2.41G --rx-frequency 2.47G")
+    for name in (*SHARED, "iq_rate", "iq_offset", *["antennas"] * (prefix == "rx")):
+        given[name] = getattr(arguments, name)
+    driver = "soapy" if arguments.uhd is None else "uhd"
+    try:
+        return radio.settings(driver, getattr(arguments, driver),
+                              **{name: value for name, value in given.items() if value is not None})
+    except ValueError as error:
+        raise ValueError(f"{prefix}_" * str(error).startswith(DIRECTED) + str(error)) from None
+
+
+def opener_of(arguments: argparse.Namespace,
+              modem: modem_config) -> Callable[[Callable[[bytes], None]], Link]:
+    """Refuses now what needs no interface and no radio to be seen."""
+    options = link_options(arguments.link_id, arguments.qam, arguments.code_rate,
+                           arguments.retries, arguments.backoff_db, arguments.threads)
+    options.check(modem)
+    if arguments.input is None:
+        if arguments.output is not None:
+            raise ValueError("--output is given; it needs --input, and a radio takes neither")
+        transmit, receive = settings_of(arguments, "tx"), settings_of(arguments, "rx")
+        check_directions(modem, transmit, receive)
+        return lambda deliver: radio_link(modem, options, transmit, receive, deliver)
+    for name in (*(f"{prefix}_{name}" for prefix in ("tx", "rx") for name in DIRECTED), *SHARED,
+                 "antennas"):
+        if getattr(arguments, name) is not None:
+            raise ValueError(f"{name} is given; it needs --uhd or --soapy")
+    if arguments.output is None:
+        raise ValueError("--output is missing; --input needs a second named pipe to transmit on")
+    require_pipe("input", arguments.input)
+    require_pipe("output", arguments.output)
+    rate_options.readings_of(arguments)
+    return lambda deliver: pipe_link(modem, options, arguments.input, arguments.output, deliver,
+                                     arguments.iq_rate, arguments.iq_offset or 0)
+
+
+def carry(interface: tun_interface, link: Link, prints_json: bool) -> None:
+    """Until Ctrl-C or a failure."""
+    def statistics() -> dict[str, Any]:
+        return link_report.complete(link.statistics(), interface)
+
+    was_up, looked_at, printed_at = False, 0.0, time.monotonic()
+    try:
+        with status_line(lambda: link_report.line(statistics())) as status:
+            while True:
+                for packet in interface.read(POLL_SECONDS):
+                    link.send(packet)
+                link.check()
+                now = time.monotonic()
+                if now - looked_at < POLL_SECONDS:
+                    continue
+                looked_at, is_up = now, link.statistics()["up"]
+                if is_up != was_up:
+                    status.say(f"The link is {'up' if is_up else 'down'}")
+                was_up = is_up
+                if not prints_json:
+                    status.refresh()
+                elif now - printed_at >= JSON_SECONDS:
+                    printed_at = now
+                    print(json.dumps(statistics()), flush=True)
+    finally:
+        if prints_json:
+            print(json.dumps(statistics()), flush=True)
+        for text in (*link.troubles(), link_report.totals(statistics())):
+            say(text)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    modem = modem_options.modem_of(arguments)
+    try:
+        with contextlib.ExitStack() as stack, radio_options.naming_options(arguments):
+            check_settings(arguments.interface, arguments.ip, arguments.mtu)
+            open_link = opener_of(arguments, modem)
+            interface = tun_interface(arguments.interface, arguments.ip, arguments.mtu)
+            stack.callback(interface.close)
+            link = open_link(interface.write)
+            stack.callback(link.close)
+            with contextlib.suppress(KeyboardInterrupt):  # which is how it is meant to end
+                say(f"{interface.name} has {', '.join(map(str, arguments.ip))}; {link.description}")
+                say(f"Warning: {WARNING}")
+                carry(interface, link, arguments.json)
+    except tun_error as error:
+        raise Failure(str(error)) from None
+    return DONE

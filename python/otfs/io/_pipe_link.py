@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One end of a two-way link on a pair of named pipes, which stand in for a radio."""
+
+import contextlib
+import os
+import stat
+from collections.abc import Callable
+from typing import Any, Optional
+
+from gnuradio import gr
+
+from .. import modem_config
+from .._link_blocks import link_blocks, link_options
+from ._blocks import reader_block
+from ._paced_pipe import paced_pipe
+from ._reader import reader
+
+
+def require_pipe(name: str, file: str) -> None:
+    if not (os.path.exists(file) and stat.S_ISFIFO(os.stat(file).st_mode)):
+        raise ValueError(f"{name} is {file!r}; it must be a named pipe, which mkfifo makes")
+
+
+class pipe_link:
+    """Runs until close(). `deliver` gets each of the peer's packets, on another thread."""
+
+    def __init__(self, modem: modem_config, options: link_options, input: str, output: str,
+                 deliver: Callable[[bytes], None], iq_rate: Optional[float] = None,
+                 iq_offset: float = 0) -> None:
+        require_pipe("input", input)
+        require_pipe("output", output)
+        rate = iq_rate or modem.sample_rate
+        self.description = f"cf32 at {rate / 1e6:.7g} MS/s"
+        self._blocks = link_blocks(modem, options, (iq_rate, iq_offset), (iq_rate, iq_offset))
+        self._blocks.layer.set_packet_handler(lambda data, _: deliver(data))
+        with contextlib.ExitStack() as stack:
+            # Holding both sides of each pipe open lets the other end come and go.
+            descriptors = []
+            for file in (input, output):
+                descriptors.append(os.open(file, os.O_RDWR | os.O_NONBLOCK))
+                stack.callback(os.close, descriptors[-1])
+            self._source = reader_block(stack.enter_context(reader(input, "cf32")))
+            self._sink = paced_pipe(descriptors[1], rate, modem.burst_samples / modem.sample_rate)
+            self._graph = gr.top_block(catch_exceptions=True)
+            self._graph.connect(self._source, self._blocks.receiver)
+            self._graph.connect(self._blocks.transmitter, self._sink)
+            self._blocks.connect(self._graph)
+            stack.callback(self._stop)
+            self._graph.start()
+            self._sink.open()
+            self._cleanup = stack.pop_all()
+
+    def send(self, packet: bytes) -> None:
+        self._blocks.layer.send(packet)
+
+    def check(self) -> None:
+        if error := self._source.error or self._sink.error:
+            raise error
+
+    def statistics(self) -> dict[str, Any]:
+        return self._blocks.statistics()
+
+    def troubles(self) -> list[str]:
+        return []
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def _stop(self) -> None:
+        self._source.is_closing = True
+        self._sink.close()
+        self._graph.stop()
+        self._graph.wait()

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One end of a two-way link on a full-duplex radio."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .. import modem_config
+from .._link_blocks import link_options
+from ._process import radio_process
+from ._settings import settings
+from ._troubles import faults_of, troubles_in
+
+
+def check_directions(modem: modem_config, transmit: settings, receive: settings) -> None:
+    """Refuses what would make a radio deafen itself."""
+    if abs(transmit.frequency - receive.frequency) < modem.bandwidth_hz:
+        raise ValueError(f"tx_frequency is {transmit.frequency:.9g}; it must lie at least the "
+                         f"signal's width, {modem.bandwidth_hz:.9g} Hz, from the frequency to "
+                         f"receive on, {receive.frequency:.9g}")
+    if receive.driver == "uhd" and (receive.antenna or "").upper() == "TX/RX":
+        raise ValueError(f"rx_antenna is {receive.antenna!r}; a USRP transmits on that port, so it "
+                         "must receive on another, such as RX2")
+
+
+class radio_link:
+    """Runs until close(). `deliver` gets each of the peer's packets, on another thread.
+
+    Both settings name the same radio. Raises ValueError for one that it cannot take, with tx_ or
+    rx_ before the name where the directions differ, and radio.error if it fails.
+    """
+
+    def __init__(self, modem: modem_config, options: link_options, transmit: settings,
+                 receive: settings, deliver: Callable[[bytes], None]) -> None:
+        self._is_uhd = receive.driver == "uhd"
+        self._process = radio_process(modem, receive, "link",
+                                      {"transmit": transmit, "options": options},
+                                      lambda data, _: deliver(data))
+        self.description = self._process.description
+
+    def send(self, packet: bytes) -> None:
+        self._process.send(packet)
+
+    def check(self) -> None:
+        self._process.check()
+
+    def statistics(self) -> dict[str, Any]:
+        seen = self._process.statistics
+        faults = faults_of(seen, self._process.log.counts, self._is_uhd)
+        faults["stream_errors"] = max(faults["stream_errors"],
+                                      self._process.log.counts["stream_errors"])
+        return {**seen, **faults}
+
+    def troubles(self) -> list[str]:
+        seen = self.statistics()
+        # A SoapySDR stream has no bursts, so it runs dry in every pause.
+        return troubles_in({**seen, "gaps": seen["receiver"]["gaps"],
+                            "underflows": seen["underflows"] if self._is_uhd else 0})
+
+    def close(self) -> None:
+        self._process.close(abort=True)
