@@ -405,6 +405,16 @@ class link_layer(gr.block):
     def statistics(self) -> dict[str, Any]: ...
 
 
+class _pipe_source(gr.sync_block):
+    def __init__(self, descriptor: int, /) -> None: ...
+    error: Optional[OSError]
+
+
+class _pipe_sink(gr.sync_block):
+    def __init__(self, descriptor: int, /) -> None: ...
+    error: Optional[OSError]
+
+
 class _simulator:
     def __init__(self, *arguments: Any, **options: Any) -> None: ...
     def run(self, snr_db: float, first: int, frames: int, /) -> list[Sequence[int]]: ...

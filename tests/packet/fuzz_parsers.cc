@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Any bytes into the header and packet parsers. The tests call it, and so does libFuzzer.
+// Any bytes into the parsers of the air. The tests call it, and so does libFuzzer.
+#include "../link/fuzz_link.h"
 #include "modem/header.h"
 #include "packet/packets.h"
 
@@ -57,5 +58,6 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
     gr::otfs::test::fuzz_header(data, size);
     gr::otfs::test::fuzz_packets(data, size);
+    gr::otfs::test::fuzz_link(data, size);
     return 0;
 }

@@ -1,13 +1,37 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/pipe_blocks.h"
 #include "packet_handler.h"
 
+#include <cstring>
 #include <gnuradio/otfs/link_layer.h>
 
 namespace gr::otfs::bindings {
 
+namespace {
+
+//! `error` is an OSError or None, as in the blocks of io/_blocks.py.
+template <class Block>
+void bind_pipe_block(py::module_& module, const char* name)
+{
+    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>(
+        module, name)
+        .def(py::init(
+            [](int descriptor) { return gnuradio::make_block_sptr<Block>(descriptor); }))
+        .def_property_readonly("error", [](const Block& self) -> py::object {
+            if (self.fault() == 0) {
+                return py::none();
+            }
+            return py::handle(PyExc_OSError)(self.fault(), std::strerror(self.fault()));
+        });
+}
+
+} // namespace
+
 void bind_link(py::module_& module)
 {
+    bind_pipe_block<pipe_source>(module, "_pipe_source");
+    bind_pipe_block<pipe_sink>(module, "_pipe_sink");
     py::class_<link_layer, gr::block, gr::basic_block, link_layer::sptr>(
         module,
         "link_layer",

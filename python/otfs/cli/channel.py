@@ -9,7 +9,7 @@ import os
 
 from .. import _flowgraph, channel_config, io, radio_channel_cc
 from ..io import _sigmf_meta
-from ..io._blocks import reader_block, writer_block
+from ..io._blocks import is_cf32_pipe, pipe_block, reader_block, writer_block
 from ..io._readings import DECIDING_PACKETS, reading, trial_receiver
 from . import (channel_options, fault_options, file_options, modem_options, rate_options, slips,
                values)
@@ -89,7 +89,17 @@ def applied(arguments: argparse.Namespace, fading: channel_config, how: reading,
     return text + f" in samples at {how.iq_rate / 1e6:g} MS/s" * how.is_resampled
 
 
+def run_to_the_end(*chain: object) -> None:
+    with _flowgraph.running(*chain) as graph:
+        while graph.goes_on():
+            pass
+
+
 def run(arguments: argparse.Namespace) -> int:
+    is_live = (len(arguments.output) == 1 and is_cf32_pipe(arguments.input, arguments.format)
+               and is_cf32_pipe(arguments.output[0], arguments.output_format))
+    # Opened first, since a pipe shows its end only to those who were there before it.
+    live_input = pipe_block(arguments.input, writes=False) if is_live else None
     recording = file_options.reader_of(arguments)  # left open for a block that may be stuck in it
     if recording.antennas > 1:
         raise ValueError(f"--input has {recording.antennas} channels; it must be the one signal "
@@ -104,6 +114,10 @@ def run(arguments: argparse.Namespace) -> int:
     channel = radio_channel_cc(how.modem, fading, arguments.snr, arguments.carrier_offset_hz,
                                arguments.clock_offset_ppm, arguments.seed, arguments.backoff_db,
                                how.iq_rate, fault_options.faults_of(arguments), antennas)
+    if live_input is not None:
+        run_to_the_end(live_input, channel, pipe_block(arguments.output[0], writes=True))
+        say(applied(arguments, fading, how, recording.metadata))
+        return DONE
     stated = carried_over(arguments, recording.metadata, how, is_settled)
     with contextlib.ExitStack() as stack:
         outputs = [stack.enter_context(file_options.writer_of(
@@ -112,9 +126,7 @@ def run(arguments: argparse.Namespace) -> int:
         files = [os.path.realpath(name) for output in outputs for name in output.files]
         if len(set(files)) < len(files):
             raise ValueError("--output names one file twice; each antenna needs its own")
-        with _flowgraph.running(reader_block(recording), channel, writer_block(*outputs)) as graph:
-            while graph.goes_on():
-                pass
+        run_to_the_end(reader_block(recording), channel, writer_block(*outputs))
     if advice := file_options.format_advice(recording):
         slips.warn(advice)
     if clipped := sum(output.clipped for output in outputs):

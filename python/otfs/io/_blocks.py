@@ -1,16 +1,33 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A reader and a writer as flowgraph blocks. A fault ends the stream and is kept in `error`."""
 
+import os
 from typing import Optional
 
 import numpy as np
 from gnuradio import gr
 
+from ..otfs_python import _pipe_sink, _pipe_source
+from . import _files, _formats
 from ._reader import reader
 from ._writer import writer
 
 WORK_DONE = -1
 POLL_SECONDS = 0.05  # between looks at is_closing while a pipe is idle
+
+
+def is_cf32_pipe(file: str, format: Optional[str]) -> bool:
+    return _files.is_named_pipe(file) and _formats.of_raw_file(file, format).name == "cf32"
+
+
+def pipe_block(file: str, writes: bool) -> gr.sync_block:
+    """For such a pipe, at far less cost when samples come live. Writing waits for a reader."""
+    descriptor = _files.open_output(file) if writes else _files.open_input(file)
+    try:
+        os.set_blocking(descriptor, False)
+        return _pipe_sink(descriptor) if writes else _pipe_source(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 class reader_block(gr.sync_block):

@@ -33,6 +33,10 @@ def is_regular(descriptor: int) -> bool:
     return stat.S_ISREG(os.fstat(descriptor).st_mode)
 
 
+def is_named_pipe(file: str) -> bool:
+    return file != STANDARD and os.path.exists(file) and stat.S_ISFIFO(os.stat(file).st_mode)
+
+
 def bytes_left(descriptor: int) -> Optional[int]:
     """None for a pipe or a device."""
     if not is_regular(descriptor):

@@ -3,7 +3,6 @@
 
 import contextlib
 import os
-import stat
 from collections.abc import Callable
 from typing import Any, Optional
 
@@ -11,13 +10,13 @@ from gnuradio import gr
 
 from .. import modem_config
 from .._link_blocks import link_blocks, link_options
-from ._blocks import reader_block
+from ..otfs_python import _pipe_source
+from ._files import is_named_pipe
 from ._paced_pipe import paced_pipe
-from ._reader import reader
 
 
 def require_pipe(name: str, file: str) -> None:
-    if not (os.path.exists(file) and stat.S_ISFIFO(os.stat(file).st_mode)):
+    if not is_named_pipe(file):
         raise ValueError(f"{name} is {file!r}; it must be a named pipe, which mkfifo makes")
 
 
@@ -39,7 +38,7 @@ class pipe_link:
             for file in (input, output):
                 descriptors.append(os.open(file, os.O_RDWR | os.O_NONBLOCK))
                 stack.callback(os.close, descriptors[-1])
-            self._source = reader_block(stack.enter_context(reader(input, "cf32")))
+            self._source = _pipe_source(descriptors[0])
             self._sink = paced_pipe(descriptors[1], rate, modem.burst_samples / modem.sample_rate)
             self._graph = gr.top_block(catch_exceptions=True)
             self._graph.connect(self._source, self._blocks.receiver)
@@ -67,7 +66,6 @@ class pipe_link:
         self._cleanup.close()
 
     def _stop(self) -> None:
-        self._source.is_closing = True
         self._sink.close()
         self._graph.stop()
         self._graph.wait()

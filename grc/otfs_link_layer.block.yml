@@ -1,0 +1,78 @@
+id: otfs_link_layer
+label: OTFS Link Layer
+category: '[OTFS]'
+flags: [python]
+
+parameters:
+- id: modem
+  label: Modem
+  dtype: raw
+  default: otfs.modem_config()
+- id: link_id
+  label: Link ID
+  dtype: int
+  default: '0'
+- id: qam
+  label: Constellation
+  dtype: int
+  default: '0'
+  options: ['0', '4', '16', '64', '256']
+  option_labels: [Automatic, 4-QAM, 16-QAM, 64-QAM, 256-QAM]
+- id: code_rate
+  label: Code Rate
+  dtype: string
+  default: auto
+  options: [auto, 1/3, 1/2, 2/3, 3/4, 5/6]
+  option_labels: [Automatic, 1/3, 1/2, 2/3, 3/4, 5/6]
+- id: retries
+  label: Retries
+  dtype: int
+  default: '10'
+  hide: part
+
+inputs:
+- domain: message
+  id: send
+  optional: true
+- domain: message
+  id: from_modem
+
+outputs:
+- domain: message
+  id: received
+  optional: true
+- domain: message
+  id: to_modem
+- domain: message
+  id: status
+  optional: true
+
+asserts:
+- ${ hasattr(modem, 'burst_samples') }
+- ${ 0 <= link_id <= 65535 }
+- ${ qam in (0, 4, 16, 64, 256) }
+- ${ code_rate in ('auto', '1/3', '1/2', '2/3', '3/4', '5/6') }
+- ${ 0 <= retries <= 100 }
+
+templates:
+  imports: from gnuradio import otfs
+  make: |-
+    otfs.link_layer(${modem}, ${link_id}, qam=${qam} or None,
+        code_rate=None if ${code_rate} == 'auto' else ${code_rate}, retries=${retries})
+
+documentation: |-
+  One end of a two-way link. PDUs of 1 to 65535 bytes on the port send come out of the other end's port received, in order and each once. Lost bursts are sent again. The link neither encrypts nor authenticates.
+
+  Connect to_modem to an OTFS Transmitter and from_modem to an OTFS Receiver, on a radio that runs both at once. The block sets the mode of each burst, whatever the Transmitter's own is. It keeps time by the computer's clock, and runs until the flowgraph is stopped.
+
+  Up to 4096 packets or 4 MiB can wait; any more are dropped, with a warning. IP packets are dropped sooner, which keeps TCP from filling the queue. The port status gives the mode, the goodput, the round trip, both SNRs and the counters, four times a second.
+
+  Modem: the ID of an OTFS Modem variable. Both ends need the same settings.
+
+  Link ID: both ends need the same one. Bursts with another are ignored.
+
+  Constellation and Code Rate pin what this end transmits. Automatic chooses from the other end's SNR and the losses.
+
+  Retries: how often lost data is sent again before its packet is given up.
+
+file_format: 1
