@@ -17,6 +17,7 @@ PACKAGES = {
     "h5py": ("python3-h5py", "h5py"),
     "matplotlib": ("python3-matplotlib", "matplotlib-base"),
     "pyqtgraph": ("python3-pyqtgraph", "pyqtgraph"),
+    "pyroute2": ("python3-pyroute2", "pyroute2"),
     "scipy": ("python3-scipy", "scipy"),
     "soundfile": ("python3-soundfile", "pysoundfile"),
     "tqdm": ("python3-tqdm", "tqdm"),

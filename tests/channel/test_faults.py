@@ -18,7 +18,7 @@ DATA = noise(50_000, RMS / 2**0.5)
 EVERY_FAULT = dict(
     tones=[(3, 313e3), (-5, -1e6, 2e4)], band=(10, -400e3, 200e3), next_channel_dbc=20,
     pulses=(20, 100e-6, 0.05), tx_iq=(1, 5), rx_iq=(-0.5, 2), tx_leak_dbc=-10, phase_noise_hz=100,
-    saturation_dbc=4)
+    saturation_dbc=4, dropouts=(1e-4, 0.01))
 
 
 def air(model="awgn", snr_db=np.inf, offsets=(0, 0), seed=1, iq_rate=None, **faults):
@@ -33,6 +33,12 @@ def added(count, **faults):
 
 def dbc(samples):
     return 10 * np.log10(np.mean(abs(samples) ** 2))
+
+
+def test_dropouts_zero_whole_slots_for_their_share_of_the_time():
+    slots = filtered(np.ones(384 * 2000), air(dropouts=(100e-6, 0.2))).reshape(-1, 384)[1:]
+    is_gone = (slots == 0).all(axis=1)
+    assert is_gone.mean() == pytest.approx(0.2, abs=0.03) and np.allclose(abs(slots[~is_gone]), 1)
 
 
 def test_four_tones_have_their_levels_frequencies_and_drifts():
@@ -174,6 +180,7 @@ def test_an_offset_changes_while_running_without_a_jump(name, before, after, shi
     (dict(tones=[(0, 2e6)]), "hz of a tone is 2000000; it must be from -1920000 to 1920000"),
     (dict(band=(0, 1.9e6, 1e5)), "hz of band is 1900000; it must be from -1870000 to"),
     (dict(band=(0, 0, 0)), "width_hz of band is 0"),
+    (dict(dropouts=(1e-4, 5)), "duty of dropouts is 5; it must be from 0 to 1"),
     (dict(pulses=(20, 1e-4, 5)), "duty of pulses is 5; it must be from 0 to 1"),
     (dict(rx_iq=1), r"rx_iq is 1; it must be \(gain_db, phase_deg\)"),
     (dict(tx_leak_dbc=np.nan), "tx_leak_dbc is nan"),
@@ -201,6 +208,7 @@ def test_a_fault_config_is_a_value():
 
 
 FLAGS = ("--tone 3dBc,313k --tone -5,-1MHz,20kHz/s --band 10,-400k,200k --next-channel-dbc 20 "
+         "--dropouts 100us,1% "
          "--pulses 20,100us,5% --tx-iq 1dB,5deg --rx-iq -0.5,2 --tx-leak-dbc -10 "
          "--phase-noise-hz 100 --saturation-dbc 4").split()
 

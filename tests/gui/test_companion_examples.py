@@ -145,6 +145,14 @@ def test_every_slider_of_the_troubled_link_reaches_the_channel(examples):
     assert len(sliders) == 14
 
 
+def test_the_two_way_link_returns_packets_and_follows_the_snr(examples):
+    with running(examples["two_way_link"]()) as window:
+        seen = window.end_a.statistics
+        show_until(lambda: seen()["received_packets"] >= 10 and seen()["qam"] >= 64)
+        window.set_snr_db(5)
+        show_until(lambda: seen()["qam"] == 4)
+
+
 def opened(window_class, radio):
     return after_init(window_class(device=radio.arguments))
 

@@ -12,7 +12,7 @@ from typing import Any, Union
 from .. import modem_config, radio
 from .._link_blocks import link_options
 from ..io._pipe_link import pipe_link, require_pipe
-from ..io._tun import Address, check_settings, tun_error, tun_interface
+from ..io._tun import Address, tun_error, tun_interface
 from ..radio._link import check_directions, radio_link
 from . import link_report, modem_options, radio_options, rate_options, values
 from .status import DONE, Failure, say, status_line
@@ -164,7 +164,6 @@ def run(arguments: argparse.Namespace) -> int:
     modem = modem_options.modem_of(arguments)
     try:
         with contextlib.ExitStack() as stack, radio_options.naming_options(arguments):
-            check_settings(arguments.interface, arguments.ip, arguments.mtu)
             open_link = opener_of(arguments, modem)
             interface = tun_interface(arguments.interface, arguments.ip, arguments.mtu)
             stack.callback(interface.close)

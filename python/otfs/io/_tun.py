@@ -32,13 +32,13 @@ class tun_error(RuntimeError):
 
 
 def check_settings(name: Optional[str], addresses: Sequence[Address], mtu: int) -> None:
-    if name is not None and not re.fullmatch(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,14}", name):
-        raise ValueError(f"interface is {name!r}; it must be 1 to 15 letters, digits, dots, "
-                         "hyphens or underscores")
     version = max(address.version for address in addresses)
     if not LEAST_MTU[version] <= mtu <= LARGEST_MTU:
         raise ValueError(f"mtu is {mtu}; for IPv{version} it must be from {LEAST_MTU[version]} to "
                          f"{LARGEST_MTU}")
+    if name is not None and not re.fullmatch(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,14}", name):
+        raise ValueError(f"interface is {name!r}; it must be 1 to 15 letters, digits, dots, "
+                         "hyphens or underscores")
 
 
 def refusal_of(error: OSError, name: Optional[str]) -> tun_error:
