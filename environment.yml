@@ -27,6 +27,7 @@ dependencies:
   - scipy
   - matplotlib-base
   - tqdm
+  - pyroute2
   - pyqtgraph
   - h5py
   - pysoundfile

@@ -34,6 +34,13 @@ parameters:
   dtype: int
   default: '1'
   hide: ${ 'none' if antennas > 1 else 'part' }
+- id: low_delay
+  label: Low Delay
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes (two-way link)']
+  hide: ${ 'none' if low_delay else 'part' }
 
 inputs:
 - domain: stream
@@ -62,7 +69,8 @@ templates:
   imports: from gnuradio import otfs
   make: |-
     otfs.receiver(${modem}, ${threads}, ${drop_when_late},
-        iq_rate=${iq_rate}, iq_offset=${iq_offset}, antennas=${antennas})
+        iq_rate=${iq_rate}, iq_offset=${iq_offset}, antennas=${antennas},
+        low_delay=${low_delay})
   callbacks:
   - set_iq_rate(${iq_rate})
   - set_iq_offset(${iq_offset})
@@ -85,5 +93,7 @@ documentation: |-
   IQ Offset: how far above the radio's centre frequency the signal lies. With an IQ Rate and None here, the block searches the whole band, and stays with the first signal that it finds.
 
   Antennas: each has an input. They must share one clock and one oscillator, as the channels of a B210 do. Their gains and phases may differ freely.
+
+  Low Delay: choose Yes in front of an OTFS Link Layer, with Drop frames. The block then gives up early on a hard burst, since a retry is quicker.
 
 file_format: 1

@@ -95,6 +95,8 @@ std::optional<frame_header> burst_decoder::read(decoding_job& job)
 void burst_decoder::decode_payload(const frame_header& header, decoding_job& job)
 {
     received_burst& result = job.result;
+    job.is_hurried = job.is_hurried || (job.hurries_dense_qam && header.mode.qam > 4);
+    d_payload.is_hurried = job.is_hurried;
     d_payload.decode(header.mode, heard_payload(result), result);
     result.interference =
         diagnose(d_layout, job.burst, result.metadata, d_reader).interference;

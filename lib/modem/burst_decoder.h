@@ -25,6 +25,7 @@ struct decoding_job {
     bool keeps_symbols = false;
     bool is_presumed = false; //!< then it counts only if it turns out to be a burst
     bool is_hurried = false;  //!< then it gets neither the exact stage nor a second pass
+    bool hurries_dense_qam = false; //!< any but 4-QAM
     bool wants_troubles = false;
     //! A burst whose header is lost is tried in the mode of the one before.
     std::shared_future<std::optional<frame_header>> previous_header;

@@ -41,10 +41,12 @@ struct burst_receiver::impl {
                  config.iq_rate,
                  config.iq_offset,
                  [this](found_burst& burst) { decode(burst); }),
-          recovery(modem,
-                   config.threads,
-                   config.drop_when_late,
-                   [this](received_burst& burst) { report(burst); })
+          recovery(
+              modem,
+              config.threads,
+              config.drop_when_late,
+              [this](received_burst& burst) { report(burst); },
+              config.low_delay)
     {
     }
 

@@ -16,9 +16,10 @@ size_t threads_for(int threads)
 }
 
 //! About half a million symbols may wait, to ride out a slow frame.
-size_t waiting_frames(const modem_config& modem)
+size_t waiting_frames(const modem_config& modem, bool low_delay)
 {
-    return std::clamp<size_t>((1U << 19U) / modem.frame().samples(), 2, 256);
+    const size_t symbols = 1U << (low_delay ? 16U : 19U);
+    return std::clamp<size_t>(symbols / modem.frame().samples(), 2, 256);
 }
 
 } // namespace
@@ -26,9 +27,13 @@ size_t waiting_frames(const modem_config& modem)
 packet_recovery::packet_recovery(const modem_config& modem,
                                  int threads,
                                  bool drop_when_late,
-                                 handler take_burst)
-    : d_pool(modem, threads_for(threads), threads_for(threads) + waiting_frames(modem)),
+                                 handler take_burst,
+                                 bool low_delay)
+    : d_pool(modem,
+             threads_for(threads),
+             threads_for(threads) + waiting_frames(modem, low_delay)),
       d_drop_when_late(drop_when_late),
+      d_low_delay(low_delay),
       d_take_burst(std::move(take_burst))
 {
 }
@@ -46,6 +51,7 @@ decoding_job* packet_recovery::begin_job()
     decoding_job& job = d_pool.vacant();
     job.result = received_burst();
     job.is_hurried = d_drop_when_late && 2 * pending() > d_pool.capacity();
+    job.hurries_dense_qam = d_low_delay;
     return &job;
 }
 

@@ -17,7 +17,8 @@ public:
     packet_recovery(const modem_config& modem,
                     int threads,
                     bool drop_when_late,
-                    handler take_burst);
+                    handler take_burst,
+                    bool low_delay = false);
 
     //! The job to fill, once there is room. Null if the burst is dropped instead.
     decoding_job* begin_job();
@@ -38,6 +39,7 @@ private:
 
     decoder_pool d_pool;
     bool d_drop_when_late;
+    bool d_low_delay;
     handler d_take_burst;
     packet_reader d_reader;
     frame_statistics d_statistics;

@@ -38,7 +38,7 @@ class link_blocks:
                                 options.retries)
         self.transmitter = transmitter(modem, backoff_db=options.backoff_db, length_tag_key="",
                                        iq_rate=tx_tuning[0], iq_offset=tx_tuning[1])
-        self.receiver = receiver(modem, options.threads, drop_when_late=True,
+        self.receiver = receiver(modem, options.threads, drop_when_late=True, low_delay=True,
                                  iq_rate=rx_tuning[0], iq_offset=rx_tuning[1], antennas=antennas)
         # Lost bursts and dropped packets are routine here, and statistics() counts them.
         self.layer.set_log_level("error")

@@ -32,6 +32,11 @@ struct receiver_config {
      * phases may differ freely.
      */
     int antennas = 1;
+    /*!
+     * For a two-way link, where a retry is quicker than rescuing a hard burst. Only 4-QAM
+     * gets the slow last resorts, and an eighth as many bursts may wait.
+     */
+    bool low_delay = false;
 };
 
 /*!

@@ -135,21 +135,25 @@ void bind_receiver_blocks(py::module_& module)
         "each frame. The optional stream output gives the equalised symbols. "
         "Set drop_when_late for a live radio: frames that cannot be decoded in time are "
         "then dropped whole, and counted.")
-        .def(py::init([](const modem_config& modem,
-                         int threads,
-                         bool drop_when_late,
-                         std::optional<double> iq_rate,
-                         std::optional<double> iq_offset,
-                         int antennas) {
-                 return receiver::make(
-                     modem, { threads, drop_when_late, iq_rate, iq_offset, antennas });
-             }),
-             "modem"_a = modem_config(),
-             "threads"_a = 0,
-             "drop_when_late"_a = false,
-             "iq_rate"_a = py::none(),
-             "iq_offset"_a = py::none(),
-             "antennas"_a = 1)
+        .def(
+            py::init([](const modem_config& modem,
+                        int threads,
+                        bool drop_when_late,
+                        std::optional<double> iq_rate,
+                        std::optional<double> iq_offset,
+                        int antennas,
+                        bool low_delay) {
+                return receiver::make(
+                    modem,
+                    { threads, drop_when_late, iq_rate, iq_offset, antennas, low_delay });
+            }),
+            "modem"_a = modem_config(),
+            "threads"_a = 0,
+            "drop_when_late"_a = false,
+            "iq_rate"_a = py::none(),
+            "iq_offset"_a = py::none(),
+            "antennas"_a = 1,
+            "low_delay"_a = false)
         .def("set_iq_rate", &receiver::set_iq_rate, "iq_rate"_a)
         .def("set_iq_offset", &receiver::set_iq_offset, "iq_offset"_a);
 

@@ -63,6 +63,7 @@ def check_options() -> Iterator[Finding]:
         ("otfs sim", "scipy"),
         ("WAV files", "soundfile"),
         ("MATLAB 7.3", "h5py"),
+        ("otfs link", "pyroute2"),
         ("progress", "tqdm"),
         ("clusters", "distributed"),
     ):
