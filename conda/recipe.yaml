@@ -44,6 +44,7 @@ requirements:
     - python
     - matplotlib-base
     - numpy
+    - pyroute2
     - scipy
     - tqdm
     - if: extras == "yes"

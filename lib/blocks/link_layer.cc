@@ -135,11 +135,16 @@ private:
         const pmt::pmt_t snr = entry(pmt::car(pdu), "snr_db");
         const auto snr_db =
             pmt::is_real(snr) ? std::optional(pmt::to_double(snr)) : std::nullopt;
+        const auto count = [&](const char* key) {
+            const pmt::pmt_t value = entry(pmt::car(pdu), key);
+            return pmt::is_integer(value) ? pmt::to_long(value) : 0;
+        };
+        const decoding_effort effort{ count("iterations"), count("waiting_bursts") };
 
         const std::lock_guard in_order(d_delivery_mutex);
         std::unique_lock lock(d_mutex);
         const auto packets =
-            d_protocol.receive(bytes.data(), bytes.size(), snr_db, now());
+            d_protocol.receive(bytes.data(), bytes.size(), snr_db, now(), effort);
         const std::shared_ptr<const handler> function = d_handler;
         d_changed.notify_one();
         lock.unlock();

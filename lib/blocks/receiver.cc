@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/dictionary.h"
 #include "blocks/ports.h"
 #include "blocks/receiver_impl.h"
 #include "blocks/reports.h"
@@ -13,6 +14,7 @@ receiver_impl::receiver_impl(const modem_config& modem,
     : gr::block("otfs_receiver", antenna_ports(config.antennas), ports<gr_complex>(0, 1)),
       packet_sink_impl(modem),
       d_modem(modem),
+      d_low_delay(config.low_delay),
       d_receiver(modem, config),
       d_clock(
           config.iq_rate.value_or(modem.sample_rate),
@@ -149,8 +151,13 @@ void receiver_impl::listen(bool with_symbols)
 {
     d_receiver.set_burst_handler(
         [this](const received_burst& burst) {
-            const pmt::pmt_t details =
+            pmt::pmt_t details =
                 d_clock.with_time(report_of(burst.metadata), burst.metadata.start_sample);
+            if (d_low_delay) {
+                const auto waiting = static_cast<long>(d_receiver.pending());
+                details = with_entries(details,
+                                       { { "waiting_bursts", pmt::from_long(waiting) } });
+            }
             publish(burst, details, [this] { return report(d_receiver.statistics()); });
             if (!burst.symbols.empty()) {
                 d_outputs.back().tag(pmt::intern(tag_keys::burst), details);

@@ -61,6 +61,7 @@ private:
     void record();
 
     const modem_config d_modem;
+    const bool d_low_delay;
     burst_receiver d_receiver;
     radio_clock d_clock;
     warning_counter d_gaps;

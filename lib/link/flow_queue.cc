@@ -11,12 +11,12 @@ namespace {
 
 constexpr uint32_t flow_buckets = 1021;
 constexpr long quantum_bytes = 1500;
-// The wait that a flow may keep up. It is about a round trip, so that TCP can fill the
+// The wait that a flow may keep up. It is about two round trips, so that TCP can fill the
 // air while a lost burst holds its acknowledgements back.
 constexpr double target_bursts = 4;
-constexpr double least_target_s = 0.03;
+constexpr double least_target_s = 0.05;
 constexpr double targets_per_interval = 5;
-constexpr double intervals_to_expiry = 8;
+constexpr double intervals_to_expiry = 6;
 
 } // namespace
 

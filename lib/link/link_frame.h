@@ -37,6 +37,7 @@ struct link_acknowledgement {
     //! From the arrival of `burst` to this answer. Empty if that is too long to tell.
     std::optional<double> delay_s;
     std::optional<double> snr_db; //!< of `burst`
+    bool is_strained = false; //!< hard bursts have held up its decoder since it last said
 };
 
 struct link_frame {

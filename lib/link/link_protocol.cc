@@ -21,6 +21,9 @@ constexpr double keepalives_to_silence = 6;
 // clock is slower than ours, or that once stood still.
 constexpr double pauses_per_train = 100;
 constexpr double least_pause_samples = 16384; // more than a radio pads a burst with
+// Such a burst takes three times as long as an easy one. If an easy one is late, the
+// computer is busy with other work, and a lower mode would not help.
+constexpr long hard_iterations = 3;
 
 const link_config& checked(const link_config& config)
 {
@@ -57,7 +60,8 @@ void link_protocol::send(std::vector<uint8_t> packet, double now)
 link_protocol::packet_list link_protocol::receive(const uint8_t* bytes,
                                                   size_t size,
                                                   std::optional<double> snr_db,
-                                                  double now)
+                                                  double now,
+                                                  const decoding_effort& effort)
 {
     const std::optional<link_frame> frame = parse_link_frame(bytes, size);
     if (frame && frame->source == d_session) {
@@ -73,6 +77,9 @@ link_protocol::packet_list link_protocol::receive(const uint8_t* bytes,
     }
     if (frame->is_calling || !hears_peer(now) || !frame->segments.empty()) {
         d_header_due = std::min(d_header_due, now + acknowledgement_delay_s);
+    }
+    if (effort.iterations >= hard_iterations && effort.waiting_bursts > 0) {
+        d_heard.is_strained = true;
     }
     if (note_burst(frame->burst, now)) {
         d_heard.snr_db = snr_db && std::isfinite(*snr_db) ? snr_db : std::nullopt;
@@ -119,6 +126,7 @@ std::optional<link_burst> link_protocol::poll(double now)
     };
     frame.heard.next_packet = d_receiving.next_packet();
     frame.heard.delay_s = burst.began - d_heard_at;
+    d_heard.is_strained = false;
     bool is_retry = false;
     for (const packet_piece& piece : burst.pieces) {
         frame.segments.push_back(d_sending.segment_of(piece));
@@ -252,6 +260,7 @@ void link_protocol::take_acknowledgement(const link_acknowledgement& heard, doub
     const std::vector<sent_burst> settled = d_losses.acknowledge(heard, now);
     if (!settled.empty() && heard.snr_db) {
         d_selector.note_snr(*heard.snr_db);
+        d_selector.note_strain(heard.is_strained);
     }
     d_sending.note_arrivals_before(heard.next_packet);
     for (const sent_burst& burst : settled) {

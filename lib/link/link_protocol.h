@@ -19,6 +19,12 @@ struct link_burst {
     std::string code_rate;
 };
 
+//! What it took the receiver to decode a burst.
+struct decoding_effort {
+    long iterations = 0;
+    long waiting_bursts = 0; //!< that had come by the time it was done
+};
+
 /*!
  * One end of the two-way link, as a state machine with no clock and no thread. Each call
  * is given the time in seconds, which starts at 0 and never runs backward.
@@ -42,8 +48,11 @@ public:
     //! Queues a packet for the peer. \throws std::invalid_argument for its size
     void send(std::vector<uint8_t> packet, double now);
     //! Takes any packet from the modem, and returns the peer's packets that are now due.
-    packet_list
-    receive(const uint8_t* bytes, size_t size, std::optional<double> snr_db, double now);
+    packet_list receive(const uint8_t* bytes,
+                        size_t size,
+                        std::optional<double> snr_db,
+                        double now,
+                        const decoding_effort& effort = {});
     //! The burst to transmit, if one is due. They come no faster than the air takes them.
     std::optional<link_burst> poll(double now);
     //! When to poll() next, unless send() or receive() comes first.

@@ -16,6 +16,12 @@ loss_detector::loss_detector(double answer_s, double longest_trip_s)
 {
 }
 
+void loss_detector::add(sent_burst burst)
+{
+    d_data_began = burst.pieces.empty() ? d_data_began : burst.began;
+    d_bursts.push_back(std::move(burst));
+}
+
 std::vector<sent_burst> loss_detector::acknowledge(const link_acknowledgement& heard,
                                                    double now)
 {
@@ -70,14 +76,22 @@ double loss_detector::deadline() const
     return first == d_bursts.end() ? INFINITY : deadline_of(*first);
 }
 
+// While a train goes on, any answer will settle its earlier bursts. So those wait up to
+// twice as long, and a few lost answers cause no needless retry.
 double loss_detector::deadline_of(const sent_burst& burst) const
+{
+    const double timeout_s = timeout_of(burst);
+    return std::min(d_data_began, burst.began + timeout_s) + timeout_s;
+}
+
+double loss_detector::timeout_of(const sent_burst& burst) const
 {
     const double trip_s =
         d_round_trip_s ? *d_round_trip_s + 4 * d_deviation_s : d_longest_trip_s;
     // The longer the silence, the longer the wait, so that a fade uses up few retries.
     const double backoff_s =
         std::max(burst.began - d_unanswered_since.value_or(INFINITY), 0.0) / 2;
-    return burst.began + trip_s + d_answer_s + backoff_s;
+    return trip_s + d_answer_s + backoff_s;
 }
 
 //! With the weights of RFC 6298.

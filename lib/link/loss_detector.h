@@ -30,7 +30,7 @@ public:
      */
     loss_detector(double answer_s, double longest_trip_s);
 
-    void add(sent_burst burst) { d_bursts.push_back(std::move(burst)); }
+    void add(sent_burst burst);
     //! Returns the bursts that this settles, oldest first.
     std::vector<sent_burst> acknowledge(const link_acknowledgement& heard, double now);
     //! Returns the pieces whose acknowledgement is overdue.
@@ -43,12 +43,14 @@ public:
     std::optional<double> round_trip_s() const { return d_round_trip_s; }
 
 private:
+    double timeout_of(const sent_burst& burst) const;
     double deadline_of(const sent_burst& burst) const;
     void measure(double round_trip_s);
 
     double d_answer_s;
     double d_longest_trip_s;
     std::deque<sent_burst> d_bursts;
+    double d_data_began = 0; // the newest burst that had any
     std::optional<double> d_round_trip_s;
     double d_deviation_s = 0;
     std::optional<double> d_unanswered_since;

@@ -20,6 +20,10 @@ constexpr double forgetting = 0.002;  // the chance at each burst that the chann
 constexpr double fade_goes_on = 0.75; // the chance of an erasure just after a loss
 constexpr double snr_weight = 0.25;
 constexpr double snr_jump_db = 5; // a larger step is a new channel, and not noise
+// At each report. The reserve settles where one report in 25 tells of strain.
+constexpr double reserve_rise_db = 0.12;
+constexpr double reserve_fall_db = 0.005;
+constexpr double most_reserve_db = 6;
 constexpr int bursts_after_good_trial = 8;
 constexpr int bursts_after_bad_trial = 48; // so that trials cost at most 2%
 
@@ -56,7 +60,7 @@ size_t mode_selector::best() const
         if (bytes <= most_bytes) {
             break;
         }
-        const by_margin chances = decoding_chances(mode, *d_snr_db);
+        const by_margin chances = decoding_chances(mode, *d_snr_db - d_reserve_db);
         const double expected =
             bytes *
             std::inner_product(chances.begin(), chances.end(), weights.begin(), 0.0);
@@ -74,7 +78,7 @@ size_t mode_selector::choose()
     const size_t next = d_last_best + 1;
     // Without trials, nothing would show that a margin is no longer needed.
     if (next < d_modes.size() && d_snr_db > d_modes[next].threshold_db &&
-        --d_bursts_to_trial < 0) {
+        d_reserve_db == 0 && --d_bursts_to_trial < 0) {
         d_bursts_to_trial = bursts_after_bad_trial;
         return next;
     }
@@ -85,6 +89,12 @@ void mode_selector::note_snr(double snr_db)
 {
     const double step = snr_db - d_snr_db.value_or(INFINITY);
     d_snr_db = std::abs(step) > snr_jump_db ? snr_db : snr_db - (1 - snr_weight) * step;
+}
+
+void mode_selector::note_strain(bool is_strained)
+{
+    d_reserve_db += is_strained ? reserve_rise_db : -reserve_fall_db;
+    d_reserve_db = std::clamp(d_reserve_db, 0.0, most_reserve_db);
 }
 
 void mode_selector::note_outcome(size_t mode, double snr_db, bool has_arrived)

@@ -14,6 +14,9 @@ namespace gr::otfs {
  * mode's threshold, and then a lower mode helps. Or the burst is erased whatever its
  * mode, and then a lower mode only wastes the air. The selector keeps a probability for
  * each pair of a margin and an erasure rate, and updates them by Bayes' rule.
+ *
+ * A burst near its threshold also takes several times as long to decode. While the peer
+ * says that it cannot keep up with those, the selector holds some SNR in reserve.
  */
 class mode_selector
 {
@@ -29,6 +32,7 @@ public:
     size_t choose();
 
     void note_snr(double snr_db);
+    void note_strain(bool is_strained);
     //! \param snr_db as it was when the burst was sent
     void note_outcome(size_t mode, double snr_db, bool has_arrived);
 
@@ -41,6 +45,7 @@ private:
 
     std::vector<link_mode> d_modes;
     std::optional<double> d_snr_db;
+    double d_reserve_db = 0;
     by_margin d_prior{};
     by_margin d_failure_odds{}; // at an SNR equal to a mode's threshold
     std::array<by_margin, erasure_rates.size()> d_belief{};

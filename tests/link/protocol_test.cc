@@ -77,11 +77,11 @@ class protocol_test : public CppUnit::TestFixture
         const bytes content = { 0xAA, 0xBB };
         const link_frame frame{ 0x0102,     3,
                                 4,          5,
-                                0xFFFFFFFF, { 7, 9, 8, 0.0256, 22.0 },
+                                0xFFFFFFFF, { 7, 9, 8, 0.0256, 22.0, true },
                                 true,       { { 1, 300, 10, 2, content.data() } } };
         const bytes expected = { 'L', '1', 1, 2,  0,   0,   0,   3,   0,    0,   0,   4,
                                  0,   0,   0, 5,  255, 255, 255, 255, 0,    0,   0,   7,
-                                 0,   0,   0, 9,  0,   0,   0,   8,   1,    0,   152, 1,
+                                 0,   0,   0, 9,  0,   0,   0,   8,   1,    0,   152, 3,
                                  0,   2,   1, 44, 0,   10,  0,   2,   0xAA, 0xBB };
         CPPUNIT_ASSERT(pack_link_frame(frame) == expected);
         for (size_t size = 0; size <= expected.size(); ++size) {

@@ -11,6 +11,7 @@ class traffic_test : public CppUnit::TestFixture
     CPPUNIT_TEST_SUITE(traffic_test);
     CPPUNIT_TEST(the_mode_follows_a_swinging_snr);
     CPPUNIT_TEST(losses_lower_the_mode_only_if_that_helps);
+    CPPUNIT_TEST(the_mode_falls_while_the_peer_decodes_too_slowly);
     CPPUNIT_TEST(a_pinned_mode_is_the_only_one_sent);
     CPPUNIT_TEST(a_ping_passes_a_flood);
     CPPUNIT_TEST(a_flow_that_slows_down_at_a_loss_keeps_the_queue_short);
@@ -139,6 +140,24 @@ class traffic_test : public CppUnit::TestFixture
         }
     }
 
+    void the_mode_falls_while_the_peer_decodes_too_slowly()
+    {
+        link_simulation link{ modem_config() };
+        bool is_loaded = true;
+        double slow_bursts = 0;
+        link.channel = [&](int, const link_burst& burst) {
+            const bool is_slow = is_loaded && burst.qam == 256;
+            slow_bursts += is_slow ? 1 : 0;
+            return arrivals(1, { 23.0, 0.003, { is_slow ? 5 : 1, 1 } });
+        };
+        link.saturate(0, 10);
+        CPPUNIT_ASSERT(slow_bursts > 0 && slow_bursts < 0.1 * link.now / link.burst_s);
+        require_at_least(6e6, link.status(1).rx_goodput_bps, "a slow peer");
+        is_loaded = false;
+        link.saturate(0, 10);
+        CPPUNIT_ASSERT_EQUAL(256, link.status(0).qam);
+    }
+
     void a_pinned_mode_is_the_only_one_sent()
     {
         for (const link_config& config :
@@ -214,7 +233,7 @@ class traffic_test : public CppUnit::TestFixture
             longest = link.now < 5 ? 0 : std::max(longest, link.status(0).queued_packets);
         }
         require_at_least(9e6, link.status(1).rx_goodput_bps, "the download");
-        CPPUNIT_ASSERT(longest < 60); // 75 ms
+        CPPUNIT_ASSERT(longest < 80); // 100 ms
     }
 
     void stale_ip_packets_are_dropped()

@@ -33,6 +33,7 @@ public:
     struct arrival {
         std::optional<double> snr_db = 30;
         double delay_s = 0.003; //!< after the burst's end
+        decoding_effort effort{};
     };
 
     link_simulation(const modem_config& modem,
@@ -96,7 +97,7 @@ private:
     struct flight {
         int to;
         bytes content;
-        std::optional<double> snr_db;
+        arrival how;
     };
 
     //! Returns when this end next wants to.
@@ -111,7 +112,7 @@ private:
             free_at = std::max(free_at, now) + burst_s;
             for (const arrival& copy : channel(side, *burst)) {
                 d_air.emplace(free_at + copy.delay_s,
-                              flight{ 1 - side, burst->bytes, copy.snr_db });
+                              flight{ 1 - side, burst->bytes, copy });
             }
         }
         return ends.at(side)->next_poll(now);
@@ -120,8 +121,11 @@ private:
     void land(const flight& burst)
     {
         if (auto& end = ends.at(burst.to)) {
-            for (const bytes& packet : end->receive(
-                     burst.content.data(), burst.content.size(), burst.snr_db, now)) {
+            for (const bytes& packet : end->receive(burst.content.data(),
+                                                    burst.content.size(),
+                                                    burst.how.snr_db,
+                                                    now,
+                                                    burst.how.effort)) {
                 deliver(burst.to, packet);
             }
         }

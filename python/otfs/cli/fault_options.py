@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser, title: str) -> None:
                        help="noise just above the link's own band")
     add_fields("--pulses", "DBC,LENGTH,DUTY", "20,100us,5%", "pulses of white noise",
                dbc, duration, fraction)
-    add_fields("--dropouts", "LENGTH,DUTY", "20ms,7%", "times in which the signal vanishes",
+    add_fields("--dropouts", "LENGTH,DUTY", "20ms,8%", "times in which the signal vanishes",
                duration, fraction)
     for option, end in (("--tx-iq", "transmitter"), ("--rx-iq", "receiver")):
         add_fields(option, "DB,DEGREES", "1,5", f"the {end}'s IQ imbalance",
