@@ -19,10 +19,10 @@ using link_arrivals = std::vector<link_simulation::arrival>;
 class modem_path
 {
 public:
-    modem_path(const std::string& model, uint64_t seed, bool low_delay = true)
+    modem_path(const std::string& model, uint64_t seed)
         : d_transmitter(d_modem),
           d_channel(d_modem, fading(model), {}, seed, 0),
-          d_receiver(d_modem, { 1, false, {}, {}, 1, low_delay })
+          d_receiver(d_modem, { 1, false, {}, {}, 1, true })
     {
     }
 
@@ -61,8 +61,7 @@ private:
     std::vector<gr_complex> d_heard;
 };
 
-//! The bit rate of the best fixed mode at this SNR, with no headers, perfect retries
-//! and a receiver that takes all the time it wants.
+//! The bit rate of the best fixed mode at this SNR, with no headers and perfect retries.
 double best_fixed_bit_rate(const std::string& model, double snr_db)
 {
     constexpr int bursts = 30;
@@ -72,7 +71,7 @@ double best_fixed_bit_rate(const std::string& model, double snr_db)
     for (auto mode = modes.rbegin(); mode != modes.rend(); ++mode) {
         const double rate = modem.bit_rate(mode->qam, mode->code_rate);
         if (rate > best && snr_db > mode->threshold_db - 1) {
-            modem_path path(model, 1, false);
+            modem_path path(model, 1);
             double arrived = 0;
             for (int i = 0; i < bursts && rate * (arrived + bursts - i) > best * bursts;
                  ++i) {

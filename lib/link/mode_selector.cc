@@ -11,15 +11,15 @@ namespace {
 
 constexpr double least_margin_db = -0.5;
 constexpr double margin_step_db = 0.5;
-constexpr double usual_margin_db = 2; // the prior's mean, about what EVA needs
+constexpr double usual_margin_db = 2; // the prior's mean, half of what EVA needs
 // The odds of failure fall by e over this. White noise alone gives a steeper curve, but
 // the SNR moves between a report and the burst.
 constexpr double waterfall_db = 0.5;
 constexpr double useful_snr_db = 35;  // more would hide a channel that needs a low mode
 constexpr double forgetting = 0.002;  // the chance at each burst that the channel is new
 constexpr double fade_goes_on = 0.75; // the chance of an erasure just after a loss
-constexpr double snr_weight = 0.25;
-constexpr double snr_jump_db = 5; // a larger step is a new channel, and not noise
+constexpr double snr_weight = 0.35;
+constexpr double snr_jump_db = 2.5; // a larger step is a new channel, and not noise
 // At each report. The reserve settles where one report in 25 tells of strain.
 constexpr double reserve_rise_db = 0.12;
 constexpr double reserve_fall_db = 0.005;
@@ -27,14 +27,22 @@ constexpr double most_reserve_db = 6;
 constexpr int bursts_after_good_trial = 8;
 constexpr int bursts_after_bad_trial = 48; // so that trials cost at most 2%
 
+// A hard channel costs the dense modes most. On EVA, the margins were measured as 1.2 dB
+// for 4-QAM 1/2, 3 dB for 16-QAM 2/3, 4 dB for 64-QAM 2/3 and 6 dB for 256-QAM 5/6.
+double margin_scale(const link_mode& mode) { return (mode.threshold_db + 7) / 22; }
+
 } // namespace
 
-mode_selector::mode_selector(std::vector<link_mode> modes) : d_modes(std::move(modes))
+mode_selector::mode_selector(std::vector<link_mode> modes)
+    : d_modes(std::move(modes)), d_failure_odds(d_modes.size())
 {
     for (size_t i = 0; i < margins; ++i) {
         const double margin_db = least_margin_db + margin_step_db * static_cast<int>(i);
         d_prior[i] = std::exp(-margin_db / usual_margin_db);
-        d_failure_odds[i] = std::exp(margin_db / waterfall_db);
+        for (size_t mode = 0; mode < d_modes.size(); ++mode) {
+            d_failure_odds[mode][i] =
+                std::exp(margin_db * margin_scale(d_modes[mode]) / waterfall_db);
+        }
     }
     const double sum = std::accumulate(d_prior.begin(), d_prior.end(), 0.0);
     for (double& chance : d_prior) {
@@ -131,7 +139,7 @@ mode_selector::by_margin mode_selector::decoding_chances(size_t mode, double snr
     const double scale = std::exp(-excess_db / waterfall_db);
     by_margin chances{};
     for (size_t i = 0; i < margins; ++i) {
-        chances[i] = 1 / (1 + scale * d_failure_odds[i]);
+        chances[i] = 1 / (1 + scale * d_failure_odds[mode][i]);
     }
     return chances;
 }

@@ -47,7 +47,7 @@ private:
     std::optional<double> d_snr_db;
     double d_reserve_db = 0;
     by_margin d_prior{};
-    by_margin d_failure_odds{}; // at an SNR equal to a mode's threshold
+    std::vector<by_margin> d_failure_odds; // of each mode, at its threshold
     std::array<by_margin, erasure_rates.size()> d_belief{};
     bool d_was_lost = false;
     size_t d_last_best = 0;

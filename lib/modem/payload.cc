@@ -4,6 +4,7 @@
 #include "frame/bits.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::otfs {
 
@@ -22,11 +23,16 @@ void burst_builder::set_mode(const payload_mode& mode)
     if (d_encoder && mode == d_mode) {
         return;
     }
-    d_encoder = std::make_unique<encoder>(d_layout.modem.frame(mode.qam),
-                                          entry_of(mode.rate).name);
-    d_mode = mode;
+    if (!d_last_encoder || !(mode == d_last_mode)) {
+        d_last_encoder = std::make_unique<encoder>(d_layout.modem.frame(mode.qam),
+                                                   entry_of(mode.rate).name);
+    }
+    d_encoder.swap(d_last_encoder);
+    d_last_mode = std::exchange(d_mode, mode);
     d_bits.resize(d_encoder->bits());
-    d_scrambler = gold_sequence(sequence_use::payload, d_bits.size());
+    if (d_scrambler.size() < d_bits.size()) {
+        d_scrambler = gold_sequence(sequence_use::payload, d_bits.size());
+    }
 }
 
 void burst_builder::build(uint32_t sequence, const uint8_t* bytes, gr_complex* burst)

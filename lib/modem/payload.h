@@ -34,6 +34,9 @@ private:
     zak_transform d_transform;
     payload_mode d_mode;
     std::unique_ptr<encoder> d_encoder;
+    // A link goes back and forth between two modes, and an encoder is slow to make.
+    payload_mode d_last_mode;
+    std::unique_ptr<encoder> d_last_encoder;
     std::vector<uint8_t> d_scrambler;
     std::vector<uint8_t> d_bits;
 };

@@ -65,7 +65,8 @@ def test_the_channel_treats_named_pipes_as_it_treats_files(tmp_path):
     samples = otfs.transmit(otfs.modem_config(), [b"x"]).tobytes()
     (tmp_path / "in.cf32").write_bytes(samples)
     options = ("--snr", "20", "--dropouts", "1ms,30%")
-    run_otfs("channel", "--input", tmp_path / "in.cf32", "--output", tmp_path / "out.cf32", *options)
+    run_otfs("channel", "--input", tmp_path / "in.cf32", "--output", tmp_path / "out.cf32",
+             *options)
     ab, ba = pipes(tmp_path)
     for is_read in (True, False):
         channel = subprocess.Popen([OTFS, "channel", "--input", ab, "--output", ba, *options],

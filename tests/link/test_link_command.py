@@ -48,8 +48,8 @@ def test_ping_and_iperf3_cross_and_an_end_may_restart(tmp_path):
 
 def test_the_demonstration_runs():
     require_namespaces()
-    done = subprocess.run([SOURCE_DIR / "scripts" / "link-demo", "1", *SLOW], text=True, timeout=200,
-                          capture_output=True, env={**os.environ, "OTFS": OTFS})
+    done = subprocess.run([SOURCE_DIR / "scripts" / "link-demo", "1", *SLOW], timeout=200,
+                          text=True, capture_output=True, env={**os.environ, "OTFS": OTFS})
     assert done.returncode == 0, done
     assert "median round trip" in done.stdout and re.search("bits/sec +receiver", done.stdout)
 
@@ -67,7 +67,7 @@ def test_a_usrp_and_a_soapy_radio_make_a_link(tmp_path):
         b.wait_until_up()
         a.pings("10.0.0.2", "-s5000")
         assert a.stop_link()["received_bytes"] > 15000 and b.stop_link()["sent_bytes"] > 10000
-    assert [one.last(name) for name in ("tx_RF", "RF", "tx_gain", "gain")] == [2.41e9, 2.47e9, 11, 22]
+    assert list(map(one.last, ("tx_RF", "RF", "tx_gain", "gain"))) == [2.41e9, 2.47e9, 11, 22]
     assert other.logged("tx_antenna") == ["B"] and other.logged("antenna") == []
     assert len(one.logged("closed")) == len(other.logged("closed")) == 1  # one device each
 

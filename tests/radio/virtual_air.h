@@ -47,7 +47,9 @@ public:
             count =
                 std::max<size_t>(samples_in(read(d_pipe, to, count * sizeof(sample))), 1);
         }
-        d_is_in_burst = to[count - 1] != sample();
+        d_is_in_burst = std::any_of(to + count - std::min(count, tail_samples),
+                                    to + count,
+                                    [](sample value) { return value != sample(); });
         const auto earliest = steady::now() - std::chrono::milliseconds(patience_ms);
         d_due = std::max<decltype(d_due)>(d_due, earliest) +
                 seconds(static_cast<double>(count) / d_rate);
@@ -57,6 +59,7 @@ public:
 
 private:
     static constexpr int patience_ms = 100;
+    static constexpr size_t tail_samples = 200; // more zeros than lie within a burst
 
     static size_t samples_in(ssize_t bytes)
     {

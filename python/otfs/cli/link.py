@@ -135,29 +135,32 @@ def carry(interface: tun_interface, link: Link, prints_json: bool) -> None:
         return link_report.complete(link.statistics(), interface)
 
     was_up, looked_at, printed_at = False, 0.0, time.monotonic()
-    try:
-        with status_line(lambda: link_report.line(statistics())) as status:
-            while True:
-                for packet in interface.read(POLL_SECONDS):
-                    link.send(packet)
-                link.check()
-                now = time.monotonic()
-                if now - looked_at < POLL_SECONDS:
-                    continue
-                looked_at, is_up = now, link.statistics()["up"]
-                if is_up != was_up:
-                    status.say(f"The link is {'up' if is_up else 'down'}")
-                was_up = is_up
-                if not prints_json:
-                    status.refresh()
-                elif now - printed_at >= JSON_SECONDS:
-                    printed_at = now
-                    print(json.dumps(statistics()), flush=True)
-    finally:
-        if prints_json:
-            print(json.dumps(statistics()), flush=True)
-        for text in (*link.troubles(), link_report.totals(statistics())):
-            say(text)
+    with status_line(lambda: link_report.line(statistics())) as status:
+        while True:
+            for packet in interface.read(POLL_SECONDS):
+                link.send(packet)
+            link.check()
+            now = time.monotonic()
+            if now - looked_at < POLL_SECONDS:
+                continue
+            looked_at, is_up = now, link.statistics()["up"]
+            if is_up != was_up:
+                status.say(f"The link is {'up' if is_up else 'down'}")
+            was_up = is_up
+            if not prints_json:
+                status.refresh()
+            elif now - printed_at >= JSON_SECONDS:
+                printed_at = now
+                print(json.dumps(statistics()), flush=True)
+
+
+def finish(interface: tun_interface, link: Link, prints_json: bool) -> None:
+    link.close()
+    seen = link_report.complete(link.statistics(), interface)
+    for text in (*link.troubles(), link_report.totals(seen)):
+        say(text)
+    if prints_json:
+        print(json.dumps(seen), flush=True)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -168,7 +171,7 @@ def run(arguments: argparse.Namespace) -> int:
             interface = tun_interface(arguments.interface, arguments.ip, arguments.mtu)
             stack.callback(interface.close)
             link = open_link(interface.write)
-            stack.callback(link.close)
+            stack.callback(finish, interface, link, arguments.json)
             with contextlib.suppress(KeyboardInterrupt):  # which is how it is meant to end
                 say(f"{interface.name} has {', '.join(map(str, arguments.ip))}; {link.description}")
                 say(f"Warning: {WARNING}")

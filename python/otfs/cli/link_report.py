@@ -47,6 +47,6 @@ def line(seen: dict[str, Any]) -> str:
 
 def totals(seen: dict[str, Any]) -> str:
     return (f"Sent {with_prefix(seen['sent_bytes'], 'B', 4)} and received "
-            f"{with_prefix(seen['received_bytes'], 'B', 4)}, with {seen['retries']} retries; "
-            f"{seen['dropped_packets']} packets were dropped from the queue and "
-            f"{seen['abandoned_packets']} were given up")
+            f"{with_prefix(seen['received_bytes'], 'B', 4)}, with {seen['retries']} retries. "
+            f"Packets dropped from the queue: {seen['dropped_packets']}; given up: "
+            f"{seen['abandoned_packets']}")
