@@ -6,6 +6,7 @@
 #include "link/link_frame.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace gr::otfs {

@@ -4,6 +4,7 @@
 #include "dsp/checks.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace gr::otfs {
@@ -202,7 +203,7 @@ void link_protocol::begin_session(uint32_t session)
     d_session = d_next_burst = session;
     d_peer = 0;
     d_is_paired = false;
-    d_heard_at = -INFINITY;
+    d_heard_at = never;
     d_heard = {};
     d_header_due = 0;
     d_sending.restart(session);

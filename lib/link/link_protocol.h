@@ -7,7 +7,7 @@
 #include "link/rate_meter.h"
 #include "link/receive_window.h"
 
-#include <cmath>
+#include <limits>
 #include <random>
 
 namespace gr::otfs {
@@ -61,6 +61,8 @@ public:
     link_status status(double now) const;
 
 private:
+    static constexpr double never = -std::numeric_limits<double>::infinity();
+
     bool hears_peer(double now) const { return now - d_heard_at < d_silence_s; }
     bool is_up(double now) const { return hears_peer(now) && !d_peer_is_calling; }
     size_t waiting_bytes(double now) const;
@@ -84,7 +86,7 @@ private:
     uint32_t d_peer = 0;
     bool d_is_paired = false;
     bool d_peer_is_calling = false;
-    double d_heard_at = -INFINITY; // the peer's newest burst, while paired
+    double d_heard_at = never; // the peer's newest burst, while paired
     link_acknowledgement d_heard;
 
     uint32_t d_next_burst = 0;

@@ -5,6 +5,7 @@
 #include "link/link_protocol.h"
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 namespace gr::otfs::test {

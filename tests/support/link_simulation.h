@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <boost/endian/conversion.hpp>
+#include <cmath>
 #include <functional>
 #include <map>
 
