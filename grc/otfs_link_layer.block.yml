@@ -1,7 +1,7 @@
 id: otfs_link_layer
 label: OTFS Link Layer
 category: '[OTFS]'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 - id: modem

@@ -139,6 +139,12 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if saturation_dbc is None else 'none' }
+- id: dropouts
+  label: Dropouts
+  category: Faults
+  dtype: raw
+  default: None
+  hide: ${ 'part' if dropouts is None else 'none' }
 - id: antennas
   label: Antennas
   dtype: int
@@ -172,7 +178,7 @@ asserts:
 - ${ delay_spread_ns >= 0 }
 - ${ start_s >= 0 }
 - ${ profile != 'paths' or len(paths) > 0 }
-- ${ otfs.fault_config(tones, band, next_channel_dbc, pulses, tx_iq, rx_iq, tx_leak_dbc, phase_noise_hz, saturation_dbc) }
+- ${ otfs.fault_config(tones, band, next_channel_dbc, pulses, tx_iq, rx_iq, tx_leak_dbc, phase_noise_hz, saturation_dbc, dropouts) }
 - ${ all(abs(tone[1]) <= (iq_rate or modem.sample_rate) / 2 for tone in tones or ()) }
 - ${ band is None or 0 < band[2] <= (iq_rate or modem.sample_rate) - 2 * abs(band[1]) }
 - ${ 1 <= antennas <= 4 }
@@ -218,7 +224,8 @@ templates:
             rx_iq=${rx_iq},
             tx_leak_dbc=${tx_leak_dbc},
             phase_noise_hz=${phase_noise_hz},
-            saturation_dbc=${saturation_dbc}))
+            saturation_dbc=${saturation_dbc},
+            dropouts=${dropouts}))
   callbacks:
   - set_snr_db(${snr_db})
   # A callback cannot be empty, so a trajectory's own motion gets a getter.
@@ -234,6 +241,7 @@ templates:
   - set_tx_leak_dbc(${tx_leak_dbc})
   - set_phase_noise_hz(${phase_noise_hz})
   - set_saturation_dbc(${saturation_dbc})
+  - set_dropouts(${dropouts})
 
 documentation: |-
   Adds everything that lies between an OTFS Transmitter and an OTFS Receiver: fading with fractional delays, clock offset, carrier offset, noise, other signals and the faults of cheap radios. SNR, Doppler, both offsets and every fault can change while the flowgraph runs.
@@ -261,6 +269,8 @@ documentation: |-
   Band: noise with a flat spectrum, as (dBc, centre in Hz, width in Hz).
 
   Next Channel: noise just above the link's own band.
+
+  Dropouts: times in which the signal vanishes, as (length in seconds, fraction of the time).
 
   Pulses: bursts of white noise, as (dBc, length in seconds, fraction of the time).
 

@@ -97,6 +97,11 @@ public:
             [&](link_conditions& link) { link.faults.saturation_dbc = saturation_dbc; });
     }
 
+    void set_dropouts(std::optional<fault_config::signal_dropouts> dropouts) override
+    {
+        change([&](link_conditions& link) { link.faults.dropouts = dropouts; });
+    }
+
     void set_speed_kmh(double speed_kmh) override { d_config.set_speed_kmh(speed_kmh); }
 
     void set_doppler_hz(double doppler_hz) override

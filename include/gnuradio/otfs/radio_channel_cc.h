@@ -58,6 +58,7 @@ public:
     virtual void set_tx_leak_dbc(std::optional<double> tx_leak_dbc) = 0;
     virtual void set_phase_noise_hz(double phase_noise_hz) = 0;
     virtual void set_saturation_dbc(std::optional<double> saturation_dbc) = 0;
+    virtual void set_dropouts(std::optional<fault_config::signal_dropouts> dropouts) = 0;
 };
 
 } // namespace gr::otfs

@@ -65,6 +65,7 @@ class tun_interface:
         if sys.platform != "linux":
             raise tun_error("a network interface can be made on Linux only")
         self.refused_packets = 0
+        self.may_accept_routes = False
         with contextlib.ExitStack() as stack:
             try:
                 self._device = stack.enter_context(open(DEVICE, "r+b", buffering=0))
@@ -79,11 +80,12 @@ class tun_interface:
             stack.pop_all()
 
     def _configure(self, addresses: Sequence[Address], mtu: int) -> None:
-        # Otherwise anyone in range could advertise a default route. Without IPv6 there is no such
-        # file, and in a container it may be read-only.
-        with contextlib.suppress(OSError):
+        # Otherwise anyone in range could advertise a default route.
+        try:
             with open(f"/proc/sys/net/ipv6/conf/{self.name}/accept_ra", "w") as setting:
                 setting.write("0")
+        except OSError as error:  # Without IPv6 there is no such file. A container may lock it.
+            self.may_accept_routes = error.errno != errno.ENOENT
         pyroute2 = _optional.load("pyroute2", "network interfaces")
         with pyroute2.IPRoute() as kernel:
             step = "bring it up"
