@@ -79,7 +79,11 @@ link_protocol::packet_list link_protocol::receive(const uint8_t* bytes,
     if (frame->is_calling || !hears_peer(now) || !frame->segments.empty()) {
         d_header_due = std::min(d_header_due, now + acknowledgement_delay_s);
     }
-    if (effort.iterations >= hard_iterations && effort.waiting_bursts > 0) {
+    // One hard burst among easy ones was hit by a dropout, which any mode would be.
+    const bool follows_easy =
+        std::exchange(d_last_iterations, effort.iterations) < hard_iterations - 1;
+    if (effort.iterations >= hard_iterations && effort.waiting_bursts > 0 &&
+        !follows_easy) {
         d_heard.is_strained = true;
     }
     if (note_burst(frame->burst, now)) {

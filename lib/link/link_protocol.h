@@ -88,6 +88,7 @@ private:
     bool d_peer_is_calling = false;
     double d_heard_at = never; // the peer's newest burst, while paired
     link_acknowledgement d_heard;
+    long d_last_iterations = 0;
 
     uint32_t d_next_burst = 0;
     double d_air_free_at = 0;
