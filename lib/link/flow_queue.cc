@@ -11,12 +11,12 @@ namespace {
 
 constexpr uint32_t flow_buckets = 1021;
 constexpr long quantum_bytes = 1500;
-// The wait that a flow may keep up. It is about two round trips, so that TCP can fill the
-// air while a lost burst holds its acknowledgements back.
+// The wait that a flow may keep up. It is about three round trips, so that TCP can fill
+// the air while a lost burst holds its acknowledgements back.
 constexpr double target_bursts = 4;
-constexpr double least_target_s = 0.05;
-constexpr double targets_per_interval = 5;
-constexpr double intervals_to_expiry = 6;
+constexpr double least_target_s = 0.08;
+constexpr double targets_per_interval = 4;
+constexpr double intervals_to_expiry = 5;
 
 } // namespace
 
@@ -100,11 +100,12 @@ std::vector<uint8_t> flow_queue::remove(flow& from, bool newest)
     return packet;
 }
 
-//! CoDel: drops come ever closer together until the wait is short. One packet stays.
+//! CoDel: drops come ever closer together until the wait is short. A few pings stay.
 void flow_queue::thin(flow& from, double now)
 {
     while (from.is_ip) {
-        if (from.packets.size() == 1 || now - from.packets.front().since < d_target_s) {
+        const bool is_short = from.packets.size() == 1 || from.bytes <= quantum_bytes;
+        if (is_short || now - from.packets.front().since < d_target_s) {
             from.drop_at.reset();
             from.drops /= 2;
             return;

@@ -18,7 +18,7 @@ size_t threads_for(int threads)
 //! About half a million symbols may wait, to ride out a slow frame.
 size_t waiting_frames(const modem_config& modem, bool low_delay)
 {
-    const size_t symbols = 1U << (low_delay ? 16U : 19U);
+    const size_t symbols = 1U << (low_delay ? 17U : 19U);
     return std::clamp<size_t>(symbols / modem.frame().samples(), 2, 256);
 }
 

@@ -233,7 +233,7 @@ class traffic_test : public CppUnit::TestFixture
             longest = link.now < 5 ? 0 : std::max(longest, link.status(0).queued_packets);
         }
         require_at_least(9e6, link.status(1).rx_goodput_bps, "the download");
-        CPPUNIT_ASSERT(longest < 80); // 100 ms
+        CPPUNIT_ASSERT(longest < 120); // 150 ms
     }
 
     void stale_ip_packets_are_dropped()

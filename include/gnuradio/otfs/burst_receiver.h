@@ -34,7 +34,7 @@ struct receiver_config {
     int antennas = 1;
     /*!
      * For a two-way link, where a retry is quicker than rescuing a hard burst. Only 4-QAM
-     * gets the slow last resorts, and an eighth as many bursts may wait.
+     * gets the slow last resorts, and a quarter as many bursts may wait.
      */
     bool low_delay = false;
 };
