@@ -2,6 +2,7 @@
 #include "fec/frame_code.h"
 #include "fec/ldpc_decoder.h"
 #include "fec/ldpc_encoder.h"
+#include "fec/mutual_information.h"
 #include "reference_ldpc.h"
 
 #include <boost/crc.hpp>
@@ -18,6 +19,7 @@ class ldpc_test : public CppUnit::TestFixture
     CPPUNIT_TEST(the_tables_and_rate_matching_stay_as_they_are);
     CPPUNIT_TEST(silence_is_no_codeword);
     CPPUNIT_TEST(within_a_quarter_db_of_floating_point_sum_product);
+    CPPUNIT_TEST(mutual_information_is_the_capacity_of_bpsk);
     CPPUNIT_TEST(codewords_fill_any_frame);
     CPPUNIT_TEST_SUITE_END();
 
@@ -160,6 +162,20 @@ class ldpc_test : public CppUnit::TestFixture
 
         CPPUNIT_ASSERT_GREATER(4, reference_errors);
         CPPUNIT_ASSERT_LESS(30, errors);
+    }
+
+    void mutual_information_is_the_capacity_of_bpsk()
+    {
+        // Shannon's limits for BPSK, as code rate and Eb/N0 in dB.
+        for (const auto& [rate, eb_n0_db] : { std::pair(1.0 / 3, -0.495),
+                                              std::pair(0.5, 0.187),
+                                              std::pair(0.75, 1.626) }) {
+            dice random(1);
+            const auto llrs = quantised(bpsk_llrs(
+                counted_bits(100'000), eb_n0_db + 10 * std::log10(rate), random));
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                rate, mutual_information(llrs.data(), llrs.size()), 0.005);
+        }
     }
 
     void codewords_fill_any_frame()
