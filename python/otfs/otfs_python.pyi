@@ -10,6 +10,7 @@ __version__: str
 _Samples = NDArray[np.complex64]
 _Bits = NDArray[np.uint8]
 _Channel = Union[Sequence["path"], "channel_state"]
+_Channels = Union[_Channel, Sequence[_Channel], Sequence[Sequence[_Channel]]]
 
 
 def instruction_sets() -> list[str]: ...
@@ -94,7 +95,10 @@ class channel_config:
 
 
 def channel_models() -> list[str]: ...
-def apply_channel(frame: frame_config, samples: ArrayLike, paths: Sequence[path]) -> _Samples: ...
+def apply_channel(frame: frame_config, samples: ArrayLike,
+                  paths: Union[Sequence[path], Sequence[Sequence[path]]]) -> _Samples: ...
+
+
 def delay_doppler_response(frame: frame_config, channel: _Channel) -> NDArray[np.float32]: ...
 def channel_to_pmt(channel: _Channel, noise_var: Optional[float] = None) -> Any: ...
 def channel_from_pmt(value: Any) -> channel_state: ...
@@ -108,8 +112,8 @@ class detection:
     symbols: _Samples
     estimates: _Samples
     llrs: Optional[NDArray[np.float32]]
-    iterations: int
-    snr_db: float
+    iterations: Any  # a number, or an array for a batch
+    snr_db: Any
 
 
 class detector:
@@ -119,7 +123,7 @@ class detector:
         damping: Optional[float] = None, max_taps: int = 0, llrs: bool = False,
     ) -> None: ...
 
-    def detect(self, samples: ArrayLike, paths: Union[_Channel, Sequence[_Channel]],
+    def detect(self, samples: ArrayLike, paths: _Channels,
                noise_var: ArrayLike, initial: Optional[ArrayLike] = None) -> detection: ...
     frame: frame_config
     algorithm: str
@@ -137,15 +141,15 @@ class encoder:
 class decoding:
     bits: _Bits
     word_ok: NDArray[np.bool_]
-    iterations: int
-    snr_db: float
+    iterations: Any  # a number, or an array for a batch
+    snr_db: Any
 
 
 class decoder:
     def __init__(self, frame: frame_config, code_rate: str = "1/2", algorithm: str = "auto", *,
                  turbo: bool = True, ldpc_iterations: int = 20, **options: Any) -> None: ...
 
-    def decode(self, samples: ArrayLike, paths: Union[_Channel, Sequence[_Channel]],
+    def decode(self, samples: ArrayLike, paths: _Channels,
                noise_var: ArrayLike) -> decoding: ...
     frame: frame_config
     bits: int
@@ -332,7 +336,8 @@ class fault_config:
                  pulses: Optional[Sequence[float]] = None,
                  tx_iq: Optional[Sequence[float]] = None, rx_iq: Optional[Sequence[float]] = None,
                  tx_leak_dbc: Optional[float] = None, phase_noise_hz: float = 0,
-                 saturation_dbc: Optional[float] = None) -> None: ...
+                 saturation_dbc: Optional[float] = None,
+                 dropouts: Optional[Sequence[float]] = None) -> None: ...
     tones: tuple[tuple[float, float, float], ...]
     band: Optional[tuple[float, float, float]]
     next_channel_dbc: Optional[float]
@@ -342,6 +347,7 @@ class fault_config:
     tx_leak_dbc: Optional[float]
     phase_noise_hz: float
     saturation_dbc: Optional[float]
+    dropouts: Optional[tuple[float, float]]
     def as_dict(self) -> dict[str, Any]: ...
 
 
@@ -362,6 +368,7 @@ class radio_channel_cc(gr.block):
     def set_rx_iq(self, rx_iq: Optional[Sequence[float]]) -> None: ...
     def set_tx_leak_dbc(self, tx_leak_dbc: Optional[float]) -> None: ...
     def set_phase_noise_hz(self, phase_noise_hz: float) -> None: ...
+    def set_dropouts(self, dropouts: Optional[Sequence[float]]) -> None: ...
     def set_saturation_dbc(self, saturation_dbc: Optional[float]) -> None: ...
     def set_speed_kmh(self, speed_kmh: float) -> None: ...
     def set_doppler_hz(self, doppler_hz: float) -> None: ...
@@ -386,7 +393,7 @@ class _packet_sink(gr.block):
 class receiver(_packet_sink):
     def __init__(self, modem: modem_config = ..., threads: int = 0, drop_when_late: bool = False,
                  iq_rate: Optional[float] = None, iq_offset: Optional[float] = None,
-                 antennas: int = 1) -> None: ...
+                 antennas: int = 1, low_delay: bool = False) -> None: ...
 
     def set_iq_rate(self, iq_rate: Optional[float]) -> None: ...
     def set_iq_offset(self, iq_offset: Optional[float]) -> None: ...
@@ -395,6 +402,28 @@ class receiver(_packet_sink):
 class packet_decoder(_packet_sink):
     def __init__(self, modem: modem_config, threads: int = 0,
                  drop_when_late: bool = False) -> None: ...
+
+
+class link_layer(gr.block):
+    def __init__(self, modem: modem_config = ..., link_id: int = 0, qam: Optional[int] = None,
+                 code_rate: Optional[str] = None, retries: int = 10) -> None: ...
+
+    def send(self, packet: bytes) -> None: ...
+
+    def set_packet_handler(
+        self, handler: Optional[Callable[[bytes, dict[str, Any]], object]]
+    ) -> None: ...
+    def statistics(self) -> dict[str, Any]: ...
+
+
+class _pipe_source(gr.sync_block):
+    def __init__(self, descriptor: int, /) -> None: ...
+    error: Optional[OSError]
+
+
+class _pipe_sink(gr.sync_block):
+    def __init__(self, descriptor: int, /) -> None: ...
+    error: Optional[OSError]
 
 
 class stream_transmitter(gr.block):
