@@ -144,7 +144,7 @@ def test_a_graph_that_was_stopped_at_any_moment_starts_afresh(kind):
         if kind in PACKET_LINKS:
             link.send(full_packets(SMALL, 9))
             wait_until(lambda: sent_packets(link.sender) % 21 == 9)
-        else:
+        elif kind != "two_way":
             link.source.rewind()
         time.sleep(moments.uniform(0, 0.001))
         link.graph.stop()
@@ -219,7 +219,7 @@ def test_a_finished_link_frees_its_threads_and_buffers(kind):
     link = make_link(kind)
     assert link.carries_everything()
     wait_until(lambda: held_resources()[0] == threads)
-    assert held_resources()[1] > buffers
+    assert held_resources()[1] > buffers or kind == "two_way"  # which has no stream
     del link
     assert held_resources() == (threads, buffers)
 

@@ -24,7 +24,7 @@ def parse(command, *words):
     ("bench", "--qam", ["QPSK", "4QAM"], 4),
     ("tx", "--code-rate", ["0.5", ".50", "1/2", "2 / 4"], "1/2"),
     ("sim", "--code-rate", ["0.66", "0.67", "0.6667"], "2/3"),
-    ("sim", "--detector", ["SOFT_RAKE", "soft-rake"], "soft_rake"),
+    ("sim", "--detector", ["SOFT_RAKE", "soft-rake"], [["soft_rake"]]),
     ("rx", "--profile", ["Low-Latency"], "low_latency"),
     ("rx", "--timeout", ["0.5", "500ms", "0.5 s"], 0.5),
     ("channel", "--snr", ["-3dB", "-3"], -3),

@@ -115,12 +115,12 @@ def test_arguments_that_do_not_fit_each_other_are_named():
     _, samples, channels, variances = scene(2, 0)
     detect = otfs.detector(FRAME).detect
     for message, arguments in {
-        "a channel for each": (samples, channels[0], 0.1),
+        "a channel for each": ([samples], channels[0], 0.1),
         "2 antennas and 3 channels": (samples, [*channels, channels[0]], 0.1),
-        "2 antennas and 3 noise variances": (samples, channels, [0.1] * 3),
+        r"noise_var has shape \(3,\).*\(2,\)": (samples, channels, [0.1] * 3),
         r"samples.1. has 90 values and samples.0. has 96": ([samples[0], samples[1][:90]],
                                                             channels, 0.1),
-        "antennas in samples is 6; it must be from 1 to 4": ([*samples] * 3, channels * 3, 0.1),
+        "has 6 antennas; it must have from 1 to 4": ([*samples] * 3, channels * 3, 0.1),
         "NaN": (np.nan * samples, channels, 0.1),
         "noise_var is -1": (samples, channels, [1, -1]),
     }.items():

@@ -4,8 +4,9 @@
 import numpy as np
 import pmt
 import pytest
-from gnuradio import gr, otfs
-from modem_support import SMALL, STANDARD, WIDEBAND, filtered, full_packets, listener, noise
+from gnuradio import blocks, gr, otfs
+from modem_support import (SMALL, STANDARD, WIDEBAND, filtered, full_packets, listener, noise,
+                           wait_until)
 from support import source_of, tag
 
 POWER = 10**-1.4  # of the transmitter's data
@@ -162,14 +163,23 @@ def test_inputs_that_do_not_fit_each_other_are_named(capfd):
 
 
 def test_unlock_keeps_the_inputs_in_step():
-    packets = full_packets(SMALL, 150, 16)
-    samples = jammed(heard(SMALL, packets, 2, 24), 10)
-    receiver, graph = listener(SMALL, antennas=2), gr.top_block()
+    # Endless, since each unlock() may cost a whole buffer. Out of step, the jammer has no null.
+    samples = jammed(heard(SMALL, full_packets(SMALL, 40, 16), 2, 24), 10)
+    receiver, graph = otfs.receiver(SMALL, antennas=2), gr.top_block()
     for port, row in enumerate(samples):
-        graph.connect(source_of(row), (receiver, port))
+        graph.connect(blocks.vector_source_c(row.tolist(), True), (receiver, port))
+
+    def decoded():
+        counts = receiver.statistics()
+        return counts["frames"] - counts["failed_frames"]
+
     graph.start()
-    for _ in range(3):
-        graph.lock()
-        graph.unlock()
-    graph.wait()
-    assert receiver.packets[-5:] == packets[-5:]
+    try:
+        for _ in range(3):
+            graph.lock()
+            graph.unlock()
+        before = decoded()
+        wait_until(lambda: decoded() > before + 200)  # more than the old buffers held
+    finally:
+        graph.stop()
+        graph.wait()

@@ -7,7 +7,7 @@ import multiprocessing
 
 import numpy as np
 from gnuradio import blocks, gr, otfs
-from modem_support import SMALL, full_packets
+from modem_support import SMALL, full_packets, wait_until
 from support import random_bits, tag
 
 FRAME = otfs.frame_config(64, 24, 8)
@@ -136,12 +136,37 @@ class stream_link(link):
         return bytes(self.sink.data()) == self.sent
 
 
+class two_way_link(link):
+    """Two Link Layers, back to back. They never end by themselves."""
+
+    def __init__(self):
+        super().__init__()
+        self.blocks = [otfs.link_layer(SMALL), otfs.link_layer(SMALL)]
+        for near, far in (self.blocks, self.blocks[::-1]):
+            self.graph.msg_connect(near, "to_modem", far, "from_modem")
+        self.heard = heard = []
+        self.blocks[1].set_packet_handler(lambda data, _: heard.append(data))
+
+    def carries_everything(self, *start_arguments):
+        packets = [b"%d" % number for number in range(12)]
+        self.heard.clear()
+        self.graph.start(*start_arguments)
+        for packet in packets:
+            self.blocks[0].send(packet)
+        wait_until(lambda: len(self.heard) >= len(packets))
+        self.graph.stop()
+        self.graph.wait()
+        return self.heard == packets
+
+
 PACKET_LINKS = ["whole", "converted", "stock", "stages"]
 FRAME_LINKS = ["plain", "coded", "tagged", "two_inputs"]
-LINKS = [*PACKET_LINKS, *FRAME_LINKS, "stream"]
+LINKS = [*PACKET_LINKS, *FRAME_LINKS, "stream", "two_way"]
 
 
 def make_link(kind):
     if kind == "stream":
         return stream_link()
+    if kind == "two_way":
+        return two_way_link()
     return packet_link(kind) if kind in PACKET_LINKS else frame_link(kind)
