@@ -27,7 +27,6 @@ dependencies:
   - scipy
   - matplotlib-base
   - tqdm
-  - pyroute2
   - pyqtgraph
   - h5py
   - pysoundfile

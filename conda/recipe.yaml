@@ -44,7 +44,6 @@ requirements:
     - python
     - matplotlib-base
     - numpy
-    - pyroute2
     - scipy
     - tqdm
     - if: extras == "yes"
