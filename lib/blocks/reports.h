@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The modem's reports as dictionaries, with the keys that docs/modem.md lists. Exported
+// The modem's reports as dictionaries, with the keys that docs/reports.md lists. Exported
 // for the Python bindings; not public.
 #pragma once
 

@@ -12,7 +12,7 @@ namespace gr::otfs {
  * \brief A block that delivers packets. Its methods are safe on any thread.
  *
  * Output `pdus`: each packet whose codewords and CRC hold, in order.
- * Output `status`: a dictionary for each frame. docs/modem.md lists the keys of both.
+ * Output `status`: a dictionary for each frame. docs/reports.md lists the keys of both.
  */
 class OTFS_API packet_sink : virtual public gr::block
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What a receiver reports. docs/modem.md explains each figure.
+// What a receiver reports. docs/reports.md explains each figure.
 #pragma once
 
 #include <cstdint>

@@ -22,7 +22,7 @@ public:
 
     static sptr make(const modem_config& modem);
 
-    //! A dictionary of what it has seen. docs/modem.md lists the keys.
+    //! A dictionary of what it has seen. docs/reports.md lists the keys.
     virtual pmt::pmt_t statistics() const = 0;
 };
 

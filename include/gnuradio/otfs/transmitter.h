@@ -21,7 +21,7 @@ public:
     virtual void set_iq_rate(std::optional<double> iq_rate) = 0;
     virtual void set_iq_offset(double iq_offset) = 0;
 
-    //! A dictionary of counters. docs/modem.md lists the keys.
+    //! A dictionary of counters. docs/reports.md lists the keys.
     virtual pmt::pmt_t statistics() const = 0;
 };
 
