@@ -3,7 +3,6 @@
 
 #include <atomic>
 #include <future>
-#include <thread>
 
 namespace gr::otfs::bindings {
 namespace {
@@ -13,11 +12,8 @@ size_t threads_for(batch frames)
     if (frames.value_or(1) <= 1) {
         return 1;
     }
-    // A container or a cluster's job may have fewer cores than its machine.
-    const py::object affinity =
-        py::getattr(py::module_::import("os"), "sched_getaffinity", py::none());
-    const size_t cores =
-        affinity.is_none() ? std::thread::hardware_concurrency() : py::len(affinity(0));
+    const auto cores =
+        py::module_::import("gnuradio.otfs._cores").attr("usable_cores")().cast<size_t>();
     return std::clamp<size_t>(cores, 1, frames.value_or(1));
 }
 

@@ -5,7 +5,6 @@ import collections
 import contextlib
 import copy
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Sequence
@@ -14,6 +13,7 @@ from typing import Any, Optional, Union
 
 import numpy as np
 
+from .._cores import usable_cores
 from ._link import any_link, any_simulator, make_simulator
 from ._point import point
 
@@ -55,12 +55,6 @@ def outcomes(
     finally:
         for future in pending:
             future.cancel()
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def checked_simulator(setup: any_link, snrs: Iterable[float]) -> any_simulator:
