@@ -1,11 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs a flowgraph while the main thread stays free for Ctrl-C and the status line."""
+"""Runs a flowgraph while the main thread stays free for Ctrl-C."""
 
-import shutil
-import sys
 import threading
-import time
-from collections.abc import Callable
 from typing import Any, Optional
 
 from gnuradio import gr
@@ -23,7 +19,7 @@ def is_stuck() -> bool:
 class running:
     """Connects a chain of blocks, and runs it for the length of a `with` statement."""
 
-    def __init__(self, *chain: Any, status: Optional[Callable[[], str]] = None) -> None:
+    def __init__(self, *chain: Any) -> None:
         self._chain = chain
         self._graph = gr.top_block(catch_exceptions=True)
         self._graph.connect(*chain)
@@ -31,8 +27,6 @@ class running:
             self._graph.connect((chain[-2], port), (chain[-1], port))
         self._done = threading.Event()
         self._waiter = threading.Thread(target=self._wait, daemon=True)
-        self._status = status
-        self._shown = time.monotonic()
 
     def _wait(self) -> None:
         self._graph.wait()
@@ -45,14 +39,7 @@ class running:
         return self
 
     def goes_on(self, seconds: float = POLL_SECONDS) -> bool:
-        """Waits up to `seconds` for the end, and keeps the status line fresh."""
-        is_live = sys.stderr.isatty()
-        if self._status and time.monotonic() - self._shown > (0.25 if is_live else 2):
-            self._shown = time.monotonic()
-            line = self._status()
-            if is_live:
-                line = "\033[K" + line[: shutil.get_terminal_size().columns - 1]
-            print(line, end="\r" if is_live else "\n", file=sys.stderr, flush=True)
+        """Waits up to `seconds` for the end. Returns whether the flowgraph still runs."""
         has_failed = any(getattr(block, "error", None) for block in self._chain)
         return not has_failed and not self._done.wait(seconds)
 
@@ -62,8 +49,6 @@ class running:
             self._done.wait(4 * POLL_SECONDS)  # an idle pipe ends, and its frames are decoded
         self._graph.stop()
         self._waiter.join(STOP_SECONDS)
-        if self._status and sys.stderr.isatty():
-            print("\033[K", end="", file=sys.stderr)
         for block in self._chain:
             if kind is None and getattr(block, "error", None):
                 raise block.error
