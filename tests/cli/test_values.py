@@ -2,14 +2,14 @@
 """Option values as people type them."""
 
 import pytest
-from gnuradio.otfs.cli import attach_negative_values, make_parser, slips
+from gnuradio.otfs.cli import attach_negative_values, make_parser, unit_check
 
 
 def parse(command, *words):
     needed = {"tx": ["--output", "-"], "rx": ["--input", "-"],
               "channel": ["--input", "-", "--output", "-"]}.get(command, [])
     arguments = make_parser().parse_args(attach_negative_values([command, *needed, *words]))
-    slips.warn_of_units(arguments)
+    unit_check.warn_of_units(arguments)
     return arguments
 
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Optional
 
 from .. import _flowgraph as flowgraph, __version__, radio
-from . import bench, channel, doctor, link, plot, reproduce, rx, sim, slips, tx
+from . import bench, channel, doctor, link, plot, reproduce, rx, sim, tx, unit_check
 from .status import BAD_USAGE, FAILED, Failure
 
 COMMANDS = (tx, rx, link, channel, sim, plot, reproduce, bench, doctor)
@@ -47,7 +47,7 @@ def attach_negative_values(words: Sequence[str]) -> list[str]:
 
 
 def run_command(arguments: argparse.Namespace) -> int:
-    slips.warn_of_units(arguments)
+    unit_check.warn_of_units(arguments)
     try:
         status: int = arguments.run(arguments)
         sys.stdout.flush()

@@ -11,9 +11,9 @@ from .. import _flowgraph, channel_config, io, radio_channel_cc
 from ..io import _sigmf_meta
 from ..io._blocks import is_cf32_pipe, pipe_block, reader_block, writer_block
 from ..io._readings import DECIDING_PACKETS, reading, trial_receiver
-from . import (channel_options, fault_options, file_options, modem_options, rate_options, slips,
-               values)
-from .status import DONE, say
+from . import (channel_options, fault_options, file_checks, file_options, modem_options,
+               rate_options, values)
+from .status import DONE, say, warn
 from .values import with_prefix
 
 MOST_PROBED_SAMPLES = 1 << 26
@@ -83,8 +83,8 @@ def applied(arguments: argparse.Namespace, fading: channel_config, how: reading,
         if (arguments.speed_kmh and arguments.carrier_hz is None and stated.frequency_hz
                 and not math.isclose(carrier, fading.carrier_hz, rel_tol=0.01)):
             word = with_prefix(carrier).replace(" ", "")
-            slips.warn(f"--speed-kmh assumes a carrier of {with_prefix(fading.carrier_hz)}; for "
-                       f"the recording's, give --carrier-hz {word}")
+            warn(f"--speed-kmh assumes a carrier of {with_prefix(fading.carrier_hz)}; for "
+                 f"the recording's, give --carrier-hz {word}")
     text += f", to a signal taken to be at {how.modem.sample_rate / 1e6:g} MS/s"
     return text + f" in samples at {how.iq_rate / 1e6:g} MS/s" * how.is_resampled
 
@@ -127,10 +127,10 @@ def run(arguments: argparse.Namespace) -> int:
         if len(set(files)) < len(files):
             raise ValueError("--output names one file twice; each antenna needs its own")
         run_to_the_end(reader_block(recording), channel, writer_block(*outputs))
-    if advice := file_options.format_advice(recording):
-        slips.warn(advice)
+    if advice := file_checks.format_advice(recording):
+        warn(advice)
     if clipped := sum(output.clipped for output in outputs):
-        slips.warn(f"{clipped} samples were clipped at the output's full scale; give "
-                   "--output-format cf32")
+        warn(f"{clipped} samples were clipped at the output's full scale; give "
+             "--output-format cf32")
     say(applied(arguments, fading, how, recording.metadata))
     return DONE

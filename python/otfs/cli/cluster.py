@@ -10,8 +10,7 @@ from typing import Any, Optional
 
 from .. import __version__
 from ..sim._sweep import MAX_JOBS
-from . import slips
-from .status import Failure, say
+from .status import Failure, say, warn
 
 POLL_SECONDS = 0.5
 
@@ -52,8 +51,8 @@ class cluster(Executor):
     def check_versions(self) -> None:
         """Of the scheduler and today's workers. Each task checks its own worker again."""
         if found := self._client.run_on_scheduler(self._difference):
-            slips.warn(f"the scheduler {self._address} {found}, and this is {__version__}; "
-                       "it only passes tasks on, so the sweep goes ahead")
+            warn(f"the scheduler {self._address} {found}, and this is {__version__}; "
+                 "it only passes tasks on, so the sweep goes ahead")
         answers = self._client.run(self._difference, on_error="ignore")
         if odd := [f"worker {name} {found}" for name, found in sorted(answers.items()) if found]:
             raise Failure(f"{', '.join(odd)}; every worker needs {__version__}")

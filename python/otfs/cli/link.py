@@ -14,8 +14,8 @@ from .._link_blocks import link_options
 from ..io._pipe_link import pipe_link, require_pipe
 from ..io._tun import Address, tun_error, tun_interface
 from ..radio._link import check_directions, radio_link
-from . import link_report, modem_options, radio_options, rate_options, slips, values
-from .status import DONE, Failure, say, status_line
+from . import link_report, modem_options, radio_options, rate_options, values
+from .status import DONE, Failure, say, status_line, warn
 
 POLL_SECONDS = 0.05
 JSON_SECONDS = 1
@@ -174,10 +174,10 @@ def run(arguments: argparse.Namespace) -> int:
             stack.callback(finish, interface, link, arguments.json)
             with contextlib.suppress(KeyboardInterrupt):  # which is how it is meant to end
                 say(f"{interface.name} has {', '.join(map(str, arguments.ip))}; {link.description}")
-                slips.warn(WARNING)
+                warn(WARNING)
                 if interface.may_accept_routes:
-                    slips.warn(f"net.ipv6.conf.{interface.name}.accept_ra cannot be set to 0, so "
-                               "anyone in range may be able to advertise an IPv6 route")
+                    warn(f"net.ipv6.conf.{interface.name}.accept_ra cannot be set to 0, so "
+                         "anyone in range may be able to advertise an IPv6 route")
                 carry(interface, link, arguments.json)
     except tun_error as error:
         raise Failure(str(error)) from None

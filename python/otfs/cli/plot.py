@@ -4,8 +4,8 @@
 import argparse
 
 from ..sim import _curve, _plot, _results
-from . import file_options, slips
-from .status import DONE, Failure
+from . import file_checks
+from .status import DONE, Failure, warn
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    file_options.check_picture(arguments.output, arguments.results, option="--output")
+    file_checks.check_picture(arguments.output, arguments.results, option="--output")
     axis = "ebn0_db" if arguments.ebn0 else "snr_db"
     files, curves = [], []
     for file in arguments.results:
@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
             raise ValueError(f"--ebn0 is set, but {file} holds neither Eb/N0 nor the settings "
                              "that give it; draw it against the SNR")
         if not all(curve.complete for curve in read):
-            slips.warn(f"{file} is from a sweep that did not finish")
+            warn(f"{file} is from a sweep that did not finish")
         drawn = [curve for curve in read if curve.records()]
         files += [file] * len(drawn)
         curves += drawn

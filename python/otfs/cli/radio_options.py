@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from typing import Optional
 
 from .. import radio
-from . import slips, values
+from . import values
+from .status import warn
 
 RADIO_ONLY = ("gain", "antenna", "lo_offset", "clock_source", "time_source", "channel", "subdevice")
 
@@ -70,6 +71,6 @@ def settings_of(arguments: argparse.Namespace) -> Optional[radio.settings]:
     if frequency is None:
         raise ValueError("--frequency is missing; a radio needs one, such as --frequency 2.45e9")
     if arguments.format is not None:
-        slips.warn("--format is that of an IQ file, and does nothing on a radio")
+        warn("--format is that of an IQ file, and does nothing on a radio")
     with naming_options(arguments):
         return radio.settings(driver, getattr(arguments, driver), frequency, **given)

@@ -13,8 +13,9 @@ import numpy as np
 from .. import io, radio
 from ..io._readings import reading, trial_receiver
 from ..io._survey import spectrogram
-from . import file_options, modem_options, radio_options, rate_options, rx_report, slips, values
-from .status import DONE, say, status_line
+from . import (file_checks, file_options, modem_options, radio_options, rate_options, rx_report,
+               values)
+from .status import DONE, say, status_line, warn
 
 POLL_SECONDS = 0.05
 RADIO_TIMEOUT_SECONDS = 10
@@ -69,9 +70,9 @@ def from_recording(arguments: argparse.Namespace, recording: io.reader) -> None:
                          f"{recording.antennas}; give a file for each antenna, or SigMF with a "
                          "channel for each")
     readings = rate_options.readings_of(arguments, recording.metadata)
-    file_options.check_output(arguments.output, recording.files)
+    file_checks.check_output(arguments.output, recording.files)
     if arguments.plot is not None:
-        file_options.check_picture(arguments.plot, recording.files, arguments.output)
+        file_checks.check_picture(arguments.plot, recording.files, arguments.output)
     receiver = trial_receiver(list(filter(rate_options.fits, readings)), arguments.threads,
                               logs_bursts=arguments.plot is not None)
     heard = spectrogram()
@@ -92,7 +93,7 @@ def from_recording(arguments: argparse.Namespace, recording: io.reader) -> None:
                    PIPE_DRAIN_SECONDS if recording.length is None else 0)
         except (KeyboardInterrupt, ValueError) as error:  # the latter for a damaged recording
             ending = error
-        if not file.is_complete and (not ending or file_options.is_file(arguments.output)):
+        if not file.is_complete and (not ending or file_checks.is_file(arguments.output)):
             for packet in receiver.flush():
                 file.take(packet.data)
     best = receiver.best
@@ -115,9 +116,9 @@ def from_radio(arguments: argparse.Namespace, settings: radio.settings) -> None:
     if arguments.variable is not None:
         raise ValueError("--variable is given; it needs a MATLAB file as --input")
     modem = modem_options.modem_of(arguments)
-    file_options.check_output(arguments.output)
+    file_checks.check_output(arguments.output)
     if arguments.plot is not None:
-        file_options.check_picture(arguments.plot, output=arguments.output)
+        file_checks.check_picture(arguments.plot, output=arguments.output)
     with radio_options.naming_options(arguments):
         receiver = radio.receiver(modem, settings, arguments.threads,
                                   keeps_excerpt=arguments.plot is not None)
@@ -133,7 +134,7 @@ def from_radio(arguments: argparse.Namespace, settings: radio.settings) -> None:
                 listen(lambda: receiver.poll(POLL_SECONDS), receiver.statistics, file, timeout, 0)
         except (KeyboardInterrupt, radio.error) as error:
             ending = error
-        if not ending or file_options.is_file(arguments.output):
+        if not ending or file_checks.is_file(arguments.output):
             try:
                 for packet in receiver.poll(0):
                     file.take(packet.data)
@@ -163,8 +164,8 @@ def run(arguments: argparse.Namespace) -> int:
         from_radio(arguments, settings)
     else:
         if arguments.frequency is not None:
-            slips.warn("--frequency only tunes a radio; in a recording, --iq-offset says where "
-                       "the signal lies")
+            warn("--frequency only tunes a radio; in a recording, --iq-offset says where "
+                 "the signal lies")
         with file_options.reader_of(arguments) as recording:
             from_recording(arguments, recording)
     return DONE

@@ -8,7 +8,7 @@ from typing import Any, Optional
 from .. import io, modem_config, radio
 from .._troubles import antenna_snrs_text, troubles_of
 from ..io._readings import reading
-from . import diagnosis, file_options, rate_options
+from . import diagnosis, file_checks, rate_options
 from .status import Failure, say
 from .values import with_prefix
 
@@ -55,7 +55,7 @@ class outcome:
 
     def explain_recording(self, recording: io.reader, readings: Sequence[reading],
                           best: reading, is_rate_known: bool) -> None:
-        if not self._file.is_complete and (advice := file_options.format_advice(recording)):
+        if not self._file.is_complete and (advice := file_checks.format_advice(recording)):
             self._problem = f"{advice} ({self._problem.partition(';')[0]})"
         elif not self._seen["packets"] and not rate_options.fits(readings[0]):
             self._problem += (f". The recording's {with_prefix(readings[0].iq_rate, 'S/s')} cannot "

@@ -14,7 +14,7 @@ from ..sim._curve import curve, title_and_labels
 from ..sim._link import any_link
 from ..sim._settings import settings_of
 from ..sim._sweep import checked_simulator
-from . import file_options, sim_file, sim_options, workers
+from . import file_checks, sim_file, sim_options, workers
 from .status import DONE, Failure
 
 SAVE_SECONDS = 5  # the most work that a crash loses
@@ -110,7 +110,7 @@ def run(arguments: argparse.Namespace) -> int:
     sweep = session(arguments)
     if arguments.plot is not None:
         for output in ("-", sweep.file or "-"):
-            file_options.check_picture(arguments.plot, output=output)
+            file_checks.check_picture(arguments.plot, output=output)
     problem = "interrupted"
     try:
         sweep.measure()

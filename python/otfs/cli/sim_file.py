@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 from ..sim import _results
 from ..sim._curve import curve, flat_settings
-from . import file_options
+from . import file_checks
 
 
 def check_new(file: str) -> None:
     if file == "-":
         raise ValueError("--output is -; it must name a file, and --json prints the same result")
-    file_options.check_output(file)
+    file_checks.check_output(file)
     if os.path.lexists(file):
         raise ValueError(f"--output is {file!r}, which exists; continue it with --resume, or name "
                          "a new file")
@@ -37,7 +37,7 @@ def resume(file: str, curves: Sequence[curve], snrs: Sequence[Sequence[float]]) 
     """Gives `curves` the file's points, which must be the start of the same sweep."""
     if not os.path.isfile(file):
         raise ValueError(f"--resume is {file!r}; it must name a JSON result of otfs sim")
-    file_options.check_output(file, option="--resume")
+    file_checks.check_output(file, option="--resume")
     if os.path.samestat(os.stat(file), os.stat(1)):
         raise ValueError(f"--resume is {file!r}, which is standard output too; it is updated in "
                          "place, so leave out the redirection")

@@ -11,6 +11,8 @@ FAILED = 1
 BAD_USAGE = 2
 
 CLEAR_LINE = "\033[K"
+TERMINAL_SECONDS = 0.25  # between two status lines
+LOG_SECONDS = 2
 
 
 class Failure(Exception):
@@ -19,6 +21,10 @@ class Failure(Exception):
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+def warn(text: str) -> None:
+    say(f"Warning: {text}")
 
 
 class status_line:
@@ -30,7 +36,8 @@ class status_line:
         self._shown_at = time.monotonic()
 
     def refresh(self) -> None:
-        if time.monotonic() - self._shown_at < (0.25 if self._is_live else 2):
+        period = TERMINAL_SECONDS if self._is_live else LOG_SECONDS
+        if time.monotonic() - self._shown_at < period:
             return
         self._shown_at = time.monotonic()
         if self._is_live:

@@ -9,7 +9,7 @@ from typing import Any, Union
 
 from .. import burst_transmitter, io, modem_config, radio
 from ..io._transfer import HEADER
-from . import file_options, modem_options, radio_options, rate_options, values
+from . import file_checks, file_options, modem_options, radio_options, rate_options, values
 from .status import DONE, say, status_line
 
 AUTO = "auto"
@@ -111,7 +111,7 @@ def run(arguments: argparse.Namespace) -> int:
     settings = radio_options.settings_of(arguments)
     if arguments.json and arguments.output == file_options.STANDARD:
         raise ValueError("--json and --output - both need standard output; give one of the two")
-    file_options.refuse_swapped_files(arguments.input, arguments.output or "")
+    file_checks.refuse_swapped_files(arguments.input, arguments.output or "")
     modem = modem_options.modem_of(arguments)
     if arguments.backoff_db == AUTO:
         arguments.backoff_db = least_backoff_db(arguments.qam, arguments.code_rate)

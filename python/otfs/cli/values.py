@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import code_rates, max_antennas, path
-from . import slips
+from .status import warn
 
 MAX_POINTS = 1000
 CODE_RATES = tuple(code_rates())
@@ -125,9 +125,9 @@ def snr_range(word: str, option: str = "--snr") -> list[float]:
     # A single point needs no range, even if it is the end, as in 5:15:5.
     is_odd = len(numbers) == 3 and (points[-1] != stop or count == 1)
     if is_odd and stop > 0 and (step - start) / stop >= count:
-        slips.warn(f"{option} {word} is START:STEP:STOP, so it gives only "
-                   f"{', '.join(f'{snr:g}' for snr in points)} dB; for steps of {stop:g} up to "
-                   f"{step:g}, write {start:g}:{stop:g}:{step:g}")
+        warn(f"{option} {word} is START:STEP:STOP, so it gives only "
+             f"{', '.join(f'{snr:g}' for snr in points)} dB; for steps of {stop:g} up to "
+             f"{step:g}, write {start:g}:{stop:g}:{step:g}")
     return points
 
 

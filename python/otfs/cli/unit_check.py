@@ -4,11 +4,10 @@
 import argparse
 import math
 
-from .status import say
+from .status import warn
 
-# An option, its unit, the least and the greatest size that people mean, and a value as they would
-# mean it.
-MEANT = (
+# An option, its unit, its least and greatest plausible magnitude, and an example of a usual value.
+PLAUSIBLE_RANGES = (
     ("--frequency", "Hz", 1e6, 3e11, "915M or 2.45G"),  # radio bands end at 300 GHz
     ("--tx-frequency", "Hz", 1e6, 3e11, "915M or 2.45G"),
     ("--rx-frequency", "Hz", 1e6, 3e11, "915M or 2.45G"),
@@ -22,12 +21,8 @@ MEANT = (
 )
 
 
-def warn(text: str) -> None:
-    say(f"Warning: {text}")
-
-
 def warn_of_units(arguments: argparse.Namespace) -> None:
-    for option, unit, least, most, example in MEANT:
+    for option, unit, least, most, example in PLAUSIBLE_RANGES:
         value = getattr(arguments, option[2:].replace("-", "_"), None)
         if value and (abs(value) < least or most < value < math.inf):
             size = "as much as" if value > most else "only"
