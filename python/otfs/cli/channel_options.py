@@ -35,28 +35,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
                        help="each tap has a whole Doppler spectrum, or one shift (default: "
                             "single_shift for paper, jakes, epa, eva and etu)")
     group.add_argument("--carrier-hz", type=values.hertz, metavar="HZ",
-                       help="default 4e9; the trains and the satellite have their own")
+                       help="turns the speed into a Doppler shift (default 4e9; the trains and "
+                            "the satellite have their own)")
     motion = group.add_mutually_exclusive_group()
     motion.add_argument("--speed-kmh", type=values.speed_kmh, metavar="KMH",
                         help="default about 500, or a trajectory's own")
-    motion.add_argument("--doppler-hz", type=values.hertz, metavar="HZ", help="the largest shift")
+    motion.add_argument("--doppler-hz", type=values.hertz, metavar="HZ",
+                        help="the largest Doppler shift")
     group.add_argument("--doppler-spectrum", type=values.keyword, choices=["jakes", "uniform"],
-                       help="uniform is on [0, the largest shift], as in the paper")
+                       help="how shifts are drawn; uniform is from 0 to the largest shift")
     group.add_argument("--fractional-doppler", action=argparse.BooleanOptionalAction,
                        help="do not round Doppler to bins")
     group.add_argument("--fractional-delay", action=argparse.BooleanOptionalAction,
                        help="do not round delays to samples")
-    group.add_argument("--antenna-correlation", type=float, metavar="SHARE",
-                       help="of the fading on neighbouring antennas, from 0 to 1 (default 0)")
+    group.add_argument("--antenna-correlation", type=float, metavar="FRACTION",
+                       help="how alike neighbouring antennas fade, from 0 to 1 (default 0)")
     parser.set_defaults(start_s=None)
     return group
 
 
 def add_offsets(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--carrier-offset-hz", type=values.hertz, default=0.0, metavar="HZ",
-                       help="of the transmitter (default 0)")
+                       help="the transmitter's frequency error (default 0)")
     group.add_argument("--clock-offset-ppm", type=values.ppm, default=0.0, metavar="PPM",
-                       help="by which the transmitter's clock is fast (default 0)")
+                       help="how much faster the transmitter's sample clock runs (default 0)")
 
 
 def check_correlation(arguments: argparse.Namespace, antennas: int, option: str) -> None:
@@ -92,7 +94,7 @@ def check_delays(channel: channel_config, modem: modem_config) -> None:
 
 
 def radio_channel_of(arguments: argparse.Namespace, modem: modem_config) -> channel_config:
-    """A fading model's default motion suits the profile; any other may pass its limit."""
+    """Caps a fading model's default Doppler to suit the modem, and warns of any other excess."""
     settings = {"sample_rate": modem.sample_rate, "fractional_delay": True}
     channel = channel_of(arguments, "eva", **settings)
     check_delays(channel, modem)

@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser, title: str) -> None:
         add_fields(option, "DB,DEGREES", "1,5", f"the {end}'s IQ imbalance",
                    values.decibels, degrees)
     group.add_argument("--tx-leak-dbc", type=dbc, metavar="DBC",
-                       help="the transmitter's oscillator in its output")
+                       help="the leakage of the transmitter's oscillator")
     group.add_argument("--phase-noise-hz", type=values.hertz, metavar="HZ",
                        help="the linewidth of both oscillators together")
     group.add_argument("--saturation-dbc", type=dbc, metavar="DBC",

@@ -20,12 +20,13 @@ QUOTED = r"""'(?:\\.|[^'\\])*'|"[^"]*\""""  # as repr() quotes a name, which mus
 def add_format(group: argparse._ArgumentGroup, option: str = "--format",
                of: str = "the IQ file") -> None:
     group.add_argument(option, type=_formats.usual_name, choices=list(_formats.AXES),
-                       help=f"of {of} (default: its extension's, cs16 for WAV, or else cf32)")
+                       help=f"the sample format of {of} (default: its extension's, cs16 for WAV, "
+                            "or else cf32)")
 
 
 def add_variable(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--variable", metavar="NAME",
-                       help="of a MATLAB file (default: its one long complex vector)")
+                       help="the variable of a MATLAB file (default: its one long complex vector)")
 
 
 @contextlib.contextmanager

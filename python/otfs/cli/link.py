@@ -61,17 +61,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="a named pipe of cf32 samples to receive, in place of a radio")
     group.add_argument("--output", metavar="IQFILE", help="the named pipe to transmit on")
     rate_options.add_arguments(group, "the link's own, or one that the radio has", "0")
-    group.add_argument("--threads", type=whole, default=0, metavar="COUNT",
-                       help="that decode frames (default: one for each core, up to four)")
+    modem_options.add_threads(group)
 
     modem_options.add_arguments(parser).add_argument(
         "--link-id", type=whole, default=0, metavar="NUMBER",
-        help="0 to 65535; a pair with another is ignored (default 0)")
+        help="bursts with another id are ignored; 0 to 65535 (default 0)")
     group = parser.add_argument_group("what this end transmits")
     group.add_argument("--qam", type=values.qam, choices=values.QAM_ORDERS,
                        help="default: chosen from the peer's SNR and the losses")
     group.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
-                       help="default: chosen likewise")
+                       help="default: chosen in the same way")
     group.add_argument("--retries", type=whole, default=link_options.retries, metavar="COUNT",
                        help="how often lost data is sent again, from 0 to 100 (default "
                             f"{link_options.retries}); live video does better with few")
@@ -85,8 +84,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                            help=f"default: the {gain}")
         group.add_argument(f"--{prefix}-antenna", metavar="NAME", help="default: the driver's")
     radio_options.add_shared_settings(group)
-    group.add_argument("--antennas", type=values.antennas, metavar="COUNT",
-                       help="receive on this many channels, from --channel on (default 1)")
+    radio_options.add_antennas(group)
 
 
 def settings_of(arguments: argparse.Namespace, prefix: str) -> radio.settings:
@@ -106,7 +104,7 @@ def settings_of(arguments: argparse.Namespace, prefix: str) -> radio.settings:
 
 def opener_of(arguments: argparse.Namespace,
               modem: modem_config) -> Callable[[Callable[[bytes], None]], Link]:
-    """Refuses now what needs no interface and no radio to be seen."""
+    """Checks the options before the interface is made or a radio is opened."""
     options = link_options(arguments.link_id, arguments.qam, arguments.code_rate,
                            arguments.retries, arguments.backoff_db, arguments.threads)
     options.check(modem)

@@ -21,7 +21,7 @@ def add_devices(choice: argparse._MutuallyExclusiveGroup) -> None:
 def add_settings(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("radio")
     group.add_argument("--frequency", "--freq", type=values.hertz, metavar="HZ",
-                       help="the carrier; there is no default")
+                       help="the carrier frequency, which a radio needs")
     group.add_argument("--gain", type=values.decibels, metavar="DB",
                        help="default: the lowest to transmit, the middle to receive")
     group.add_argument("--antenna", metavar="NAME", help="default: the driver's")
@@ -38,9 +38,14 @@ def add_shared_settings(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--time-source", metavar="NAME",
                        help="the source of the pulse per second, such as external or gpsdo")
     group.add_argument("--channel", type=values.whole_number, metavar="INDEX",
-                       help="of a radio that has several (default 0)")
+                       help="the channel of a radio that has several (default 0)")
     group.add_argument("--subdevice", metavar="SPEC",
                        help="the daughterboard and its front end, such as A:0")
+
+
+def add_antennas(group: argparse._ArgumentGroup) -> None:
+    group.add_argument("--antennas", type=values.antennas, metavar="COUNT",
+                       help="receive on this many channels, from --channel on (default 1)")
 
 
 @contextlib.contextmanager

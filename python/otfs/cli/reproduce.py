@@ -19,12 +19,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("run")
     size = group.add_mutually_exclusive_group()
     size.add_argument("--full", action="store_const", dest="scale", const=FULL_SCALE, default=1,
-                      help=f"{FULL_SCALE} times the frames of the quick mode")
+                      help=f"simulate {FULL_SCALE} times as many frames")
     size.add_argument("--scale", type=float, default=1, metavar="FACTOR",
-                      help="any other multiple of the quick mode's frames")
+                      help="multiply the number of frames by this")
     group.add_argument("--output", type=pathlib.Path, default="reproduction", metavar="DIRECTORY",
-                       help="for the plots, and the points that a later run resumes from "
-                            "(default reproduction)")
+                       help="where to write the plots, and the points that a later run resumes "
+                            "from (default reproduction)")
     group.add_argument("--seed", type=values.seed, default=1, help="default 1")
     workers.add_arguments(group)
 

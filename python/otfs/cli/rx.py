@@ -26,10 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
     choice = group.add_mutually_exclusive_group(required=True)
     choice.add_argument("--input", nargs="+", metavar="IQFILE",
-                        help=f"{file_options.RECORDING_HELP}; several are one for each antenna")
+                        help=f"{file_options.RECORDING_HELP}; give one for each antenna")
     radio_options.add_devices(choice)
     group.add_argument("--output", default=file_options.STANDARD, metavar="FILE",
-                       help="default: standard output")
+                       help="the file to write (default: standard output)")
     file_options.add_format(group)
     file_options.add_variable(group)
     rate_options.add_arguments(group, "what a recording states, or else the link's own",
@@ -37,16 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--timeout", type=values.seconds, metavar="SECONDS",
                        help="give up after this long without a packet (default: on a radio, "
                             f"{RADIO_TIMEOUT_SECONDS} s once a file has begun; otherwise never)")
-    group.add_argument("--threads", type=values.whole_number, default=0, metavar="COUNT",
-                       help="that decode frames (default: one for each core, up to four)")
+    modem_options.add_threads(group)
     group.add_argument("--json", action="store_true", help="print the outcome as one JSON object")
     group.add_argument("--plot", metavar="FILE",
                        help="draw what was heard: .png, .svg or .pdf")
     modem_options.add_arguments(parser)
     parser.epilog = "There is no --qam or --code-rate: each burst names its own."
-    radio_options.add_settings(parser).add_argument(
-        "--antennas", type=values.antennas, metavar="COUNT",
-        help="receive on this many channels, from --channel on (default 1)")
+    radio_options.add_antennas(radio_options.add_settings(parser))
 
 
 def listen(poll: Callable[[], Optional[list[Any]]], statistics: Callable[[], dict[str, Any]],

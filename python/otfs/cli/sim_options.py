@@ -24,17 +24,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     whole = values.whole_number
     frame = parser.add_argument_group("frame")
     frame.add_argument("--preset", type=values.keyword, choices=list(_link.PRESET_GEOMETRY),
-                       help="geometry and channel that the other options change (default paper)")
-    frame.add_argument("--delay-bins", type=whole, metavar="M")
-    frame.add_argument("--doppler-bins", type=whole, metavar="N")
-    frame.add_argument("--null-rows", type=whole, metavar="Z")
+                       help="a geometry and a channel model, which other options override "
+                            "(default paper)")
+    frame.add_argument("--delay-bins", type=whole, metavar="M", help="the rows of the grid")
+    frame.add_argument("--doppler-bins", type=whole, metavar="N", help="the columns of the grid")
+    frame.add_argument("--null-rows", type=whole, metavar="Z", help="the rows that carry no data")
     frame.add_argument("--guard", type=values.keyword, choices=["zp", "cp", "rcp", "rzp"],
                        default="zp", help="null rows, a prefix for each block, or a prefix or "
                                           "zeros for the whole frame (default zp)")
     frame.add_argument("--guard-samples", type=whole, metavar="G",
-                       help="of any guard but zp (default: as many as the preset has null rows)")
+                       help="the length of any guard but zp (default: the preset's null rows)")
     frame.add_argument("--transform", type=values.keyword, choices=["fourier", "walsh"],
-                       default="fourier", help="along each row; walsh is OTSM (default fourier)")
+                       default="fourier",
+                       help="the transform of each row; walsh gives OTSM (default fourier)")
     frame.add_argument("--qam", type=values.list_of(values.qam), action="extend", nargs="+",
                        metavar="ORDER", help="4, 16, 64 or 256, or several (default 4)")
 
@@ -43,11 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                          help="default: the preset's")
 
     channel.add_argument("--antennas", type=values.antennas, default=1, metavar="COUNT",
-                         help="of the receiver, each with the SNR of --snr (default 1)")
+                         help="receive on this many antennas, each at --snr (default 1)")
 
     modem = parser.add_argument_group("the whole modem, which must find timing and channel")
     modem.add_argument("--profile", type=values.keyword, choices=modem_options.PROFILES,
-                       help="simulate this profile; by default at rate 1/2 on fractional EVA")
+                       help="simulate this profile, by default at code rate 1/2 on EVA with "
+                            "fractional delays")
     channel_options.add_offsets(modem)
     modem.add_argument("--perfect-knowledge", action="store_true",
                        help="tell the receiver the timing and the channel, to compare")
@@ -59,25 +62,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                           nargs="+", metavar="NAME",
                           help=f"one or several of {', '.join(_link.DETECTORS)}; rake is the "
                                "paper's, and bound is the matched-filter bound (default auto)")
-    detector.add_argument("--iterations", type=whole, metavar="COUNT", help="the most to run")
+    detector.add_argument("--iterations", type=whole, metavar="COUNT",
+                          help="the most iterations to run (default: the detector's own limit)")
     detector.add_argument("--init", type=values.keyword, default="tf_mmse",
                           choices=["zero", "tf_mmse", "tf_mmse_ideal"],
-                          help="the rake's start (default tf_mmse)")
+                          help="the rake's initial estimate (default tf_mmse)")
     detector.add_argument("--early-stop", action=argparse.BooleanOptionalAction, default=True,
                           help="stop iterating when it no longer helps")
     detector.add_argument("--combining", type=values.keyword, choices=["mrc", "egc", "sc"],
-                          default="mrc", help="the rake's (default mrc)")
-    detector.add_argument("--damping", type=float, metavar="SHARE", help="from 0 to below 1")
+                          default="mrc", help="how the rake combines its taps (default mrc)")
+    detector.add_argument("--damping", type=float, metavar="FRACTION",
+                          help="damps the feedback of rake and mpa, from 0 to below 1")
     detector.add_argument("--max-taps", type=whole, default=0, metavar="L",
-                          help="use only the strongest taps")
+                          help="use only this many of the strongest taps (default: all)")
 
     code = parser.add_argument_group("code")
     code.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
-                      help="LDPC (default: none)")
+                      help="the rate of the LDPC code (default: no code)")
     code.add_argument("--turbo", action=argparse.BooleanOptionalAction,
                       help="decode in every iteration (default: all but --detector rake)")
     code.add_argument("--ldpc-iterations", type=whole, default=20, metavar="COUNT",
-                      help="the most for one decoding (default 20)")
+                      help="the most iterations for one attempt at a codeword (default 20)")
 
     run = parser.add_argument_group("run")
     level = run.add_mutually_exclusive_group()
@@ -86,10 +91,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     level.add_argument("--ebn0", type=functools.partial(values.snr_list, option="--ebn0"),
                        metavar="DB", help="give and show Eb/N0 instead")
     run.add_argument("--frames", type=whole, metavar="COUNT",
-                     help=f"the most for a point (default {DEFAULT_FRAMES}, or "
+                     help=f"the most frames for a point (default {DEFAULT_FRAMES}, or "
                           f"{DEFAULT_FRAMES_WITH_ERROR_COUNT} with an error count)")
-    run.add_argument("--frame-errors", type=whole, metavar="COUNT", help="end a point here")
-    run.add_argument("--bit-errors", type=whole, metavar="COUNT", help="end a point here")
+    run.add_argument("--frame-errors", type=whole, metavar="COUNT",
+                     help="end a point after this many frame errors")
+    run.add_argument("--bit-errors", type=whole, metavar="COUNT",
+                     help="end a point after this many bit errors")
     run.add_argument("--seed", type=values.seed, default=1, help="default 1")
     workers.add_arguments(run)
 

@@ -28,14 +28,14 @@ def least_backoff_db(qam: int, code_rate: str) -> int:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
     group.add_argument("--input", default=file_options.STANDARD, metavar="FILE",
-                       help="default: standard input")
+                       help="the file to send (default: standard input)")
     choice = group.add_mutually_exclusive_group(required=True)
     choice.add_argument("--output", metavar="IQFILE", help=file_options.RECORDING_HELP)
     radio_options.add_devices(choice)
     file_options.add_format(group)
     rate_options.add_arguments(group, "the link's own, or one that the radio has", "0")
     group.add_argument("--repeat", type=values.whole_number, default=1, metavar="COUNT",
-                       help="send a file this often, so that the receiver can fill its gaps")
+                       help="send a file this many times, so that the receiver can fill its gaps")
     group.add_argument("--json", action="store_true", help="print the totals as one JSON object")
     modem_options.add_arguments(parser)
     signal = parser.add_argument_group("signal")

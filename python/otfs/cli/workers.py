@@ -17,7 +17,7 @@ CONNECT_SECONDS = 10
 
 def add_arguments(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--jobs", type=values.whole_number, metavar="COUNT",
-                       help="frames at work at once (default: every core)")
+                       help="simulate this many frames at once (default: one for each core)")
     group.add_argument("--scheduler", metavar="ADDRESS",
                        help="run on this Dask cluster, whose workers have gr-otfs")
 
