@@ -2,7 +2,7 @@
 """Your own channel estimator in front of the detector. Run it with: otfs python own_estimator.py
 
 The estimator is a block that puts an otfs_channel tag on each frame. This one reads the
-echoes of one strong impulse in each block's null rows, and does not smooth them.
+response to one strong impulse in each block's null rows, and does not smooth it.
 """
 
 import numpy as np

@@ -6,7 +6,8 @@ from typing import Any
 from .. import modem_config
 
 SILENCE_DBFS = -90
-CLIPPED_SHARE = 0.01
+NOTABLE_FRACTION = 0.01  # of the samples, that must be clipped or bad to explain a failure
+MAX_CLIPPED_DBFS = 6  # a converter clips at 3 dBFS, so a stronger input is only scaled differently
 
 
 def finding(seen: dict[str, Any], modem: modem_config, has_searched: bool) -> tuple[str, str]:
@@ -23,10 +24,11 @@ def finding(seen: dict[str, Any], modem: modem_config, has_searched: bool) -> tu
     if seen["foreign_profile"]:
         return "other_profile", (f"the signal has another profile; give --profile "
                                  f"{seen['foreign_profile']}")
-    if seen["bad_samples"] > CLIPPED_SHARE * samples:
+    if seen["bad_samples"] > NOTABLE_FRACTION * samples:
         return "bad_samples", (f"{seen['bad_samples']} of {samples} samples are NaN or huge; "
                                "check that --format is that of the input")
-    if seen["clipped_samples"] > CLIPPED_SHARE * samples and seen["level_dbfs"] < 6:
+    if (seen["clipped_samples"] > NOTABLE_FRACTION * samples
+            and seen["level_dbfs"] < MAX_CLIPPED_DBFS):
         return "clipping", (f"clipping: {seen['clipped_samples'] / samples:.0%} of the samples are "
                             "at full scale; lower the gain or add an attenuator")
     if seen["bursts"] or seen["cut_bursts"]:

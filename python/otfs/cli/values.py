@@ -87,8 +87,9 @@ def code_rate(word: str) -> str:
         value = float(fractions.Fraction(word.replace(" ", "")) if "/" in word else word)
     except (ValueError, ArithmeticError):
         value = math.nan
+    tolerance = 0 if "/" in word else 0.007  # so that 0.66 and 0.67 are both 2/3
     for name in CODE_RATES:
-        if abs(float(fractions.Fraction(name)) - value) <= (0 if "/" in word else 0.007):
+        if abs(float(fractions.Fraction(name)) - value) <= tolerance:
             return name
     raise argparse.ArgumentTypeError(f"{word!r} is not one of {', '.join(CODE_RATES)}")
 

@@ -5,7 +5,7 @@ from typing import Optional
 
 from PyQt5 import QtCore, QtWidgets
 
-ROOMY = 1.1  # times the least that the plots need; their own wishes fill a laptop's screen
+SIZE_FACTOR = 1.1  # of the plots' minimum size; their preferred sizes would fill a small screen
 LEAST_SIZE = QtCore.QSize(800, 520)
 
 
@@ -16,8 +16,8 @@ class _fitter(QtCore.QObject):
         super().__init__(window)
         self._needed = QtCore.QSize(0, 0)
         least = contents.minimumSizeHint()
-        self._grow(LEAST_SIZE.expandedTo(QtCore.QSize(round(ROOMY * least.width()),
-                                                      round(ROOMY * least.height()))))
+        self._grow(LEAST_SIZE.expandedTo(QtCore.QSize(round(SIZE_FACTOR * least.width()),
+                                                      round(SIZE_FACTOR * least.height()))))
         contents.installEventFilter(self)
 
     def eventFilter(self, contents: Optional[QtCore.QObject],

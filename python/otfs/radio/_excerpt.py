@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Keeps the stretch of a radio's stream that is most worth a look."""
+"""Keeps the stretch of a radio's stream that otfs rx --plot draws."""
 
 import numpy as np
 from gnuradio import gr

@@ -8,7 +8,7 @@ from .. import modem_config
 from ._device import device
 from ._settings import error, refusal, settings
 
-FLAT_SHARE = 0.8  # of a sample rate or a filter's width, within which radios are about flat
+FLAT_FRACTION = 0.8  # of a sample rate or a filter's width, within which radios are about flat
 SAME_RATE = 1e-6  # closer rates are taken as equal; a receiver follows far larger clock errors
 IQ_RATE_TOLERANCE = 0.05  # a radio that rounds a given rate by more is refused
 
@@ -35,7 +35,7 @@ def divider_for(clock: float, rate: float) -> int:
 
 def pick_rate(radio: device, modem: modem_config, offset: float) -> float:
     """The link's own rate if the radio runs it well, or else a little more."""
-    enough = modem.min_iq_rate(offset) / FLAT_SHARE
+    enough = modem.min_iq_rate(offset) / FLAT_FRACTION
     wanted = max(modem.sample_rate, enough)
     rate = radio.set_rate(wanted)
     clock = radio.master_clock_rate()
@@ -102,7 +102,7 @@ def tune(radio: device, modem: modem_config, wanted: settings) -> tuning:
         if abs(carrier - wanted.frequency) > tolerance:
             raise refusal(f"frequency is {wanted.frequency:.9g}; the nearest that this radio "
                           f"tunes{' with that offset' if offset else ''} is {carrier:.9g}")
-    width = radio.set_bandwidth(modem.min_iq_rate(above_oscillator) / FLAT_SHARE)
+    width = radio.set_bandwidth(modem.min_iq_rate(above_oscillator) / FLAT_FRACTION)
     if above_oscillator and 0 < width < modem.min_iq_rate(above_oscillator):
         name = "lo_offset" if wanted.lo_offset else "iq_offset"
         room = max(width - modem.bandwidth_hz, 0) / 2
