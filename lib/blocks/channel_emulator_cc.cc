@@ -38,7 +38,7 @@ public:
             require_channel_fits(frame, channel);
         }
         // Stock tagged-stream blocks downstream need room for two packets.
-        // The setter would print a line.
+        // Set directly, since set_min_output_buffer() prints a line.
         d_min_output_buffer.assign(antennas, static_cast<long>(2 * frame.samples()));
     }
 

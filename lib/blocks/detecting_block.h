@@ -19,7 +19,8 @@ protected:
 
     //! Safe to call while the flowgraph runs.
     void set_default_noise_var(double noise_var);
-    //! Fills the next two. An antenna without a tag gets no channel, if another has one.
+    //! Fills d_channels and d_noise_vars. An antenna without a tag gets no channel, if
+    //! another has one.
     void read_channels();
 
     std::vector<channel_state> d_channels;

@@ -34,7 +34,7 @@ frame_block_impl::frame_block_impl(size_t output_items, const std::string& lengt
     // With the relative rate, this makes the scheduler size both buffers for two frames.
     set_output_multiple(static_cast<int>(output_items));
     // A buffer keeps one item free, so only a third frame lets work go on while one is
-    // read. The setter would print a line.
+    // read. Set directly, since set_min_output_buffer() prints a line.
     d_min_output_buffer.assign(std::max(output_signature()->max_streams(), 1),
                                static_cast<long>(3 * output_items));
 }
@@ -58,7 +58,7 @@ bool frame_block_impl::check_topology(int /*inputs*/, int outputs)
                    least);
         }
     }
-    // In the place of a flowgraph's own limit, which may be less than a frame.
+    // Overrides the flowgraph's own limit, which may be less than a frame.
     set_max_noutput_items(output_multiple());
     discard_inputs(*this);
     return true;
@@ -67,7 +67,7 @@ bool frame_block_impl::check_topology(int /*inputs*/, int outputs)
 bool frame_block_impl::start()
 {
     forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
-    // Also after unlock(): the rest of this frame is gone, and frame blocks go on whole.
+    // unlock() has discarded the rest of a frame under way, so the next input starts one.
     forget_frame();
     d_left_in_packet = 0;
     return gr::block::start();

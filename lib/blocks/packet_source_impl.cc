@@ -73,7 +73,7 @@ packet_source_impl::packet_source_impl(const modem_config& modem,
     : d_modem(modem)
 {
     change([&](transmitter_config& own) { own = config; });
-    // The setter would print a line.
+    // Set directly, since set_min_output_buffer() prints a line.
     d_min_output_buffer.assign(1, burst_buffer_samples(modem, config));
     message_port_register_in(d_port);
     set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { take_pdu(pdu); });

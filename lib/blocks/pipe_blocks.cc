@@ -45,7 +45,8 @@ size_t pipe_block::transfer(char* bytes, size_t count)
 
 pipe_source::pipe_source(int descriptor) : pipe_block(descriptor, false)
 {
-    // Room for a whole pipe at each read. The setter would print a line.
+    // Room for a whole pipe at each read. Set directly, since set_min_output_buffer()
+    // prints a line.
     d_min_output_buffer.assign(1, 1 << 16);
 }
 

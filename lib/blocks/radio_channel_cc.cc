@@ -29,8 +29,8 @@ public:
             d_channels.emplace_back(modem, channel, conditions, seed, antenna);
         }
         set_tag_propagation_policy(TPP_DONT);
-        // Long runs spare the blocks downstream many calls. The setter would print a
-        // line.
+        // Long runs spare the blocks downstream many calls. Set directly, since
+        // set_min_output_buffer() prints a line.
         d_min_output_buffer.assign(conditions.antennas, 16 * longest_run);
     }
 

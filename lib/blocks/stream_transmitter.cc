@@ -30,7 +30,7 @@ public:
           d_transmitter(modem, config)
     {
         set_tag_propagation_policy(TPP_DONT);
-        // The setter would print a line.
+        // Set directly, since set_min_output_buffer() prints a line.
         d_min_output_buffer.assign(1, burst_buffer_samples(modem, config));
     }
 

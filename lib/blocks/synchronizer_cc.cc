@@ -38,7 +38,7 @@ public:
     {
         set_tag_propagation_policy(TPP_DONT);
         set_relative_rate(1, radio_buffer_samples / 2); // sizes the input's buffer
-        // The setter would print a line.
+        // Set directly, since set_min_output_buffer() prints a line.
         d_min_output_buffer.assign(1, static_cast<long>(2 * d_layout.body));
     }
 

@@ -91,7 +91,7 @@ const std::vector<channel_model>& model_table()
     { "leo600", model_kind::satellite },
     { "awgn", model_kind::fixed },
 
-    // The last two stand for the user's own figures.
+    // The user supplies the values of these two.
     { "paths", model_kind::fixed },
     { "taps", model_kind::taps },
     };
@@ -109,7 +109,8 @@ const channel_model& model_named(const std::string& name)
 std::vector<std::string> channel_models()
 {
     std::vector<std::string> names = names_in(model_table());
-    names.resize(names.size() - 2);
+    constexpr size_t user_models = 2; // "paths" and "taps", which end the table
+    names.resize(names.size() - user_models);
     return names;
 }
 

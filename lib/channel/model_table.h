@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The figures of the channel models.
+// The delays and powers of the channel models.
 #pragma once
 
 #include <gnuradio/otfs/channel_config.h>

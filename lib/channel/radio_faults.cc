@@ -84,8 +84,9 @@ void radio_faults::update_clock_offset()
     d_written = 0;
     d_clock_offset = offset;
     if (!d_resampler) {
+        constexpr int phases = 256; // between two samples
         d_resampler.emplace(
-            [](double time) { return blackman_sinc(time, reach); }, reach, 1, 256);
+            [](double time) { return blackman_sinc(time, reach); }, reach, 1, phases);
     }
 }
 

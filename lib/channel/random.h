@@ -34,8 +34,9 @@ make_engine(uint64_t seed, uint64_t frame, random_stream stream, size_t antenna 
         x = (x ^ x >> 27U) * 0x94D049BB133111EB;
         return x ^ x >> 31U;
     };
-    return random_engine(
-        mix(mix(mix(seed) + frame) + static_cast<uint64_t>(stream) + 256 * antenna));
+    constexpr uint64_t streams_per_antenna = 256; // more than random_stream has
+    return random_engine(mix(mix(mix(seed) + frame) + static_cast<uint64_t>(stream) +
+                             streams_per_antenna * antenna));
 }
 
 //! Adds circular Gaussian noise of `variance` per complex sample.

@@ -9,10 +9,10 @@
 namespace gr::otfs {
 namespace {
 
-constexpr uint32_t flow_buckets = 1021;
-constexpr long quantum_bytes = 1500;
-// The wait that a flow may keep up. It is about three round trips, so that TCP can fill
-// the air while a lost burst holds its acknowledgements back.
+constexpr uint32_t flow_buckets = 1021; // into which flows are hashed
+constexpr long quantum_bytes = 1500;    // that a flow may send in one turn
+// CoDel's target for the wait in the queue. It is about three round trips, so that TCP
+// can fill the air while a lost burst holds its acknowledgements back.
 constexpr double target_bursts = 4;
 constexpr double least_target_s = 0.08;
 constexpr double targets_per_interval = 4;
@@ -57,7 +57,7 @@ std::optional<std::vector<uint8_t>> flow_queue::pop(double now)
         std::list<flow*>& turns = is_new ? d_new_flows : d_old_flows;
         flow& next = *turns.front();
         if (next.deficit > 0 && !next.packets.empty()) {
-            thin(next, now);
+            apply_codel(next, now);
             next.deficit -= static_cast<long>(next.packets.front().bytes.size());
             return remove(next);
         }
@@ -100,8 +100,9 @@ std::vector<uint8_t> flow_queue::remove(flow& from, bool newest)
     return packet;
 }
 
-//! CoDel: drops come ever closer together until the wait is short. A few pings stay.
-void flow_queue::thin(flow& from, double now)
+//! Drops packets at shrinking intervals until the wait is short. It spares a flow that
+//! holds no more than one packet or one quantum, such as a few pings.
+void flow_queue::apply_codel(flow& from, double now)
 {
     while (from.is_ip) {
         const bool is_short = from.packets.size() == 1 || from.bytes <= quantum_bytes;

@@ -54,7 +54,7 @@ private:
     };
 
     std::vector<uint8_t> remove(flow& from, bool newest = false);
-    void thin(flow& from, double now);
+    void apply_codel(flow& from, double now);
 
     double d_target_s;
     double d_interval_s;

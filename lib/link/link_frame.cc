@@ -17,7 +17,7 @@ constexpr double snr_step_db = 0.25;
 constexpr double lowest_snr_db = -16;
 constexpr uint8_t unknown_snr = 0xFF;
 constexpr uint8_t calling_flag = 0x01;
-constexpr uint8_t strained_flag = 0x02;
+constexpr uint8_t overloaded_flag = 0x02;
 
 uint16_t delay_field(std::optional<double> delay_s)
 {
@@ -52,7 +52,7 @@ std::vector<uint8_t> pack_link_frame(const link_frame& frame)
     endian::store_big_u16(&out[32], delay_field(frame.heard.delay_s));
     out[34] = snr_field(frame.heard.snr_db);
     out[35] = (frame.is_calling ? calling_flag : 0) |
-              (frame.heard.is_strained ? strained_flag : 0);
+              (frame.heard.is_overloaded ? overloaded_flag : 0);
     for (const link_segment& segment : frame.segments) {
         const size_t at = out.size();
         out.resize(at + link_segment::header_bytes + segment.length);
@@ -86,7 +86,7 @@ std::optional<link_frame> parse_link_frame(const uint8_t* bytes, size_t size)
         frame.heard.snr_db = lowest_snr_db + bytes[34] * snr_step_db;
     }
     frame.is_calling = (bytes[35] & calling_flag) != 0;
-    frame.heard.is_strained = (bytes[35] & strained_flag) != 0;
+    frame.heard.is_overloaded = (bytes[35] & overloaded_flag) != 0;
     if (frame.source == 0) {
         return {};
     }

@@ -37,7 +37,8 @@ struct link_acknowledgement {
     //! From the arrival of `burst` to this answer. Empty if that is too long to tell.
     std::optional<double> delay_s;
     std::optional<double> snr_db; //!< of `burst`
-    bool is_strained = false; //!< hard bursts have held up its decoder since it last said
+    //! Its decoder has fallen behind on hard bursts since its last acknowledgement.
+    bool is_overloaded = false;
 };
 
 struct link_frame {

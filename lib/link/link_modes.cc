@@ -62,7 +62,7 @@ std::vector<link_mode> link_modes(const modem_config& modem, const link_config& 
     });
     std::vector<link_mode> ladder;
     for (const link_mode& mode : allowed) {
-        // Equal code rates times bits differ only by rounding, which is no gain.
+        // Modes with equal bits per symbol differ by rounding, so a step must gain 1/32.
         if (ladder.empty() || mode.room > ladder.back().room + ladder.back().room / 32) {
             ladder.push_back(mode);
         }

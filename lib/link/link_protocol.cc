@@ -22,8 +22,9 @@ constexpr double keepalives_to_silence = 6;
 // clock is slower than ours, or that once stood still.
 constexpr double pauses_per_train = 100;
 constexpr double least_pause_samples = 16384; // more than a radio pads a burst with
-// Such a burst takes three times as long as an easy one. If an easy one is late, the
-// computer is busy with other work, and a lower mode would not help.
+// A burst that needs this many iterations is hard: it takes three times as long as an
+// easy one. If an easy one is late, the computer is busy with other work, and a lower
+// mode would not help.
 constexpr long hard_iterations = 3;
 
 const link_config& checked(const link_config& config)
@@ -84,7 +85,7 @@ link_protocol::packet_list link_protocol::receive(const uint8_t* bytes,
         std::exchange(d_last_iterations, effort.iterations) < hard_iterations - 1;
     if (effort.iterations >= hard_iterations && effort.waiting_bursts > 0 &&
         !follows_easy) {
-        d_heard.is_strained = true;
+        d_heard.is_overloaded = true;
     }
     if (note_burst(frame->burst, now)) {
         d_heard.snr_db = snr_db && std::isfinite(*snr_db) ? snr_db : std::nullopt;
@@ -120,7 +121,7 @@ std::optional<link_burst> link_protocol::poll(double now)
     const size_t index = is_full && !d_losses.is_unanswered() ? d_selector.choose() : 0;
     const link_mode& mode = d_selector.modes()[index];
     sent_burst burst{ d_next_burst++,
-                      take_air(now),
+                      reserve_airtime(now),
                       index,
                       d_selector.snr_db(),
                       d_sending.fill(waiting > 0 ? mode.room : 0, d_queue, now) };
@@ -131,7 +132,7 @@ std::optional<link_burst> link_protocol::poll(double now)
     };
     frame.heard.next_packet = d_receiving.next_packet();
     frame.heard.delay_s = burst.began - d_heard_at;
-    d_heard.is_strained = false;
+    d_heard.is_overloaded = false;
     bool is_retry = false;
     for (const packet_piece& piece : burst.pieces) {
         frame.segments.push_back(d_sending.segment_of(piece));
@@ -186,8 +187,8 @@ double link_protocol::next_burst(double now) const
     return std::max(d_air_free_at - lead_s, waiting_bytes(now) > 0 ? now : d_header_due);
 }
 
-//! Books the air for a burst, and returns when that begins.
-double link_protocol::take_air(double now)
+//! Returns the time at which the next burst begins on the air.
+double link_protocol::reserve_airtime(double now)
 {
     if (now > d_air_free_at + d_pause_s) {
         d_train_began = now;
@@ -265,7 +266,7 @@ void link_protocol::take_acknowledgement(const link_acknowledgement& heard, doub
     const std::vector<sent_burst> settled = d_losses.acknowledge(heard, now);
     if (!settled.empty() && heard.snr_db) {
         d_selector.note_snr(*heard.snr_db);
-        d_selector.note_strain(heard.is_strained);
+        d_selector.note_overload(heard.is_overloaded);
     }
     d_sending.note_arrivals_before(heard.next_packet);
     for (const sent_burst& burst : settled) {

@@ -67,7 +67,7 @@ private:
     bool is_up(double now) const { return hears_peer(now) && !d_peer_is_calling; }
     size_t waiting_bytes(double now) const;
     double next_burst(double now) const;
-    double take_air(double now);
+    double reserve_airtime(double now);
 
     void begin_session(uint32_t session);
     bool admit(const link_frame& frame, double now);

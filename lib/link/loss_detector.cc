@@ -86,6 +86,7 @@ double loss_detector::deadline_of(const sent_burst& burst) const
 
 double loss_detector::timeout_of(const sent_burst& burst) const
 {
+    // The mean plus four deviations, as in RFC 6298.
     const double trip_s =
         d_round_trip_s ? *d_round_trip_s + 4 * d_deviation_s : d_longest_trip_s;
     // The longer the silence, the longer the wait, so that a fade uses up few retries.

@@ -26,7 +26,7 @@ class loss_detector
 public:
     /*!
      * \param answer_s the longest that a peer holds an acknowledgement back
-     * \param longest_trip_s a longer round trip is taken as this, and so is none at all
+     * \param longest_trip_s a round trip's limit, and its value until one is measured
      */
     loss_detector(double answer_s, double longest_trip_s);
 

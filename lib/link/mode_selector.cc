@@ -15,12 +15,15 @@ constexpr double usual_margin_db = 2; // the prior's mean, half of what EVA need
 // The odds of failure fall by e over this. White noise alone gives a steeper curve, but
 // the SNR moves between a report and the burst.
 constexpr double waterfall_db = 0.5;
-constexpr double useful_snr_db = 35;  // more would hide a channel that needs a low mode
-constexpr double forgetting = 0.002;  // the chance at each burst that the channel is new
-constexpr double fade_goes_on = 0.75; // the chance of an erasure just after a loss
-constexpr double snr_weight = 0.35;
+// A higher SNR counts as this, or it would hide a channel that needs a low mode.
+constexpr double useful_snr_db = 35;
+// The probability at each burst that the channel is a new one.
+constexpr double forgetting_factor = 0.002;
+// It is high because a fade usually outlasts one burst.
+constexpr double erasure_rate_after_loss = 0.75;
+constexpr double snr_weight = 0.35; // of each report in the smoothed SNR
 constexpr double snr_jump_db = 2.5; // a larger step is a new channel, and not noise
-// At each report. The reserve settles where one report in 25 tells of strain.
+// Steps at each report. The reserve settles where one report in 25 shows overload.
 constexpr double reserve_rise_db = 0.12;
 constexpr double reserve_fall_db = 0.005;
 constexpr double most_reserve_db = 6;
@@ -99,9 +102,9 @@ void mode_selector::note_snr(double snr_db)
     d_snr_db = std::abs(step) > snr_jump_db ? snr_db : snr_db - (1 - snr_weight) * step;
 }
 
-void mode_selector::note_strain(bool is_strained)
+void mode_selector::note_overload(bool is_overloaded)
 {
-    d_reserve_db += is_strained ? reserve_rise_db : -reserve_fall_db;
+    d_reserve_db += is_overloaded ? reserve_rise_db : -reserve_fall_db;
     d_reserve_db = std::clamp(d_reserve_db, 0.0, most_reserve_db);
 }
 
@@ -116,11 +119,11 @@ void mode_selector::note_outcome(size_t mode, double snr_db, bool has_arrived)
         mode, has_arrived ? std::max(snr_db, latest_db) : std::min(snr_db, latest_db));
     double sum = 0;
     for (size_t row = 0; row < d_belief.size(); ++row) {
-        const double erased = d_was_lost ? fade_goes_on : erasure_rates[row];
+        const double erased = d_was_lost ? erasure_rate_after_loss : erasure_rates[row];
         for (size_t i = 0; i < margins; ++i) {
             const double arrives = (1 - erased) * chances[i];
             double& belief = d_belief[row][i];
-            belief += forgetting * (d_prior[i] - belief);
+            belief += forgetting_factor * (d_prior[i] - belief);
             belief *= has_arrived ? arrives : 1 - arrives;
             sum += belief;
         }

@@ -32,7 +32,7 @@ public:
     size_t choose();
 
     void note_snr(double snr_db);
-    void note_strain(bool is_strained);
+    void note_overload(bool is_overloaded);
     //! \param snr_db as it was when the burst was sent
     void note_outcome(size_t mode, double snr_db, bool has_arrived);
 

@@ -8,7 +8,7 @@ namespace gr::otfs {
 void loss_counter::note(uint32_t number)
 {
     auto nearest = d_runs.end();
-    uint32_t gap = uint32_t{ 1 } << 31U; // further ahead is behind
+    uint32_t gap = uint32_t{ 1 } << 31U; // a larger step counts as a step back
     for (auto entry = d_runs.begin(); entry != d_runs.end(); ++entry) {
         const uint32_t ahead = number - entry->next;
         if (ahead < gap && (entry->skipped == 0 || ahead < entry->skipped)) {
@@ -28,7 +28,8 @@ void loss_counter::note(uint32_t number)
 
 void loss_counter::remember(run entry)
 {
-    // Of each kind, so that a bad spell does not push a quiet transmitter out.
+    // Live runs and skipped ones each have this limit, so that many losses cannot push
+    // out the run of a quiet transmitter.
     constexpr long most = 8;
     const auto is_alike = [&](const run& other) {
         return (other.skipped == 0) == (entry.skipped == 0);

@@ -113,7 +113,7 @@ void stream_writer::queue_segment(size_t most_bytes)
     if (ends_run) {
         d_runs.pop_front();
     } else if (!first.is_packet && 2 * first.sent >= first.bytes.size()) {
-        // It may grow for ever.
+        // Frees what was sent, since a run outside packets may never end.
         first.bytes.erase(first.bytes.begin(),
                           first.bytes.begin() + static_cast<ptrdiff_t>(first.sent));
         first.sent = 0;

@@ -17,11 +17,12 @@ std::vector<path> true_taps(const burst_layout& layout,
                             double frame_start,
                             double delay)
 {
+    constexpr double least_weight = 1e-3; // 60 dB below the path
     const frame_config frame = layout.modem.frame();
     const double step = layout.modem.samples_per_symbol;
     std::vector<path> taps;
     std::vector<double> weights(layout.window);
-    double weighed_delay = -1; // the paths of a fading tap share one
+    double weighed_delay = -1; // `weights` is kept while paths have the same delay
     for (const path& p : paths) {
         if (p.delay != std::exchange(weighed_delay, p.delay)) {
             const path_taps spread(frame, p.delay);
@@ -36,7 +37,7 @@ std::vector<path> true_taps(const burst_layout& layout,
         }
         for (size_t tap = 0; tap < layout.window; ++tap) {
             const double weight = weights[tap];
-            if (std::abs(weight) > 1e-3) {
+            if (std::abs(weight) > least_weight) {
                 taps.push_back(
                     { p.gain * phasor(angular_doppler(frame, p) * frame_start) *
                           static_cast<float>(weight),

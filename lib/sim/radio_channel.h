@@ -9,7 +9,7 @@
 
 namespace gr::otfs {
 
-//! What lies between two modems but for the fading, in users' units.
+//! All that lies between two modems except the fading, in dB, Hz and ppm.
 struct link_conditions {
     double snr_db = 20; //!< Es/N0 of a transmitter at `backoff_db`
     double carrier_offset_hz = 0;

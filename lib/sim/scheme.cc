@@ -86,8 +86,9 @@ private:
         d_work.load(heard, 0);
         d_work.feed_back(sent().data());
         for (size_t m = 0; m < d_work.rows; ++m) {
-            // So high a floor weights every block alike.
-            kernels().correct(d_work.combine_row(m, 1e6F));
+            // Far above the channel's power, so that MMSE weights become matched ones.
+            constexpr float noise_floor = 1e6F;
+            kernels().correct(d_work.combine_row(m, noise_floor));
         }
         return d_work.result;
     }

@@ -21,7 +21,7 @@ public:
     //! Codewords in a frame, or 0 without a code.
     virtual size_t words() const { return 0; }
 
-    //! Writes M * N samples.
+    //! Writes one frame of samples.
     virtual void transmit(const std::vector<uint8_t>& bits,
                           std::vector<gr_complex>& samples) = 0;
 
