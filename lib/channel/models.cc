@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// Draws the paths of a channel model.
 #include "channel/models.h"
 
 #include "channel/path_taps.h"
@@ -6,60 +7,18 @@
 #include "channel/trajectory.h"
 #include "dsp/by_antenna.h"
 
-#include <algorithm>
 #include <boost/random/uniform_01.hpp>
 
 namespace gr::otfs {
 namespace {
 
-constexpr double speed_of_light_kmh = speed_of_light * 3.6;
-constexpr double nominal_delay_spread_ns = 100;
 constexpr double los_doppler = 0.7; // of the largest shift: 3GPP TR 38.901, 7.7.2
-// For a tap with the classical spectrum. The fourth moment of its gain is 2 - 1/16, where
-// Rayleigh's is 2.
-constexpr size_t sinusoids = 16;
-
-using tap_list = std::vector<channel_config::tap>;
-
-//! With delays in nanoseconds. Empty for a channel that does not fade.
-tap_list taps_of(const channel_config& channel)
-{
-    const channel_model& model = model_named(channel.profile);
-    tap_list taps = channel.taps.empty() ? model.taps : channel.taps;
-    if (model.kind == model_kind::normalised_taps) {
-        for (channel_config::tap& tap : taps) {
-            tap.delay_ns *= channel.delay_spread_ns.value_or(nominal_delay_spread_ns);
-        }
-    }
-    return taps;
-}
-
-// The paper has nine taps where rounding EVA at 7.68 MS/s would merge the first two.
-constexpr std::array<double, 9> paper_taps = { 0, 1, 2, 3, 4, 5, 8, 13, 19 };
-
-bool has_paper_taps(const channel_config& channel)
-{
-    return channel.profile == "paper" && !channel.fractional_delay;
-}
-
-bool is_classical(const channel_config& channel)
-{
-    return choose<bool>(
-        "fading", channel.fading, { { "classical", true }, { "single_shift", false } });
-}
-
-bool has_jakes_spectrum(const channel_config& channel)
-{
-    return choose<bool>("doppler_spectrum",
-                        channel.doppler_spectrum,
-                        { { "jakes", true }, { "uniform", false } });
-}
 
 std::vector<path> draw_fading(const frame_config& frame,
                               const channel_config& channel,
                               random_engine engine)
 {
-    const tap_list taps = taps_of(channel);
+    const tap_list taps = fading_taps(channel);
     const auto power_of = [](const channel_config::tap& tap) {
         return std::pow(10.0, tap.power_db / 10);
     };
@@ -94,10 +53,10 @@ std::vector<path> draw_fading(const frame_config& frame,
         } else if (is_classical(channel)) {
             // Clarke's model. With equal powers, and one angle of arrival from each
             // sector, a single long run has the tap's power and spectrum too.
-            for (size_t sector = 0; sector < sinusoids; ++sector) {
+            for (size_t sector = 0; sector < sinusoids_per_tap; ++sector) {
                 const double angle =
-                    M_PI * (static_cast<double>(sector) + uniform()) / sinusoids;
-                add(at_random_phase(power / sinusoids), std::cos(angle));
+                    M_PI * (static_cast<double>(sector) + uniform()) / sinusoids_per_tap;
+                add(at_random_phase(power / sinusoids_per_tap), std::cos(angle));
             }
         } else {
             gr_complex gain = 0;
@@ -115,9 +74,9 @@ void step_antenna(const channel_config& channel,
                   std::vector<path>& paths)
 {
     const double correlation = channel.antenna_correlation;
-    const size_t per_tap = is_classical(channel) ? sinusoids : 1;
+    const size_t per_tap = is_classical(channel) ? sinusoids_per_tap : 1;
     size_t i = 0;
-    for (const channel_config::tap& tap : taps_of(channel)) {
+    for (const channel_config::tap& tap : fading_taps(channel)) {
         for (const size_t end = i + (tap.los ? 1 : per_tap); i < end; ++i) {
             // A direct path keeps its level, and its phase tells its direction.
             paths[i].gain =
@@ -130,174 +89,7 @@ void step_antenna(const channel_config& channel,
     }
 }
 
-//! `name` is both a field and the profile that uses it.
-void require_own_figures(const channel_config& channel, const char* name, bool is_given)
-{
-    if (channel.profile == name && !is_given) {
-        refuse(name, " is empty; profile '", name, "' needs at least one");
-    }
-    if (is_given && channel.profile != name) {
-        refuse(
-            name, " is given with profile '", channel.profile, "'; give one of the two");
-    }
-}
-
-void require_valid_taps(const channel_config& channel, const channel_model& model)
-{
-    in_range<size_t>("the number of taps",
-                     channel.taps.size(),
-                     0,
-                     channel_state::max_paths / sinusoids);
-    for (const channel_config::tap& tap : channel.taps) {
-        in_range("the delay_ns of a tap", tap.delay_ns, 0.0, 1e9);
-        in_range("the power_db of a tap", tap.power_db, -300.0, 300.0);
-    }
-    if (const auto& spread = channel.delay_spread_ns) {
-        if (model.kind != model_kind::normalised_taps) {
-            refuse(
-                "delay_spread_ns is ",
-                *spread,
-                ", but the delays of '",
-                model.name,
-                "' are fixed; it scales only tdl_a to tdl_e and ntn_tdl_a to ntn_tdl_d");
-        }
-        in_range("delay_spread_ns", *spread, 0.0, 1e9);
-    }
-    if (in_range("antenna_correlation", channel.antenna_correlation, 0.0, 1.0) != 0 &&
-        !model.fades()) {
-        refuse("antenna_correlation is ",
-               channel.antenna_correlation,
-               ", but '",
-               model.name,
-               "' does not fade; leave it out");
-    }
-    const bool is_jakes = has_jakes_spectrum(channel);
-    if (is_classical(channel) && !model.fades()) {
-        refuse(
-            "fading is 'classical', but '", model.name, "' does not fade; leave it out");
-    }
-    if (is_classical(channel) && !is_jakes) {
-        refuse("doppler_spectrum is 'uniform' and fading is 'classical'; ",
-               "make the first 'jakes', or the second 'single_shift'");
-    }
-}
-
-void require_valid_motion(const channel_config& channel, const channel_model& model)
-{
-    in_range("doppler_hz", channel.doppler_hz, 0.0, channel.sample_rate / 2);
-    in_range("start_s", channel.start_s, 0.0, 1e6);
-    if (!model.has_trajectory()) {
-        if (channel.start_s != 0) {
-            refuse("start_s is ",
-                   channel.start_s,
-                   ", but '",
-                   model.name,
-                   "' has no trajectory; only hst, hst_sfn and leo600 have one");
-        }
-        return;
-    }
-    constexpr double fastest = 1e-4; // of light's speed: four times a low orbit's
-    in_range("carrier_hz", channel.carrier_hz, 1.0, 1e15);
-    if (channel.doppler_hz > fastest * channel.carrier_hz) {
-        refuse("doppler_hz is ",
-               channel.doppler_hz,
-               "; on a trajectory at a carrier_hz of ",
-               channel.carrier_hz,
-               " it must be at most ",
-               fastest * channel.carrier_hz);
-    }
-    if (channel.continuous && !channel.fractional_doppler) {
-        refuse(
-            "fractional_doppler is false; a continuous '", model.name, "' needs it true");
-    }
-}
-
 } // namespace
-
-channel_config::channel_config(const std::string& name) : profile(name)
-{
-    const channel_model& model = model_named(name);
-    if (model.has_trajectory()) {
-        trajectory::set_defaults(*this);
-    }
-    if (!model.fades()) {
-        return;
-    }
-    set_speed_kmh(500);
-    if (model.kind != model_kind::lte_taps) {
-        fading = "classical";
-    }
-    if (model.kind == model_kind::normalised_taps) {
-        delay_spread_ns = nominal_delay_spread_ns;
-    } else if (profile == "paper") {
-        doppler_hz = 1875; // 16 bins of the paper's 512 x 128 frame
-        doppler_spectrum = "uniform";
-        fractional_doppler = false;
-    } else if (profile == "jakes") {
-        sample_rate = 64 * 15e3;
-    }
-}
-
-channel_config::channel_config(std::vector<path> fixed_paths)
-    : profile("paths"), paths(std::move(fixed_paths))
-{
-}
-
-void channel_config::set_speed_kmh(double speed_kmh)
-{
-    doppler_hz = in_range("speed_kmh", speed_kmh, 0.0, 1e6) *
-                 in_range("carrier_hz", carrier_hz, 1.0, 1e15) / speed_of_light_kmh;
-}
-
-double channel_config::max_delay_s() const
-{
-    if (has_paper_taps(*this)) {
-        return paper_taps.back() / sample_rate;
-    }
-    double longest = trajectory::max_delay_s(model_named(profile).kind);
-    for (const tap& row : taps_of(*this)) {
-        longest = std::max(longest, row.delay_ns * 1e-9);
-    }
-    for (const path& p : paths) {
-        longest = std::max(longest, p.delay / sample_rate);
-    }
-    return longest;
-}
-
-void require_valid(const channel_config& channel)
-{
-    const channel_model& model = model_named(channel.profile);
-    in_range("sample_rate", channel.sample_rate, 1.0, 1e10);
-    require_valid(channel.paths);
-    require_own_figures(channel, "paths", !channel.paths.empty());
-    require_own_figures(channel, "taps", !channel.taps.empty());
-    require_valid_taps(channel, model);
-    require_valid_motion(channel, model);
-    const double longest = channel.max_delay_s() * channel.sample_rate;
-    if (channel.paths.empty() &&
-        longest + path_taps::lead > frame_config::max_delay_bins) {
-        refuse("the longest delay of '",
-               model.name,
-               "' is ",
-               longest,
-               " samples; it must be at most ",
-               frame_config::max_delay_bins - path_taps::lead);
-    }
-}
-
-void require_channel_fits(const frame_config& frame, const channel_config& channel)
-{
-    for (const path& p : channel.paths) {
-        require_delay_fits(frame, p.delay);
-    }
-    const channel_model& model = model_named(channel.profile);
-    if (model.fades() || model.kind == model_kind::train_sfn) {
-        const double last = std::floor(model_delay(
-            channel.max_delay_s() * channel.sample_rate, channel.fractional_delay));
-        require_delay_fits(frame,
-                           channel.fractional_delay ? last + path_taps::lag : last);
-    }
-}
 
 std::vector<path> draw_paths(const frame_config& frame,
                              const channel_config& channel,

@@ -10,7 +10,7 @@ from support import BUILD_DIR, SOURCE_DIR
 
 LAYERS = "simd dsp frame fec channel detect packet modem link sim blocks".split()  # lowest first
 # A public header belongs to the layer that has a source of its name. These have none.
-HOMES = {"api": "simd", "antennas": "simd", "received_burst": "modem", "channel_config": "channel"}
+HOMES = {"api": "simd", "antennas": "simd", "received_burst": "modem"}
 # All else of GNU Radio brings in the scheduler or PMTs.
 PLAIN_GNURADIO = {"gnuradio/attributes.h", "gnuradio/gr_complex.h", "gnuradio/fft/fft.h"}
 
