@@ -13,7 +13,8 @@ namespace gr::otfs {
 struct receiver_config {
     static constexpr int max_threads = 64;
 
-    //! That decode bursts; 0 is one for each core, up to four. Any number gives the same.
+    //! The threads that decode bursts. 0 means one for each core, up to four. The packets
+    //! are the same for any number.
     int threads = 0;
     /*!
      * For a live radio, so that it never blocks. While bursts pile up it spends less
@@ -34,7 +35,7 @@ struct receiver_config {
     int antennas = 1;
     /*!
      * For a two-way link, where a retry is quicker than rescuing a hard burst. Only 4-QAM
-     * gets the slow last resorts, and a quarter as many bursts may wait.
+     * gets the exact stage and the second pass, and a quarter as many bursts may wait.
      */
     bool low_delay = false;
 };
@@ -68,20 +69,20 @@ public:
 
     //! Bursts that were found and are not decoded yet.
     size_t pending() const;
-    //! Returns the packets decoded since, after waiting up to `timeout_s` for a burst.
+    //! Returns newly decoded packets, after waiting up to `timeout_s` for a burst.
     std::vector<packet> poll(double timeout_s);
-    //! Waits for every pending burst and lets the threads go. The stream may go on.
+    //! Waits for every pending burst and ends the threads. The stream may go on.
     std::vector<packet> drain();
 
-    //! Tells it that samples were lost before the next. A burst under way is dropped.
+    //! Reports lost samples before the next push(). A burst under way is dropped.
     void mark_gap();
     //! Changes these two settings from the next sample on. A burst under way is dropped.
     void retune(std::optional<double> iq_rate, std::optional<double> iq_offset);
 
     /*!
      * Calls `handler` with every burst, in order, inside the calls that return packets.
-     * If it throws, that call finishes its work and then throws, and the next has the
-     * packets.
+     * If it throws, that call finishes its work and then throws, and the next call
+     * returns the packets.
      */
     void set_burst_handler(std::function<void(const received_burst&)> handler,
                            bool with_symbols = false);

@@ -43,7 +43,7 @@ struct OTFS_API channel_config {
     std::optional<double> delay_spread_ns;
     //! Each tap has a "single_shift" of Doppler, or fades with the "classical" spectrum.
     std::string fading = "single_shift";
-    std::vector<tap> taps; //!< of the profile "taps"
+    std::vector<tap> taps; //!< of the channel model "taps"
     //! How far into its trajectory a continuous "hst", "hst_sfn" or "leo600" begins.
     double start_s = 0;
     /*!

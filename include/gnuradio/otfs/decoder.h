@@ -16,7 +16,7 @@ struct decoder_config {
      */
     bool turbo = true;
 
-    //! The most that one decoding of one codeword takes.
+    //! The most LDPC iterations for one attempt at a codeword.
     int ldpc_iterations = 20;
 
     detector_config detector;

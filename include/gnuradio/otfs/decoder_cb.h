@@ -9,9 +9,11 @@ namespace gr::otfs {
 /*!
  * \brief Detects and decodes each frame, given the channel.
  *
- * An input for each antenna: frame.samples() samples a frame, with an `otfs_channel` tag
- * on the first. Output: the information bits, tagged `otfs_word_ok`, `otfs_iterations`
- * and `otfs_snr_db`.
+ * Inputs, one for each antenna: frame.samples() samples a frame, with an `otfs_channel`
+ * tag on the first.
+ *
+ * Output: the information bits, tagged `otfs_word_ok`, `otfs_iterations` and
+ * `otfs_snr_db`.
  */
 class OTFS_API decoder_cb : virtual public frame_block
 {

@@ -15,23 +15,24 @@ struct detector_config {
     static constexpr int max_iterations = 1000;
 
     /*!
-     * "auto" picks the best, today "iterated_mmse". "rake" is the paper's hard-decision
-     * rake and "soft_rake" its soft form. "mpa" and "ofdm" are the paper's baselines, and
-     * "lmmse" is the exact linear MMSE detector.
+     * "auto" picks the best, which is "iterated_mmse". "rake" is the paper's
+     * hard-decision rake and "soft_rake" its soft form. "mpa" and "ofdm" are the paper's
+     * baselines, and "lmmse" is the exact linear MMSE detector.
      */
     std::string algorithm = "auto";
 
-    //! The most to run; unset is the algorithm's own limit. 0 gives the initial estimate.
+    //! The most iterations to run, by default the algorithm's own limit.
+    //! 0 gives the initial estimate.
     std::optional<int> iterations;
 
-    //! The rakes': "tf_mmse" (channel at mid-block), "tf_mmse_ideal" (at its start),
-    //! "zero".
+    //! A rake's initial estimate: "tf_mmse" (from the channel at the middle of each time
+    //! block), "tf_mmse_ideal" (at its start) or "zero".
     std::string init = "tf_mmse";
 
     //! Stop when an iteration changes nothing or the residual stops falling.
     bool early_stop = true;
 
-    //! The rake's: "mrc", "egc" (equal gain) or "sc" (selection).
+    //! How the rake combines taps: "mrc", "egc" (equal gain) or "sc" (selection).
     std::string combining = "mrc";
 
     /*!
@@ -53,7 +54,7 @@ struct detection {
     std::vector<gr_complex> estimates; //!< before slicing, M' x N
     std::vector<float> llrs;           //!< log(P(0) / P(1)) of each bit, if asked for
     int iterations = 0;                //!< used
-    double snr_db = 0;                 //!< channel power over what the decisions leave
+    double snr_db = 0;                 //!< channel power over the residual's power
 };
 
 /*!

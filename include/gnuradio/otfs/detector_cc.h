@@ -9,10 +9,14 @@ namespace gr::otfs {
 /*!
  * \brief Detects the symbols of each frame, given the channel.
  *
- * An input for each antenna: frame.samples() samples a frame, with an `otfs_channel` tag
- * on the first. One more input, optional: M' * N estimates to start from. Output 0: M' *
- * N decided symbols, tagged `otfs_iterations` and `otfs_snr_db`. Output 1, optional: the
- * estimates before slicing, with the same tags.
+ * Inputs, one for each antenna: frame.samples() samples a frame, with an `otfs_channel`
+ * tag on the first.
+ *
+ * Last input, optional: M' * N estimates to start from.
+ *
+ * Output 0: M' * N decided symbols, tagged `otfs_iterations` and `otfs_snr_db`.
+ *
+ * Output 1, optional: the estimates before slicing, with the same tags.
  */
 class OTFS_API detector_cc : virtual public frame_block
 {

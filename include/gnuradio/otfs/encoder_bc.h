@@ -10,7 +10,9 @@ namespace gr::otfs {
  * \brief LDPC-encodes, interleaves and maps one frame of information at a time.
  *
  * Input: encoder::bits() bits a frame, one to a byte or packed with the highest bit
- * first. Output: M' * N symbols.
+ * first.
+ *
+ * Output: M' * N symbols.
  */
 class OTFS_API encoder_bc : virtual public frame_block
 {

@@ -31,8 +31,8 @@ public:
      * \param null_rows     Z, less than M. It is 0 for any guard but "zp".
      * \param qam           4, 16, 64 or 256
      * \param guard_samples G, less than M. It is 0 for "zp".
-     * \param transform     along each row: "fourier", or "walsh" (OTSM) if N is a power
-     * of two \throws std::invalid_argument
+     * \param transform     "fourier", or "walsh" (OTSM) if N is a power of two
+     * \throws std::invalid_argument
      */
     explicit frame_config(int delay_bins = 512,
                           int doppler_bins = 128,

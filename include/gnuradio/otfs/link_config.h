@@ -13,7 +13,7 @@ struct link_config {
     static constexpr size_t max_packet_bytes = 65535;
 
     int link_id = 0; //!< 0 to 65535. Bursts with another are ignored.
-    //! These pin what this end transmits. The link chooses what is left empty.
+    //! These fix this end's mode. The link chooses what is left empty.
     std::optional<int> qam{};
     std::optional<std::string> code_rate{};
     int retries = 10; //!< 0 to 100: how often lost data is sent again

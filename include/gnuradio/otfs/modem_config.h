@@ -16,7 +16,7 @@ namespace gr::otfs {
 struct OTFS_API modem_config {
     static constexpr size_t max_packet_bytes = 65536;
 
-    //! One of profiles(). Change fields for another.
+    //! Takes one of profiles(). Change the fields afterwards for any other geometry.
     explicit modem_config(const std::string& profile = "standard");
 
     int delay_bins;             //!< M: null_rows + 16 to 8192
@@ -40,7 +40,7 @@ struct OTFS_API modem_config {
     //! The lowest rate that holds the signal when it lies `iq_offset` Hz from the centre.
     double min_iq_rate(double iq_offset = 0) const;
 
-    //! From the first path to the last.
+    //! The longest delay from the first path to the last that the receiver follows.
     double max_delay_s() const;
     double max_doppler_hz() const;
     double max_carrier_offset_hz() const;

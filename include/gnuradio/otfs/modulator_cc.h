@@ -7,7 +7,7 @@
 namespace gr::otfs {
 
 /*!
- * \brief The zero-padded OTFS modulator.
+ * \brief The OTFS modulator.
  *
  * Input: M' * N symbols a frame, row by row.
  * Output: frame.samples() time samples.

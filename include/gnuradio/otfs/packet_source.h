@@ -11,9 +11,11 @@ namespace gr::otfs {
  * \brief A block that turns packets into bursts. Its methods are safe on any thread.
  *
  * Input `pdus`: PDUs of 1 to 65536 bytes. A `tx_time` or a `tx_freq` in the metadata
- * starts a new burst and becomes its tag. PDUs that are invalid or find the queue full
- * are dropped and counted. Output: a burst as soon as any packet waits, and nothing
- * between bursts.
+ * starts a new burst and becomes its tag. A `tx_qam` or a `tx_code_rate` starts a new
+ * burst in that mode. PDUs that are invalid or find the queue full are dropped and
+ * counted.
+ *
+ * Output: a burst as soon as any packet waits, and nothing between bursts.
  *
  * The stream ends after finish(), or when the block that sends the PDUs is done. Packets
  * that wait when the flowgraph stops are sent when it starts again.
@@ -21,7 +23,7 @@ namespace gr::otfs {
 class OTFS_API packet_source : virtual public gr::block
 {
 public:
-    //! The queue is full at either.
+    //! The queue is full when it reaches either limit.
     static constexpr size_t max_queued_bytes = size_t{ 16 } << 20U;
     static constexpr size_t max_queued_packets = 65536;
 

@@ -22,7 +22,8 @@ struct burst_metadata {
     std::optional<double> snr_db; //!< of all antennas together
     //! Of each antenna alone, with any interference as noise. Empty if there is only one.
     std::vector<double> antenna_snr_db;
-    std::optional<uint32_t> frame; //!< the header's sequence number; the next two with it
+    //! The header's sequence number. `qam` and `code_rate` come from the header too.
+    std::optional<uint32_t> frame;
     int qam = 0;
     std::string code_rate;
     std::optional<int> iterations; //!< of the detector
@@ -65,11 +66,11 @@ struct received_burst {
     burst_metadata metadata;
     std::string fault;     //!< empty if every codeword passed
     channel_state channel; //!< of the best beam, over the payload, at the symbol rate
-    std::vector<gr_complex> symbols; //!< equalised, where they were asked for
+    std::vector<gr_complex> symbols; //!< equalised; empty unless asked for
     std::vector<uint8_t> bytes;      //!< the frame's raw bytes, failed codewords included
     std::vector<uint8_t> word_ok;    //!< whether each codeword passed
     std::vector<packet> packets;     //!< that ended in it
-    std::optional<interference_report> interference; //!< if it was plain to see
+    std::optional<interference_report> interference; //!< if the first pass was sure of it
     //! For the bursts that were examined, which are the first and then every 32nd.
     std::optional<trouble_report> troubles;
 };
@@ -84,14 +85,14 @@ struct input_statistics {
     uint64_t bursts = 0;
     uint64_t cut_bursts = 0;     //!< by a gap or by the next preamble
     uint64_t foreign_bursts = 0; //!< a clear preamble with another sync word
-    std::string foreign_profile; //!< the last named one among those
+    std::string foreign_profile; //!< of the last foreign burst that matched a profile
     double iq_offset = 0;        //!< where it listens, Hz above the input's centre
     bool mirrored = false;       //!< as the last clear preamble was
 };
 
 struct frame_statistics {
     uint64_t frames = 0;         //!< that it tried to decode
-    uint64_t failed_frames = 0;  //!< of those, with any loss
+    uint64_t failed_frames = 0;  //!< whose header or a codeword did not decode
     uint64_t dropped_frames = 0; //!< skipped because decoding fell behind
     uint64_t packets = 0;
     uint64_t missed_packets = 0; //!< numbers skipped between the packets that came

@@ -22,7 +22,7 @@ public:
 
     /*!
      * \param max_wait_s for more bytes to fill a burst, from 0 to 3600
-     * \param length_tag_key of the input's packets, whose borders are then kept
+     * \param length_tag_key of the input's packets, whose boundaries are then kept
      * \throws std::invalid_argument
      */
     static sptr make(const modem_config& modem = modem_config(),

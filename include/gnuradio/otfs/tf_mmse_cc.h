@@ -9,8 +9,10 @@ namespace gr::otfs {
 /*!
  * \brief The one-tap time-frequency MMSE estimate that starts the rake.
  *
- * An input for each antenna: frame.samples() samples a frame, with an `otfs_channel` tag
- * on the first. Output: M' * N unsliced estimates.
+ * Inputs, one for each antenna: frame.samples() samples a frame, with an `otfs_channel`
+ * tag on the first.
+ *
+ * Output: M' * N unsliced estimates.
  */
 class OTFS_API tf_mmse_cc : virtual public frame_block
 {

@@ -63,10 +63,10 @@ void bind_frame_config(py::module_& module)
         .def_property_readonly("guard_samples", &frame_config::guard_samples)
         .def_property_readonly("transform", &frame_config::transform)
         .def_property_readonly(
-            "max_delay", &frame_config::max_delay, "That the guard covers, in samples.")
+            "max_delay", &frame_config::max_delay, "The guard's length in samples.")
         .def_property_readonly("block_samples",
                                &frame_config::block_samples,
-                               "B, from one block to the next.")
+                               "B, the samples from one time block to the next.")
         .def_property_readonly(
             "data_rows", &frame_config::data_rows, "M' = M - null_rows")
         .def_property_readonly("bits_per_symbol", &frame_config::bits_per_symbol)

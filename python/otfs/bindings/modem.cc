@@ -362,7 +362,7 @@ void bind_burst_receiver(py::module_& module)
         .def(
             "mark_gap",
             [](self& receiver) { receiver.run(std::mem_fn(&burst_receiver::mark_gap)); },
-            "Tells it that samples were lost before the next.")
+            "Reports lost samples before the next push().")
         .def("set_burst_handler",
              &set_burst_handler,
              "handler"_a,

@@ -184,7 +184,8 @@ void bind_stream_blocks(py::module_& module)
         "stream_transmitter",
         py::dynamic_attr(),
         "A stream of bytes to bursts for a radio. Bytes that do not fill a burst leave "
-        "after max_wait_s. With length_tag_key, the input's packets keep their borders.")
+        "after max_wait_s. With length_tag_key, the input's packets keep their "
+        "boundaries.")
         .def(py::init([](const modem_config& modem,
                          int qam,
                          const std::string& code_rate,

@@ -83,7 +83,7 @@ void bind_modem_config(py::module_& module)
              &self::bit_rate,
              "qam"_a = 4,
              "code_rate"_a = "1/2",
-             "Of back-to-back full frames, in bit/s.")
+             "The data rate of back-to-back full frames, in bit/s.")
         .def(
             "__eq__",
             [](const self& a, const self& b) {
