@@ -41,7 +41,7 @@ documentation: |-
 
   Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
-  Back-off: how far the RMS level is below full scale. At 14 dB nothing clips. With less, the peaks are cancelled without widening the spectrum. That costs about half a decibel of SNR at 6 dB for 4-QAM, and at 8 dB for 256-QAM.
+  Back-off: how far the RMS level lies below full scale. At 14 dB nothing clips. With less, the peaks are cancelled without widening the spectrum. That costs about half a decibel of SNR at 6 dB for 4-QAM, and at 7 to 9 dB for 256-QAM.
 
   Length Tag Key: give a USRP Sink the same name. If the key is empty, bursts carry tx_sob and tx_eob tags instead. Leave a Soapy Sink's own length tag empty, because GNU Radio 3.10.5 drops bursts when it is set.
 

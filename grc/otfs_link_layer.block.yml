@@ -71,7 +71,7 @@ documentation: |-
 
   Link ID: both ends need the same one. Bursts with another are ignored.
 
-  Constellation and Code Rate pin what this end transmits. Automatic chooses from the other end's SNR and the losses.
+  Constellation and Code Rate fix the mode in which this end transmits. Automatic chooses from the other end's SNR and the losses.
 
   Retries: how often lost data is sent again before its packet is given up.
 

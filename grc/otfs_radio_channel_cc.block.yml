@@ -272,11 +272,11 @@ documentation: |-
 
   Dropouts: times in which the signal vanishes, as (length in seconds, fraction of the time).
 
-  Pulses: bursts of white noise, as (dBc, length in seconds, fraction of the time).
+  Pulses: short stretches of white noise, as (dBc, length in seconds, fraction of the time).
 
   TX and RX IQ Imbalance: (gain in dB, phase in degrees).
 
-  TX Leak: the transmitter's oscillator, which fades and moves with the carrier offset.
+  TX Leak: the leakage of the transmitter's oscillator, which fades and moves with the carrier offset.
 
   Phase Noise: the linewidth of both oscillators together.
 

@@ -82,7 +82,7 @@ templates:
 documentation: |-
   Turns a radio's samples, at any level, into the bytes that an OTFS Stream Transmitter sent. It finds the timing, the offsets and the channel by itself, and has no threshold to set.
 
-  Where bytes were lost, the next byte has the tag otfs_lost_bytes with their number. The port "status" gives a report on each frame, for an OTFS Delay-Doppler View or OTFS Link Statistics.
+  After a loss, the next byte has the tag otfs_lost_bytes, whose value is the number of bytes lost. The port "status" gives a report on each frame, for an OTFS Delay-Doppler View or OTFS Link Statistics.
 
   The optional output "symbols" gives each burst's equalised data symbols, for a QT GUI Constellation Sink. Their constellation has a mean power of 1.
 

@@ -81,9 +81,9 @@ documentation: |-
 
   Longest Wait: how long bytes that do not fill a burst wait for more, before they are sent anyway.
 
-  Back-off: how far the RMS level lies below full scale. At 14 dB nothing clips. With less, the peaks are cancelled without widening the spectrum. That costs about half a decibel of SNR at 6 dB for 4-QAM, and at 8 dB for 256-QAM.
+  Back-off: how far the RMS level lies below full scale. At 14 dB nothing clips. With less, the peaks are cancelled without widening the spectrum. That costs about half a decibel of SNR at 6 dB for 4-QAM, and at 7 to 9 dB for 256-QAM.
 
-  Length Tag Key: if the input is a tagged stream, the name of the tag that gives each packet's length. Packets of up to 16 MiB then keep their borders, and arrive whole or not at all.
+  Length Tag Key: if the input is a tagged stream, the name of the tag that gives each packet's length. Packets of up to 16 MiB then keep their boundaries, and arrive whole or not at all.
 
   IQ Rate: the sample rate of the radio or file. None means modem.sample_rate; for any other rate, the block resamples.
 

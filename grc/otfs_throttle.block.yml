@@ -34,6 +34,6 @@ templates:
   - set_sample_rate(${samples_per_second})
 
 documentation: |-
-  GNU Radio's own throttle, which holds a flowgraph without a radio to real time. The examples use it under this name because no stock Companion block suits every release: later ones deprecate the Throttle of 3.10.5, which lacks their new one.
+  GNU Radio's own throttle, which holds a flowgraph without a radio to real time. The examples use it under this name because 3.10.12 deprecates the stock Throttle block, and 3.10.5 lacks the one that replaces it.
 
 file_format: 1

@@ -67,13 +67,13 @@ templates:
   - set_iq_offset(${iq_offset})
 
 documentation: |-
-  Turns PDUs of 1 to 65536 bytes into bursts for a radio. A lone packet goes out at once, and nothing is sent between bursts. Up to 16 MiB of packets can wait; any more are dropped, with a warning. A PDU's tx_time and tx_freq become tags on its burst.
+  Turns PDUs of 1 to 65536 bytes into bursts for a radio. A lone packet goes out at once, and nothing is sent between bursts. Up to 16 MiB of packets can wait; any more are dropped, with a warning. A PDU's tx_time and tx_freq become tags on its burst, and its tx_qam and tx_code_rate set that burst's mode.
 
   Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
   Constellation and Code Rate can change while the flowgraph runs. The receiver reads them from each burst's header.
 
-  Back-off: how far the RMS level lies below full scale. At 14 dB nothing clips. With less, the peaks are cancelled without widening the spectrum. That costs about half a decibel of SNR at 6 dB for 4-QAM, and at 8 dB for 256-QAM.
+  Back-off: how far the RMS level lies below full scale. At 14 dB nothing clips. With less, the peaks are cancelled without widening the spectrum. That costs about half a decibel of SNR at 6 dB for 4-QAM, and at 7 to 9 dB for 256-QAM.
 
   Length Tag Key: the name of the tag that gives each burst's length. If it is empty, bursts carry tx_sob and tx_eob instead, which suits a USRP Sink best: with a length tag, that block gives a burst without a time the time of the last one. Leave a Soapy Sink's own length tag empty, since GNU Radio 3.10.5 drops bursts with one.
 

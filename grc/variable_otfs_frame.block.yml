@@ -61,9 +61,9 @@ templates:
 documentation: |-
   Sets the size and the constellation of an OTFS (orthogonal time frequency space) frame. Put this block's ID in the Frame field of the other OTFS blocks. It cannot change while the flowgraph runs.
 
-  A frame is a grid of M delay bins by N Doppler bins, and is sent as N time blocks of M samples. With Null rows, the last Z samples of each time block are zero. The other guards add G samples: a cyclic prefix before each time block, one prefix before the frame, or zeros after it. Z or G must be at least the channel's longest delay in samples.
+  A frame is a grid of M delay bins by N Doppler bins, and is sent as N time blocks of M samples. With the guard Null rows, the last Z samples of each time block are zero. The other guards add G samples: a cyclic prefix before each time block, one prefix before the frame, or zeros after it. Z or G must be at least the channel's longest delay in samples.
 
-  Transform: Walsh-Hadamard needs a power of two of Doppler bins.
+  Transform: Walsh-Hadamard needs the number of Doppler bins to be a power of two.
 
   Other blocks can read the sizes of a frame as ID.samples, ID.symbols and ID.bits.
 
