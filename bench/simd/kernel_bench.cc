@@ -106,7 +106,7 @@ void kernel_rate(benchmark::State& state, kernel which)
     case kernel::cancel_and_combine:
         return time_flops(state, 24 * taps * n, [&] {
             std::fill_n(out.begin(), n, gr_complex());
-            k.cancel_and_combine(row, work.taps.row(1), out.data(), residual);
+            k.cancel_and_combine(row, out.data(), residual, nullptr);
         });
     case kernel::decide_hard:
         return time_flops(

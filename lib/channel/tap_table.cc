@@ -114,13 +114,13 @@ void tap_table::index_rows()
             d_offsets.push_back(delay_time_grid::offset_of(d_frame, delay, i));
         }
     }
-    const float step = 2 / static_cast<float>(d_segment_rows - 1);
+    const float middle = static_cast<float>(d_segment_rows - 1) / 2;
     const float* segment = d_polynomials.data();
     for (size_t m = 0; m < d_rows.size(); segment += d_segment_floats) {
         for (size_t i = 0; i < d_segment_rows && m < d_rows.size(); ++i, ++m) {
             d_rows[m] = { segment,
                           segment + d_nodes.size(),
-                          static_cast<float>(i) * step - 1,
+                          static_cast<float>(i) - middle,
                           d_offsets.data(),
                           d_offsets.size(),
                           d_columns };
@@ -128,12 +128,11 @@ void tap_table::index_rows()
     }
 }
 
-std::pair<const float*, size_t> tap_table::lines_to_prefetch(size_t m) const
+const float* tap_table::lines_to_prefetch(size_t m) const
 {
-    const size_t first = std::min(
-        (m + d_segment_rows) * d_segment_floats / d_segment_rows, d_polynomials.size());
-    return { d_polynomials.data() + first,
-             std::min(d_segment_floats / d_segment_rows, d_polynomials.size() - first) };
+    return &d_polynomials[std::min((m + d_segment_rows) * d_segment_floats /
+                                       d_segment_rows,
+                                   d_polynomials.size() - 2 * d_columns)];
 }
 
 void tap_table::sample(double row, float* out)
@@ -154,7 +153,8 @@ void tap_table::fit_segment(size_t segment)
     float* const after = &d_nodes[d_nodes.size() / nodes];
     sample(centre - node * half, d_nodes.data());
     sample(centre + node * half, after);
-    fit_lines(static_cast<float>(node), &d_polynomials[segment * d_segment_floats]);
+    fit_lines(static_cast<float>(node * half),
+              &d_polynomials[segment * d_segment_floats]);
 }
 
 //! A tap that carries the row past its block's end delivers the prefix, which left

@@ -61,8 +61,8 @@ public:
 
     //! Those of one segment, which begin at its rows' `polynomials`.
     size_t segment_floats() const { return d_segment_floats; }
-    //! Floats that row m may prefetch, so that its segment's rows fetch all of the next.
-    std::pair<const float*, size_t> lines_to_prefetch(size_t m) const;
+    //! A row's length of the next segment's lines, further on for each row m.
+    const float* lines_to_prefetch(size_t m) const;
     //! One g[m,l][n].
     static gr_complex gain(const tap_row& row, size_t tap, size_t n)
     {

@@ -2,6 +2,7 @@
 #include "detect/rake.h"
 
 #include "dsp/checks.h"
+#include "dsp/elementwise.h"
 
 #include <algorithm>
 #include <cstring>
@@ -58,7 +59,7 @@ void rake::finish(workspace& work)
         work.finish();
         return;
     }
-    std::copy(work.feedback.begin(), work.feedback.end(), work.result.symbols.begin());
+    copy_samples(work.feedback.data(), work.result.symbols.data(), work.feedback.size());
     work.measure_snr();
 }
 

@@ -5,7 +5,6 @@
 #include "fec/mutual_information.h"
 
 #include <algorithm>
-#include <functional>
 #include <utility>
 
 namespace gr::otfs {
@@ -223,8 +222,15 @@ bool turbo_decoder::decode_word(size_t word, int ldpc_iterations)
             return llr < 0 ? -max_llr : max_llr;
         });
     } else if (d_feedback == decoder_feedback::extrinsic) {
-        std::transform(
-            output, output + count, d_word_llrs.begin(), output, std::minus<int16_t>());
+        std::transform(output,
+                       output + count,
+                       d_word_llrs.begin(),
+                       output,
+                       [](int16_t posterior, int16_t prior) {
+                           constexpr int16_t limit = ldpc_decoder::max_posterior;
+                           return static_cast<int16_t>(
+                               posterior - std::clamp<int16_t>(prior, -limit, limit));
+                       });
     }
     d_result.word_ok[word] = passed;
     return passed;

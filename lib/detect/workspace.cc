@@ -113,29 +113,28 @@ bool workspace::has_damaged_cells() const
     });
 }
 
-//! Fetches what row m is the first to need, while the DFTs keep the core busy.
-void workspace::prefetch_row(size_t m)
+bool workspace::is_large() const { return frame.samples() > cached_samples; }
+
+//! What row m is the first to need.
+upcoming_rows workspace::rows_for(size_t m)
 {
-    const auto prefetch = [](const float* first, size_t count) {
-        for (size_t i = 0; i < count; i += chunk) {
-            __builtin_prefetch(first + i, 0, 2);
-        }
-    };
-    prefetch(floats(&feedback[m * columns]), 2 * columns);
-    prefetch(floats(&result.estimates[m * columns]), 2 * columns);
-    for (size_t antenna = 0; antenna < antennas.size(); ++antenna) {
-        const planar_rows last = residual.from_row(
-            std::min<size_t>(m + 1 + taps.last_delay(), frame.delay_bins() - 1), antenna);
-        prefetch(last.first, 2 * last.stride);
-    }
-    const auto [lines, count] = taps.lines_to_prefetch(m);
-    prefetch(lines, count);
+    d_prefetched_row = m = std::min(m, rows - 1);
+    const size_t last =
+        std::min<size_t>(m + 1 + taps.last_delay(), frame.delay_bins() - 1);
+    return { floats(&feedback[m * columns]),
+             floats(&result.estimates[m * columns]),
+             residual.from_row(last).first,
+             taps.lines_to_prefetch(m) };
 }
 
 symbol_row workspace::correct_row(size_t m, float scale)
 {
-    if (frame.samples() > cached_samples && m + 1 < rows) {
-        prefetch_row(m + 1);
+    if (is_large() && d_prefetched_row != m + 1) {
+        for (const float* const first : rows_for(m + 1)) {
+            for (size_t i = 0; i < 2 * columns; i += chunk) {
+                __builtin_prefetch(first + i, 0, 2);
+            }
+        }
     }
     d_transform.forward(d_time_row.data(), d_correction.data());
     return { floats(d_correction.data()),
@@ -169,7 +168,9 @@ void workspace::cancel_change_and_combine_next(size_t m)
         return;
     }
     d_transform.inverse(d_change.data(), d_time_row.data());
-    kernels().cancel_and_combine(taps.row(m), taps.row(m + 1), time_row(), branches(m));
+    const upcoming_rows upcoming = is_large() ? rows_for(m + 2) : upcoming_rows();
+    kernels().cancel_and_combine(
+        taps.row(m), time_row(), branches(m), is_large() ? &upcoming : nullptr);
 }
 
 void workspace::feed_back_row(size_t m, const gr_complex* symbols)

@@ -92,13 +92,15 @@ public:
     detection result;
 
 private:
-    void prefetch_row(size_t m);
+    bool is_large() const;
+    upcoming_rows rows_for(size_t m);
     size_t snr_rows() const;
 
     row_transform d_transform;
     aligned_vector<gr_complex> d_time_row;
     aligned_vector<gr_complex> d_correction;
     aligned_vector<gr_complex> d_change;
+    size_t d_prefetched_row = 0;
 };
 
 } // namespace gr::otfs

@@ -30,6 +30,17 @@ namespace {
 
 } // namespace
 
+// For longer runs glibc uses `rep movsb`. On AMD's Zen 3 and 4 that is ten times slower
+// if the two addresses lie close together within their pages, as those of large arrays
+// do.
+void copy_samples(const gr_complex* in, gr_complex* out, size_t count)
+{
+    constexpr size_t run = 256;
+    for (size_t done = 0; done < count; done += run) {
+        std::copy_n(in + done, std::min(run, count - done), out + done);
+    }
+}
+
 void split(const gr_complex* in, float* out, size_t stride, size_t count)
 {
     volk_32fc_deinterleave_32f_x2_u(out, out + stride, in, count);

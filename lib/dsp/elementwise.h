@@ -10,6 +10,9 @@
 
 namespace gr::otfs {
 
+//! `out` may overlap `in` only if it comes first.
+void copy_samples(const gr_complex* in, gr_complex* out, size_t count);
+
 //! Complex values to planar ones, with the imaginary parts `stride` after the real.
 void split(const gr_complex* in, float* out, size_t stride, size_t count);
 void join(const float* in, size_t stride, gr_complex* out, size_t count);

@@ -9,7 +9,9 @@ HWY_INLINE void transpose_tile(
     for (size_t i = 0; i < lanes; ++i) {
         rows[i] = hn::Mul(hn::LoadU(df, in + i * in_stride), scale);
     }
-#if HWY_TARGET != HWY_SCALAR
+#if HWY_TARGET == HWY_AVX2
+    transpose_eight(rows);
+#elif HWY_TARGET != HWY_SCALAR
     // Each unshuffle rotates the bits of (row, lane) by one place.
 #pragma GCC unroll 4
     for (size_t stage = 1; stage < lanes; stage *= 2) {
@@ -157,4 +159,39 @@ void blend(float a, const float* x, float b, const float* y, float* out, size_t 
         const vec second = hn::Mul(splat(b), load_up_to(y + i, left));
         store_up_to(hn::MulAdd(splat(a), load_up_to(x + i, left), second), out + i, left);
     });
+}
+
+void hadamard(gr_complex* values, size_t count)
+{
+    float* const first = floats(values);
+    const size_t size = 2 * count;
+    size_t span = 2; // floats between the two values of a butterfly
+#if HWY_TARGET != HWY_SCALAR
+    if (size >= lanes) { // the butterflies within a vector
+        const hn::RebindToSigned<float_tag> di;
+        const auto places = hn::Iota(di, 0);
+        for (; span < lanes; span *= 2) {
+            const auto bit = hn::Set(di, static_cast<int32_t>(span));
+            const auto partners = hn::IndicesFromVec(df, hn::Xor(places, bit));
+            const vec signs = hn::IfThenElse(
+                hn::RebindMask(df, hn::TestBit(places, bit)), splat(-1.0F), splat(1.0F));
+            for (size_t i = 0; i < size; i += lanes) {
+                const vec own = hn::LoadU(df, first + i);
+                hn::StoreU(hn::MulAdd(signs, own, hn::TableLookupLanes(own, partners)),
+                           df,
+                           first + i);
+            }
+        }
+    }
+#endif
+    for (; span < size; span *= 2) {
+        for (float* low = first; low < first + size; low += 2 * span) {
+            for_each_vector(span, [&](size_t i, size_t left) OTFS_STEP {
+                const vec a = load_up_to(low + i, left);
+                const vec b = load_up_to(low + span + i, left);
+                store_up_to(hn::Add(a, b), low + i, left);
+                store_up_to(hn::Sub(a, b), low + span + i, left);
+            });
+        }
+    }
 }

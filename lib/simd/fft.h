@@ -11,6 +11,8 @@ struct fftwf_plan_s;
 
 namespace gr::otfs {
 
+struct kernel_table;
+
 /*!
  * An unscaled DFT pair. Input and output must be distinct and 64-byte aligned; the input
  * is preserved.
@@ -31,7 +33,9 @@ private:
         void operator()(fftwf_plan_s* plan) const;
     };
 
-    aligned_vector<float> d_twiddles; // empty where FFTW does the last pass too
+    size_t d_size;
+    const kernel_table* d_kernels = nullptr; // null where FFTW does the work
+    aligned_vector<gr_complex> d_twiddles;
     std::unique_ptr<fftwf_plan_s, plan_deleter> d_forward;
     std::unique_ptr<fftwf_plan_s, plan_deleter> d_inverse;
     float d_unitary_scale;

@@ -18,6 +18,8 @@
 
 #include <hwy/highway.h>
 
+#define OTFS_HAS_AVX2 (HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2)
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::otfs::HWY_NAMESPACE {
 namespace {
@@ -25,7 +27,6 @@ namespace {
 #include "simd/vector_ops-inl.h"
 
 #include "simd/array_kernels-inl.h"
-#include "simd/dft_kernels-inl.h"
 #include "simd/filter_kernels-inl.h"
 #include "simd/ldpc_kernels-inl.h"
 #include "simd/message_kernels-inl.h"
@@ -36,13 +37,18 @@ namespace {
 #include "simd/toeplitz_kernels-inl.h"
 
 #include "simd/banded_kernels-inl.h"
+#if OTFS_HAS_AVX2
+#include "simd/dft_kernels-inl.h"
+#endif
 
 constexpr kernel_table make_table()
 {
     kernel_table table{};
     table.vector_floats = lanes;
-    table.merge_forward = merge_eighths<false>;
-    table.merge_inverse = merge_eighths<true>;
+#if OTFS_HAS_AVX2
+    table.forward_dft = dft<false>;
+    table.inverse_dft = dft<true>;
+#endif
     table.hadamard = hadamard;
     table.transpose = transpose;
     table.energy = energy;

@@ -3,6 +3,7 @@
 
 #include "simd/aligned.h"
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -14,6 +15,10 @@ namespace gr::otfs {
  * "Padded" arrays are aligned and may be read and written up to the next whole chunk.
  */
 
+constexpr size_t max_dft_size = 5120;
+//! The order in which eight values fill a vector, if none crosses between its halves.
+constexpr std::array<size_t, 8> dft_lanes = { 0, 1, 4, 5, 2, 3, 6, 7 };
+
 //! Floats that describe one tap over one chunk: a complex straight line in the row.
 constexpr size_t tap_chunk_floats = 4 * chunk;
 constexpr size_t power_chunk_floats = 3 * chunk;
@@ -22,7 +27,7 @@ constexpr size_t power_chunk_floats = 3 * chunk;
 struct tap_row {
     const float* polynomials; //!< [chunk][tap][constant, slope][re, im][lane]
     const float* powers;      //!< the sum of |g|^2: [chunk][order 0, 1, 2][lane]
-    float position;           //!< where to evaluate them, in [-1, 1]
+    float position;           //!< where to evaluate them, in rows from their middle
     const size_t* offsets;    //!< of each tap's row in a delay_time_grid, in floats
     size_t taps;
     size_t columns; //!< padded
@@ -33,6 +38,9 @@ struct planar_rows {
     float* first;
     size_t stride;
 };
+
+//! Rows of two floats a column, which a kernel prefetches while it computes.
+using upcoming_rows = std::array<const float*, 4>;
 
 //! One axis of a square QAM: levels at the odd multiples of `unit` up to `top` * `unit`.
 struct qam_axis {
@@ -87,8 +95,11 @@ struct llr_planes {
     int planes;
 };
 
-//! 16-bit values in the widest vector.
-constexpr size_t llr_chunk = 2 * chunk;
+//! The LDPC decoder's messages and posteriors are bytes, in steps of this many LLR units.
+//! Finer steps give an error floor, and coarser ones cost 0.03 dB.
+constexpr int16_t llr_per_message = 6;
+//! Bytes in the widest vector.
+constexpr size_t llr_chunk = 4 * chunk;
 constexpr size_t max_check_degree = 19;
 
 /*!
@@ -96,8 +107,8 @@ constexpr size_t max_check_degree = 19;
  * row, so that any rotation of them is one unaligned load.
  */
 struct layer_edge {
-    const int16_t* in; //!< the posteriors, rotated to line up with the checks
-    int16_t* out;      //!< the column's other buffer
+    const int8_t* in; //!< the posteriors, rotated to line up with the checks
+    int8_t* out;      //!< the column's other buffer
 };
 
 //! One neighbour of a delay row in the factor graph of the message-passing detector.
@@ -163,9 +174,15 @@ struct banded_system {
 struct kernel_table {
     size_t vector_floats;
 
-    //! Merges eight DFTs of whole chunks into one. The twiddles are [part][re, im][bin].
-    void (*merge_forward)(gr_complex* values, const float* twiddles, size_t eighth);
-    void (*merge_inverse)(gr_complex* values, const float* twiddles, size_t eighth);
+    /*!
+     * Unscaled DFTs of aligned arrays, or null without AVX2. The size is a power of two
+     * from 64 on, or five times one. Class fft makes the twiddles.
+     */
+    void (*forward_dft)(const gr_complex* in,
+                        gr_complex* out,
+                        const gr_complex* twiddles,
+                        size_t size);
+    decltype(forward_dft) inverse_dft;
     //! Multiplies a power of two of values by Hadamard's matrix, in place.
     void (*hadamard)(gr_complex* values, size_t count);
     //! out[c][r] = scale * in[r][c]
@@ -237,11 +254,11 @@ struct kernel_table {
     void (*cancel)(const tap_row& taps, const gr_complex* change, planar_rows residual);
 
     //! Cancels `values` for one row, then combines the next into them. Both rows must be
-    //! of one segment, whose lines are then read once.
+    //! of one segment, whose lines are then read once. `upcoming` may be null.
     void (*cancel_and_combine)(const tap_row& row,
-                               const tap_row& next_row,
                                gr_complex* values,
-                               planar_rows residual);
+                               planar_rows residual,
+                               const upcoming_rows* upcoming);
     //! Writes the estimates c and leaves x as it is.
     void (*correct)(const symbol_row& row);
 
@@ -314,7 +331,7 @@ struct kernel_table {
     //! edge.
     void (*update_layer)(const layer_edge* edges,
                          size_t degree,
-                         int16_t* messages,
+                         int8_t* messages,
                          size_t lifting);
 
     //! Whether the posteriors' signs satisfy a layer. A posterior of zero has no sign.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Layered sum-product decoding. The lanes are the checks of one layer of one codeword.
 
-using word_tag = hn::CappedTag<int16_t, llr_chunk>;
+using word_tag = hn::CappedTag<int8_t, llr_chunk>;
 using magnitude_tag = hn::RebindToUnsigned<word_tag>;
 using llr_vec = hn::Vec<word_tag>;
 using magnitude_vec = hn::Vec<magnitude_tag>;
@@ -9,43 +9,46 @@ constexpr word_tag dw;
 constexpr magnitude_tag dm;
 constexpr size_t word_lanes = hn::MaxLanes(dw);
 
-// No column has more than 30 edges, so max_llr plus their messages fits 16 bits.
-constexpr int16_t max_message = 31 * llr_per_nat;
+HWY_INLINE magnitude_vec half_of(magnitude_vec a)
+{
+    return hn::AverageRound(a, hn::Zero(dm));
+}
 
 /*!
  * The magnitude of a check's message from two inputs: min(a, b) + f(a + b) - f(|a - b|),
- * with f(x) = log(1 + exp(-x)) drawn as the line max(0, (2.5 - x) / 4).
+ * with f(x) = log(1 + exp(-x)) drawn as the line max(0, (knee - x) / 4). The terms in f
+ * then come to the lesser of f(|a - b|) and min(a, b) / 2. The result is below 128.
  */
 HWY_INLINE magnitude_vec box_plus(magnitude_vec a, magnitude_vec b)
 {
-    const magnitude_vec knee = hn::Set(dm, 5 * llr_per_nat / 2);
+    // 2.25 nats, which loses the fewest words given that halves round up.
+    const magnitude_vec knee = hn::Set(dm, 9 * llr_per_nat / 4 / llr_per_message);
     const magnitude_vec low = hn::Min(a, b);
-    const magnitude_vec of_difference =
-        hn::SaturatedSub(hn::Add(knee, low), hn::Max(a, b));
-    const magnitude_vec of_sum = hn::SaturatedSub(knee, hn::Add(a, b));
-    return hn::Sub(low, hn::ShiftRight<2>(hn::Sub(of_difference, of_sum)));
+    const magnitude_vec twice_f =
+        half_of(hn::SaturatedSub(hn::Add(knee, low), hn::Max(a, b)));
+    return hn::Sub(low, half_of(hn::Min(low, twice_f)));
 }
 
 HWY_INLINE magnitude_vec magnitude_of(llr_vec llr)
 {
-    return hn::BitCast(dm, hn::Min(hn::Abs(llr), hn::Set(dw, max_message)));
+    return hn::BitCast(dm, hn::Abs(llr));
 }
 
 template <size_t degree>
-void update_checks(const layer_edge* edges, int16_t* messages, size_t lifting)
+void update_checks(const layer_edge* edges, int8_t* messages, size_t lifting)
 {
     // Last lanes first: their overhang past `lifting` is then mended by the first lanes.
     for (size_t end = (lifting + word_lanes - 1) / word_lanes * word_lanes; end > 0;
          end -= word_lanes) {
         const size_t z = end - word_lanes;
-        int16_t* message = messages + z * degree;
+        int8_t* message = messages + z * degree;
         llr_vec inputs[degree];
         magnitude_vec before[degree]; // of all earlier edges together
         llr_vec parity = hn::Zero(dw);
 #pragma GCC unroll 19
         for (size_t e = 0; e < degree; ++e) {
-            inputs[e] = hn::Sub(hn::LoadU(dw, edges[e].in + z),
-                                hn::Load(dw, message + e * word_lanes));
+            inputs[e] = hn::SaturatedSub(hn::LoadU(dw, edges[e].in + z),
+                                         hn::Load(dw, message + e * word_lanes));
             parity = hn::Xor(parity, inputs[e]);
             if (e > 0) {
                 const magnitude_vec previous = magnitude_of(inputs[e - 1]);
@@ -63,11 +66,15 @@ void update_checks(const layer_edge* edges, int16_t* messages, size_t lifting)
                 others = box_plus(before[e], after);
                 after = box_plus(after, magnitude_of(inputs[e]));
             }
-            const llr_vec flip = hn::BroadcastSignBit(hn::Xor(parity, inputs[e]));
-            const llr_vec update = hn::Sub(hn::Xor(hn::BitCast(dw, others), flip), flip);
-            const llr_vec posterior = hn::Add(inputs[e], update);
-            int16_t* out = edges[e].out + z;
-            hn::Store(update, dw, message + e * word_lanes);
+            const llr_vec size = hn::BitCast(dw, others);
+            const llr_vec update =
+                hn::IfNegativeThenElse(hn::Xor(parity, inputs[e]), hn::Neg(size), size);
+            const llr_vec posterior = hn::SaturatedAdd(inputs[e], update);
+            // A message that overflows its posterior is not taken out again. That would
+            // leave too little, and give an error floor.
+            const auto fits = hn::Eq(posterior, hn::Add(inputs[e], update));
+            hn::Store(hn::IfThenElseZero(fits, update), dw, message + e * word_lanes);
+            int8_t* out = edges[e].out + z;
             hn::Store(posterior, dw, out);
             hn::StoreU(posterior, dw, out + lifting);
         }
@@ -76,7 +83,7 @@ void update_checks(const layer_edge* edges, int16_t* messages, size_t lifting)
 
 void update_layer(const layer_edge* edges,
                   size_t degree,
-                  int16_t* messages,
+                  int8_t* messages,
                   size_t lifting)
 {
     // The degrees of the two base graphs.
@@ -92,14 +99,14 @@ bool layer_holds(const layer_edge* edges, size_t degree, size_t lifting)
 {
     for (size_t z = 0; z < lifting; z += word_lanes) {
         llr_vec parity = hn::Zero(dw);
-        llr_vec weakest = hn::Set(dw, 1);
+        magnitude_vec weakest = hn::Set(dm, 1);
         for (size_t e = 0; e < degree; ++e) {
             const llr_vec posterior = hn::LoadU(dw, edges[e].in + z);
             parity = hn::Xor(parity, posterior);
-            weakest = hn::Min(weakest, hn::Abs(posterior));
+            weakest = hn::Min(weakest, hn::BitCast(dm, posterior));
         }
-        const auto fails =
-            hn::Lt(hn::Or(parity, hn::Sub(weakest, hn::Set(dw, 1))), hn::Zero(dw));
+        const auto fails = hn::Or(hn::Lt(parity, hn::Zero(dw)),
+                                  hn::Eq(hn::BitCast(dw, weakest), hn::Zero(dw)));
         if (!hn::AllFalse(
                 dw, hn::And(fails, hn::FirstN(dw, std::min(lifting - z, word_lanes))))) {
             return false;

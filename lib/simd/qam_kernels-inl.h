@@ -31,23 +31,29 @@ void correct(const symbol_row& symbols)
     });
 }
 
-bool decide_hard(const symbol_row& symbols, qam_axis axis, float damping)
+template <bool is_damped>
+bool decide_row(const symbol_row row, qam_axis axis, float damping)
 {
-    const symbol_row row = symbols;
-    vec largest_step = hn::Zero(df);
+    vec steps = hn::Zero(df); // the bits of all
     for_each_vector(row.count, [&](size_t i, size_t left) OTFS_STEP {
         const vec old = load_up_to(row.feedback + i, left);
         const vec estimate = corrected(row, i, left, old);
         const vec decision = nearest_level(estimate, axis);
         const vec next =
-            hn::MulAdd(splat(damping), hn::Sub(estimate, decision), decision);
+            is_damped ? hn::MulAdd(splat(damping), hn::Sub(estimate, decision), decision)
+                      : decision;
         const vec step = keep_up_to(hn::Sub(next, old), left);
-        largest_step = hn::Max(largest_step, hn::Abs(step));
+        steps = hn::Or(steps, step);
         store_up_to(estimate, row.estimates + i, left);
         store_up_to(next, row.feedback + i, left);
         store_up_to(hn::Mul(step, splat(row.change_scale)), row.change + i, left);
     });
-    return !hn::AllTrue(df, hn::Eq(largest_step, hn::Zero(df)));
+    return !hn::AllTrue(df, hn::Eq(steps, hn::Zero(df)));
+}
+
+bool decide_hard(const symbol_row& row, qam_axis axis, float damping)
+{
+    return (damping > 0 ? decide_row<true> : decide_row<false>)(row, axis, damping);
 }
 
 bool replace(

@@ -1,6 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The rake's fingers: combining and cancelling over the taps of one delay row.
 
+// Vectors that share each tap's addresses. More would not fit the registers of AVX2.
+constexpr size_t ways = std::min<size_t>(chunk / lanes, 2);
+
+//! Calls step(way, column) for each of them.
+template <class Step>
+HWY_INLINE void each_way(Step step)
+{
+#pragma GCC unroll 2
+    for (size_t way = 0; way < ways; ++way) {
+        step(way, way * lanes);
+    }
+}
+
 HWY_INLINE const float* polynomials_at(const tap_row& taps, size_t column)
 {
     return taps.polynomials + column / chunk * taps.taps * tap_chunk_floats +
@@ -23,27 +36,6 @@ HWY_INLINE vec power_at(const tap_row& taps, size_t column, vec position)
         hn::MulAdd(slope, position, hn::Load(df, p))); // rounding can pass zero
 }
 
-//! The sum of conj(g) * e, in four parts so that no tap waits for the one before.
-struct matched_sum {
-    complex_vec by_real;
-    complex_vec by_imag;
-
-    HWY_INLINE matched_sum() : by_real(complex_zero()), by_imag(complex_zero()) {}
-
-    HWY_INLINE void add(complex_vec g, complex_vec e)
-    {
-        by_real = { hn::MulAdd(g.re, e.re, by_real.re),
-                    hn::MulAdd(g.re, e.im, by_real.im) };
-        by_imag = { hn::MulAdd(g.im, e.im, by_imag.re),
-                    hn::MulAdd(g.im, e.re, by_imag.im) };
-    }
-
-    HWY_INLINE complex_vec total() const
-    {
-        return { hn::Add(by_real.re, by_imag.re), hn::Sub(by_real.im, by_imag.im) };
-    }
-};
-
 float combine_maximal_ratio(const tap_row& row,
                             planar_rows residual,
                             float floor,
@@ -53,17 +45,24 @@ float combine_maximal_ratio(const tap_row& row,
     const vec position = splat(taps.position);
     const vec offset = splat(floor + tiny_power);
     vec gain = hn::Zero(df);
-    for (size_t n = 0; n < taps.columns; n += lanes) {
+    for (size_t n = 0; n < taps.columns; n += ways * lanes) {
         const float* polynomials = polynomials_at(taps, n);
-        matched_sum sum;
+        complex_vec sums[ways];
+        each_way([&](size_t way, size_t) OTFS_STEP { sums[way] = complex_zero(); });
         for (size_t l = 0; l < taps.taps; ++l) {
-            sum.add(gain_of(polynomials, l, position),
-                    load_planar(residual.first + n + taps.offsets[l], residual.stride));
+            const float* const branch = residual.first + n + taps.offsets[l];
+            each_way([&](size_t way, size_t i) OTFS_STEP {
+                sums[way] = add_matched(sums[way],
+                                        gain_of(polynomials + i, l, position),
+                                        load_planar(branch + i, residual.stride));
+            });
         }
-        const vec power = power_at(taps, n, position);
-        const vec weight = hn::Div(splat(1.0F), hn::Add(power, offset));
-        gain = hn::MulAdd(power, weight, gain);
-        store_complex(scaled(sum.total(), weight), out + n);
+        each_way([&](size_t way, size_t i) OTFS_STEP {
+            const vec power = power_at(taps, n + i, position);
+            const vec weight = hn::Div(splat(1.0F), hn::Add(power, offset));
+            gain = hn::MulAdd(power, weight, gain);
+            store_complex(scaled(sums[way], weight), out + n + i);
+        });
     }
     return sum_of(gain);
 }
@@ -112,54 +111,70 @@ void cancel(const tap_row& row, const gr_complex* change, planar_rows residual)
 {
     const tap_row taps = row;
     const vec position = splat(taps.position);
-    for (size_t n = 0; n < taps.columns; n += lanes) {
+    for (size_t n = 0; n < taps.columns; n += ways * lanes) {
         const float* polynomials = polynomials_at(taps, n);
-        const complex_vec step = load_complex(change + n);
+        complex_vec steps[ways];
+        each_way([&](size_t way, size_t i)
+                     OTFS_STEP { steps[way] = load_complex(change + n + i); });
         for (size_t l = 0; l < taps.taps; ++l) {
-            float* branch = residual.first + n + taps.offsets[l];
-            const complex_vec rest =
-                subtract_product(load_planar(branch, residual.stride),
-                                 gain_of(polynomials, l, position),
-                                 step);
-            store_planar(rest, branch, residual.stride);
+            float* const branch = residual.first + n + taps.offsets[l];
+            each_way([&](size_t way, size_t i) OTFS_STEP {
+                const complex_vec rest =
+                    subtract_product(load_planar(branch + i, residual.stride),
+                                     gain_of(polynomials + i, l, position),
+                                     steps[way]);
+                store_planar(rest, branch + i, residual.stride);
+            });
         }
     }
 }
 
 void cancel_and_combine(const tap_row& row,
-                        const tap_row& next_row,
                         gr_complex* values,
-                        planar_rows residual)
+                        planar_rows residual,
+                        const upcoming_rows* upcoming)
 {
     const tap_row taps = row;
-    const tap_row next = next_row;
     const vec position = splat(taps.position);
-    const vec next_position = splat(next.position);
-    const vec one_row = hn::Sub(next_position, position);
-    for (size_t n = 0; n < taps.columns; n += lanes) {
+    const vec next_position = splat(taps.position + 1);
+    for (size_t n = 0; n < taps.columns; n += ways * lanes) {
+        if (upcoming != nullptr) {
+            for (const float* const first : *upcoming) {
+                each_way([&](size_t, size_t i) OTFS_STEP {
+                    __builtin_prefetch(first + 2 * (n + i), 0, 2);
+                });
+            }
+        }
         const float* polynomials = polynomials_at(taps, n);
-        const complex_vec step = load_complex(values + n);
-        matched_sum sum;
-        // Loads limit this loop. The longest delay goes first, since the next row's
-        // branch at l is this row's at l + 1, which is then still in registers.
-        complex_vec rest = complex_zero();
-        const float* rest_branch = nullptr;
+        complex_vec steps[ways];
+        complex_vec sums[ways];
+        each_way([&](size_t way, size_t i) OTFS_STEP {
+            steps[way] = load_complex(values + n + i);
+            sums[way] = complex_zero();
+        });
+        // The longest delay goes first, since the next row's branch at l is this row's at
+        // l + 1, which must be cancelled by then.
         for (size_t l = taps.taps; l-- > 0;) {
             float* const branch = residual.first + n + taps.offsets[l];
-            const float* const next_branch = branch + 2 * residual.stride;
-            const complex_vec next_rest = next_branch == rest_branch
-                                              ? rest
-                                              : load_planar(next_branch, residual.stride);
             const float* line = polynomials + l * tap_chunk_floats;
-            const complex_vec slope = load_planar(line + 2 * chunk, chunk);
-            const complex_vec g = moved(load_planar(line, chunk), slope, position);
-            rest = subtract_product(load_planar(branch, residual.stride), g, step);
-            rest_branch = branch;
-            store_planar(rest, branch, residual.stride);
-            sum.add(moved(g, slope, one_row), next_rest);
+            each_way([&](size_t way, size_t i) OTFS_STEP {
+                const complex_vec slope = load_planar(line + i + 2 * chunk, chunk);
+                const complex_vec g =
+                    moved(load_planar(line + i, chunk), slope, position);
+                const complex_vec rest = load_planar(branch + i, residual.stride);
+                store_planar(
+                    subtract_product(rest, g, steps[way]), branch + i, residual.stride);
+                sums[way] = add_matched(
+                    sums[way],
+                    plus(g, slope),
+                    load_planar(branch + i + 2 * residual.stride, residual.stride));
+            });
         }
-        const vec power = hn::Add(power_at(next, n, next_position), splat(tiny_power));
-        store_complex(scaled(sum.total(), hn::Div(splat(1.0F), power)), values + n);
+        each_way([&](size_t way, size_t i) OTFS_STEP {
+            const vec power =
+                hn::Add(power_at(taps, n + i, next_position), splat(tiny_power));
+            store_complex(scaled(sums[way], hn::Div(splat(1.0F), power)), values + n + i);
+        });
     }
 }
 

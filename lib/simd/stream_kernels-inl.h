@@ -8,19 +8,19 @@ void weighted_sum(const float* in,
                   float* out,
                   size_t count)
 {
-    constexpr size_t ways = 4; // independent sums hide the latency of each
-    for (size_t i = 0; i < count; i += ways * lanes) {
-        vec sums[ways] = { hn::Zero(df), hn::Zero(df), hn::Zero(df), hn::Zero(df) };
+    constexpr size_t sum_count = 4; // independent sums hide the latency of each
+    for (size_t i = 0; i < count; i += sum_count * lanes) {
+        vec sums[sum_count] = { hn::Zero(df), hn::Zero(df), hn::Zero(df), hn::Zero(df) };
         for (size_t j = 0; j < terms; ++j) {
             const float* values = in + offsets[j] + i;
 #pragma GCC unroll 4
-            for (size_t way = 0; way < ways; ++way) {
+            for (size_t way = 0; way < sum_count; ++way) {
                 sums[way] = hn::MulAdd(
                     splat(weights[j]), hn::LoadU(df, values + way * lanes), sums[way]);
             }
         }
 #pragma GCC unroll 4
-        for (size_t way = 0; way < ways; ++way) {
+        for (size_t way = 0; way < sum_count; ++way) {
             if (const size_t at = i + way * lanes; at < count) {
                 store_up_to(sums[way], out + at, count - at);
             }

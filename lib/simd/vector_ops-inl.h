@@ -177,3 +177,30 @@ HWY_INLINE vec decay(vec x)
     return hn::Mul(
         series, hn::BitCast(df, hn::ShiftLeft<23>(hn::Add(octaves, hn::Set(di, 127)))));
 }
+
+#if OTFS_HAS_AVX2
+using vec8 = hn::Vec256<float>;
+constexpr hn::Full256<float> d8;
+
+//! Only its last step crosses the halves of a vector, which is slow with AVX2.
+HWY_INLINE void transpose_eight(vec8* rows)
+{
+#pragma GCC unroll 2
+    for (vec8* four : { rows, rows + 4 }) {
+#pragma GCC unroll 2
+        for (int round = 0; round < 2; ++round) {
+            const vec8 old[] = { four[0], four[1], four[2], four[3] };
+            four[0] = hn::InterleaveLower(d8, old[0], old[2]);
+            four[1] = hn::InterleaveUpper(d8, old[0], old[2]);
+            four[2] = hn::InterleaveLower(d8, old[1], old[3]);
+            four[3] = hn::InterleaveUpper(d8, old[1], old[3]);
+        }
+    }
+#pragma GCC unroll 4
+    for (size_t i = 0; i < 4; ++i) {
+        const vec8 low = rows[i];
+        rows[i] = hn::ConcatLowerLower(d8, rows[i + 4], low);
+        rows[i + 4] = hn::ConcatUpperUpper(d8, rows[i + 4], low);
+    }
+}
+#endif

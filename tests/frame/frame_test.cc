@@ -85,7 +85,8 @@ class frame_test : public CppUnit::TestFixture
 
     void the_fft_is_the_dft_at_every_size()
     {
-        for (const size_t size : { 1, 64, 96, 128, 256, 512 }) {
+        for (const size_t size :
+             { 1, 32, 64, 96, 128, 256, 320, 512, 640, 1024, 1280, 2048 }) {
             const signal noise = dice(size).noisy(signal(size), 1);
             const aligned_vector<gr_complex> in(noise.begin(), noise.end());
             exact_signal forward(size);
@@ -98,12 +99,13 @@ class frame_test : public CppUnit::TestFixture
                 forward[i / size] += gr_complexd(in[i % size]) * std::conj(root);
                 inverse[i / size] += gr_complexd(in[i % size]) * root;
             }
+            const double limit = 2e-6 * std::sqrt(size); // the bins' RMS grows alike
             for_each_instruction_set([&] {
                 aligned_vector<gr_complex> out(size);
                 fft(size).forward(in.data(), out.data());
-                CPPUNIT_ASSERT(largest_difference(out, forward) < 5e-5);
+                CPPUNIT_ASSERT(largest_difference(out, forward) < limit);
                 fft(size).inverse(in.data(), out.data());
-                CPPUNIT_ASSERT(largest_difference(out, inverse) < 5e-5);
+                CPPUNIT_ASSERT(largest_difference(out, inverse) < limit);
             });
         }
     }

@@ -51,11 +51,9 @@ using check = std::pair<const char*, std::function<void(const kernel_table&, arr
 constexpr qam_axis axis{ 0.15F, 7 };
 constexpr std::array<size_t, 3> offsets = { 0, 2 * wide, 8 * wide };
 
-tap_row taps_of(arrays& v, float position = 0.1F)
+tap_row taps_of(arrays& v)
 {
-    return {
-        v.a.data(), v.positive.data(), position, offsets.data(), offsets.size(), wide
-    };
+    return { v.a.data(), v.positive.data(), 0.1F, offsets.data(), offsets.size(), wide };
 }
 
 planar_rows rows_of(arrays& v) { return { v.x.data(), wide }; }
@@ -69,18 +67,19 @@ llr_planes<const int16_t> priors_of(arrays& v) { return { v.llrs.data(), wide, 3
 
 void run_ldpc_layers(const kernel_table& k, arrays& v)
 {
-    aligned_vector<int16_t> messages(room);
-    aligned_vector<int16_t> out(room);
+    aligned_vector<int8_t> in(v.llrs.begin(), v.llrs.end());
+    aligned_vector<int8_t> messages(room);
+    aligned_vector<int8_t> out(room);
     std::array<layer_edge, 7> edges{};
     for (size_t e = 0; e < edges.size(); ++e) {
-        edges[e] = { &v.llrs[131 * e], &out[256 * e] };
+        edges[e] = { &in[131 * e], &out[256 * e] };
     }
     k.update_layer(edges.data(), edges.size(), messages.data(), 52);
     for (size_t e = 0; e < edges.size(); ++e) {
         std::copy_n(edges[e].out, 2 * 52, &v.x[256 * e]);
     }
     const bool random_holds = k.layer_holds(edges.data(), edges.size(), 52);
-    std::fill(v.llrs.begin(), v.llrs.end(), 5);
+    std::fill(in.begin(), in.end(), 5);
     v.result = { 1.0 * random_holds,
                  1.0 * k.layer_holds(edges.data(), edges.size(), 52) };
 }
@@ -137,8 +136,6 @@ void run_messages(const kernel_table& k, arrays& v)
 std::vector<check> frame_checks()
 {
     return {
-        CHECK(merge_forward, complex_of(v.x), v.a.data(), 32),
-        CHECK(merge_inverse, complex_of(v.x), v.a.data(), 32),
         CHECK(transpose, v.a.data(), 50, v.x.data(), 40, 37, 45, 2),
         CHECK_RESULT(energy, v.a.data(), 3001),
         CHECK(add_scaled, v.a.data(), wide, { 1, 2 }, v.x.data(), wide, wide),
@@ -155,13 +152,10 @@ std::vector<check> frame_checks()
         CHECK(combine_selection, taps_of(v), rows_of(v), complex_of(v.y)),
         CHECK(fit_lines, v.a.data(), v.b.data(), 0.7F, 3, wide, v.x.data(), v.y.data()),
         CHECK(cancel, taps_of(v), complex_of(v.b), rows_of(v)),
-        CHECK(cancel_and_combine,
-              taps_of(v),
-              taps_of(v, 0.2F),
-              complex_of(v.y),
-              rows_of(v)),
+        CHECK(cancel_and_combine, taps_of(v), complex_of(v.y), rows_of(v), nullptr),
         CHECK(correct, symbols_of(v)),
         CHECK_RESULT(decide_hard, symbols_of(v), axis, 0.25F),
+        CHECK_RESULT(decide_hard, symbols_of(v), axis, 0),
         CHECK_RESULT(replace, v.a.data(), v.x.data(), v.y.data(), 2, odd),
         CHECK(slice, v.a.data(), v.x.data(), odd, axis),
         CHECK(equalize,
