@@ -29,7 +29,8 @@ find_package(Boost 1.71 REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 include(GNUInstallDirs)
 
-add_compile_options(-Wall -Wextra $<$<BOOL:${OTFS_WERROR}>:-Werror>)
+# Without errno, the compiler puts square roots on vectors.
+add_compile_options(-fno-math-errno -Wall -Wextra $<$<BOOL:${OTFS_WERROR}>:-Werror>)
 
 add_subdirectory(lib)
 if(ENABLE_PYTHON)

@@ -82,17 +82,16 @@ void versus_volk_blend(benchmark::State& state, bool is_ours)
 void versus_volk_filter(benchmark::State& state, bool is_ours)
 {
     operands o;
-    std::vector<size_t> offsets(o.taps.size());
-    std::generate(
-        offsets.begin(), offsets.end(), [i = size_t{ 0 }]() mutable { return 2 * i++; });
+    const size_t offset = 0;
     time_samples(state, [&] {
         if (is_ours) {
-            return kernels().weighted_sum(floats(o.in.data()),
-                                          offsets.data(),
-                                          o.taps.data(),
-                                          o.taps.size(),
-                                          floats(o.out.data()),
-                                          2 * operands::count);
+            return kernels().fir(floats(o.in.data()),
+                                 &offset,
+                                 1,
+                                 o.taps.data(),
+                                 o.taps.size(),
+                                 floats(o.out.data()),
+                                 2 * operands::count);
         }
         for (size_t i = 0; i < operands::count; ++i) {
             volk_32fc_32f_dot_prod_32fc(

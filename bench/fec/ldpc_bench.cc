@@ -11,9 +11,9 @@ void ldpc_five_iterations(benchmark::State& state)
 {
     const ldpc_code code(2048, 4096);
     ldpc_decoder subject(code);
-    std::vector<int16_t> llrs;
+    std::vector<byte_llr> llrs;
     for (const uint8_t bit : random_bits(code.coded_bits(), 0)) {
-        llrs.push_back(bit != 0 ? -50 : 70); // no codeword, so nothing stops early
+        llrs.push_back(bit != 0 ? -8 : 12); // no codeword, so nothing stops early
     }
     std::vector<uint8_t> bits(code.info_bits());
     for ([[maybe_unused]] auto iteration : state) {

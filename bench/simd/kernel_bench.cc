@@ -71,7 +71,7 @@ enum class kernel {
     decide_hard,
     equalize,
     dft_128,
-    weighted_sum,
+    fir,
     add_path
 };
 
@@ -91,8 +91,7 @@ void kernel_rate(benchmark::State& state, kernel which)
     const aligned_vector<gr_complex> in(f.samples.begin(), f.samples.begin() + 8 * n);
     aligned_vector<gr_complex> out(in.size());
     const fft transform(n);
-    std::vector<size_t> offsets(terms);
-    std::iota(offsets.begin(), offsets.end(), 0);
+    const size_t offset = 0;
     const path_run path{ in.data(), 10, 1, floats(in.data()), 4 * n };
 
     switch (which) {
@@ -118,14 +117,15 @@ void kernel_rate(benchmark::State& state, kernel which)
     case kernel::dft_128: // the customary 5 N log2(N)
         return time_flops(
             state, 5 * n * 7, [&] { transform.forward(in.data(), out.data()); });
-    case kernel::weighted_sum:
+    case kernel::fir:
         return time_flops(state, 2 * terms * n, [&] {
-            k.weighted_sum(floats(in.data()),
-                           offsets.data(),
-                           floats(in.data()),
-                           terms,
-                           floats(out.data()),
-                           n);
+            k.fir(floats(in.data()),
+                  &offset,
+                  1,
+                  floats(in.data()),
+                  terms,
+                  floats(out.data()),
+                  n);
         });
     case kernel::add_path:
         return time_flops(state, 94 * (4 * n), [&] {
@@ -140,7 +140,7 @@ BENCHMARK_CAPTURE(kernel_rate, cancel_and_combine, kernel::cancel_and_combine);
 BENCHMARK_CAPTURE(kernel_rate, decide_hard, kernel::decide_hard);
 BENCHMARK_CAPTURE(kernel_rate, equalize, kernel::equalize);
 BENCHMARK_CAPTURE(kernel_rate, dft_128, kernel::dft_128);
-BENCHMARK_CAPTURE(kernel_rate, weighted_sum, kernel::weighted_sum);
+BENCHMARK_CAPTURE(kernel_rate, fir, kernel::fir);
 BENCHMARK_CAPTURE(kernel_rate, add_path, kernel::add_path);
 
 } // namespace

@@ -2,7 +2,7 @@
 #include "channel/path_taps.h"
 
 #include "dsp/checks.h"
-#include "dsp/pulses.h"
+#include "dsp/pulse_shapes.h"
 
 #include <algorithm>
 

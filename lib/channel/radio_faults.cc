@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/radio_faults.h"
 
-#include "dsp/pulses.h"
+#include "dsp/pulse_shapes.h"
 
 #include <boost/random/uniform_real_distribution.hpp>
 

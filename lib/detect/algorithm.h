@@ -13,7 +13,9 @@ struct error_model {
     float gain = 1;
     float variance = 0;
     const float* weights = nullptr; //!< for each float of the estimates; null for all 1
-    int16_t llr_limit = max_llr;    //!< lower if large errors are not as rare as Gaussian
+    float llr_limit = 63; //!< nats; lower if large errors are not as rare as Gaussian
+    bool covers_scatter =
+        false; //!< whether it was checked against the estimates themselves
 };
 
 //! An iterative detector. Each step leaves its estimates in the workspace's result.
@@ -38,7 +40,7 @@ public:
     virtual std::optional<error_model> errors() const { return std::nullopt; }
 
     //! Makes a decoder's LLRs the basis of the next iteration.
-    virtual void adopt(workspace& /*work*/, llr_planes<const int16_t> /*llrs*/) {}
+    virtual void adopt(workspace& /*work*/, llr_planes<const byte_llr> /*llrs*/) {}
 };
 
 //! The LLRs that adopt() takes. Extrinsic ones leave out what the detector told the
@@ -61,7 +63,8 @@ algorithm_traits traits_of(const std::string& name);
 //! Refuses a number of antennas that is out of range, or that the algorithm cannot take.
 size_t checked_antennas(int antennas, const detector_config& config);
 
-//! Resolves "auto" and unset values. \throws std::invalid_argument
+//! Resolves "auto" and unset values.
+//! \throws std::invalid_argument
 detector_config resolved(const detector_config& config);
 
 } // namespace gr::otfs

@@ -45,19 +45,10 @@ struct detector::impl : detection_loop {
         start(heard, checked_initial(*this, initial));
         converge();
         if (demapper) {
-            write_llrs(*demapper);
+            demapper->demap(work, demapper->errors_of(*this), work.result.llrs);
         }
         steps->finish(work);
         return work.result;
-    }
-
-    void write_llrs(soft_demapper& from)
-    {
-        from.demap(work, from.errors_of(*this));
-        for (size_t bit = 0; bit < work.result.llrs.size(); ++bit) {
-            work.result.llrs[bit] =
-                static_cast<float>(from.llrs()[from.index_of(bit)]) / llr_per_nat;
-        }
     }
 
     std::optional<soft_demapper> demapper;

@@ -89,7 +89,7 @@ void exact_stage::check_noise(workspace& work)
                  least_noise));
 }
 
-void exact_stage::adopt(workspace& work, llr_planes<const int16_t> extrinsic)
+void exact_stage::adopt(workspace& work, llr_planes<const byte_llr> extrinsic)
 {
     for (size_t m = 0; m < work.rows; ++m, extrinsic.first += 2 * d_columns) {
         const double variances =

@@ -19,7 +19,7 @@ public:
     //! Goes on from a feedback whose errors have the variance `prior_var`.
     void start(workspace& work, float noise_var, float prior_var);
     void iterate(workspace& work);
-    void adopt(workspace& work, llr_planes<const int16_t> extrinsic);
+    void adopt(workspace& work, llr_planes<const byte_llr> extrinsic);
 
     error_model errors();
     float noise_var() const { return d_noise_var; }

@@ -16,11 +16,12 @@ constexpr float useful_turbo_step = 0.005F;
 // The estimates' variance over that of the matched-filter bound, and over their last.
 constexpr float near_bound = 1.5F;
 constexpr float far_from_bound = 6;
-constexpr float crawling_step = 0.7F;
-constexpr float creeping_step = 0.9F;
+constexpr float slow_step = 0.7F;
+constexpr float very_slow_step = 0.9F;
 constexpr float catching_up_step = 0.85F; // the worst row's variance over its last
-constexpr float honest_ratio = 0.3F;      // the posteriors' variance over the estimates'
-constexpr float poor_model = 30;          // inter-carrier interference over noise
+constexpr float min_posterior_ratio =
+    0.3F;                              // the posteriors' variance over the estimates'
+constexpr float max_ici_to_noise = 30; // inter-carrier interference over noise
 constexpr float notable_interference = 0.3F; // the same; it costs about a decibel
 // Multiplications, which take about 25 ms on an AVX2 core. Past them, only a frame that
 // is coming right fast goes on.
@@ -63,6 +64,7 @@ iterated_mmse::iterated_mmse(const frame_config& frame, const detector_config& c
     : d_filter(frame),
       d_sweep(frame),
       d_row(frame.doppler_bins()),
+      d_row_vars(frame.data_rows()),
       d_may_finish_with_rake(!config.llrs)
 {
 }
@@ -87,6 +89,7 @@ bool iterated_mmse::iterate(workspace& work)
     if (d_stage == stage::rake) {
         return d_sweep.run(work, d_noise_var);
     }
+    decide(work);
     const float before = d_estimate_var;
     const float worst_before = d_worst_row_var;
     d_is_first_exact = d_stage == stage::exact_next;
@@ -97,12 +100,7 @@ bool iterated_mmse::iterate(workspace& work)
         filter_exactly(work);
     }
 
-    // A symbol that could as well be its neighbour has a posterior variance of unit^2.
-    const float unit = work.constellation.axis().unit;
-    const float uncertain_symbols =
-        d_posterior_var * static_cast<float>(work.frame.symbols()) / (unit * unit);
-    if (uncertain_symbols < negligible_uncertainty &&
-        !has_outliers(work, d_estimate_var)) {
+    if (!d_has_decoder && is_certain(work)) {
         return false;
     }
     // Near its threshold a code gains slowly for a few iterations before it breaks
@@ -132,7 +130,7 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
                                       float before,
                                       bool has_stalled) const
 {
-    if (work.is_hurried || work.has_damaged_cells() ||
+    if (work.low_effort || work.has_damaged_cells() ||
         banded_filter::band_of(work) > banded_filter::max_band) {
         return false;
     }
@@ -140,19 +138,19 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
     const float over_bound =
         d_estimate_var * static_cast<float>(work.taps.mean_power()) /
         std::max(std::min(noise_var, d_most_noise_var), least_variance);
-    const bool is_crawling =
-        d_estimate_var > crawling_step * before && over_bound > far_from_bound;
+    const bool is_slow =
+        d_estimate_var > slow_step * before && over_bound > far_from_bound;
     if (work.has_damaged_samples()) {
-        return has_stalled || is_crawling;
+        return has_stalled || is_slow;
     }
     // A code fails on noise alone most of the time, and then no filter helps. Otherwise
     // it would creep on until its iterations run out.
     if (!d_may_finish_with_rake) {
         return d_intercarrier_power > notable_interference * noise_var &&
-               (is_crawling || d_estimate_var > creeping_step * before);
+               (is_slow || d_estimate_var > very_slow_step * before);
     }
-    return is_crawling || (has_stalled && (over_bound > near_bound ||
-                                           has_outliers(work, d_estimate_var)));
+    return is_slow || (has_stalled &&
+                       (over_bound > near_bound || has_outliers(work, d_estimate_var)));
 }
 
 void iterated_mmse::filter_exactly(workspace& work)
@@ -163,8 +161,8 @@ void iterated_mmse::filter_exactly(workspace& work)
     if (std::exchange(d_stage, stage::exact) == stage::exact_next) {
         // Decisions that are sure, or that rest on a poor model, would confirm
         // themselves.
-        if (d_variance_ratio < honest_ratio ||
-            d_intercarrier_power > poor_model * work.noise_var) {
+        if (d_variance_ratio < min_posterior_ratio ||
+            d_intercarrier_power > max_ici_to_noise * work.noise_var) {
             std::fill(
                 work.result.symbols.begin(), work.result.symbols.end(), gr_complex());
             work.feed_back(work.result.symbols.data());
@@ -186,12 +184,15 @@ void iterated_mmse::filter_exactly(workspace& work)
 
 std::optional<error_model> iterated_mmse::errors() const
 {
-    return d_stage == stage::exact ? d_exact->errors() : error_model{ 1, d_estimate_var };
+    error_model errors =
+        d_stage == stage::exact ? d_exact->errors() : error_model{ 1, d_estimate_var };
+    errors.covers_scatter = d_stage != stage::rake;
+    return errors;
 }
 
-void iterated_mmse::adopt(workspace& work, llr_planes<const int16_t> extrinsic)
+void iterated_mmse::adopt(workspace& work, llr_planes<const byte_llr> extrinsic)
 {
-    d_has_decoder = true;
+    d_has_decoder = d_has_means = true;
     if (d_stage == stage::exact) {
         return d_exact->adopt(work, extrinsic);
     }
@@ -255,41 +256,64 @@ void iterated_mmse::filter(workspace& work)
                        segments,
                        d_noise_var / d_prior_var + interference,
                        d_prior_var);
-    decide_rows(work, static_cast<float>(std::max(cells.gain, 1e-12)));
+    estimate_rows(work, static_cast<float>(std::max(cells.gain, 1e-12)));
     if (!work.has_damaged_samples()) { // or the blocks' floors differ
         check_noise(work, cells);
     }
 }
 
-void iterated_mmse::decide_rows(workspace& work, float gain)
+void iterated_mmse::estimate_rows(workspace& work, float gain)
 {
     const kernel_table& kernel = kernels();
-    const qam_axis axis = work.constellation.axis();
-    const auto symbols = static_cast<float>(work.frame.symbols());
     const float expected_var = std::max(d_prior_var * (1 / gain - 1), least_variance);
-
-    d_estimate_var = d_posterior_var = d_variance_ratio = d_worst_row_var = 0;
+    d_estimate_var = d_worst_row_var = 0;
     for (size_t m = 0; m < work.rows; ++m) {
         d_filter.take_row(work, m);
         const symbol_row row = work.correct_row(m, 1 / gain);
         kernel.correct(row);
         // Rows at the ends of a block or of a segment can be worse than the model has
         // them.
-        const float scatter = kernel.slicing_error(row.estimates, row.count, axis) /
-                              static_cast<float>(work.columns);
-        const float variance = std::max(expected_var, least_error_per_scatter * scatter);
-        const float posterior =
-            kernel.decide_soft(row.estimates,
-                               floats(&work.result.symbols[m * work.columns]),
-                               row.count,
-                               axis,
-                               variance) /
-            symbols;
-        d_estimate_var += variance / static_cast<float>(work.rows);
-        d_worst_row_var = std::max(d_worst_row_var, variance);
-        d_posterior_var += posterior;
-        d_variance_ratio += posterior / variance;
+        const float scatter =
+            kernel.slicing_error(row.estimates, row.count, work.constellation.axis()) /
+            static_cast<float>(work.columns);
+        d_row_vars[m] = std::max(expected_var, least_error_per_scatter * scatter);
+        d_estimate_var += d_row_vars[m] / static_cast<float>(work.rows);
+        d_worst_row_var = std::max(d_worst_row_var, d_row_vars[m]);
     }
+    d_has_means = false;
+}
+
+//! Finds the posterior means. That waits until they are needed, since most coded frames
+//! pass without them, and a decoder's LLRs give better ones.
+void iterated_mmse::decide(workspace& work)
+{
+    if (std::exchange(d_has_means, true)) {
+        return;
+    }
+    d_posterior_var = d_variance_ratio = 0;
+    for (size_t m = 0; m < work.rows; ++m) {
+        const size_t first = m * work.columns;
+        const float posterior =
+            kernels().decide_soft(floats(&work.result.estimates[first]),
+                                  floats(&work.result.symbols[first]),
+                                  2 * work.columns,
+                                  work.constellation.axis(),
+                                  d_row_vars[m]) /
+            static_cast<float>(work.frame.symbols());
+        d_posterior_var += posterior;
+        d_variance_ratio += posterior / d_row_vars[m];
+    }
+}
+
+bool iterated_mmse::is_certain(workspace& work)
+{
+    decide(work);
+    // A symbol that could as well be its neighbour has a posterior variance of unit^2.
+    const float unit = work.constellation.axis().unit;
+    const float uncertain_symbols =
+        d_posterior_var * static_cast<float>(work.frame.symbols()) / (unit * unit);
+    return uncertain_symbols < negligible_uncertainty &&
+           !has_outliers(work, d_estimate_var);
 }
 
 // |E|^2 = prior_var * |H|^2 + noise, so a straight line through the cells finds the

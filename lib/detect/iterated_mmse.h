@@ -27,7 +27,7 @@ public:
         return d_stage == stage::exact_next || d_is_first_exact;
     }
     std::optional<error_model> errors() const override;
-    void adopt(workspace& work, llr_planes<const int16_t> extrinsic) override;
+    void adopt(workspace& work, llr_planes<const byte_llr> extrinsic) override;
 
 private:
     static constexpr size_t max_segments = 16;
@@ -38,18 +38,22 @@ private:
     void filter_exactly(workspace& work);
     void feed_back_extrinsic(workspace& work);
     void filter(workspace& work);
-    void decide_rows(workspace& work, float gain);
+    void estimate_rows(workspace& work, float gain);
+    void decide(workspace& work);
+    bool is_certain(workspace& work);
     void check_noise(const workspace& work, const tf_filter::statistics& cells);
 
     tf_filter d_filter;
     soft_sweep d_sweep;
     std::vector<gr_complex> d_row;
+    std::vector<float> d_row_vars; // of each row's estimates
     const bool d_may_finish_with_rake;
     stage d_stage = stage::one_tap;
     std::unique_ptr<exact_stage> d_exact; // made on first use
     double d_exact_cost = 0;
     bool d_is_first_exact = false; // the last iteration
     bool d_has_decoder = false;
+    bool d_has_means = false; // of the last estimates
     float d_prior_var = 0;    // of the feedback
     float d_estimate_var = 0; // of the estimates
     float d_worst_row_var = 0;

@@ -13,7 +13,7 @@ namespace {
 // converge less evenly, and can afford more steps.
 constexpr double error_per_symbol = 3e-14;
 constexpr double largest_error = 2e-9;
-constexpr double stuck_share = 0.01; // of the error that a step should have removed
+constexpr double stuck_fraction = 0.01; // of the error that a step should have removed
 constexpr int max_steps = 100;
 // The preconditioner is not symmetric, so each direction is made conjugate to several.
 constexpr size_t least_directions = 6;
@@ -146,7 +146,7 @@ void linear_mmse::refine(workspace& work, float loading)
             return;
         }
         is_stuck =
-            !is_stuck && length * length * next.step.energy() < stuck_share * error;
+            !is_stuck && length * length * next.step.energy() < stuck_fraction * error;
         directions.push_back(std::move(next));
         if (directions.size() >
             std::max(least_directions, kept_symbols / work.frame.symbols())) {

@@ -63,7 +63,7 @@ void rake::finish(workspace& work)
     work.measure_snr();
 }
 
-void rake::adopt(workspace& work, llr_planes<const int16_t> posteriors)
+void rake::adopt(workspace& work, llr_planes<const byte_llr> posteriors)
 {
     work.decide_from(posteriors, true, work.result.symbols.data());
     work.feed_back(work.result.symbols.data());

@@ -15,7 +15,7 @@ public:
     void start(workspace& work, const gr_complex* initial) override;
     bool iterate(workspace& work) override;
     void finish(workspace& work) override;
-    void adopt(workspace& work, llr_planes<const int16_t> posteriors) override;
+    void adopt(workspace& work, llr_planes<const byte_llr> posteriors) override;
 
 private:
     enum class combining { maximal_ratio, equal_gain, selection };

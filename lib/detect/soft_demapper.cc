@@ -12,7 +12,25 @@ namespace {
 // Wrong decisions that confirm each other leave a few large errors among many small ones.
 // However large its Gaussian LLR, a rake's bit is wrong up to about once in e^10, and the
 // parity checks must be able to overrule it. Limits of 10 and 15 lose as many frames.
-constexpr int16_t rehearsed_llr_limit = 10 * llr_per_nat;
+constexpr float calibrated_llr_limit = 10;
+
+noisy_levels levels_of(const workspace& work, const error_model& errors)
+{
+    const float* estimates = floats(work.result.estimates.data());
+    const size_t count = 2 * work.result.estimates.size();
+    const qam_axis axis = work.constellation.axis();
+    const float gain = std::max(errors.gain, 1e-3F);
+    float variance = std::max(errors.variance, 1e-9F);
+    if (errors.weights == nullptr && !errors.covers_scatter) {
+        // No error is smaller than the distance to the nearest point, whatever noise_var
+        // says.
+        const float scatter =
+            kernels().slicing_error(estimates, count, { axis.unit * gain, axis.top });
+        variance = std::max(variance, 2 * scatter / static_cast<float>(count));
+    }
+    return { estimates, errors.weights,           count,           axis,
+             1 / gain,  variance / (gain * gain), errors.llr_limit };
+}
 
 } // namespace
 
@@ -26,14 +44,14 @@ soft_demapper::soft_demapper(const frame_config& frame)
 error_model soft_demapper::errors_of(const detection_loop& loop)
 {
     const std::optional<error_model> own = loop.steps->errors();
-    return own ? *own : rehearse(loop);
+    return own ? *own : calibrate(loop);
 }
 
-error_model soft_demapper::rehearse(const detection_loop& loop)
+error_model soft_demapper::calibrate(const detection_loop& loop)
 {
     const frame_config& frame = loop.work.frame;
-    if (!d_rehearsal) {
-        d_rehearsal.emplace(frame, loop.config);
+    if (!d_calibration) {
+        d_calibration.emplace(frame, loop.config);
     }
     reception heard = loop.work.antennas;
     if (d_noise.size() < heard.size() * frame.samples()) {
@@ -57,12 +75,12 @@ error_model soft_demapper::rehearse(const detection_loop& loop)
               frame.samples());
         heard[antenna] = { noise, heard[antenna].channel, amplitude * amplitude };
     }
-    workspace& work = d_rehearsal->work;
+    workspace& work = d_calibration->work;
     work.load(heard, loop.config.max_taps);
     work.add_signal(d_known_symbols);
-    d_rehearsal->steps->start(work, nullptr);
+    d_calibration->steps->start(work, nullptr);
     while (work.result.iterations < loop.work.result.iterations) {
-        d_rehearsal->iterate();
+        d_calibration->iterate();
     }
 
     // Inner products from energies, which the kernels have.
@@ -79,37 +97,22 @@ error_model soft_demapper::rehearse(const detection_loop& loop)
     return { static_cast<float>(gain),
              static_cast<float>(unexplained / static_cast<double>(frame.symbols())),
              nullptr,
-             rehearsed_llr_limit };
+             calibrated_llr_limit };
 }
 
 void soft_demapper::demap(const workspace& work, const error_model& errors)
 {
-    const float* estimates = floats(work.result.estimates.data());
-    const size_t count = 2 * work.result.estimates.size();
-    const qam_axis axis = work.constellation.axis();
-    const float gain = std::max(errors.gain, 1e-3F);
-    float variance = std::max(errors.variance, 1e-9F);
-    if (errors.weights == nullptr) {
-        // No error is smaller than the distance to the nearest point, whatever noise_var
-        // says.
-        const float scatter =
-            kernels().slicing_error(estimates, count, { axis.unit * gain, axis.top });
-        variance = std::max(variance, 2 * scatter / static_cast<float>(count));
-    }
-    kernels().bit_llrs(estimates,
-                       errors.weights,
-                       count,
-                       axis,
-                       1 / gain,
-                       variance / (gain * gain),
-                       { d_llrs.data(), d_stride, d_planes });
-    if (errors.llr_limit < max_llr) {
-        std::transform(d_llrs.begin(),
-                       d_llrs.end(),
-                       d_llrs.begin(),
-                       [limit = errors.llr_limit](int16_t llr) {
-                           return std::clamp(llr, static_cast<int16_t>(-limit), limit);
-                       });
+    kernels().byte_llrs(levels_of(work, errors), { d_llrs.data(), d_stride, d_planes });
+}
+
+void soft_demapper::demap(const workspace& work,
+                          const error_model& errors,
+                          std::vector<float>& llrs)
+{
+    d_nats.resize(d_llrs.size());
+    kernels().bit_llrs(levels_of(work, errors), { d_nats.data(), d_stride, d_planes });
+    for (size_t bit = 0; bit < llrs.size(); ++bit) {
+        llrs[bit] = d_nats[index_of(bit)];
     }
 }
 

@@ -60,7 +60,7 @@ bool soft_sweep::run(workspace& work, float noise_var)
     return total_scatter < (1 - least_progress) * std::exchange(d_scatter, total_scatter);
 }
 
-void soft_rake::adopt(workspace& work, llr_planes<const int16_t> posteriors)
+void soft_rake::adopt(workspace& work, llr_planes<const byte_llr> posteriors)
 {
     work.decide_from(posteriors, false, work.result.symbols.data());
     work.feed_back(work.result.symbols.data());

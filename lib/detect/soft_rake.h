@@ -31,7 +31,7 @@ public:
 
     void start(workspace& work, const gr_complex* initial) override;
     bool iterate(workspace& work) override;
-    void adopt(workspace& work, llr_planes<const int16_t> posteriors) override;
+    void adopt(workspace& work, llr_planes<const byte_llr> posteriors) override;
 
 private:
     initial_estimate d_initial;

@@ -167,13 +167,19 @@ float tf_filter::measure_spectra(const workspace& work,
     for (size_t antenna = 0; antenna < antennas; ++antenna) {
         gr_complex* const spectrum = &d_spectra[antenna * padded(d_size)];
         d_fft.forward(block_of(n, antenna), spectrum);
-        const float* const noise = work.antennas[antenna].damaged.cells;
+        const float* const noise = work.antennas[antenna].damaged.from(n * d_size).cells;
+        const bool is_hit = noise != nullptr && sum(noise, d_size) > 0;
+        const float own_floor = floors[antenna];
         std::vector<float>& weights = d_weights[antenna];
-        weights.resize(noise != nullptr || floors[antenna] > least ? d_size : 0);
-        for (size_t k = 0; k < weights.size(); ++k) {
-            const float added =
-                noise == nullptr ? 0 : scales[antenna] * noise[n * d_size + k];
-            weights[k] = std::sqrt(least / (floors[antenna] + added));
+        weights.assign(is_hit || own_floor > least ? d_size : 0,
+                       std::sqrt(least / own_floor));
+        if (is_hit) {
+            std::transform(noise,
+                           noise + d_size,
+                           weights.begin(),
+                           [=, scale = scales[antenna]](float added) {
+                               return std::sqrt(least / (own_floor + scale * added));
+                           });
         }
         weigh(spectrum, weights.data(), spectrum, weights.size());
     }

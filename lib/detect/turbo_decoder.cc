@@ -87,7 +87,7 @@ const gr_complex* turbo_decoder::known_symbols()
 
 const std::vector<gr_complex>& turbo_decoder::equalised_symbols()
 {
-    if (failed_words() == 0 && !loop.work.is_hurried) {
+    if (failed_words() == 0 && !loop.work.low_effort) {
         interleave_output();
         loop.steps->adopt(loop.work, d_demapper.planes());
         loop.iterate();
@@ -161,6 +161,7 @@ error_model turbo_decoder::eased(const error_model& first, size_t failed) const
     const auto noise =
         static_cast<float>(loop.work.noise_var / loop.work.taps.mean_power());
     error_model errors = first;
+    errors.covers_scatter = false;
     errors.gain = 1 + fraction * (first.gain - 1);
     errors.variance = noise + fraction * (first.variance - noise);
     return errors;
@@ -200,10 +201,13 @@ size_t turbo_decoder::gather(size_t word)
 {
     const size_t start = layout.word_start(word);
     const size_t count = layout.word_start(word + 1) - start;
-    std::transform(&d_llr_index[start],
-                   &d_llr_index[start] + count,
-                   d_word_llrs.begin(),
-                   [llrs = d_demapper.llrs()](uint32_t index) { return llrs[index]; });
+    const byte_llr* const llrs = d_demapper.llrs();
+    const uint32_t* const places = &d_llr_index[start];
+    byte_llr* const out = d_word_llrs.data();
+#pragma GCC unroll 8
+    for (size_t i = 0; i < count; ++i) {
+        out[i] = llrs[places[i]];
+    }
     return count;
 }
 
@@ -215,10 +219,10 @@ bool turbo_decoder::decode_word(size_t word, int ldpc_iterations)
     const bool passed = d_word_decoder.decode(ldpc_iterations);
     d_word_decoder.read_info(&d_result.bits[word * layout.code().info_bits()]);
 
-    int16_t* output = &d_output[start];
+    byte_llr* output = &d_output[start];
     d_word_decoder.read_posteriors(output, count);
     if (passed) {
-        std::transform(output, output + count, output, [](int16_t llr) -> int16_t {
+        std::transform(output, output + count, output, [](byte_llr llr) -> byte_llr {
             return llr < 0 ? -max_llr : max_llr;
         });
     } else if (d_feedback == decoder_feedback::extrinsic) {
@@ -226,10 +230,8 @@ bool turbo_decoder::decode_word(size_t word, int ldpc_iterations)
                        output + count,
                        d_word_llrs.begin(),
                        output,
-                       [](int16_t posterior, int16_t prior) {
-                           constexpr int16_t limit = ldpc_decoder::max_posterior;
-                           return static_cast<int16_t>(
-                               posterior - std::clamp<int16_t>(prior, -limit, limit));
+                       [](byte_llr posterior, byte_llr prior) {
+                           return saturated_sum(posterior, -prior);
                        });
     }
     d_result.word_ok[word] = passed;
@@ -238,9 +240,12 @@ bool turbo_decoder::decode_word(size_t word, int ldpc_iterations)
 
 void turbo_decoder::interleave_output()
 {
-    int16_t* llrs = d_demapper.llrs();
-    for (size_t i = 0; i < d_output.size(); ++i) {
-        llrs[d_llr_index[i]] = d_output[i];
+    // Copies, since a store of a byte could change any member.
+    byte_llr* const llrs = d_demapper.llrs();
+    const uint32_t* place = d_llr_index.data();
+#pragma GCC unroll 8
+    for (const byte_llr llr : d_output) {
+        llrs[*place++] = llr;
     }
 }
 

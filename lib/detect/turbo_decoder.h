@@ -53,8 +53,8 @@ private:
     soft_demapper d_demapper;
     ldpc_decoder d_word_decoder;
     std::vector<uint32_t> d_llr_index; // of each coded bit in the demapper's LLRs
-    std::vector<int16_t> d_word_llrs;
-    std::vector<int16_t> d_output; // the decoder's LLRs, by coded bit
+    std::vector<byte_llr> d_word_llrs;
+    std::vector<byte_llr> d_output; // the decoder's LLRs, by coded bit
     float d_shortfall = 0; // by which the failed words are hopeless, in bits a coded bit
     decoding d_result;
 };

@@ -203,7 +203,7 @@ void workspace::feed_back_decisions()
     }
 }
 
-float workspace::decide_from(llr_planes<const int16_t> llrs,
+float workspace::decide_from(llr_planes<const byte_llr> llrs,
                              bool hard,
                              gr_complex* means) const
 {

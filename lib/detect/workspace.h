@@ -27,7 +27,9 @@ public:
 
     /*!
      * Starts a frame with x = 0. It leaves out antennas without a channel or with bad
-     * samples, as long as one remains. \throws std::invalid_argument
+     * samples, as long as one remains.
+     *
+     * \throws std::invalid_argument
      */
     void load(const reception& heard, size_t max_taps);
 
@@ -53,7 +55,8 @@ public:
     void feed_back_decisions();
 
     //! Writes the symbols' means under bit LLRs, and returns their mean variance.
-    float decide_from(llr_planes<const int16_t> llrs, bool hard, gr_complex* means) const;
+    float
+    decide_from(llr_planes<const byte_llr> llrs, bool hard, gr_complex* means) const;
 
     //! Adds what the channel makes of `symbols` to a frame that was just loaded.
     void add_signal(const std::vector<gr_complex>& symbols);
@@ -88,7 +91,7 @@ public:
     aligned_vector<gr_complex> feedback;
     float noise_var = 0;
     reception antennas;      //!< as they were given, for those in taps.antennas()
-    bool is_hurried = false; //!< then the slow last resorts are left out
+    bool low_effort = false; //!< then the slow last resorts are left out
     detection result;
 
 private:

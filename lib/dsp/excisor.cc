@@ -21,7 +21,7 @@ constexpr float band_level = 12;
 constexpr float notch_edge_level = 3;
 // A Hann window puts 99% of a tone into four bins. The rest leaves room for drift.
 constexpr size_t line_reach = 3;
-constexpr double line_share = 0.7;
+constexpr double line_fraction = 0.7;
 
 //! What the window is multiplied by, so that white noise gives its variance in each bin.
 float to_variance(size_t length)
@@ -68,10 +68,14 @@ bool excisor::sees_any(const gr_complex* frame)
     std::array<float, bands> inside{};
     std::copy_n(d_band_powers.begin(), bands / 2, inside.begin());
     std::copy_n(d_band_powers.rbegin(), bands / 2, inside.rbegin());
-    d_reference = std::max(median_of_few(inside), 1e-30F);
-    return count_above(d_powers, d_line_level * d_reference) +
-               count_above(d_band_powers, band_level * d_reference) >
-           0;
+    const float peak = std::max(largest_of(d_powers) / d_line_level,
+                                largest_of(d_band_powers) / band_level);
+    // Whether the median lies below that. Counting is quicker than finding it.
+    if (count_above(inside, peak) >= static_cast<int>(bands / 2)) {
+        return false;
+    }
+    d_reference = std::max(median_of(inside), 1e-30F);
+    return peak > d_reference;
 }
 
 bool excisor::find(const gr_complex* frame)
@@ -156,7 +160,7 @@ spectral_peak excisor::strongest() const
     };
     const auto line = moments(line_reach);
     const auto whole = moments(last / 2);
-    const bool is_line = line.first > line_share * whole.first;
+    const bool is_line = line.first > line_fraction * whole.first;
     const auto [power, moment] = is_line ? line : whole;
     const auto bins = static_cast<double>(length());
     return { std::remainder((static_cast<double>(top) + moment / (power + 1e-40)) / bins,

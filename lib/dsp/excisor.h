@@ -42,7 +42,7 @@ public:
     void subtract(gr_complex* out);
     //! For each bin, the fraction of it that its notch takes.
     const std::vector<float>& notches() const { return d_notches; }
-    //! The wide signal's level, as the variance of white noise.
+    //! The wide signal's level, as the variance of white noise, if anything stood out.
     float reference() const { return d_reference; }
     spectral_peak strongest() const;
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/mixer.h"
 
+#include "dsp/elementwise.h"
 #include "simd/kernels.h"
 
 #include <algorithm>
@@ -22,10 +23,28 @@ void fill_phasors(double step, float* out, size_t stride, size_t count)
 }
 
 mixer::mixer(double step, gr_complexd start)
-    : d_rotation(start), d_turn(std::polar(1.0, step * run))
+    : d_rotation(start), d_turn(std::polar(1.0, step))
 {
-    static_assert(stride >= run + chunk);
-    fill_phasors(step, d_phasors.data(), stride, run);
+    static_assert(std::tuple_size_v<decltype(d_phasors)> >= run + chunk);
+    for (size_t known = 1; known < run; known *= 2, d_turn *= d_turn) {
+        scale(d_phasors.data(), gr_complex(d_turn), &d_phasors[known], known);
+    }
+    d_turn = std::polar(1.0, step * run); // without the squares' rounding
+}
+
+//! Calls work(done, size) for each piece that has one rotation.
+template <class Work>
+void mixer::in_runs(size_t count, Work work)
+{
+    for (size_t done = 0; done < count;) {
+        const size_t size = std::min(run - d_place, count - done);
+        work(done, size);
+        done += size;
+        d_place = (d_place + size) % run;
+        if (d_place == 0) {
+            d_rotation *= d_turn;
+        }
+    }
 }
 
 void mixer::process(const gr_complex* in,
@@ -33,21 +52,22 @@ void mixer::process(const gr_complex* in,
                     size_t count,
                     gr_complex offset)
 {
-    for (size_t done = 0; done < count;) {
-        const size_t size = std::min(run - d_place, count - done);
+    in_runs(count, [&](size_t done, size_t size) {
         kernels().mix(in + done,
                       offset,
                       gr_complex(d_rotation),
                       &d_phasors[d_place],
-                      stride,
                       out + done,
                       size);
-        done += size;
-        d_place = (d_place + size) % run;
-        if (d_place == 0) {
-            d_rotation *= d_turn;
-        }
-    }
+    });
+}
+
+void mixer::add_to(gr_complex* sums, size_t count)
+{
+    in_runs(count, [&](size_t done, size_t size) {
+        kernels().add_multiple(
+            &d_phasors[d_place], gr_complex(d_rotation), sums + done, size);
+    });
 }
 
 } // namespace gr::otfs

@@ -33,15 +33,19 @@ public:
     //! out[i] = oscillator * (in[i] - offset). The arrays may be the same.
     void
     process(const gr_complex* in, gr_complex* out, size_t count, gr_complex offset = 0);
+    //! sums[i] += oscillator
+    void add_to(gr_complex* sums, size_t count);
 
 private:
-    static constexpr size_t run = 256;
-    static constexpr size_t stride = run + 16; // a vector may be read past a run's end
+    template <class Work>
+    void in_runs(size_t count, Work work);
 
-    std::array<float, 2 * stride> d_phasors{};
-    gr_complexd d_rotation; // at the start of the current run
-    gr_complexd d_turn;     // over one run
-    size_t d_place = 0;     // in the current run
+    static constexpr size_t run = 256;
+
+    std::array<gr_complex, run + 16> d_phasors{ 1 }; // a vector may be read past a run
+    gr_complexd d_rotation;                          // at the start of the current run
+    gr_complexd d_turn;                              // over one run
+    size_t d_place = 0;                              // in the current run
 };
 
 //! values[i] = (values[i] - offset) * exp(j * (phase + step * i))

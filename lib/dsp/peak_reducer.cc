@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/peak_reducer.h"
 
-#include "dsp/pulses.h"
+#include "dsp/pulse_shapes.h"
 
 #include <cmath>
 

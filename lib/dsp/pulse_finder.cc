@@ -11,15 +11,14 @@
 namespace gr::otfs {
 namespace {
 
-constexpr size_t glance_symbols = 16;
-constexpr float glance_level = 10;
-// A pulse is plain where so many symbols in a row stand so far above their rows' usual
+constexpr float coarse_level = 10;
+// A pulse is strong where so many symbols in a row stand so far above their rows' usual
 // power. Fading alone does not lift them that far.
-constexpr size_t plain_symbols = 4;
-constexpr float plain_pulse_level = 25;
+constexpr size_t strong_symbols = 4;
+constexpr float strong_pulse_level = 25;
 // Of the loud rows' usual power. Small faults of a model stay below it in the quiet rows.
 constexpr float least_pulse_level = 0.25F;
-// For each symbol. They suit the shortest pulses; longer ones are plain in any case.
+// For each symbol. They suit the shortest pulses; longer ones show in any case.
 constexpr float onset_chance = 0.01F;
 constexpr float end_chance = 0.2F;
 constexpr float least_hit_chance = 0.1F; // below it, a symbol counts as clean
@@ -41,21 +40,17 @@ void pulse_finder::clear()
 
 bool pulse_finder::sees_any(const gr_complex* symbols, size_t busy_rows)
 {
-    d_powers.resize(d_count / glance_symbols);
-    for (size_t i = 0; i < d_powers.size(); ++i) {
-        d_powers[i] = static_cast<float>(
-            kernels().energy(floats(symbols + i * glance_symbols), 2 * glance_symbols));
-    }
+    d_powers.resize(d_count / chunk);
+    kernels().chunk_energies(symbols, d_powers.size(), d_powers.data());
     // Whether the median of the groups that hold the signal lies so far below the
     // largest.
-    const float quiet =
-        *std::max_element(d_powers.begin(), d_powers.end()) / glance_level;
-    const auto count = std::count_if(
-        d_powers.begin(), d_powers.end(), [=](float energy) { return energy < quiet; });
-    const double null_share =
+    const float quiet = largest_of(d_powers) / coarse_level;
+    const size_t count = d_powers.size() - count_above(d_powers, quiet);
+    const double null_fraction =
         1 - static_cast<double>(busy_rows) / static_cast<double>(d_rows);
-    return static_cast<double>(count) >
-           (1 + null_share) / 2 * static_cast<double>(d_powers.size());
+    return quiet > 0 &&
+           static_cast<double>(count) >
+               (1 + null_fraction) / 2 * static_cast<double>(d_powers.size());
 }
 
 bool pulse_finder::find(const gr_complex* symbols)
@@ -64,7 +59,7 @@ bool pulse_finder::find(const gr_complex* symbols)
     d_powers.resize(d_count);
     squared_magnitudes(symbols, d_powers.data(), d_powers.size());
     measure_rows();
-    d_level = level_of_plain_pulses();
+    d_level = level_of_strong_pulses();
     if (d_level > 0) {
         weigh_symbols();
     }
@@ -74,13 +69,9 @@ bool pulse_finder::find(const gr_complex* symbols)
 void pulse_finder::measure_rows()
 {
     const size_t rows = d_rows;
-    std::vector<float> row(d_count / rows);
-    std::vector<float> means(rows);
-    for (size_t m = 0; m < rows; ++m) {
-        for (size_t block = 0; block < row.size(); ++block) {
-            row[block] = d_powers[block * rows + m];
-        }
-        means[m] = median_of(row) / static_cast<float>(M_LN2) + 1e-20F;
+    std::vector<float> means = column_medians(d_powers, rows);
+    for (float& mean : means) {
+        mean /= static_cast<float>(M_LN2);
     }
     // The median of a few blocks can come out far too low.
     for (size_t m = 0; m < rows; ++m) {
@@ -90,23 +81,35 @@ void pulse_finder::measure_rows()
     }
 }
 
-double pulse_finder::level_of_plain_pulses() const
+double pulse_finder::level_of_strong_pulses() const
 {
     std::vector<float> ranked = d_row_powers;
     const float least = least_pulse_level * quantile_of(ranked, 0.75);
+    std::vector<float> weights(d_rows);
+    for (size_t m = 0; m < d_rows; ++m) {
+        weights[m] = 1 / (strong_pulse_level * d_row_powers[m] + least);
+    }
+    std::vector<float> ratios(d_rows);
     double energy = 0;
     size_t count = 0;
     for (size_t first = 0; first < d_count; first += d_rows) {
-        for (size_t m = 0; m + plain_symbols <= d_rows; m += plain_symbols / 2) {
+        std::transform(weights.begin(),
+                       weights.end(),
+                       &d_powers[first],
+                       ratios.begin(),
+                       std::multiplies<>());
+        if (count_above(ratios, 1) == 0) {
+            continue;
+        }
+        for (size_t m = 0; m + strong_symbols <= d_rows; m += strong_symbols / 2) {
             float ratio = 0;
             float power = 0;
-            for (size_t i = m; i < m + plain_symbols; ++i) {
-                ratio +=
-                    d_powers[first + i] / (plain_pulse_level * d_row_powers[i] + least);
+            for (size_t i = m; i < m + strong_symbols; ++i) {
+                ratio += ratios[i];
                 power += d_powers[first + i];
             }
-            energy += ratio > plain_symbols ? power : 0;
-            count += ratio > plain_symbols ? plain_symbols : 0;
+            energy += ratio > strong_symbols ? power : 0;
+            count += ratio > strong_symbols ? strong_symbols : 0;
         }
     }
     return count > 0 ? energy / static_cast<double>(count) : 0;

@@ -10,8 +10,8 @@ namespace gr::otfs {
  * Finds the symbols that pulses hit, in a signal whose power repeats from block to block.
  *
  * Each row is compared with the same row of the other blocks, so a pulse shows soonest in
- * the quiet rows. The plainest pulses give their level. A hidden Markov model of "on" and
- * "off" then says of every symbol how likely it is to be hit.
+ * the quiet rows. The strongest pulses give their level. A hidden Markov model of "on"
+ * and "off" then says of every symbol how likely it is to be hit.
  */
 class pulse_finder
 {
@@ -41,7 +41,7 @@ public:
 private:
     float usual(size_t symbol) const { return d_row_powers[symbol % d_rows]; }
     void measure_rows();
-    double level_of_plain_pulses() const;
+    double level_of_strong_pulses() const;
     void weigh_symbols();
 
     size_t d_rows;

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <algorithm>
-#include <cstddef>
-#include <limits>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <vector>
 
 namespace gr::otfs {
 
@@ -34,17 +36,41 @@ int count_above(const Values& values, float level)
     return count;
 }
 
-//! The same as median_of(). It has no branch to mispredict, so it is quicker on a few.
-template <class Values>
-float median_of_few(const Values& values)
+//! Of values that are not negative. Such floats are in the order of their bits, and the
+//! compiler puts a maximum of integers on vectors.
+inline float largest_of(const std::vector<float>& values)
 {
-    const auto most_above = static_cast<int>(values.size() - 1) / 2;
-    float median = std::numeric_limits<float>::max();
+    int32_t largest = 0;
     for (const float value : values) {
-        median =
-            std::min(median, count_above(values, value) <= most_above ? value : median);
+        int32_t bits = 0;
+        std::memcpy(&bits, &value, sizeof(bits));
+        largest = std::max(largest, bits);
     }
-    return median;
+    float value = 0;
+    std::memcpy(&value, &largest, sizeof(value));
+    return value;
+}
+
+//! The median of each column of a table, to 0.5%, if it lies between 2^-64 and 2^64. All
+//! columns are bisected side by side, which is ten times quicker than sorting each.
+inline std::vector<float> column_medians(const std::vector<float>& table, size_t columns)
+{
+    const auto half = static_cast<int>(table.size() / columns / 2);
+    std::vector<float> medians(columns, 1);
+    std::vector<int> counts(columns);
+    float step = 0x1p32F;
+    for (int round = 0; round < 13; ++round, step = std::sqrt(step)) {
+        std::fill(counts.begin(), counts.end(), 0);
+        for (size_t first = 0; first < table.size(); first += columns) {
+            for (size_t i = 0; i < columns; ++i) {
+                counts[i] += table[first + i] < medians[i] ? 1 : 0;
+            }
+        }
+        for (size_t i = 0; i < columns; ++i) {
+            medians[i] *= counts[i] > half ? 1 / step : step;
+        }
+    }
+    return medians;
 }
 
 } // namespace gr::otfs

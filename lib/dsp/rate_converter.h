@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/pulses.h"
+#include "dsp/pulse_shapes.h"
 #include "dsp/sample_span.h"
 #include "simd/aligned.h"
 

@@ -15,16 +15,17 @@ resampler::resampler(const std::function<double(double)>& pulse,
     : d_reach(reach),
       d_step(step),
       d_phases(phases),
-      d_margin(2 * stair + 2 * reach / step + 2),
-      d_taps(phases * 2 * reach),
-      d_offsets(2 * reach + step)
+      d_length(((2 * reach - 1) / step / fir_unit + 1) * fir_unit),
+      d_margin(2 * stair + d_length + chunk),
+      d_taps(phases * step * d_length),
+      d_offsets(2 * step)
 {
     for (size_t phase = 0; phase < phases; ++phase) {
         const double fraction = static_cast<double>(phase) / static_cast<double>(phases);
         for (size_t j = 0; j < 2 * reach; ++j) {
             const double time =
                 fraction + static_cast<double>(reach - 1) - static_cast<double>(j);
-            d_taps[phase * 2 * reach + j] =
+            d_taps[(phase * step + j % step) * d_length + j / step] =
                 time > -static_cast<double>(reach) ? static_cast<float>(pulse(time)) : 0;
         }
     }
@@ -96,12 +97,13 @@ void resampler::read_stair(double time, size_t skipped, size_t count, gr_complex
         std::fill_n(out, count, gr_complex());
         return;
     }
-    kernels().weighted_sum(floats(&d_planes[position]),
-                           &d_offsets[static_cast<size_t>(index) % d_step],
-                           &d_taps[phase * 2 * d_reach],
-                           2 * d_reach,
-                           floats(out),
-                           2 * count);
+    kernels().fir(floats(&d_planes[position]),
+                  &d_offsets[static_cast<size_t>(index) % d_step],
+                  d_step,
+                  &d_taps[phase * d_step * d_length],
+                  d_length,
+                  floats(out),
+                  2 * count);
 }
 
 } // namespace gr::otfs

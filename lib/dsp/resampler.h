@@ -43,8 +43,9 @@ private:
     size_t d_reach;
     size_t d_step;
     size_t d_phases;
+    size_t d_length;           // taps on each plane, padded
     size_t d_margin;           // zeros at each end of a plane
-    std::vector<float> d_taps; // [phase][2 * reach]
+    std::vector<float> d_taps; // [phase][plane][d_length]
     // Plane p holds every step-th sample from p on, so that outputs fill the lanes.
     aligned_vector<gr_complex> d_planes;
     size_t d_plane_size = 0;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/by_antenna.h"
+#include "dsp/elementwise.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -56,7 +57,7 @@ public:
     void append(const gr_complex* samples, size_t count)
     {
         d_samples.resize(std::max(d_samples.size(), d_count + count));
-        std::copy_n(samples, count, d_samples.data() + d_count);
+        copy_samples(samples, d_samples.data() + d_count, count);
         d_count += count;
     }
 
@@ -65,10 +66,20 @@ public:
     {
         const sample_span kept = span().cut(index, end());
         if (d_count > 3 * kept.count) {
-            std::copy_n(kept.samples, kept.count, d_samples.data());
+            copy_samples(kept.samples, d_samples.data(), kept.count);
             d_count = kept.count;
             d_first = kept.first;
         }
+    }
+
+    //! Trades its samples for the memory of `other`, and keeps a copy of those from
+    //! `index` on.
+    void hand_over(sample_history& other, int64_t index)
+    {
+        std::swap(*this, other);
+        const sample_span kept = other.span().cut(index, other.end());
+        clear(kept.first);
+        append(kept.samples, kept.count);
     }
 
 private:

@@ -5,18 +5,6 @@
 #include <array>
 
 namespace gr::otfs {
-namespace {
-
-constexpr int8_t max_message = 127;
-
-//! Rounds halves away from zero, which favours neither bit.
-int16_t to_message(int16_t llr)
-{
-    return static_cast<int16_t>((llr + (llr < 0 ? -1 : 1) * llr_per_message / 2) /
-                                llr_per_message);
-}
-
-} // namespace
 
 ldpc_decoder::ldpc_decoder(const ldpc_code& code)
     : d_code(code),
@@ -31,11 +19,11 @@ ldpc_decoder::ldpc_decoder(const ldpc_code& code)
     d_messages.resize(edges * d_checks);
 }
 
-void ldpc_decoder::load(const int16_t* llrs, size_t count)
+void ldpc_decoder::load(const byte_llr* llrs, size_t count)
 {
     const size_t lifting = d_code.lifting();
     for (size_t c = 0; c < d_columns.size(); ++c) {
-        int8_t* buffers = &d_posteriors[c * 4 * d_checks];
+        byte_llr* buffers = &d_posteriors[c * 4 * d_checks];
         d_columns[c] = { buffers, buffers + 2 * d_checks, 0 };
         // Fillers are known zeros.
         const size_t unknown =
@@ -43,18 +31,12 @@ void ldpc_decoder::load(const int16_t* llrs, size_t count)
                 ? std::min(lifting,
                            d_code.info_bits() - std::min(d_code.info_bits(), c * lifting))
                 : lifting;
-        std::fill(std::fill_n(buffers, unknown, 0), buffers + lifting, max_message);
+        std::fill(std::fill_n(buffers, unknown, 0), buffers + lifting, max_llr);
     }
     for (const ldpc_code::run& run : d_code.runs()) {
         const size_t length = std::min(run.length, count);
-        int8_t* column = d_columns[run.column].current;
-        std::transform(
-            llrs, llrs + length, column, column, [](int16_t llr, int8_t earlier) {
-                return static_cast<int8_t>(
-                    std::clamp<int16_t>(static_cast<int16_t>(to_message(llr) + earlier),
-                                        -max_message,
-                                        max_message));
-            });
+        byte_llr* column = d_columns[run.column].current;
+        std::transform(llrs, llrs + length, column, column, saturated_sum);
         llrs += length;
         count -= length;
     }
@@ -64,7 +46,7 @@ void ldpc_decoder::load(const int16_t* llrs, size_t count)
     std::fill(d_messages.begin(), d_messages.end(), 0);
 }
 
-const int8_t* ldpc_decoder::rotated(size_t column, size_t shift) const
+const byte_llr* ldpc_decoder::rotated(size_t column, size_t shift) const
 {
     const column_state& state = d_columns[column];
     return state.current + (shift >= state.rotation ? shift : shift + d_code.lifting()) -
@@ -75,7 +57,7 @@ void ldpc_decoder::iterate()
 {
     const kernel_table& kernel = kernels();
     std::array<layer_edge, max_check_degree> edges;
-    int8_t* messages = d_messages.data();
+    byte_llr* messages = d_messages.data();
     for (const ldpc_code::layer& layer : d_code.layers()) {
         for (size_t e = 0; e < layer.size(); ++e) {
             column_state& column = d_columns[layer[e].column];
@@ -115,22 +97,18 @@ bool ldpc_decoder::decode(int limit)
 void ldpc_decoder::read_info(uint8_t* bits) const
 {
     for (size_t first = 0; first < d_code.info_bits(); first += d_code.lifting()) {
-        const int8_t* llrs = rotated(first / d_code.lifting(), 0);
+        const byte_llr* llrs = rotated(first / d_code.lifting(), 0);
         const size_t count = std::min(d_code.lifting(), d_code.info_bits() - first);
         std::transform(
-            llrs, llrs + count, bits + first, [](int8_t llr) { return llr < 0; });
+            llrs, llrs + count, bits + first, [](byte_llr llr) { return llr < 0; });
     }
 }
 
-void ldpc_decoder::read_posteriors(int16_t* llrs, size_t count) const
+void ldpc_decoder::read_posteriors(byte_llr* llrs, size_t count) const
 {
     for (const ldpc_code::run& run : d_code.runs()) {
         const size_t length = std::min(run.length, count);
-        const int8_t* const posteriors = rotated(run.column, 0);
-        llrs =
-            std::transform(posteriors, posteriors + length, llrs, [](int8_t posterior) {
-                return static_cast<int16_t>(posterior * llr_per_message);
-            });
+        llrs = std::copy_n(rotated(run.column, 0), length, llrs);
         count -= length;
     }
 }

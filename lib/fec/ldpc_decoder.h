@@ -4,18 +4,25 @@
 #include "fec/ldpc_code.h"
 #include "simd/kernels.h"
 
+#include <algorithm>
+
 namespace gr::otfs {
+
+//! a + b, or the nearest LLR to it.
+inline byte_llr saturated_sum(int a, int b)
+{
+    return static_cast<byte_llr>(
+        std::clamp<int16_t>(static_cast<int16_t>(a + b), -max_llr, max_llr));
+}
 
 //! A layered soft-in soft-out sum-product decoder, vectorised within one codeword.
 class ldpc_decoder
 {
 public:
-    static constexpr int16_t max_posterior = INT8_MAX * llr_per_message;
-
     explicit ldpc_decoder(const ldpc_code& code);
 
-    //! Starts a word from its first `count` LLRs, each within max_llr.
-    void load(const int16_t* llrs, size_t count);
+    //! Starts a word from its first `count` LLRs.
+    void load(const byte_llr* llrs, size_t count);
 
     void iterate();
     bool checks_hold();
@@ -25,23 +32,23 @@ public:
 
     void read_info(uint8_t* bits) const;
 
-    //! The posterior LLRs of the first `count` coded bits. They stop at max_posterior.
-    void read_posteriors(int16_t* llrs, size_t count) const;
+    //! The posterior LLRs of the first `count` coded bits.
+    void read_posteriors(byte_llr* llrs, size_t count) const;
 
 private:
     //! Each layer reads a column from one buffer and writes it, rotated, to the other.
     struct column_state {
-        int8_t* current;
-        int8_t* spare;
+        byte_llr* current;
+        byte_llr* spare;
         size_t rotation;
     };
 
-    const int8_t* rotated(size_t column, size_t shift) const;
+    const byte_llr* rotated(size_t column, size_t shift) const;
 
     ldpc_code d_code;
     size_t d_checks; // the lifting, padded
-    aligned_vector<int8_t> d_posteriors;
-    aligned_vector<int8_t> d_messages;
+    aligned_vector<byte_llr> d_posteriors;
+    aligned_vector<byte_llr> d_messages;
     std::vector<column_state> d_columns;
 };
 

@@ -1,30 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/mutual_information.h"
 
-#include "simd/kernels.h"
-
-#include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 namespace gr::otfs {
 
-float mutual_information(const int16_t* llrs, size_t count)
+float mutual_information(const byte_llr* llrs, size_t count)
 {
-    constexpr int certain = 12 * llr_per_nat;
-    static const auto by_magnitude = [] {
-        std::array<float, certain + 1> table{};
-        for (int i = 0; i <= certain; ++i) {
-            const double wrong = 1 / (1 + std::exp(static_cast<double>(i) / llr_per_nat));
-            table[i] = static_cast<float>(1 + wrong * std::log2(wrong) +
-                                          (1 - wrong) * std::log2(1 - wrong));
+    static const auto by_llr = [] {
+        std::array<float, 256> table{};
+        for (int llr = INT8_MIN; llr <= INT8_MAX; ++llr) {
+            const double wrong = 1 / (1 + std::exp(std::abs(llr) * double{ llr_step }));
+            const double entropy =
+                -wrong * std::log2(wrong) - (1 - wrong) * std::log2(1 - wrong);
+            table[static_cast<uint8_t>(llr)] = static_cast<float>(1 - entropy);
         }
         return table;
     }();
-    float sum = 0;
-    for (size_t i = 0; i < count; ++i) {
-        sum += by_magnitude[std::min(std::abs(llrs[i]), certain)];
-    }
+    const float sum =
+        std::transform_reduce(llrs, llrs + count, 0.0F, std::plus<>(), [](byte_llr llr) {
+            return by_llr[static_cast<uint8_t>(llr)];
+        });
     return sum / static_cast<float>(count);
 }
 

@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
+#include "simd/kernels.h"
 
 namespace gr::otfs {
 
 //! What the LLRs tell of their bits, in bits each, if they are true. It bounds the code
 //! rate.
-float mutual_information(const int16_t* llrs, size_t count);
+float mutual_information(const byte_llr* llrs, size_t count);
 
 } // namespace gr::otfs

@@ -15,7 +15,9 @@ struct link_mode {
 
 /*!
  * The modes that `config` allows, from the most robust up. Each carries more than the one
- * before, and needs more SNR. \throws std::invalid_argument if there is none.
+ * before, and needs more SNR.
+ *
+ * \throws std::invalid_argument if there is none.
  */
 std::vector<link_mode> link_modes(const modem_config& modem, const link_config& config);
 

@@ -45,7 +45,8 @@ public:
      */
     link_protocol(const modem_config& modem, const link_config& config, uint32_t session);
 
-    //! Queues a packet for the peer. \throws std::invalid_argument for its size
+    //! Queues a packet for the peer.
+    //! \throws std::invalid_argument for its size
     void send(std::vector<uint8_t> packet, double now);
     //! Takes any packet from the modem, and returns the peer's packets that are now due.
     packet_list receive(const uint8_t* bytes,

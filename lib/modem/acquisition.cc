@@ -10,23 +10,41 @@ constexpr size_t samples_at_once = 4096; // stay in cache from one stage to the 
 // Of a burst's samples. Zeros in their place distort it by as much.
 constexpr double tolerable_bad_fraction = 1e-3;
 
-antenna_spans spans_of(const found_burst::streams& streams)
+//! A stretch of each stream, with its samples counted from zero.
+antenna_spans spans_from_zero(const std::vector<sample_history>& streams,
+                              std::pair<int64_t, int64_t> extent)
 {
-    antenna_spans spans;
-    for (const std::vector<gr_complex>& stream : streams) {
-        spans.push_back({ stream.data(), stream.size(), 0 });
+    antenna_spans spans = cut_each(spans_of(streams), extent.first, extent.second);
+    for (sample_span& span : spans) {
+        span.first = 0;
     }
     return spans;
 }
 
+//! Calls change(antenna, samples, count) for the burst's samples, and for the filtered
+//! ones.
+template <class Change>
+void change_samples(found_burst& burst, Change change)
+{
+    for (std::vector<sample_history>* streams : { &burst.memory, &burst.filtered }) {
+        for (size_t i = 0; i < streams->size(); ++i) {
+            const sample_span span =
+                (*streams)[i].span().cut(burst.extent.first, burst.extent.second);
+            if (span.count > 0) {
+                change(i, (*streams)[i].at(span.first), span.count);
+            }
+        }
+    }
+}
+
 } // namespace
 
-antenna_spans found_burst::spans() const { return spans_of(samples); }
+antenna_spans found_burst::spans() const { return spans_from_zero(memory, extent); }
 
 burst_metadata found_burst::align(burst_aligner& aligner, bool has_pulses) const
 {
-    const burst_timing timing =
-        aligner.align(spans_of(filtered.empty() ? samples : filtered), fix, has_pulses);
+    const burst_timing timing = aligner.align(
+        spans_from_zero(filtered.empty() ? memory : filtered, extent), fix, has_pulses);
     burst_metadata metadata;
     metadata.start_sample = std::llround(input_origin + timing.start * input_step);
     metadata.carrier_offset_hz = timing.carrier_offset_hz;
@@ -126,17 +144,18 @@ void acquisition::begin_stream(int64_t first)
 
 void acquisition::hand_over(const synchronizer::stretch& found)
 {
-    const auto take = [&](const antenna_spans& from, found_burst::streams& to) {
-        to.resize(from.size());
-        for (size_t i = 0; i < from.size(); ++i) {
-            to[i].assign(from[i].samples, from[i].samples + from[i].count);
-            if (found.fix.is_mirrored) {
-                conjugate(to[i].data(), to[i].data(), to[i].size());
-            }
-        }
-    };
-    take(found.raw, d_burst.samples);
-    take(found.filtered, d_burst.filtered);
+    d_burst.memory.swap(found.memory);
+    d_burst.extent = { found.raw.front().first, found.raw.front().end() };
+    d_burst.filtered.resize(found.filtered.size());
+    for (size_t i = 0; i < found.filtered.size(); ++i) {
+        d_burst.filtered[i].clear(d_burst.extent.first);
+        d_burst.filtered[i].append(found.filtered[i].samples, found.filtered[i].count);
+    }
+    if (found.fix.is_mirrored) {
+        change_samples(d_burst, [](size_t, gr_complex* samples, size_t count) {
+            conjugate(samples, samples, count);
+        });
+    }
     const double sign = found.fix.is_mirrored ? -1 : 1;
     const auto first = static_cast<double>(found.raw.front().first);
     d_burst.interferer = found.interferer;
@@ -159,20 +178,18 @@ void acquisition::silence_broken_antennas()
     const auto begin = static_cast<int64_t>(d_burst.input_origin);
     const int64_t end =
         begin + std::llround(d_burst.input_step *
-                             static_cast<double>(d_burst.samples.front().size()));
+                             static_cast<double>(d_burst.spans().front().count));
     std::vector<double> fractions;
     fractions.reserve(d_checks.size());
     for (const input_check& check : d_checks) {
         fractions.push_back(check.bad_fraction(begin, end));
     }
     const double least = *std::min_element(fractions.begin(), fractions.end());
-    for (found_burst::streams* streams : { &d_burst.samples, &d_burst.filtered }) {
-        for (size_t i = 0; i < streams->size(); ++i) {
-            if (fractions[i] > 2 * least + tolerable_bad_fraction) {
-                std::fill((*streams)[i].begin(), (*streams)[i].end(), gr_complex());
-            }
+    change_samples(d_burst, [&](size_t antenna, gr_complex* samples, size_t count) {
+        if (fractions[antenna] > 2 * least + tolerable_bad_fraction) {
+            std::fill_n(samples, count, gr_complex());
         }
-    }
+    });
 }
 
 void acquisition::finish()

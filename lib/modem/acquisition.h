@@ -10,13 +10,13 @@ namespace gr::otfs {
 
 //! One burst's samples at the link's rate, with all that the search knows of them.
 struct found_burst {
-    using streams = std::vector<std::vector<gr_complex>>; //!< one for each antenna
-
-    streams samples; //!< no longer mirrored
+    //! What holds the samples of each antenna, which are no longer mirrored.
+    std::vector<sample_history> memory;
+    std::pair<int64_t, int64_t> extent; //!< of the burst in that
     //! The same behind the search filter, if that took much out; and what it took.
-    streams filtered;
+    std::vector<sample_history> filtered;
     std::optional<spectral_peak> interferer;
-    preamble_fix fix{};      //!< counted from the first of `samples`
+    preamble_fix fix{};      //!< counted from the first of spans()
     double input_origin = 0; //!< the input's time of that sample
     double input_step = 1;   //!< input samples for each of these
     //! The phase of the front end's oscillator there, and its step for each sample.

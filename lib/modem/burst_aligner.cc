@@ -174,7 +174,7 @@ double burst_aligner::centre_doppler(const by_antenna<const gr_complex*>& window
                                      double turn)
 {
     const std::vector<bool> occupied = d_profile.occupied_bins(first_tap);
-    if (doppler_centre::is_plain(occupied, turn)) {
+    if (doppler_centre::is_narrow(occupied, turn)) {
         return 0;
     }
     std::vector<gr_complex> words(windows.size() * d_layout.part);
@@ -234,29 +234,26 @@ void burst_aligner::read(std::vector<baseband>& from,
            count,
            is_image,
            symbols);
-    // Turned back to where DC stands still, and then on to where the paths do.
+    // Behind the filter's mixer, DC is a tone.
     const double phase = how.carrier_offset * shift;
     const double turn = how.carrier_offset * (1 + how.drift);
     for (size_t beam = 0; beam < symbols.size(); ++beam) {
-        rotate(symbols[beam], count, phase, turn);
-        rotate(symbols[beam],
-               count,
-               lead * how.doppler - phase,
-               -turn - how.doppler,
-               is_image ? 0 : how.dcs[beam]);
+        if (!is_image) {
+            mixer(-turn, gr_complexd(-how.dcs[beam] * phasor(-phase)))
+                .add_to(symbols[beam], count);
+        }
+        rotate(symbols[beam], count, lead * how.doppler, -how.doppler);
     }
 }
 
-void burst_aligner::read_body(const outputs& bodies)
+void burst_aligner::read_body(const outputs& bodies, size_t extra)
 {
-    read(filters(false), 0, false, bodies);
+    read(filters(false), extra, false, bodies);
 }
 
-void burst_aligner::read_alike(const antenna_spans& streams,
-                               bool is_crowded,
-                               const outputs& symbols)
+void burst_aligner::read_alike(const antenna_spans& streams, const outputs& symbols)
 {
-    std::vector<baseband>& from = filters(is_crowded);
+    std::vector<baseband>& from = filters(true);
     for (size_t i = 0; i < streams.size(); ++i) {
         const sample_span stream =
             streams[i].cut(d_plan.extent.first, d_plan.extent.second);

@@ -56,15 +56,14 @@ public:
     //! What an antenna's samples were multiplied by, ahead of the beams.
     double gain(size_t antenna) const { return d_plan.gains[antenna]; }
 
-    //! Writes layout.body symbols. It must come before the next two.
-    void read_body(const outputs& bodies);
+    //! Writes layout.body symbols, and `extra` more at each end, up to `margin`. It must
+    //! come before the next two.
+    void read_body(const outputs& bodies, size_t extra = 0);
     /*!
      * Reads other samples of the same stretch just as the last were read, with `margin`
-     * more symbols at each end.
-     * \param is_crowded then a longer filter keeps the next channel out
+     * more symbols at each end. A longer filter keeps the next channel out.
      */
-    void
-    read_alike(const antenna_spans& streams, bool is_crowded, const outputs& symbols);
+    void read_alike(const antenna_spans& streams, const outputs& symbols);
     //! The same for their complex conjugate, turned by `phase` + `step` * i radians.
     void read_image(const antenna_spans& streams,
                     double phase,

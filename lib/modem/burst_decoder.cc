@@ -2,6 +2,7 @@
 #include "modem/burst_decoder.h"
 
 #include "dsp/checks.h"
+#include "modem/capacity.h"
 #include "modem/diagnosis.h"
 
 namespace gr::otfs {
@@ -10,8 +11,6 @@ namespace {
 constexpr int max_passes = 8;
 // A pass that takes less than this off the error, and gains no codeword, is the last.
 constexpr float useful_pass = 0.05F;
-// The codes stay further than this from Shannon's limit, even without fading.
-constexpr double hopeless_margin_db = 1;
 
 ptrdiff_t failed_words(const received_burst& burst)
 {
@@ -31,7 +30,7 @@ void burst_decoder::decode(decoding_job& job)
     if (!result.fault.empty()) {
         return;
     }
-    d_payload.is_hurried = job.is_hurried;
+    d_payload.low_effort = job.low_effort;
     try {
         if (job.is_estimated) {
             d_payload.decode(job.frame.mode,
@@ -95,16 +94,25 @@ std::optional<frame_header> burst_decoder::read(decoding_job& job)
 void burst_decoder::decode_payload(const frame_header& header, decoding_job& job)
 {
     received_burst& result = job.result;
-    job.is_hurried = job.is_hurried || (job.hurries_dense_qam && header.mode.qam > 4);
-    d_payload.is_hurried = job.is_hurried;
-    d_payload.decode(header.mode, heard_payload(result), result);
+    job.low_effort =
+        job.low_effort || (job.low_effort_above_4_qam && header.mode.qam > 4);
+    d_payload.low_effort = job.low_effort;
+    const bool has_hope =
+        !job.low_effort && result.metadata.snr_db >
+                               header.mode.least_snr_db() + payload_mode::shannon_gap_db;
+    const reception& heard = heard_payload(result);
+    // A second pass needs the feedback of one iteration.
+    const int hopeless_iterations = has_hope || job.wants_troubles ? 1 : 0;
+    d_payload.decode(header.mode,
+                     heard,
+                     result,
+                     exceeds_capacity(d_layout, header.mode, heard)
+                         ? std::optional(hopeless_iterations)
+                         : std::nullopt);
     result.interference =
         diagnose(d_layout, job.burst, result.metadata, d_reader).interference;
-    const bool has_hope =
-        !job.is_hurried &&
-        result.metadata.snr_db > header.mode.least_snr_db() + hopeless_margin_db;
     if (job.wants_troubles || (has_hope && failed_words(result) > 0)) {
-        run_second_passes(has_hope ? max_passes : 0, job);
+        run_second_passes(header.mode, has_hope ? max_passes : 0, job);
     }
 
     // Only a codeword that passes shows that the mode of the burst before was right.
@@ -123,7 +131,9 @@ void burst_decoder::decode_payload(const frame_header& header, decoding_job& job
 }
 
 //! With a limit of 0, it only examines the burst.
-void burst_decoder::run_second_passes(int limit, decoding_job& job)
+void burst_decoder::run_second_passes(const payload_mode& mode,
+                                      int limit,
+                                      decoding_job& job)
 {
     received_burst& result = job.result;
     d_reader.read_received();
@@ -148,7 +158,11 @@ void burst_decoder::run_second_passes(int limit, decoding_job& job)
         last_failed = failed;
         last_error = error;
         correct_beams();
-        d_payload.resume(heard_payload(result), result);
+        const reception& heard = heard_payload(result);
+        if (exceeds_capacity(d_layout, mode, heard)) {
+            break;
+        }
+        d_payload.resume(heard, result);
         // Examining it once more would only sharpen the report.
         if (failed_words(result) == 0 && !job.wants_troubles) {
             return;

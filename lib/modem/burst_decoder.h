@@ -24,8 +24,8 @@ struct decoding_job {
     estimated_frame frame;
     bool keeps_symbols = false;
     bool is_presumed = false; //!< then it counts only if it turns out to be a burst
-    bool is_hurried = false;  //!< then it gets neither the exact stage nor a second pass
-    bool hurries_dense_qam = false; //!< any but 4-QAM
+    bool low_effort = false;  //!< then it gets neither the exact stage nor a second pass
+    bool low_effort_above_4_qam = false; //!< any but 4-QAM
     bool wants_troubles = false;
     //! A burst whose header is lost is tried in the mode of the one before.
     std::shared_future<std::optional<frame_header>> previous_header;
@@ -46,7 +46,7 @@ public:
 private:
     std::optional<frame_header> read(decoding_job& job);
     void decode_payload(const frame_header& header, decoding_job& job);
-    void run_second_passes(int limit, decoding_job& job);
+    void run_second_passes(const payload_mode& mode, int limit, decoding_job& job);
     double measure_beams();
     void correct_beams();
     const reception& heard_payload(received_burst& result);

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/burst_reader.h"
 
-#include "dsp/pulses.h"
+#include "dsp/pulse_shapes.h"
 
 namespace gr::otfs {
 namespace {
 
 // A burst within this of Shannon's limit for its mode is slow to decode in any case.
-constexpr double doubtful_margin_db = 8;
+constexpr double near_limit_margin_db = 8;
 // Of the best beam's SNR. Leaving out a weaker beam costs at most 0.04 dB.
 constexpr double useful_beam_snr = 0.01;
 
@@ -26,7 +26,7 @@ void burst_reader::read(const found_burst& burst, burst_metadata& metadata)
     if (plain_snr() > 0 && burst.filtered.empty() && !sees_pulses()) {
         read_header();
     }
-    if (is_doubtful()) {
+    if (needs_closer_look()) {
         if (!sees_pulses()) {
             cancel_interference();
         }
@@ -43,7 +43,7 @@ void burst_reader::read(const found_burst& burst, burst_metadata& metadata)
         snr += beam(index).snr();
     }
     metadata.snr_db = 10 * std::log10(snr);
-    if (burst.samples.size() > 1) {
+    if (burst.memory.size() > 1) {
         metadata.antenna_snr_db = antenna_snrs_db();
     }
 }
@@ -86,12 +86,12 @@ bool burst_reader::sees_pulses() const
                        std::mem_fn(&beam_reader::sees_pulses));
 }
 
-bool burst_reader::is_doubtful() const
+bool burst_reader::needs_closer_look() const
 {
     // Pulses in the data rows alone would pass for compressed pilots.
     return !header || beam(useful_beams().front()).estimator.pilot_gain() < 1 ||
            10 * std::log10(plain_snr()) <
-               header->mode.least_snr_db() + doubtful_margin_db;
+               header->mode.least_snr_db() + near_limit_margin_db;
 }
 
 void burst_reader::cancel_interference()
@@ -147,7 +147,11 @@ void burst_reader::read_received()
         beam(i).received.resize(d_layout.body + 2 * burst_aligner::margin);
         places.push_back(beam(i).received.data());
     }
-    d_aligner.read_alike(d_burst->spans(), !d_burst->filtered.empty(), places);
+    if (d_burst->filtered.empty()) {
+        d_aligner.read_body(places, burst_aligner::margin);
+    } else {
+        d_aligner.read_alike(d_burst->spans(), places);
+    }
 }
 
 // The radio mirrors about its own centre, which the front end has shifted away from ours.

@@ -50,7 +50,7 @@ private:
     void align(bool has_pulses, burst_metadata& metadata);
     double plain_snr() const;
     bool sees_pulses() const;
-    bool is_doubtful() const;
+    bool needs_closer_look() const;
     void cancel_interference();
     void read_header();
     std::vector<double> antenna_snrs_db() const;

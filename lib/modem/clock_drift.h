@@ -22,9 +22,10 @@ public:
     explicit clock_drift(const burst_layout& layout);
 
     /*!
-     * \param pilot_responses of each beam: a window of taps for each block, the blocks
-     * `stride` apart \returns the symbols by which the burst is longer for each symbol
-     * sent
+     * Returns the symbols by which the burst is longer for each symbol sent.
+     *
+     * \param pilot_responses of each beam: a window of taps for each block, `stride`
+     * apart
      */
     double measure(const by_antenna<const gr_complex*>& pilot_responses, size_t stride);
 

@@ -16,7 +16,7 @@ namespace {
 // bins or more, so noise alone does not triple it.
 constexpr float floor_with_data = 3;
 // Phase noise and IQ imbalance put up to this share of a path into the floor.
-constexpr float distorted_share = 0.15F;
+constexpr float distorted_fraction = 0.15F;
 // Above 1, so that leaked data outweighs a path of the same energy.
 constexpr float data_penalty = 4;
 // Windows that differ by less than this fraction of the noise variance (0.02 dB) are
@@ -100,7 +100,7 @@ void delay_profile::add_beam(const gr_complex* responses)
         kernels().blend(
             1, &d_paths[tap * bins], weight, paths.data(), &d_paths[tap * bins], bins);
         const float data =
-            floors[tap] - floor_with_data * noise - distorted_share * total;
+            floors[tap] - floor_with_data * noise - distorted_fraction * total;
         d_net[tap] += weight * (sum(paths.data(), bins) / static_cast<float>(bins) -
                                 penalty * std::max(data, 0.0F));
     }

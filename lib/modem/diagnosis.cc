@@ -28,9 +28,9 @@ iq_imbalance imbalance_of(gr_complexd w, bool is_mirrored)
              (is_mirrored ? 1 : -1) * std::arg(w) * 180 / M_PI };
 }
 
-bool is_notable(const second_pass::image_share& image)
+bool is_notable(const second_pass::iq_imbalance& image)
 {
-    return std::norm(image.share) >
+    return std::norm(image.factor) >
            std::max(least_image, significant_image * image.variance);
 }
 
@@ -95,8 +95,8 @@ double most_cancelled_db(const burst_reader& reader)
 }
 
 //! The one imbalance of all antennas that best explains the images in the best beam.
-second_pass::image_share common_rx_image(const burst_reader& reader,
-                                         const second_pass& pass)
+second_pass::iq_imbalance common_rx_image(const burst_reader& reader,
+                                          const second_pass& pass)
 {
     const beamformer& beams = reader.aligner().beams();
     const size_t best = reader.useful_beams().front();
@@ -107,8 +107,8 @@ second_pass::image_share common_rx_image(const burst_reader& reader,
         for (size_t antenna = 0; antenna < beams.antennas(); ++antenna) {
             gain += beams.weight(best, antenna) * std::conj(beams.gain(antenna, i));
         }
-        const second_pass::image_share& image = pass.rx_images()[i];
-        matched += std::conj(gain) * gr_complexd(image.share) / image.variance;
+        const second_pass::iq_imbalance& image = pass.rx_images()[i];
+        matched += std::conj(gain) * gr_complexd(image.factor) / image.variance;
         information += std::norm(gain) / image.variance;
     }
     return { gr_complex(matched / information), 1 / information };
@@ -152,11 +152,11 @@ trouble_report diagnose(const burst_layout& layout,
 {
     trouble_report report;
     add_interference(layout, burst, metadata, reader, report);
-    const second_pass::image_share rx_image = common_rx_image(reader, pass);
-    if (const gr_complexd a = rx_image.share; is_notable(rx_image)) {
+    const second_pass::iq_imbalance rx_image = common_rx_image(reader, pass);
+    if (const gr_complexd a = rx_image.factor; is_notable(rx_image)) {
         report.rx_iq = imbalance_of((1.0 - a) / (1.0 + a), burst.fix.is_mirrored);
     }
-    if (const gr_complexd b = pass.tx_image().share; is_notable(pass.tx_image())) {
+    if (const gr_complexd b = pass.tx_image().factor; is_notable(pass.tx_image())) {
         report.tx_iq =
             imbalance_of((1 + std::norm(b) - 2.0 * b) / (1 - std::norm(b)), false);
     }

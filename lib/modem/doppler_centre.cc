@@ -20,7 +20,7 @@ doppler_centre::doppler_centre(const burst_layout& layout)
 {
 }
 
-bool doppler_centre::is_plain(const std::vector<bool>& occupied, double turn)
+bool doppler_centre::is_narrow(const std::vector<bool>& occupied, double turn)
 {
     const auto edge =
         static_cast<ptrdiff_t>(plain_extent * static_cast<double>(occupied.size()));

@@ -30,10 +30,12 @@ public:
 
     /*!
      * Whether the spectrum is so narrow, and so near the preamble's, that its mean will
-     * do. \param occupied the bins of the responses' spectrum that hold a path \param
-     * turn     their mean Doppler in cycles a block, from the preamble's carrier offset
+     * do.
+     *
+     * \param occupied the bins of the responses' spectrum that hold a path
+     * \param turn     their mean Doppler in cycles a block, from the preamble's offset
      */
-    static bool is_plain(const std::vector<bool>& occupied, double turn);
+    static bool is_narrow(const std::vector<bool>& occupied, double turn);
 
     //! Cycles a block to remove beyond `turn`.
     double

@@ -106,8 +106,8 @@ std::optional<frame_header> header_decoder::decode(const reception& heard)
     d_detector.start(heard);
     d_demapper.demap(d_detector.work, d_demapper.errors_of(d_detector));
     for (size_t i = 0; i < d_llrs.size(); ++i) {
-        const int16_t llr = d_demapper.llrs()[d_demapper.index_of(i)];
-        d_llrs[i] = static_cast<int16_t>(d_scrambler[i] != 0 ? -llr : llr);
+        const byte_llr llr = d_demapper.llrs()[d_demapper.index_of(i)];
+        d_llrs[i] = static_cast<byte_llr>(d_scrambler[i] != 0 ? -llr : llr);
     }
     d_decoder.load(d_llrs.data(), d_llrs.size());
     if (!d_decoder.decode(ldpc_iterations)) {

@@ -17,6 +17,9 @@ namespace gr::otfs {
 
 //! How a frame's payload is coded and modulated.
 struct payload_mode {
+    //! The codes stay further than this from Shannon's limit, even without fading.
+    static constexpr double shannon_gap_db = 1;
+
     int qam = 4;
     ldpc_rate rate = ldpc_rate::half;
 
@@ -77,7 +80,7 @@ private:
     soft_demapper d_demapper;
     ldpc_decoder d_decoder;
     std::vector<uint8_t> d_scrambler;
-    std::vector<int16_t> d_llrs;
+    std::vector<byte_llr> d_llrs;
 };
 
 } // namespace gr::otfs

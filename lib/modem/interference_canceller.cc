@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/interference_canceller.h"
 
+#include "dsp/elementwise.h"
 #include "dsp/quantile.h"
 #include "modem/burst_aligner.h"
 #include "modem/search_filter.h"
@@ -104,7 +105,8 @@ bool interference_canceller::separate(const std::vector<gr_complex>& given,
 {
     // A notch smears a pulse, so with both, it is placed again once the pulses are known.
     for (bool is_last = !d_pulses.excess().empty();; is_last = true) {
-        for (size_t i = 0; i < given.size(); ++i) {
+        copy_samples(given.data(), &d_input[d_lead], given.size());
+        for (size_t i = 0; i < d_pulses.excess().size(); ++i) {
             const gr_complex removed = d_removed.empty() ? 0 : d_removed[d_lead + i];
             d_input[d_lead + i] = d_pulses.trust(i) * (given[i] + removed) - removed;
         }
@@ -112,7 +114,7 @@ bool interference_canceller::separate(const std::vector<gr_complex>& given,
         if (d_peaks.empty() || (is_residual && !quietens_null_rows(given))) {
             forget_notches();
         }
-        std::copy(given.begin(), given.end(), rest);
+        copy_samples(given.data(), rest, given.size());
         apply(rest);
         const bool has_pulses = d_pulses.find(rest);
         if (is_last || d_peaks.empty() || !has_pulses) {

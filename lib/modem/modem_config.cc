@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/checks.h"
-#include "dsp/pulses.h"
+#include "dsp/pulse_shapes.h"
 #include "fec/frame_code.h"
 #include "modem/burst_layout.h"
 #include "packet/packets.h"

@@ -4,15 +4,26 @@
 #include "dsp/checks.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
+#include <sched.h>
 
 namespace gr::otfs {
 namespace {
 
+//! A container or `taskset` may leave a process fewer cores than the machine has.
+unsigned usable_cores()
+{
+#ifdef __linux__
+    if (cpu_set_t cores; sched_getaffinity(0, sizeof(cores), &cores) == 0) {
+        return CPU_COUNT(&cores);
+    }
+#endif
+    return std::thread::hardware_concurrency();
+}
+
 size_t threads_for(int threads)
 {
     in_range("threads", threads, 0, receiver_config::max_threads);
-    return threads > 0 ? threads
-                       : std::clamp(std::thread::hardware_concurrency(), 1U, 4U);
+    return threads > 0 ? threads : std::clamp(usable_cores(), 1U, 4U);
 }
 
 //! About half a million symbols may wait, to ride out a slow frame.
@@ -50,8 +61,8 @@ decoding_job* packet_recovery::begin_job()
     }
     decoding_job& job = d_pool.vacant();
     job.result = received_burst();
-    job.is_hurried = d_drop_when_late && 2 * pending() > d_pool.capacity();
-    job.hurries_dense_qam = d_low_delay;
+    job.low_effort = d_drop_when_late && 2 * pending() > d_pool.capacity();
+    job.low_effort_above_4_qam = d_low_delay;
     return &job;
 }
 

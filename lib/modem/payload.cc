@@ -7,6 +7,11 @@
 #include <utility>
 
 namespace gr::otfs {
+namespace {
+
+int usual_iterations() { return traits_of("auto").iterations; }
+
+} // namespace
 
 burst_builder::burst_builder(const modem_config& modem, const payload_mode& mode)
     : d_layout(modem),
@@ -79,16 +84,20 @@ turbo_decoder& payload_decoder::decoder_for(const payload_mode& mode)
 
 void payload_decoder::decode(const payload_mode& mode,
                              const reception& heard,
-                             received_burst& burst)
+                             received_burst& burst,
+                             std::optional<int> iterations)
 {
     turbo_decoder& decoder = decoder_for(mode);
-    decoder.loop.work.is_hurried = is_hurried;
+    decoder.loop.work.low_effort = low_effort;
+    decoder.loop.set_iterations(iterations.value_or(usual_iterations()));
     unpack(decoder.decode(heard), burst);
 }
 
 void payload_decoder::resume(const reception& heard, received_burst& burst)
 {
-    unpack(d_recent.front().second.resume(heard), burst);
+    turbo_decoder& decoder = d_recent.front().second;
+    decoder.loop.set_iterations(usual_iterations());
+    unpack(decoder.resume(heard), burst);
 }
 
 void payload_decoder::unpack(const decoding& found, received_burst& burst)

@@ -49,9 +49,14 @@ public:
 
     /*!
      * Writes the burst's bytes, word_ok and iterations.
+     *
+     * \param iterations replaces the detector's own limit
      * \throws std::invalid_argument as detector::detect() does
      */
-    void decode(const payload_mode& mode, const reception& heard, received_burst& burst);
+    void decode(const payload_mode& mode,
+                const reception& heard,
+                received_burst& burst,
+                std::optional<int> iterations = {});
     //! As turbo_decoder::resume(), with the last frame.
     void resume(const reception& heard, received_burst& burst);
     const gr_complex* known_symbols() { return d_recent.front().second.known_symbols(); }
@@ -61,7 +66,7 @@ public:
         return d_recent.front().second.equalised_symbols();
     }
 
-    bool is_hurried = false; //!< as for the workspace
+    bool low_effort = false; //!< as for the workspace
 
 private:
     turbo_decoder& decoder_for(const payload_mode& mode);

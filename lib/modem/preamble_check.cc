@@ -3,6 +3,7 @@
 
 #include "dsp/elementwise.h"
 #include "dsp/mixer.h"
+#include "dsp/periodogram.h"
 #include "dsp/quantile.h"
 #include "simd/kernels.h"
 
@@ -35,13 +36,22 @@ preamble_check::preamble_check(const burst_layout& layout, size_t antennas)
     : d_part(layout.part),
       d_slack(layout.window + layout.part / 2),
       d_samples_per_symbol(layout.modem.samples_per_symbol),
-      d_words{ layout.sync_word(), layout.sync_word() },
       d_antennas(antennas,
                  { baseband(layout.modem), {}, std::vector<float>(4 * d_slack) }),
-      d_symbols(std::max(2 * d_part, d_part + 2 * d_slack)),
+      d_symbols(power_of_two_from(d_part + 2 * d_slack)),
+      d_fft(d_symbols.size()),
+      d_spectrum(d_symbols.size()),
+      d_matches(d_symbols.size()),
+      d_words{ d_spectrum, d_spectrum },
       d_scores(4 * d_slack)
 {
-    conjugate(d_words[0].data(), d_words[1].data(), d_part);
+    const std::vector<gr_complex> word = layout.sync_word();
+    scale(
+        word.data(), 1 / static_cast<float>(d_symbols.size()), d_symbols.data(), d_part);
+    for (aligned_vector<gr_complex>& spectrum : d_words) {
+        d_fft.forward(d_symbols.data(), spectrum.data());
+        conjugate(d_symbols.data(), d_symbols.data(), d_part);
+    }
 }
 
 std::optional<preamble_fix> preamble_check::confirm(antenna_spans streams,
@@ -158,12 +168,25 @@ void preamble_check::correlate_word(antenna& own,
             earliest + static_cast<double>(half) * d_samples_per_symbol / 2;
         own.filter.read(start, 0, 0, count, d_symbols.data());
         rotate(d_symbols.data(), count, 0, -offset);
+        std::fill(d_symbols.begin() + static_cast<ptrdiff_t>(count),
+                  d_symbols.end(),
+                  gr_complex());
+        d_fft.forward(d_symbols.data(), d_matches.data());
+        std::fill(d_spectrum.begin(), d_spectrum.end(), gr_complex());
+        add_products(d_matches.data(),
+                     d_words[is_mirrored].data(),
+                     d_spectrum.data(),
+                     d_spectrum.size());
+        d_fft.inverse(d_spectrum.data(), d_matches.data());
+        // The floor keeps rounding from scoring in silence.
+        double energy = kernels().energy(floats(d_symbols.data()), 2 * d_part) +
+                        1e-5 * kernels().energy(floats(d_symbols.data()), 2 * count) +
+                        1e-9;
         for (size_t lag = 0; lag < 2 * d_slack; ++lag) {
-            const double energy = kernels().energy(floats(&d_symbols[lag]), 2 * d_part);
-            const gr_complex match =
-                correlate(&d_symbols[lag], d_words[is_mirrored].data(), d_part);
             own.scores[2 * lag + half] =
-                std::norm(match) / static_cast<float>(energy + 1e-9);
+                std::norm(d_matches[lag]) / static_cast<float>(energy);
+            energy +=
+                double{ std::norm(d_symbols[lag + d_part]) } - std::norm(d_symbols[lag]);
         }
     }
 }

@@ -3,6 +3,7 @@
 
 #include "modem/baseband.h"
 #include "modem/burst_layout.h"
+#include "simd/fft.h"
 
 #include <array>
 #include <optional>
@@ -59,10 +60,13 @@ private:
     size_t d_part;
     size_t d_slack; // symbols by which the search can be off
     double d_samples_per_symbol;
-    std::array<std::vector<gr_complex>, 2> d_words; // as sent, and mirrored
     std::vector<antenna> d_antennas;
-    std::vector<gr_complex> d_symbols;
-    std::vector<float> d_scores; // summed over the antennas
+    aligned_vector<gr_complex> d_symbols;
+    fft d_fft;
+    aligned_vector<gr_complex> d_spectrum;
+    aligned_vector<gr_complex> d_matches;
+    std::array<aligned_vector<gr_complex>, 2> d_words; // spectra: as sent, and mirrored
+    std::vector<float> d_scores;                       // summed over the antennas
 };
 
 } // namespace gr::otfs

@@ -3,7 +3,7 @@
 
 #include "dsp/checks.h"
 #include "dsp/limiter.h"
-#include "dsp/pulses.h"
+#include "dsp/pulse_shapes.h"
 
 #include <algorithm>
 

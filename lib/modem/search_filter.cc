@@ -7,15 +7,16 @@
 namespace gr::otfs {
 namespace {
 
+constexpr size_t frame_symbols = 512; // at most; the search lags by one frame
 // The preamble's own lines stand 16 times above their bands, before fading.
 constexpr float stream_line_level = 40;
 // In a frame an eighth as long, a tone 5 dB below the signal stands this high.
-constexpr float glance_line_level = 14;
-constexpr size_t glance_ratio = 8;
-// A glance can miss what a whole frame shows, so it looks in full for a while.
+constexpr float coarse_line_level = 14;
+constexpr size_t coarse_ratio = 8;
+// The coarse test can miss what a whole frame shows, so it is left out for a while.
 constexpr int alert_frames = 4;
 constexpr int64_t steady_frames = 32;
-constexpr double notable_share = 0.05; // of the power
+constexpr double notable_fraction = 0.05; // of the power
 
 excisor stream_excisor(const burst_layout& layout, size_t symbols, float line_level)
 {
@@ -43,8 +44,8 @@ std::optional<spectral_peak> typical_peak(std::vector<spectral_peak> peaks)
 
 search_filter::search_filter(const burst_layout& layout)
     : d_excisor(stream_excisor(
-          layout, std::min<size_t>(2 * layout.part, 512), stream_line_level)),
-      d_glance(stream_excisor(layout, 512 / glance_ratio, glance_line_level)),
+          layout, std::min<size_t>(2 * layout.part, frame_symbols), stream_line_level)),
+      d_coarse(stream_excisor(layout, frame_symbols / coarse_ratio, coarse_line_level)),
       d_hop(static_cast<int64_t>(d_excisor.length() / 2))
 {
     restart();
@@ -86,7 +87,7 @@ void search_filter::filter_frame(sample_span raw)
         frame = d_frame.data();
     }
     d_filtered.append(frame + d_hop, d_hop);
-    if ((d_alert_frames > 0 || d_glance.sees_any(frame + d_hop)) &&
+    if ((d_alert_frames > 0 || d_coarse.sees_any(frame + d_hop)) &&
         d_excisor.find(frame)) {
         d_alert_frames = alert_frames;
         d_notched.push_back({ d_done + d_hop, d_excisor.strongest() });
@@ -122,7 +123,7 @@ bool search_filter::took_much(sample_span raw) const
     const sample_span rest = filtered().cut(raw.first, raw.end());
     const double gain = baseband::level_of(rest).gain;
     const double raw_gain = baseband::level_of(raw.cut(rest.first, rest.end())).gain;
-    return raw_gain * raw_gain < (1 - notable_share) * gain * gain;
+    return raw_gain * raw_gain < (1 - notable_fraction) * gain * gain;
 }
 
 std::optional<spectral_peak> search_filter::peak(int64_t begin, int64_t end) const

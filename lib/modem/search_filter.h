@@ -51,7 +51,7 @@ private:
     void filter_frame(sample_span raw);
 
     excisor d_excisor;
-    excisor d_glance;
+    excisor d_coarse;
     int64_t d_hop;
     sample_history d_filtered;
     int64_t d_done = 0; // the stream's index at which the next frame begins

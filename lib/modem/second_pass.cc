@@ -7,8 +7,8 @@
 namespace gr::otfs {
 namespace {
 
-constexpr float least_residual = 1e-7F; // of the burst's power, which is 1
-constexpr float doubtful_image = 3;     // of its estimate's variances
+constexpr float least_residual = 1e-7F;     // of the burst's power, which is 1
+constexpr float min_image_significance = 3; // of its estimate's variances
 
 void add_multiple(const std::vector<gr_complex>& term,
                   gr_complex factor,
@@ -54,9 +54,9 @@ void second_pass::measure(const std::optional<frame_header>& header,
     for (size_t i = 0; i < d_images.size(); ++i) {
         d_rx_terms[i].assign(d_images[i], d_images[i] + count);
         turn_back(d_phase.radians, d_rx_terms[i]);
-        add_multiple(d_rx_terms[i], -d_rx_images[i].share, d_residual);
+        add_multiple(d_rx_terms[i], -d_rx_images[i].factor, d_residual);
     }
-    add_multiple(d_tx_term, -d_tx_image.share, d_residual);
+    add_multiple(d_tx_term, -d_tx_image.factor, d_residual);
 
     // The radios' faults come first, since what they leave could pass for interference.
     canceller.apply(d_residual.data());
@@ -81,46 +81,53 @@ void second_pass::measure(const std::optional<frame_header>& header,
 // The taps were fitted to the pilots and took in their image, so images skip those rows.
 void second_pass::weigh_symbols(const pulse_finder& pulses, bool skips_pilots)
 {
-    const size_t count = d_layout.body;
     const std::vector<float>& excess = pulses.excess();
-    const auto each_symbol = [&](auto visit) {
-        for (size_t first = 0; first < count; first += d_layout.rows) {
-            for (size_t m = 0; m < d_layout.rows; ++m) {
-                visit(first + m,
-                      m >= d_layout.pilot_row,
-                      excess.empty() ? 0 : excess[first + m]);
-            }
+    const size_t rows = d_layout.rows;
+    const size_t data_rows = d_layout.pilot_row;
+    squared_magnitudes(d_residual.data(), d_weights.data(), d_weights.size());
+    std::array<double, 2> energies{}; // of the data rows and of the null rows
+    std::array<size_t, 2> counts{ d_layout.blocks * data_rows,
+                                  d_layout.blocks * (rows - data_rows) };
+    for (size_t i = 0; i < excess.size(); ++i) {
+        if (excess[i] > 0) {
+            d_weights[i] = 0;
+            --counts[i % rows >= data_rows];
         }
+    }
+    for (size_t first = 0; first < d_layout.body; first += rows) {
+        energies[0] += sum(&d_weights[first], data_rows);
+        energies[1] += sum(&d_weights[first + data_rows], rows - data_rows);
+    }
+    const auto mean = [&](size_t part) {
+        return static_cast<float>(energies[part] /
+                                  (static_cast<double>(counts[part]) + 1e-9));
     };
-    std::array<double, 2> energies{};
-    std::array<double, 2> counts{ 1e-9, 1e-9 };
-    each_symbol([&](size_t i, bool is_null, float pulse) {
-        energies[is_null] += pulse > 0 ? 0 : std::norm(d_residual[i]);
-        counts[is_null] += pulse > 0 ? 0 : 1;
-    });
-    d_noise_var = std::max(static_cast<float>(energies[1] / counts[1]), least_residual);
-    d_data_error = std::max(static_cast<float>(energies[0] / counts[0]), d_noise_var);
-    each_symbol([&](size_t i, bool is_null, float pulse) {
-        d_weights[i] = is_null && skips_pilots
-                           ? 0
-                           : 1 / ((is_null ? d_noise_var : d_data_error) + pulse);
-    });
+    d_noise_var = std::max(mean(1), least_residual);
+    d_data_error = std::max(mean(0), d_noise_var);
+    for (size_t first = 0; first < d_layout.body; first += rows) {
+        std::fill_n(std::fill_n(&d_weights[first], data_rows, 1 / d_data_error),
+                    rows - data_rows,
+                    skips_pilots ? 0 : 1 / d_noise_var);
+    }
+    for (size_t i = 0; i < excess.size(); ++i) {
+        d_weights[i] /= 1 + d_weights[i] * excess[i];
+    }
 }
 
 //! By weighted least squares.
-void second_pass::fit(const std::vector<gr_complex>& term, image_share& image)
+void second_pass::fit(const std::vector<gr_complex>& term, iq_imbalance& image)
 {
     weigh(term.data(), d_weights.data(), d_weighted.data(), term.size());
     const float information =
         correlate(term.data(), d_weighted.data(), term.size()).real() + 1;
-    gr_complex share =
-        image.share +
+    gr_complex factor =
+        image.factor +
         correlate(d_residual.data(), d_weighted.data(), term.size()) / information;
     // An estimate that is mostly chance would only add noise.
-    share *=
-        std::max(1 - doubtful_image / (information * std::norm(share) + 1e-9F), 0.0F);
-    add_multiple(term, image.share - share, d_residual);
-    image = { share, 1 / information };
+    factor *= std::max(
+        1 - min_image_significance / (information * std::norm(factor) + 1e-9F), 0.0F);
+    add_multiple(term, image.factor - factor, d_residual);
+    image = { factor, 1 / information };
 }
 
 //! How far each group of symbols lies from the model, in the direction `along` of it.
@@ -133,10 +140,16 @@ std::vector<phase_reading> second_pass::read_errors(gr_complex along) const
         for (size_t i = group * phase_symbols;
              i < std::min((group + 1) * phase_symbols, d_layout.body);
              ++i) {
-            error += 2 * d_weights[i] * d_residual[i] * std::conj(d_expected[i]);
-            information += 2 * d_weights[i] * std::norm(d_expected[i]);
+            // Written out, since a product of std::complex checks for NaN.
+            const gr_complex model = d_expected[i];
+            const gr_complex rest = d_residual[i];
+            error += 2 * d_weights[i] *
+                     (model.real() * rest +
+                      model.imag() * gr_complex(rest.imag(), -rest.real()));
+            information += 2 * d_weights[i] * std::norm(model);
         }
-        readings[group] = { std::real(error * std::conj(along)) / (information + 1e-9F),
+        readings[group] = { (error.real() * along.real() + error.imag() * along.imag()) /
+                                (information + 1e-9F),
                             information };
     }
     return readings;
@@ -159,9 +172,11 @@ void second_pass::follow_phase()
     for (size_t i = 0; i < change.size(); ++i) {
         change[i] = (d_phase.radians.empty() ? 0 : d_phase.radians[i]) - change[i];
     }
-    add_multiple(d_expected, 1, d_residual);
-    turn_back(change, d_residual);
-    add_multiple(d_expected, -1, d_residual);
+    if (std::any_of(change.begin(), change.end(), [](float turn) { return turn != 0; })) {
+        add_multiple(d_expected, 1, d_residual);
+        turn_back(change, d_residual);
+        add_multiple(d_expected, -1, d_residual);
+    }
 }
 
 void second_pass::turn_back(const std::vector<float>& radians,

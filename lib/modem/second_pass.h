@@ -19,9 +19,9 @@ namespace gr::otfs {
 class second_pass
 {
 public:
-    //! An IQ imbalance: the share of the conjugate, and that estimate's variance.
-    struct image_share {
-        gr_complex share;
+    //! The factor of the conjugate, and that estimate's variance.
+    struct iq_imbalance {
+        gr_complex factor;
         double variance = 1;
     };
 
@@ -31,12 +31,14 @@ public:
 
     /*!
      * Begins a beam of a burst. The arrays hold bodies, and must stay until the next
-     * burst. \param images of all beams, since each antenna has an imbalance of its own.
+     * burst.
+     *
+     * \param images of all beams, since each antenna has an imbalance of its own.
      * There are none if they lie outside our band.
      */
     void begin(const gr_complex* received, const by_antenna<const gr_complex*>& images);
 
-    //! Measures every term. \param header only if it was really heard
+    //! Measures every term. Give `header` only if it was really heard.
     void measure(const std::optional<frame_header>& header,
                  const gr_complex* payload_symbols,
                  const channel_estimator& estimator,
@@ -50,15 +52,15 @@ public:
     float data_error() const { return d_data_error; }
     //! The same as the last, in the first `blocks` blocks and after every correction.
     double remaining_error(size_t blocks) const;
-    const by_antenna<image_share>& rx_images() const { return d_rx_images; }
-    const image_share& tx_image() const { return d_tx_image; }
+    const by_antenna<iq_imbalance>& rx_images() const { return d_rx_images; }
+    const iq_imbalance& tx_image() const { return d_tx_image; }
     const phase_walk& phase() const { return d_phase; }
     //! As that of phase(). Errors in the taps move both alike, and phase noise does not.
     double amplitude_step_variance() const;
 
 private:
     void weigh_symbols(const pulse_finder& pulses, bool skips_pilots);
-    void fit(const std::vector<gr_complex>& term, image_share& image);
+    void fit(const std::vector<gr_complex>& term, iq_imbalance& image);
     std::vector<phase_reading> read_errors(gr_complex along) const;
     void follow_phase();
     void turn_back(const std::vector<float>& radians,
@@ -68,8 +70,8 @@ private:
     burst_model d_model;
     const gr_complex* d_received = nullptr;
     by_antenna<const gr_complex*> d_images;
-    by_antenna<image_share> d_rx_images;
-    image_share d_tx_image;
+    by_antenna<iq_imbalance> d_rx_images;
+    iq_imbalance d_tx_image;
     phase_walk d_phase;
     float d_noise_var = 0;
     float d_data_error = 0;

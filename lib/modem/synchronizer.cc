@@ -50,11 +50,16 @@ int64_t synchronizer::in_samples(size_t symbols) const
     return static_cast<int64_t>(symbols) * d_layout.modem.samples_per_symbol;
 }
 
-void synchronizer::push(const antenna_spans& samples)
+int64_t synchronizer::first_needed() const
 {
     const int64_t middle = d_burst ? static_cast<int64_t>(d_burst->middle) : d_searched;
-    const int64_t needed = std::min(middle, d_searched) -
-                           in_samples(2 * std::max(d_check.reach(), profile_reach));
+    return std::min(middle, d_searched) -
+           in_samples(2 * std::max(d_check.reach(), profile_reach));
+}
+
+void synchronizer::push(const antenna_spans& samples)
+{
+    const int64_t needed = first_needed();
     d_input.forget_before(needed);
     for (size_t i = 0; i < samples.size(); ++i) {
         d_samples[i].forget_before(needed);
@@ -144,7 +149,7 @@ void synchronizer::hand_over()
     const preamble_fix fix = d_burst.value();
     d_burst.reset();
     const auto [begin, end] = body_extent(d_layout, fix);
-    stretch burst{ cut_each(spans_of(d_samples), begin, end), {}, {}, fix };
+    stretch burst{ cut_each(spans_of(d_samples), begin, end), d_handed, {}, {}, fix };
     if (d_input.took_much(burst.raw)) {
         burst.filtered = cut_each(d_input.filtered(), begin, end);
         burst.interferer = d_input.peak(begin, end);
@@ -156,6 +161,10 @@ void synchronizer::hand_over()
         d_presumed_bursts = 0;
     } else if (power < least_presumed_power * d_burst_power) {
         return;
+    }
+    d_handed.resize(d_samples.size());
+    for (size_t i = 0; i < d_samples.size(); ++i) {
+        d_samples[i].hand_over(d_handed[i], first_needed());
     }
     d_take_burst(burst);
     if ((fix.is_likely() || fix.is_presumed()) &&

@@ -21,6 +21,7 @@ public:
     //! A burst's body_extent(), as far as it came.
     struct stretch {
         antenna_spans raw;
+        std::vector<sample_history>& memory; //!< holds `raw`; the handler may trade it
         antenna_spans filtered; //!< empty unless the search filter took much out
         std::optional<spectral_peak> interferer; //!< what it took, then
         preamble_fix fix;
@@ -54,6 +55,7 @@ private:
         double score;
     };
 
+    int64_t first_needed() const;
     void search();
     void search_hop(const antenna_spans& streams);
     void check(const candidate& found, const antenna_spans& streams);
@@ -72,6 +74,7 @@ private:
     std::vector<std::pair<std::string, preamble_check>> d_profile_checks;
 
     std::vector<sample_history> d_samples; // for each antenna
+    std::vector<sample_history> d_handed;  // the same, for the last burst
     int64_t d_taken = 0;                   // the stream's index of the next hop
     int64_t d_searched = 0;                // the same behind the filter
     std::optional<candidate> d_candidate;

@@ -2,7 +2,7 @@
 #include "sim/ideal_receiver.h"
 
 #include "channel/multipath_filter.h"
-#include "dsp/pulses.h"
+#include "dsp/pulse_shapes.h"
 #include "modem/pulse.h"
 
 #include <numeric>

@@ -59,6 +59,22 @@ void transpose(const float* in,
     }
 }
 
+HWY_INLINE complex_vec add_squares(complex_vec sums, complex_vec v)
+{
+    return { hn::MulAdd(v.re, v.re, sums.re), hn::MulAdd(v.im, v.im, sums.im) };
+}
+
+void chunk_energies(const gr_complex* values, size_t chunks, float* energies)
+{
+    for (size_t k = 0; k < chunks; ++k) {
+        vec sum = hn::Zero(df);
+        for (size_t i = 0; i < chunk; i += lanes) {
+            sum = hn::Add(sum, norm(load_planar(floats(values + k * chunk + i), lanes)));
+        }
+        energies[k] = sum_of(sum);
+    }
+}
+
 double energy(const float* values, size_t count)
 {
     // Short runs in float, their sums in double: accurate for any frame size.
@@ -66,19 +82,19 @@ double energy(const float* values, size_t count)
     double total = 0;
     for (size_t start = 0; start < count; start += run) {
         const size_t end = std::min(count, start + run);
-        vec even = hn::Zero(df);
-        vec odd = hn::Zero(df);
+        complex_vec even = complex_zero();
+        complex_vec odd = complex_zero();
         size_t i = start;
-        for (; i + 2 * lanes <= end; i += 2 * lanes) {
-            const complex_vec pair = load_planar(values + i, lanes);
-            even = hn::MulAdd(pair.re, pair.re, even);
-            odd = hn::MulAdd(pair.im, pair.im, odd);
+        for (; i + 4 * lanes <= end; i += 4 * lanes) {
+            even = add_squares(even, load_planar(values + i, lanes));
+            odd = add_squares(odd, load_planar(values + i + 2 * lanes, lanes));
         }
+        vec sum = hn::Add(hn::Add(even.re, even.im), hn::Add(odd.re, odd.im));
         for (; i < end; i += lanes) {
             const vec v = load_up_to(values + i, end - i);
-            even = hn::MulAdd(v, v, even);
+            sum = hn::MulAdd(v, v, sum);
         }
-        total += sum_of(hn::Add(even, odd));
+        total += sum_of(sum);
     }
     return total;
 }
@@ -90,14 +106,14 @@ std::pair<gr_complexd, double> moments(const gr_complex* values, size_t count)
     for (size_t start = 0; start < count; start += run) {
         const size_t end = std::min(count, start + run);
         complex_vec sum = complex_zero();
-        vec power = hn::Zero(df);
+        complex_vec power = complex_zero();
         for (size_t i = start; i < end; i += lanes) {
-            const complex_vec value = load_complex_up_to(values + i, end - i);
+            const complex_vec value = load_shuffled_up_to(values + i, end - i);
             sum = plus(sum, value);
-            power = hn::Add(power, norm(value));
+            power = add_squares(power, value);
         }
         total.first += gr_complexd(sum_of(sum.re), sum_of(sum.im));
-        total.second += sum_of(power);
+        total.second += sum_of(hn::Add(power.re, power.im));
     }
     return total;
 }

@@ -49,14 +49,14 @@ spectrum_sums equalize(const gr_complex* response,
         vec power = hn::Zero(df);
         vec heard = power;
         for (size_t at = f; at < antennas * padded(count); at += padded(count)) {
-            const complex_vec h = load_complex(response + at);
-            const complex_vec e = load_complex(spectrum + at);
+            const complex_vec h = load_shuffled(response + at);
+            const complex_vec e = load_shuffled(spectrum + at);
             matched = add_matched(matched, h, e);
             power = hn::Add(power, norm(h));
             heard = hn::Add(heard, norm(e));
         }
         const vec weight = hn::Div(splat(1.0F), hn::Add(power, offset));
-        store_complex(scaled(matched, hn::Mul(weight, splat(scale))), out + f);
+        store_shuffled(scaled(matched, hn::Mul(weight, splat(scale))), out + f);
         gain = hn::MulAdd(power, weight, gain);
         channel = hn::Add(channel, power);
         channel_square = hn::MulAdd(power, power, channel_square);

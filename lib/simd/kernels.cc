@@ -52,6 +52,7 @@ constexpr kernel_table make_table()
     table.hadamard = hadamard;
     table.transpose = transpose;
     table.energy = energy;
+    table.chunk_energies = chunk_energies;
     table.moments = moments;
     table.unzip = unzip;
     table.add_multiple = add_multiple;
@@ -69,13 +70,15 @@ constexpr kernel_table make_table()
     table.blend = blend;
     table.slicing_error = slicing_error;
     table.decide_soft = decide_soft;
-    table.bit_llrs = bit_llrs;
+    table.bit_llrs = bit_llrs<float>;
+    table.byte_llrs = bit_llrs<byte_llr>;
     table.level_means = level_means;
     table.update_layer = update_layer;
     table.layer_holds = layer_holds;
     table.pass_messages = pass_messages;
     table.decide_with_priors = decide_with_priors;
     table.weighted_sum = weighted_sum;
+    table.fir = fir;
     table.mix = mix;
     table.correlate_repeat = correlate_repeat;
     table.count_peaks = count_peaks;

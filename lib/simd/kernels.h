@@ -15,6 +15,8 @@ namespace gr::otfs {
  * "Padded" arrays are aligned and may be read and written up to the next whole chunk.
  */
 
+constexpr size_t fir_unit = 16; //!< taps
+
 constexpr size_t max_dft_size = 5120;
 //! The order in which eight values fill a vector, if none crosses between its halves.
 constexpr std::array<size_t, 8> dft_lanes = { 0, 1, 4, 5, 2, 3, 6, 7 };
@@ -83,9 +85,22 @@ struct repeat_sums {
     float energy;       //!< of both
 };
 
-//! Bit LLRs, log(P(0) / P(1)), are 16-bit integers in these units.
-constexpr int llr_per_nat = 32;
-constexpr int16_t max_llr = 63 * llr_per_nat;
+//! A bit's LLR, log(P(0) / P(1)), as the decoder takes it: in steps of `llr_step` nats.
+using byte_llr = int8_t;
+//! Finer steps give the LDPC decoder an error floor, and coarser ones cost 0.03 dB.
+constexpr float llr_step = 3.0F / 16;
+constexpr byte_llr max_llr = INT8_MAX;
+
+//! Axis values whose product with `scale` has complex errors of `variance` / weights[i].
+struct noisy_levels {
+    const float* values;
+    const float* weights; //!< null for all 1
+    size_t count;
+    qam_axis axis;
+    float scale;
+    float variance;
+    float llr_limit; //!< nats
+};
 
 //! LLRs of an array of axis values: plane j, `stride` further on, holds bit j of each.
 template <class Llr>
@@ -95,9 +110,6 @@ struct llr_planes {
     int planes;
 };
 
-//! The LDPC decoder's messages and posteriors are bytes, in steps of this many LLR units.
-//! Finer steps give an error floor, and coarser ones cost 0.03 dB.
-constexpr int16_t llr_per_message = 6;
 //! Bytes in the widest vector.
 constexpr size_t llr_chunk = 4 * chunk;
 constexpr size_t max_check_degree = 19;
@@ -107,8 +119,8 @@ constexpr size_t max_check_degree = 19;
  * row, so that any rotation of them is one unaligned load.
  */
 struct layer_edge {
-    const int8_t* in; //!< the posteriors, rotated to line up with the checks
-    int8_t* out;      //!< the column's other buffer
+    const byte_llr* in; //!< the posteriors, rotated to line up with the checks
+    byte_llr* out;      //!< the column's other buffer
 };
 
 //! One neighbour of a delay row in the factor graph of the message-passing detector.
@@ -196,6 +208,9 @@ struct kernel_table {
 
     //! The sum of squares.
     double (*energy)(const float* values, size_t count);
+
+    //! The energy of each chunk of complex values.
+    void (*chunk_energies)(const gr_complex* values, size_t chunks, float* energies);
 
     //! The sum of complex values and of their squared magnitudes, in one pass.
     std::pair<gr_complexd, double> (*moments)(const gr_complex* values, size_t count);
@@ -299,20 +314,12 @@ struct kernel_table {
     float (*decide_soft)(
         const float* in, float* means, size_t count, qam_axis axis, float variance);
 
-    /*!
-     * Max-log LLRs of `scale` * in, given complex errors of `variance` / weights[i].
-     * `weights` may be null. The planes are padded.
-     */
-    void (*bit_llrs)(const float* in,
-                     const float* weights,
-                     size_t count,
-                     qam_axis axis,
-                     float scale,
-                     float variance,
-                     llr_planes<int16_t> llrs);
+    //! Max-log LLRs, in nats or as bytes. The planes are padded.
+    void (*bit_llrs)(const noisy_levels& in, llr_planes<float> llrs);
+    void (*byte_llrs)(const noisy_levels& in, llr_planes<byte_llr> llrs);
 
     //! Mean levels under independent bits, or their signs if `hard`. Sums the variances.
-    double (*level_means)(llr_planes<const int16_t> llrs,
+    double (*level_means)(llr_planes<const byte_llr> llrs,
                           bool hard,
                           qam_axis axis,
                           float* means,
@@ -321,7 +328,7 @@ struct kernel_table {
     //! Posterior means given bit priors and complex errors of `variance`. Sums the
     //! variances.
     double (*decide_with_priors)(const float* in,
-                                 llr_planes<const int16_t> priors,
+                                 llr_planes<const byte_llr> priors,
                                  float* means,
                                  size_t count,
                                  qam_axis axis,
@@ -331,7 +338,7 @@ struct kernel_table {
     //! edge.
     void (*update_layer)(const layer_edge* edges,
                          size_t degree,
-                         int8_t* messages,
+                         byte_llr* messages,
                          size_t lifting);
 
     //! Whether the posteriors' signs satisfy a layer. A posterior of zero has no sign.
@@ -347,18 +354,29 @@ struct kernel_table {
                          size_t terms,
                          float* out,
                          size_t count);
-    //! out[i] = rotation * phasors[i] * (in[i] - offset). The phasors are planar and
-    //! padded.
+    /*!
+     * Filters complex values with real taps, and sums that over several planes of them:
+     * out[i] = sum of taps[p * length + t] * in[offsets[p] + 2 * t + i], counted in
+     * floats. `length` is a multiple of fir_unit. It may read 9 chunks past the end.
+     */
+    void (*fir)(const float* in,
+                const size_t* offsets,
+                size_t planes,
+                const float* taps,
+                size_t length,
+                float* out,
+                size_t count);
+    //! out[i] = rotation * phasors[i] * (in[i] - offset). It may read a chunk more
+    //! phasors.
     void (*mix)(const gr_complex* in,
                 gr_complex offset,
                 gr_complex rotation,
-                const float* phasors,
-                size_t stride,
+                const gr_complex* phasors,
                 gr_complex* out,
                 size_t count);
     /*!
      * Sums each `step` samples into one of two chunks of symbols, removes their mean, and
-     * compares them at a period of one chunk. `last` holds the chunk before, planar.
+     * compares them at a period of one chunk. `last` keeps the chunk before.
      */
     repeat_sums (*correlate_repeat)(const gr_complex* samples, size_t step, float* last);
     //! Counts the values that reach `level` on either axis.

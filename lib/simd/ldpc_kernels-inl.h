@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Layered sum-product decoding. The lanes are the checks of one layer of one codeword.
 
-using word_tag = hn::CappedTag<int8_t, llr_chunk>;
+using word_tag = hn::CappedTag<byte_llr, llr_chunk>;
 using magnitude_tag = hn::RebindToUnsigned<word_tag>;
 using llr_vec = hn::Vec<word_tag>;
 using magnitude_vec = hn::Vec<magnitude_tag>;
@@ -22,7 +22,7 @@ HWY_INLINE magnitude_vec half_of(magnitude_vec a)
 HWY_INLINE magnitude_vec box_plus(magnitude_vec a, magnitude_vec b)
 {
     // 2.25 nats, which loses the fewest words given that halves round up.
-    const magnitude_vec knee = hn::Set(dm, 9 * llr_per_nat / 4 / llr_per_message);
+    const magnitude_vec knee = hn::Set(dm, static_cast<uint8_t>(2.25F / llr_step));
     const magnitude_vec low = hn::Min(a, b);
     const magnitude_vec twice_f =
         half_of(hn::SaturatedSub(hn::Add(knee, low), hn::Max(a, b)));
@@ -35,13 +35,13 @@ HWY_INLINE magnitude_vec magnitude_of(llr_vec llr)
 }
 
 template <size_t degree>
-void update_checks(const layer_edge* edges, int8_t* messages, size_t lifting)
+void update_checks(const layer_edge* edges, byte_llr* messages, size_t lifting)
 {
     // Last lanes first: their overhang past `lifting` is then mended by the first lanes.
     for (size_t end = (lifting + word_lanes - 1) / word_lanes * word_lanes; end > 0;
          end -= word_lanes) {
         const size_t z = end - word_lanes;
-        int8_t* message = messages + z * degree;
+        byte_llr* message = messages + z * degree;
         llr_vec inputs[degree];
         magnitude_vec before[degree]; // of all earlier edges together
         llr_vec parity = hn::Zero(dw);
@@ -74,7 +74,7 @@ void update_checks(const layer_edge* edges, int8_t* messages, size_t lifting)
             // leave too little, and give an error floor.
             const auto fits = hn::Eq(posterior, hn::Add(inputs[e], update));
             hn::Store(hn::IfThenElseZero(fits, update), dw, message + e * word_lanes);
-            int8_t* out = edges[e].out + z;
+            byte_llr* out = edges[e].out + z;
             hn::Store(posterior, dw, out);
             hn::StoreU(posterior, dw, out + lifting);
         }
@@ -83,7 +83,7 @@ void update_checks(const layer_edge* edges, int8_t* messages, size_t lifting)
 
 void update_layer(const layer_edge* edges,
                   size_t degree,
-                  int8_t* messages,
+                  byte_llr* messages,
                   size_t lifting)
 {
     // The degrees of the two base graphs.

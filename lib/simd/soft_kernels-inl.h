@@ -2,12 +2,34 @@
 // Soft decisions and bit LLRs. Values are worked on in units that put levels at odd
 // integers.
 
-using llr_tag = hn::Rebind<int16_t, float_tag>;
+using llr_tag = hn::Rebind<byte_llr, float_tag>;
 
-HWY_INLINE vec load_llrs(llr_planes<const int16_t> llrs, int bit, size_t i)
+HWY_INLINE vec load_llrs(llr_planes<const byte_llr> llrs, int bit, size_t i)
 {
     const auto values = hn::LoadU(llr_tag(), llrs.first + bit * llrs.stride + i);
     return hn::ConvertTo(df, hn::PromoteTo(hn::Rebind<int32_t, float_tag>(), values));
+}
+
+HWY_INLINE void store_llrs(vec llrs, float* to) { hn::StoreU(llrs, df, to); }
+
+HWY_INLINE void store_llrs(vec llrs, byte_llr* to)
+{
+    hn::StoreU(hn::DemoteTo(llr_tag(), hn::NearestInt(llrs)), llr_tag(), to);
+}
+
+//! Calls work(planes) with the bits of an axis as a constant, so that its loops unroll.
+template <class Work>
+HWY_INLINE void with_planes(int planes, Work work)
+{
+    if (planes == 1) {
+        work(std::integral_constant<int, 1>());
+    } else if (planes == 2) {
+        work(std::integral_constant<int, 2>());
+    } else if (planes == 3) {
+        work(std::integral_constant<int, 3>());
+    } else {
+        work(std::integral_constant<int, 4>());
+    }
 }
 
 //! decide_soft() where only the two levels around a value have any weight.
@@ -77,44 +99,47 @@ float decide_soft(
     return sum_of(variances) * axis.unit * axis.unit;
 }
 
-void bit_llrs(const float* in,
-              const float* weights,
-              size_t count,
-              qam_axis axis,
-              float scale,
-              float variance,
-              llr_planes<int16_t> llrs)
+template <class Llr>
+void bit_llrs(const noisy_levels& levels, llr_planes<Llr> llrs)
 {
-    const vec llr_scale = splat(llr_per_nat * axis.unit * axis.unit / variance);
-    const vec one = splat(1.0F);
-    for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
-        vec value = hn::Mul(load_up_to(in + i, left), splat(scale / axis.unit));
-        const vec weight = weights == nullptr
-                               ? llr_scale
-                               : hn::Mul(llr_scale, load_up_to(weights + i, left));
-        // Each Gray bit is the sign of the axis folded once more. The nearest level with
-        // the other sign is then always 1 past zero.
-        float top = axis.top;
-        for (int bit = 0; bit < llrs.planes; ++bit) {
-            const vec size = hn::Abs(value);
-            const vec level = nearest_odd(size, splat(top));
-            const vec gap = hn::Mul(hn::Add(level, one),
-                                    hn::Add(hn::Add(size, size), hn::Sub(one, level)));
-            const vec llr = hn::CopySign(
-                hn::Min(hn::Mul(gap, weight), splat(float{ max_llr })), value);
-            hn::StoreU(hn::DemoteTo(llr_tag(), hn::NearestInt(llr)),
-                       llr_tag(),
-                       llrs.first + bit * llrs.stride + i);
-            value = hn::Sub(splat((top + 1) / 2), size);
-            top = (top - 1) / 2;
-        }
+    constexpr bool is_byte = std::is_same_v<Llr, byte_llr>;
+    const noisy_levels in = levels;
+    const float unit = in.axis.unit;
+    const vec llr_scale = splat(4 * unit * unit / in.variance / (is_byte ? llr_step : 1));
+    const vec limit =
+        splat(is_byte ? std::min<float>(in.llr_limit / llr_step, max_llr) : in.llr_limit);
+    with_planes(llrs.planes, [&](auto planes) OTFS_STEP {
+        for_each_vector(in.count, [&](size_t i, size_t left) OTFS_STEP {
+            vec value = hn::Mul(load_up_to(in.values + i, left), splat(in.scale / unit));
+            const vec weight = in.weights == nullptr
+                                   ? llr_scale
+                                   : hn::Mul(llr_scale, load_up_to(in.weights + i, left));
+            // Each Gray bit is the sign of the axis folded once more. The nearest level
+            // with the other sign is then always at -1. Against it, the squared distance
+            // to the level at 2 k - 1 is less by 4 k (size + 1 - k).
+#pragma GCC unroll 4
+            for (int bit = 0; bit < planes.value; ++bit) {
+                const int side = 1 << (planes - 1 - bit); // levels
+                const vec size = hn::Abs(value);
+                vec gap = size;
+                if (side > 1) {
+                    const vec half = hn::Min(hn::Mul(size, splat(0.5F)),
+                                             splat(static_cast<float>(side - 1)));
+                    const vec below = side == 2 ? splat(1.0F) : hn::Floor(half); // k - 1
+                    gap = hn::Max(
+                        gap, hn::Mul(hn::Add(below, splat(1.0F)), hn::Sub(size, below)));
+                }
+                store_llrs(hn::CopySignToAbs(hn::Min(hn::Mul(gap, weight), limit), value),
+                           llrs.first + bit * llrs.stride + i);
+                value = hn::Sub(splat(static_cast<float>(side)), size);
+            }
+        });
     });
 }
 
 double level_means(
-    llr_planes<const int16_t> llrs, bool hard, qam_axis axis, float* means, size_t count)
+    llr_planes<const byte_llr> llrs, bool hard, qam_axis axis, float* means, size_t count)
 {
-
     const vec one = splat(1.0F);
     vec variances = hn::Zero(df);
     for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
@@ -126,7 +151,7 @@ double level_means(
             const vec llr = load_llrs(llrs, bit, i);
             vec certainty = one;
             if (!hard) {
-                const vec odds = decay(hn::Mul(hn::Abs(llr), splat(-1.0F / llr_per_nat)));
+                const vec odds = decay(hn::Mul(hn::Abs(llr), splat(-llr_step)));
                 certainty = hn::Div(hn::Sub(one, odds), hn::Add(one, odds));
             }
             const vec size = hn::Sub(splat(step), mean);
@@ -140,25 +165,28 @@ double level_means(
     return sum_of(variances) * axis.unit * axis.unit;
 }
 
-double decide_with_priors(const float* in,
-                          llr_planes<const int16_t> priors,
-                          float* means,
-                          size_t count,
-                          qam_axis axis,
-                          float variance)
+template <int planes>
+double posterior_means(const float* in,
+                       llr_planes<const byte_llr> priors,
+                       float* means,
+                       size_t count,
+                       qam_axis axis,
+                       float variance)
 {
     const vec sharpness = splat(axis.unit * axis.unit / variance);
-    const int levels = 1 << priors.planes;
+    constexpr int levels = 1 << planes;
     const auto level_at = [&](int k) HWY_ATTR {
         return splat(axis.top - 2 * static_cast<float>(k));
     };
     vec variances = hn::Zero(df);
     for_each_vector(count, [&](size_t i, size_t left) OTFS_STEP {
         // From the top level down, each Gray bit mirrors the list of the bits after it.
-        vec log_weights[16];
+        vec log_weights[levels];
         log_weights[0] = hn::Zero(df);
-        for (int bit = priors.planes - 1, size = 1; bit >= 0; --bit, size *= 2) {
-            const vec llr = hn::Mul(load_llrs(priors, bit, i), splat(1.0F / llr_per_nat));
+#pragma GCC unroll 4
+        for (int bit = planes - 1; bit >= 0; --bit) {
+            const int size = levels >> (bit + 1);
+            const vec llr = hn::Mul(load_llrs(priors, bit, i), splat(llr_step));
             const vec upper =
                 bit == 0 ? llr : hn::Neg(llr); // only the sign bit is 0 on top
             for (int k = 0; k < size; ++k) {
@@ -167,6 +195,7 @@ double decide_with_priors(const float* in,
         }
         const vec value = hn::Mul(load_up_to(in + i, left), splat(1 / axis.unit));
         vec best = splat(-std::numeric_limits<float>::max());
+#pragma GCC unroll 16
         for (int k = 0; k < levels; ++k) {
             const vec miss = hn::Sub(value, level_at(k));
             log_weights[k] =
@@ -175,6 +204,7 @@ double decide_with_priors(const float* in,
         }
         vec total = hn::Zero(df);
         vec mean = hn::Zero(df);
+#pragma GCC unroll 16
         for (int k = 0; k < levels; ++k) {
             log_weights[k] = decay(hn::Sub(log_weights[k], best));
             total = hn::Add(total, log_weights[k]);
@@ -183,6 +213,7 @@ double decide_with_priors(const float* in,
         const vec inverse = hn::Div(splat(1.0F), total);
         mean = hn::Mul(mean, inverse);
         vec spread = hn::Zero(df);
+#pragma GCC unroll 16
         for (int k = 0; k < levels; ++k) {
             const vec miss = hn::Sub(mean, level_at(k));
             spread = hn::MulAdd(hn::Mul(miss, miss), log_weights[k], spread);
@@ -191,4 +222,17 @@ double decide_with_priors(const float* in,
         store_up_to(hn::Mul(mean, splat(axis.unit)), means + i, left);
     });
     return sum_of(variances) * axis.unit * axis.unit;
+}
+
+double decide_with_priors(const float* in,
+                          llr_planes<const byte_llr> priors,
+                          float* means,
+                          size_t count,
+                          qam_axis axis,
+                          float variance)
+{
+    constexpr std::array by_planes = {
+        posterior_means<1>, posterior_means<2>, posterior_means<3>, posterior_means<4>
+    };
+    return by_planes[priors.planes - 1](in, priors, means, count, axis, variance);
 }

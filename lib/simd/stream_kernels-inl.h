@@ -28,40 +28,93 @@ void weighted_sum(const float* in,
     }
 }
 
+void fir(const float* in,
+         const size_t* offsets,
+         size_t planes,
+         const float* taps,
+         size_t length,
+         float* out,
+         size_t count)
+{
+    // Unaligned loads limit a filter. Taps four samples apart meet the same vectors for
+    // different outputs, so four such taps share their loads.
+    constexpr size_t shared = 4;
+    constexpr size_t apart = 2 * fir_unit / shared; // floats
+    constexpr size_t width = 8 * lanes;             // floats of output
+    for (size_t i = 0; i < count; i += width) {
+        vec sums[width / lanes];
+        std::fill_n(sums, width / lanes, hn::Zero(df));
+        for (size_t plane = 0; plane < planes; ++plane) {
+            for (size_t group = 0; group < length / shared; ++group) {
+                const size_t tap = group / (apart / 2) * fir_unit + group % (apart / 2);
+                const float* const values = in + offsets[plane] + 2 * tap + i;
+                const float* const weights = taps + plane * length + tap;
+#pragma GCC unroll 32
+                for (size_t at = 0; at < width + (shared - 1) * apart;
+                     at += std::min(lanes, apart)) {
+                    const vec value = hn::LoadU(df, values + at);
+#pragma GCC unroll 4
+                    for (size_t k = 0; k < shared; ++k) {
+                        const size_t place = at - k * apart; // wraps if before the first
+                        if (place < width && place % lanes == 0) {
+                            sums[place / lanes] =
+                                hn::MulAdd(splat(weights[k * apart / 2]),
+                                           value,
+                                           sums[place / lanes]);
+                        }
+                    }
+                }
+            }
+        }
+#pragma GCC unroll 8
+        for (size_t place = 0; place < width; place += lanes) {
+            if (const size_t at = i + place; at < count) {
+                store_up_to(sums[place / lanes], out + at, count - at);
+            }
+        }
+    }
+}
+
 void mix(const gr_complex* in,
          gr_complex offset,
          gr_complex rotation,
-         const float* phasors,
-         size_t stride,
+         const gr_complex* phasors,
          gr_complex* out,
          size_t count)
 {
     const complex_vec shift = splat(offset);
     for (size_t i = 0; i < count; i += lanes) {
-        const complex_vec value = load_complex_up_to(in + i, count - i);
+        const complex_vec value = load_shuffled_up_to(in + i, count - i);
         const complex_vec mixed =
-            product(product(splat(rotation), load_planar(phasors + i, stride)),
+            product(product(splat(rotation), load_shuffled(phasors + i)),
                     { hn::Sub(value.re, shift.re), hn::Sub(value.im, shift.im) });
         if (HWY_LIKELY(i + lanes <= count)) {
-            store_complex(mixed, out + i);
+            store_shuffled(mixed, out + i);
         } else {
             std::array<gr_complex, lanes> tail;
-            store_complex(mixed, tail.data());
+            store_shuffled(mixed, tail.data());
             std::copy_n(tail.begin(), count - i, out + i);
         }
     }
 }
 
-//! A vector of sums, each of `step` samples.
+//! A vector of sums, each of `step` samples. Their order depends only on the step.
 HWY_INLINE complex_vec sum_groups(const gr_complex* samples, size_t step)
 {
 #if HWY_TARGET != HWY_SCALAR
     if (step == 2) {
-        const complex_vec low = load_complex(samples);
-        const complex_vec high = load_complex(samples + lanes);
-        return plus(
-            { hn::ConcatEven(df, high.re, low.re), hn::ConcatEven(df, high.im, low.im) },
-            { hn::ConcatOdd(df, high.re, low.re), hn::ConcatOdd(df, high.im, low.im) });
+        const hn::Repartition<uint64_t, float_tag> dc; // a complex value in each lane
+        std::array<gr_complex, lanes> sums;
+        for (size_t i = 0; i < lanes; i += lanes / 2) {
+            const auto low = hn::BitCast(dc, hn::LoadU(df, floats(samples + 2 * i)));
+            const auto high =
+                hn::BitCast(dc, hn::LoadU(df, floats(samples + 2 * i) + lanes));
+            hn::StoreU(hn::Add(hn::BitCast(df, hn::InterleaveLower(dc, low, high)),
+                               hn::BitCast(df, hn::InterleaveUpper(dc, low, high))),
+                       df,
+                       floats(&sums[i]));
+        }
+        return load_shuffled(sums.data());
     }
 #endif
     std::array<gr_complex, lanes> sums{};
@@ -70,7 +123,7 @@ HWY_INLINE complex_vec sum_groups(const gr_complex* samples, size_t step)
             sum += *samples++;
         }
     }
-    return load_complex(sums.data());
+    return load_shuffled(sums.data());
 }
 
 repeat_sums correlate_repeat(const gr_complex* samples, size_t step, float* last)
@@ -103,7 +156,7 @@ size_t count_peaks(const gr_complex* values, size_t count, float level)
 {
     size_t peaks = 0;
     for (size_t i = 0; i < count; i += lanes) {
-        const complex_vec value = load_complex_up_to(values + i, count - i);
+        const complex_vec value = load_shuffled_up_to(values + i, count - i);
         peaks += hn::CountTrue(
             df, hn::Ge(hn::Max(hn::Abs(value.re), hn::Abs(value.im)), splat(level)));
     }

@@ -55,6 +55,31 @@ HWY_INLINE void store_complex(complex_vec v, gr_complex* to)
     hn::StoreInterleaved2(v.re, v.im, df, floats(to));
 }
 
+/*!
+ * The same two for work that treats every value alike. The first half of the values takes
+ * the even lanes, which is quicker because none has to cross the vector.
+ */
+HWY_INLINE complex_vec load_shuffled(const gr_complex* from)
+{
+#if HWY_TARGET == HWY_SCALAR
+    return splat(*from);
+#else
+    const vec low = hn::LoadU(df, floats(from));
+    const vec high = hn::LoadU(df, floats(from) + lanes);
+    return { hn::OddEven(hn::DupEven(high), low), hn::OddEven(high, hn::DupOdd(low)) };
+#endif
+}
+
+HWY_INLINE void store_shuffled(complex_vec v, gr_complex* to)
+{
+#if HWY_TARGET == HWY_SCALAR
+    store_complex(v, to);
+#else
+    hn::StoreU(hn::OddEven(hn::DupEven(v.im), v.re), df, floats(to));
+    hn::StoreU(hn::OddEven(v.im, hn::DupOdd(v.re)), df, floats(to) + lanes);
+#endif
+}
+
 //! Loads a vector, or the `left` values that remain and zeros.
 HWY_INLINE vec load_up_to(const float* from, size_t left)
 {
@@ -66,14 +91,14 @@ HWY_INLINE vec load_up_to(const float* from, size_t left)
     return hn::Load(df, tail);
 }
 
-HWY_INLINE complex_vec load_complex_up_to(const gr_complex* from, size_t left)
+HWY_INLINE complex_vec load_shuffled_up_to(const gr_complex* from, size_t left)
 {
     if (HWY_LIKELY(left >= lanes)) {
-        return load_complex(from);
+        return load_shuffled(from);
     }
     std::array<gr_complex, lanes> tail{};
     std::copy_n(from, left, tail.begin());
-    return load_complex(tail.data());
+    return load_shuffled(tail.data());
 }
 
 HWY_INLINE void store_up_to(vec v, float* to, size_t left)

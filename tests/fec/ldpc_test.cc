@@ -43,12 +43,12 @@ class ldpc_test : public CppUnit::TestFixture
         return llrs;
     }
 
-    static std::vector<int16_t> quantised(const std::vector<float>& llrs)
+    static std::vector<byte_llr> quantised(const std::vector<float>& llrs)
     {
-        std::vector<int16_t> result(llrs.size());
+        std::vector<byte_llr> result(llrs.size());
         for (size_t i = 0; i < llrs.size(); ++i) {
-            result[i] = static_cast<int16_t>(
-                std::clamp<long>(std::lround(llrs[i] * llr_per_nat), -max_llr, max_llr));
+            result[i] = static_cast<byte_llr>(
+                std::clamp<long>(std::lround(llrs[i] / llr_step), -max_llr, max_llr));
         }
         return result;
     }
@@ -97,7 +97,7 @@ class ldpc_test : public CppUnit::TestFixture
                     CPPUNIT_ASSERT(reference_ldpc(code).is_codeword(info, word));
 
                     const auto llrs = quantised(bpsk_llrs(word, 7, random));
-                    std::vector<int16_t> portable;
+                    std::vector<byte_llr> portable;
                     for_each_instruction_set([&] {
                         ldpc_decoder decoder(code);
                         decoder.load(llrs.data(), llrs.size());
@@ -105,7 +105,7 @@ class ldpc_test : public CppUnit::TestFixture
                         std::vector<uint8_t> decoded(info_bits);
                         decoder.read_info(decoded.data());
                         CPPUNIT_ASSERT(info == decoded);
-                        std::vector<int16_t> posteriors(llrs.size());
+                        std::vector<byte_llr> posteriors(llrs.size());
                         decoder.read_posteriors(posteriors.data(), posteriors.size());
                         portable = portable.empty() ? posteriors : portable;
                         CPPUNIT_ASSERT(portable == posteriors);
@@ -129,7 +129,7 @@ class ldpc_test : public CppUnit::TestFixture
     void silence_is_no_codeword()
     {
         ldpc_decoder decoder(ldpc_code(2048, 4096));
-        const std::vector<int16_t> llrs(4096);
+        const std::vector<byte_llr> llrs(4096);
         decoder.load(llrs.data(), llrs.size());
         CPPUNIT_ASSERT(!decoder.decode(5));
     }

@@ -13,7 +13,7 @@ class troubles_test : public CppUnit::TestFixture
     CPPUNIT_TEST_SUITE(troubles_test);
     CPPUNIT_TEST(any_geometry_survives_a_tone_pulses_and_a_cheap_radio);
     CPPUNIT_TEST(wild_samples_cost_only_their_own_bursts);
-    CPPUNIT_TEST(a_hurried_burst_gets_no_second_pass);
+    CPPUNIT_TEST(low_effort_means_no_second_pass);
     CPPUNIT_TEST_SUITE_END();
 
     static constexpr size_t bursts = 3;
@@ -83,7 +83,7 @@ class troubles_test : public CppUnit::TestFixture
         }
     }
 
-    void a_hurried_burst_gets_no_second_pass()
+    void low_effort_means_no_second_pass()
     {
         const modem_config modem("low_latency");
         signal samples = dice(3).noisy(transmit(modem, { { 7 } }, { 256, "5/6" }), 1e-5);
@@ -94,13 +94,13 @@ class troubles_test : public CppUnit::TestFixture
         acquisition search(
             modem, 1, {}, {}, [&](found_burst& burst) { job.burst = burst; });
         search.push({ samples.data() }, samples.size());
-        for (const bool is_hurried : { true, false }) {
+        for (const bool low_effort : { true, false }) {
             job.result = {};
             job.header = {};
-            job.is_hurried = is_hurried;
+            job.low_effort = low_effort;
             burst_decoder(modem).decode(job);
             CPPUNIT_ASSERT_EQUAL(256, job.result.metadata.qam);
-            CPPUNIT_ASSERT_EQUAL(!is_hurried, job.result.fault.empty());
+            CPPUNIT_ASSERT_EQUAL(!low_effort, job.result.fault.empty());
         }
     }
 };

@@ -28,12 +28,12 @@ struct arrays {
         }
         std::generate(positive.begin(), positive.end(), [&] { return draw() + 2; });
         std::generate(
-            llrs.begin(), llrs.end(), [&] { return static_cast<int16_t>(200 * draw()); });
+            llrs.begin(), llrs.end(), [&] { return static_cast<byte_llr>(40 * draw()); });
     }
 
     aligned_vector<float> a = aligned_vector<float>(room), b = a, x = a, y = a,
                           positive = a;
-    aligned_vector<int16_t> llrs = aligned_vector<int16_t>(room);
+    aligned_vector<byte_llr> llrs = aligned_vector<byte_llr>(room);
     gr_complexd result;
 };
 
@@ -63,13 +63,21 @@ symbol_row symbols_of(arrays& v)
     return { v.a.data(), 0.5F, v.x.data(), v.y.data(), v.b.data(), 2, odd };
 }
 
-llr_planes<const int16_t> priors_of(arrays& v) { return { v.llrs.data(), wide, 3 }; }
+llr_planes<const byte_llr> priors_of(arrays& v) { return { v.llrs.data(), wide, 3 }; }
+
+noisy_levels levels_of(arrays& v)
+{
+    return { v.a.data(), v.positive.data(), wide, axis, 1, 0.1F, 20 };
+}
 
 void run_ldpc_layers(const kernel_table& k, arrays& v)
 {
-    aligned_vector<int8_t> in(v.llrs.begin(), v.llrs.end());
-    aligned_vector<int8_t> messages(room);
-    aligned_vector<int8_t> out(room);
+    aligned_vector<byte_llr> in(room);
+    // Large enough for some posteriors to overflow.
+    std::transform(
+        v.llrs.begin(), v.llrs.end(), in.begin(), [](int llr) { return 3 * llr; });
+    aligned_vector<byte_llr> messages(room);
+    aligned_vector<byte_llr> out(room);
     std::array<layer_edge, 7> edges{};
     for (size_t e = 0; e < edges.size(); ++e) {
         edges[e] = { &in[131 * e], &out[256 * e] };
@@ -171,14 +179,8 @@ std::vector<check> frame_checks()
         CHECK_RESULT(largest_slicing_error, v.a.data(), odd, axis),
         CHECK_RESULT(decide_soft, v.a.data(), v.x.data(), odd, axis, 0.05F),
         CHECK_RESULT(decide_soft, v.a.data(), v.x.data(), odd, axis, 0.005F),
-        CHECK(bit_llrs,
-              v.a.data(),
-              v.positive.data(),
-              wide,
-              axis,
-              1,
-              0.1F,
-              { v.llrs.data(), wide, 3 }),
+        CHECK(bit_llrs, levels_of(v), { v.x.data(), wide, 3 }),
+        CHECK(byte_llrs, levels_of(v), { v.llrs.data(), wide, 3 }),
         CHECK_RESULT(level_means, priors_of(v), false, axis, v.x.data(), odd),
         CHECK_RESULT(
             decide_with_priors, v.a.data(), priors_of(v), v.x.data(), odd, axis, 0.1F),
@@ -193,10 +195,18 @@ std::vector<check> checks()
               complex_of(v.a),
               { 1, 2 },
               { 0, 1 },
-              v.b.data(),
-              wide,
+              complex_of(v.b),
               complex_of(v.x),
               odd),
+        CHECK(fir,
+              v.a.data(),
+              offsets.data(),
+              3,
+              v.b.data(),
+              2 * fir_unit,
+              v.x.data(),
+              2 * odd),
+        CHECK(chunk_energies, complex_of(v.a), 5, v.x.data()),
         check("count_peaks",
               [](const kernel_table& k, arrays& v) {
                   v.result =
@@ -214,9 +224,13 @@ std::vector<check> checks()
         check("correlate_repeat",
               [](const kernel_table& k, arrays& v) {
                   for (const size_t step : { 2, 3 }) {
-                      const repeat_sums sums =
-                          k.correlate_repeat(complex_of(v.a), step, v.x.data());
-                      v.result += sums.product + sums.energy;
+                      std::array<float, 2 * chunk>
+                          last{}; // in an order of the kernel's own
+                      for (const size_t first : { 0, 200 }) {
+                          const repeat_sums sums = k.correlate_repeat(
+                              complex_of(v.a) + first, step, last.data());
+                          v.result += sums.product + sums.energy;
+                      }
                   }
               }),
         check("LDPC layers", run_ldpc_layers),

@@ -12,7 +12,7 @@ import numpy as np
 from gnuradio import gr
 
 from .. import _loopback as loopback, instruction_set, modem_config
-from ..sim._sweep import usable_cores
+from .._cores import usable_cores
 from . import modem_options, values
 from .status import DONE
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/pulses.h"
+#include "dsp/pulse_shapes.h"
 
 #include <boost/math/special_functions/sinc.hpp>
 #include <cmath>
