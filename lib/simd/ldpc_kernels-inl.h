@@ -21,8 +21,8 @@ HWY_INLINE magnitude_vec half_of(magnitude_vec a)
  */
 HWY_INLINE magnitude_vec box_plus(magnitude_vec a, magnitude_vec b)
 {
-    // 2.25 nats, which loses the fewest words given that halves round up.
-    const magnitude_vec knee = hn::Set(dm, static_cast<uint8_t>(2.25F / llr_step));
+    // About 2 nats. Given that halves round up, a step more or less costs up to 0.04 dB.
+    const magnitude_vec knee = hn::Set(dm, 11);
     const magnitude_vec low = hn::Min(a, b);
     const magnitude_vec twice_f =
         half_of(hn::SaturatedSub(hn::Add(knee, low), hn::Max(a, b)));
