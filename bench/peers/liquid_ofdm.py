@@ -30,7 +30,7 @@ class liquid_ofdm:
     symbols: int = 16  # OFDM symbols of payload
     fft_size: int = 64
     prefix: int = 8  # samples
-    band: float = 1  # share of our bandwidth
+    band: float = 1  # fraction of our bandwidth
     gap: int = 8  # samples
     pilots: int = 4  # subcarriers
     header: str = "qpsk"  # its modulation

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the comparison asks of a modem, and the limits that all of them share."""
+"""What the comparison asks of a modem, and the limits that all of them fraction."""
 
 import time
 from collections.abc import Hashable, Sequence
@@ -61,7 +61,7 @@ class modem(Hashable, Protocol):
 
 
 def subcarriers(fft_size: int, band: float) -> list[int]:
-    """Those that fit in the share `band` of our bandwidth, from the lowest up and without DC."""
+    """Those that fit in the fraction `band` of our bandwidth, from the lowest up and without DC."""
     width = band * STANDARD.bandwidth_hz / STANDARD.sample_rate * fft_size
     edge = int(width / 2)
     return [index for index in range(-edge, edge + 1) if index != 0]

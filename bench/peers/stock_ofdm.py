@@ -53,7 +53,7 @@ class stock_ofdm:
     symbols: int = 32  # OFDM symbols of payload
     fft_size: int = 64
     prefix: int = 12  # samples
-    band: float = 1  # share of our bandwidth
+    band: float = 1  # fraction of our bandwidth
     gap: int = 8  # samples
     threshold: float = 0.8  # of the Schmidl and Cox metric
     sync_words: int = 2

@@ -13,7 +13,7 @@ from modem import STANDARD, modem, stopwatch
 class outcome:
     goodput: float  # bits a second of air time
     standard_error: float  # of the goodput, from the scatter between draws
-    delivered: float  # share of the packets
+    delivered: float  # fraction of the packets
     transmit_speed: float  # samples a second of processor time
     receive_speed: float
 
@@ -31,7 +31,7 @@ def run_trial(setting: modem, air: conditions, seeds: Sequence[int], draw_sample
     sent = setting.transmit(packets, transmitting)
     heard = propagate(sent, air, seeds)
     received = set(setting.receive(heard, receiving))
-    shares = np.reshape([packet in received for packet in packets], (len(seeds), -1)).mean(axis=1)
+    arrived = np.reshape([packet in received for packet in packets], (len(seeds), -1)).mean(axis=1)
     bit_rate = 8 * sum(map(len, packets)) / len(sent) * STANDARD.sample_rate
-    return outcome(bit_rate * shares.mean(), bit_rate * shares.std(ddof=1) / np.sqrt(len(seeds)),
-                   shares.mean(), len(sent) / transmitting.seconds, len(heard) / receiving.seconds)
+    return outcome(bit_rate * arrived.mean(), bit_rate * arrived.std(ddof=1) / np.sqrt(len(seeds)),
+                   arrived.mean(), len(sent) / transmitting.seconds, len(heard) / receiving.seconds)

@@ -22,7 +22,7 @@ from tuning import best_setting  # noqa: E402
 needs_liquid = pytest.mark.skipif(liquid_library.file_name() is None,
                                   reason="liquid-dsp is not installed")
 each_modem = pytest.mark.parametrize("setting", [
-    otfs_modem(16, "1/2", "low_latency"),
+    otfs_modem(16, "1/2", delay_bins=96),
     stock_ofdm(),
     stock_ofdm(bits=3, fft_size=256, symbols=64, header_bits=1),  # beyond the default buffers
     pytest.param(liquid_ofdm(), marks=needs_liquid),
@@ -68,8 +68,8 @@ def test_the_snr_does_not_depend_on_the_transmitters_level(level):
 
 
 def test_tuning_finds_the_highest_score():
-    best = best_setting([otfs_modem()], lambda setting: -abs(setting.packet_bytes - 6628))
-    assert best == otfs_modem(64, "2/3")
+    best = best_setting([otfs_modem()], lambda setting: setting.packet_bytes)
+    assert best == otfs_modem(256, "5/6", delay_bins=512, null_rows=32)
 
 
 def test_the_script_goes_on_without_liquid(monkeypatch, capsys):
