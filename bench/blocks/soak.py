@@ -17,7 +17,8 @@ from gnuradio import gr, otfs
 MODES = [(4, "1/3"), (16, "1/2"), (64, "2/3"), (256, "3/4"), (4, "5/6")]
 FRAMES_IN_MODE = 97
 ERASED_EVERY = 53
-MOST_GROWTH_MB = 5
+MOST_GROWTH_MB = 5  # at the typical rate, over the second half
+STRETCHES = 5  # of that half
 
 
 class rough_air(gr.basic_block):
@@ -66,7 +67,8 @@ def main() -> None:
     # No clock offset here, since rough_air counts on bursts of equal length.
     graph.connect(sender, otfs.radio_channel_cc(modem, fading, 38, 11e3), air, listener)
     graph.start()
-    generator, erased, early_mb = np.random.default_rng(2), 0, 0.0
+    generator, erased, peaks_mb = np.random.default_rng(2), 0, []
+    checkpoints = np.linspace(options.frames // 2, options.frames - 1, STRETCHES + 1, dtype=int)
     for frame in range(options.frames):
         qam, code_rate = MODES[frame // FRAMES_IN_MODE % len(MODES)]
         if frame % FRAMES_IN_MODE == 0:
@@ -80,16 +82,16 @@ def main() -> None:
             erased += 1
         else:
             expected[0] = zlib.crc32(b"%d" % frame + packet, expected[0])
-        if frame == options.frames // 2:
-            early_mb = peak_mb()
+        peaks_mb += [peak_mb() for checkpoint in checkpoints if checkpoint == frame]
     sender.finish()
     graph.wait()
 
     seen = listener.statistics()
     print(f"{options.frames} sent, {erased} erased, {seen['packets']} delivered, "
           f"{seen['missed_packets']} counted as missed, {seen['cut_bursts']} cut short. "
-          f"Peak memory: {early_mb:.0f} MB halfway, {peak_mb():.0f} MB at the end.")
-    has_grown = peak_mb() > early_mb + MOST_GROWTH_MB
+          f"Peak memory: {peaks_mb[0]:.0f} MB halfway, {peak_mb():.0f} MB at the end.")
+    # A leak shows in every stretch. A queue that fills for the first time shows in only one.
+    has_grown = STRETCHES * np.median(np.diff(peaks_mb)) > MOST_GROWTH_MB
     if heard != expected or seen["missed_packets"] != erased or has_grown:
         sys.exit("The soak failed.")
     print("Every packet is accounted for.")
