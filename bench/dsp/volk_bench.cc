@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The kernels of ours that do a job which VOLK can do too, each beside VOLK's way.
+#include "dsp/elementwise.h"
 #include "dsp/mixer.h"
 #include "simd/kernels.h"
 
@@ -79,6 +80,20 @@ void versus_volk_blend(benchmark::State& state, bool is_ours)
     });
 }
 
+void versus_volk_add_multiple(benchmark::State& state, bool is_ours)
+{
+    operands o;
+    time_samples(state, [&] {
+        if (is_ours) {
+            return kernels().add_multiple(
+                o.in.data(), { 0, 1 }, o.out.data(), operands::count);
+        }
+        scale(o.in.data(), { 0, 1 }, o.spare.data(), operands::count);
+        volk_32fc_x2_add_32fc(
+            o.out.data(), o.out.data(), o.spare.data(), operands::count);
+    });
+}
+
 void versus_volk_filter(benchmark::State& state, bool is_ours)
 {
     operands o;
@@ -106,6 +121,8 @@ BENCHMARK_CAPTURE(versus_volk_energy, ours, true);
 BENCHMARK_CAPTURE(versus_volk_energy, volk, false);
 BENCHMARK_CAPTURE(versus_volk_blend, ours, true);
 BENCHMARK_CAPTURE(versus_volk_blend, volk, false);
+BENCHMARK_CAPTURE(versus_volk_add_multiple, ours, true);
+BENCHMARK_CAPTURE(versus_volk_add_multiple, volk, false);
 BENCHMARK_CAPTURE(versus_volk_filter, ours, true);
 BENCHMARK_CAPTURE(versus_volk_filter, volk, false);
 

@@ -13,10 +13,10 @@ namespace gr::otfs::bench {
 namespace {
 
 struct modem_stages {
+    const payload_mode mode{ 16, ldpc_rate::half };
     const modem_config modem{ "wideband" };
     const burst_layout layout{ modem };
-    const payload_mode mode{ 16, ldpc_rate::half };
-    burst_transmitter transmitter{ modem, { 16, "1/2" } };
+    burst_transmitter transmitter{ modem, { mode.qam, entry_of(mode.rate).name } };
     burst_aligner aligner{ layout };
     acquisition search{ modem, 1, {}, {}, [this](found_burst& burst) {
                            burst.align(aligner);
@@ -33,8 +33,8 @@ struct modem_stages {
         search.finish();
     }
 
-    //! Through EVA with fractional delays at 20 dB, with both offsets.
-    std::vector<received_frame> bursts(int antenna = 0)
+    //! Through EVA with fractional delays, with both offsets.
+    std::vector<received_frame> bursts(int antenna = 0, double snr_db = 20)
     {
         channel_config eva("eva");
         eva.fractional_delay = true;
@@ -45,7 +45,7 @@ struct modem_stages {
             filter.begin_frame(draw_paths(
                 modem.frame(), at_sample_rate(eva, modem.sample_rate), 1, i, antenna));
             filter.process(sent.data(), faded.data(), sent.size());
-            const link_conditions conditions{ 20, 50e3, 40 };
+            const link_conditions conditions{ snr_db, 50e3, 40 };
             radio_faults(conditions.settings(modem), 1, i, antenna)
                 .receive(faded.data(), faded.size(), result[i].samples);
         }
@@ -168,6 +168,32 @@ void modem_receive(benchmark::State& state)
     }
 }
 
+//! The same in a mode and at an SNR where bursts fail. Each iteration takes all the
+//! draws.
+void modem_weak(benchmark::State& state, int qam, ldpc_rate rate)
+{
+    modem_stages stages{ { qam, rate } };
+    burst_receiver receiver(stages.modem, { 1 });
+    const auto bursts = stages.bursts(0, static_cast<double>(state.range(0)));
+    for ([[maybe_unused]] auto iteration : state) {
+        for (const received_frame& burst : bursts) {
+            receiver.push(burst.samples.data(), burst.samples.size());
+        }
+    }
+    const receiver_statistics seen = receiver.statistics();
+    const auto count = static_cast<double>(bursts.size());
+    state.counters["decoded"] = { static_cast<double>(seen.frames - seen.failed_frames) /
+                                      count,
+                                  benchmark::Counter::kAvgIterations };
+    state.counters["burst_time"] = {
+        count, benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert
+    };
+}
+
+BENCHMARK_CAPTURE(modem_weak, 4qam_1_2, 4, ldpc_rate::half)->DenseRange(-6, 18, 4);
+BENCHMARK_CAPTURE(modem_weak, 16qam_1_2, 16, ldpc_rate::half)->DenseRange(0, 24, 4);
+BENCHMARK_CAPTURE(modem_weak, 256qam_3_4, 256, ldpc_rate::three_quarters)
+    ->DenseRange(14, 38, 4);
 BENCHMARK(modem_receive)
     ->ArgName("antennas")
     ->Arg(1)

@@ -13,7 +13,7 @@ SNRS_DB = range(10, 27, 4)
 CHANNEL = otfs.channel_config("jakes")
 DETECTORS = ("ofdm", "lmmse", "rake", "soft_rake", "mpa", "iterated_mmse", "bound")
 # Message passing is so slow that it gets few frames, and only the SNRs at which those show errors.
-MPA_FRAME_SHARE = 0.04
+MPA_FRAME_FRACTION = 0.04
 MPA_SNRS_DB = SNRS_DB[:3]
 
 
@@ -29,7 +29,7 @@ def draw(file: pathlib.Path, title: str, links: dict[str, sim.link], count: int)
     curves = {}
     for name, setup in links.items():
         is_mpa = setup.detector == "mpa"
-        own_count = max(1, round(count * MPA_FRAME_SHARE)) if is_mpa else count
+        own_count = max(1, round(count * MPA_FRAME_FRACTION)) if is_mpa else count
         started = time.process_time()
         points = sim.sweep(setup, MPA_SNRS_DB if is_mpa else SNRS_DB, own_count, jobs=1)
         ms = 1e3 * (time.process_time() - started) / (own_count * len(points))
