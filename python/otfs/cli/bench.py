@@ -25,8 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
                         default="1/2", help="default 1/2")
     parser.add_argument("--snr", type=values.decibels, default=20, metavar="DB", help="default 20")
-    parser.add_argument("--threads", type=values.whole_number, default=0, metavar="COUNT",
-                        help="that decode frames (default: one for each core, up to four)")
+    modem_options.add_threads(parser)
     parser.add_argument("--samples", type=values.whole_number, default=50_000_000, metavar="COUNT",
                         help="for each measurement (default 5e7)")
     parser.add_argument("--json", action="store_true", help="print one JSON object")

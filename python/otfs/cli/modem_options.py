@@ -35,7 +35,7 @@ def add_backoff(group: argparse._ArgumentGroup) -> None:
                        help="the transmitter's RMS level below full scale (default 14)")
 
 
-def add_threads(group: argparse._ArgumentGroup) -> None:
+def add_threads(group: argparse._ActionsContainer) -> None:
     group.add_argument("--threads", type=values.whole_number, default=0, metavar="COUNT",
                        help="decode on this many threads (default: one for each core, up to four)")
 
