@@ -9,24 +9,31 @@ constexpr word_tag dw;
 constexpr magnitude_tag dm;
 constexpr size_t word_lanes = hn::MaxLanes(dw);
 
-HWY_INLINE magnitude_vec half_of(magnitude_vec a)
+//! f(x) = log(1 + exp(-x)), with both in steps of llr_step.
+HWY_INLINE magnitude_vec correction_for(magnitude_vec x)
 {
-    return hn::AverageRound(a, hn::Zero(dm));
+    HWY_ALIGN static constexpr uint8_t table[16] = {
+        4, 3, 3, 2, 2, 2, 1, 1, 1, 1, 1, 1, 1
+    };
+    const magnitude_vec index = hn::Min(x, hn::Set(dm, 15));
+#if HWY_TARGET == HWY_SCALAR
+    return hn::Set(dm, table[hn::GetLane(index)]);
+#else
+    return hn::TableLookupBytes(hn::LoadDup128(dm, table), index);
+#endif
 }
 
 /*!
- * The magnitude of a check's message from two inputs: min(a, b) + f(a + b) - f(|a - b|),
- * with f(x) = log(1 + exp(-x)) drawn as the line max(0, (knee - x) / 4). The terms in f
- * then come to the lesser of f(|a - b|) and min(a, b) / 2. The result is below 128.
+ * The magnitude of a check's message from two inputs is min(a, b) + f(a + b) - f(|a -
+ * b|). This leaves out f(a + b), and keeps at least half of min(a, b) instead, rounded
+ * up. Weak messages then never die out, so a word still decodes if its noise was
+ * overstated. The result is below 128.
  */
 HWY_INLINE magnitude_vec box_plus(magnitude_vec a, magnitude_vec b)
 {
-    // About 2 nats. Given that halves round up, a step more or less costs up to 0.04 dB.
-    const magnitude_vec knee = hn::Set(dm, 11);
     const magnitude_vec low = hn::Min(a, b);
-    const magnitude_vec twice_f =
-        half_of(hn::SaturatedSub(hn::Add(knee, low), hn::Max(a, b)));
-    return hn::Sub(low, half_of(hn::Min(low, twice_f)));
+    return hn::Max(hn::SaturatedSub(low, correction_for(hn::Sub(hn::Max(a, b), low))),
+                   hn::AverageRound(low, hn::Zero(dm)));
 }
 
 HWY_INLINE magnitude_vec magnitude_of(llr_vec llr)

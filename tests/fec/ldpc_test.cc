@@ -19,6 +19,7 @@ class ldpc_test : public CppUnit::TestFixture
     CPPUNIT_TEST(the_tables_and_rate_matching_stay_as_they_are);
     CPPUNIT_TEST(silence_is_no_codeword);
     CPPUNIT_TEST(within_a_quarter_db_of_floating_point_sum_product);
+    CPPUNIT_TEST(a_word_decodes_though_its_noise_was_overstated);
     CPPUNIT_TEST(mutual_information_is_the_capacity_of_bpsk);
     CPPUNIT_TEST(codewords_fill_any_frame);
     CPPUNIT_TEST_SUITE_END();
@@ -162,6 +163,22 @@ class ldpc_test : public CppUnit::TestFixture
 
         CPPUNIT_ASSERT_GREATER(4, reference_errors);
         CPPUNIT_ASSERT_LESS(30, errors);
+    }
+
+    void a_word_decodes_though_its_noise_was_overstated()
+    {
+        const ldpc_code code(2048, 4096);
+        ldpc_decoder decoder(code);
+        dice random(4);
+        const auto word = encoded(code, random.bits(2048));
+        for (int i = 0; i < 20; ++i) {
+            std::vector<float> llrs = bpsk_llrs(word, 0, random); // 2 dB above the limit
+            for (float& llr : llrs) {
+                llr /= 5;
+            }
+            decoder.load(quantised(llrs).data(), llrs.size());
+            CPPUNIT_ASSERT(decoder.decode(20));
+        }
     }
 
     void mutual_information_is_the_capacity_of_bpsk()
