@@ -129,9 +129,9 @@ HWY_INLINE complex_vec sum_groups(const gr_complex* samples, size_t step)
 repeat_sums correlate_repeat(const gr_complex* samples, size_t step, float* last)
 {
     constexpr size_t period = chunk / lanes; // vectors
-    std::array<complex_vec, 2 * period> symbols;
+    complex_vec symbols[2 * period];
     complex_vec total = complex_zero();
-    for (size_t i = 0; i < symbols.size(); ++i) {
+    for (size_t i = 0; i < 2 * period; ++i) {
         symbols[i] = sum_groups(samples + i * lanes * step, step);
         total = plus(total, symbols[i]);
     }

@@ -13,6 +13,10 @@ constexpr size_t lanes = hn::MaxLanes(df);
 constexpr float tiny_power = 1e-12F;
 
 struct complex_vec {
+    // Written out, since implicit constructors would lack the instruction set on aarch64.
+    HWY_INLINE complex_vec() {} // NOLINT(modernize-use-equals-default)
+    HWY_INLINE complex_vec(vec real, vec imag) : re(real), im(imag) {}
+
     vec re;
     vec im;
 };
