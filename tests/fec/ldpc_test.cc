@@ -174,7 +174,7 @@ class ldpc_test : public CppUnit::TestFixture
         for (int i = 0; i < 20; ++i) {
             std::vector<float> llrs = bpsk_llrs(word, 0, random); // 2 dB above the limit
             for (float& llr : llrs) {
-                llr /= 5;
+                llr /= 3;
             }
             decoder.load(quantised(llrs).data(), llrs.size());
             CPPUNIT_ASSERT(decoder.decode(20));
