@@ -101,18 +101,16 @@ void burst_decoder::decode_payload(const frame_header& header, decoding_job& job
         !job.low_effort && result.metadata.snr_db >
                                header.mode.least_snr_db() + payload_mode::shannon_gap_db;
     const reception& heard = heard_payload(result);
-    // A second pass needs the feedback of one iteration.
-    const int hopeless_iterations = has_hope || job.wants_troubles ? 1 : 0;
-    d_payload.decode(header.mode,
-                     heard,
-                     result,
-                     exceeds_capacity(d_layout, header.mode, heard)
-                         ? std::optional(hopeless_iterations)
-                         : std::nullopt);
+    // A second pass may remove what looks like noise, and it needs the detector's
+    // feedback.
+    const bool gives_up = !has_hope && !job.wants_troubles &&
+                          exceeds_capacity(d_layout, header.mode, heard);
+    d_payload.decode(
+        header.mode, heard, result, gives_up ? std::optional(0) : std::nullopt);
     result.interference =
         diagnose(d_layout, job.burst, result.metadata, d_reader).interference;
     if (job.wants_troubles || (has_hope && failed_words(result) > 0)) {
-        run_second_passes(header.mode, has_hope ? max_passes : 0, job);
+        run_second_passes(has_hope ? max_passes : 0, job);
     }
 
     // Only a codeword that passes shows that the mode of the burst before was right.
@@ -131,9 +129,7 @@ void burst_decoder::decode_payload(const frame_header& header, decoding_job& job
 }
 
 //! With a limit of 0, it only examines the burst.
-void burst_decoder::run_second_passes(const payload_mode& mode,
-                                      int limit,
-                                      decoding_job& job)
+void burst_decoder::run_second_passes(int limit, decoding_job& job)
 {
     received_burst& result = job.result;
     d_reader.read_received();
@@ -158,11 +154,7 @@ void burst_decoder::run_second_passes(const payload_mode& mode,
         last_failed = failed;
         last_error = error;
         correct_beams();
-        const reception& heard = heard_payload(result);
-        if (exceeds_capacity(d_layout, mode, heard)) {
-            break;
-        }
-        d_payload.resume(heard, result);
+        d_payload.resume(heard_payload(result), result);
         // Examining it once more would only sharpen the report.
         if (failed_words(result) == 0 && !job.wants_troubles) {
             return;

@@ -46,7 +46,7 @@ public:
 private:
     std::optional<frame_header> read(decoding_job& job);
     void decode_payload(const frame_header& header, decoding_job& job);
-    void run_second_passes(const payload_mode& mode, int limit, decoding_job& job);
+    void run_second_passes(int limit, decoding_job& job);
     double measure_beams();
     void correct_beams();
     const reception& heard_payload(received_burst& result);

@@ -7,11 +7,6 @@
 #include <utility>
 
 namespace gr::otfs {
-namespace {
-
-int usual_iterations() { return traits_of("auto").iterations; }
-
-} // namespace
 
 burst_builder::burst_builder(const modem_config& modem, const payload_mode& mode)
     : d_layout(modem),
@@ -89,15 +84,13 @@ void payload_decoder::decode(const payload_mode& mode,
 {
     turbo_decoder& decoder = decoder_for(mode);
     decoder.loop.work.low_effort = low_effort;
-    decoder.loop.set_iterations(iterations.value_or(usual_iterations()));
+    decoder.loop.set_iterations(iterations.value_or(traits_of("auto").iterations));
     unpack(decoder.decode(heard), burst);
 }
 
 void payload_decoder::resume(const reception& heard, received_burst& burst)
 {
-    turbo_decoder& decoder = d_recent.front().second;
-    decoder.loop.set_iterations(usual_iterations());
-    unpack(decoder.resume(heard), burst);
+    unpack(d_recent.front().second.resume(heard), burst);
 }
 
 void payload_decoder::unpack(const decoding& found, received_burst& burst)

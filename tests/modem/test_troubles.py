@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 from cli_support import run_otfs
-from gnuradio import otfs
+from gnuradio import blocks, gr, otfs
 from modem_support import SMALL, STANDARD, filtered, full_packets, noise
 from pytest import approx
 from trouble_models import (RMS, band, faded, imbalance, keyed, leak, phase_noise, pulses, rapp,
@@ -67,6 +67,17 @@ def test_iq_imbalance_is_removed_and_measured(end, db, degrees):
     assert share == 1 and named(seen) == {f"{end}_iq_gain_db"}
     assert seen[f"{end}_iq_gain_db"] == approx(db, abs=0.1)
     assert seen[f"{end}_iq_phase_deg"] == approx(degrees, abs=0.5)
+
+
+def test_an_image_that_looks_like_hopeless_noise_is_still_removed():
+    sent = np.pad(otfs.transmit(STANDARD, full_packets(STANDARD, 10, 256, "3/4"), 256, "3/4"), 5000)
+    eva = otfs.channel_config("eva", doppler_hz=600, fractional_delay=True)
+    air = otfs.radio_channel_cc(STANDARD, eva, 36, 5e3, seed=0,
+                                faults=otfs.fault_config(rx_iq=(1.5, 7.5)))
+    source, sink, graph = blocks.vector_source_c(sent), blocks.vector_sink_c(), gr.top_block()
+    graph.connect(source, air, sink)
+    graph.run()
+    assert len(otfs.receive(STANDARD, np.array(sink.data()))) >= 9
 
 
 @pytest.mark.parametrize("is_mirrored", [False, True])

@@ -64,7 +64,8 @@ class receive_graph:
         given = self.samples_moved()
         comes_true(lambda: self.statistics()["samples"] >= given, CATCH_UP_SECONDS)
         report()  # now too, since a driver that hangs never lets the flowgraph end
-        if excerpt := self._excerpt:
+        if self._excerpt:
+            excerpt: excerpt_sink = self._excerpt
             # It may lag the receiver, and would then cut the last burst short.
             comes_true(lambda: excerpt.nitems_read(0) >= given, CATCH_UP_SECONDS)
             self._tell("excerpt", excerpt.samples().copy())
