@@ -184,10 +184,12 @@ size_t turbo_decoder::decode_words(const error_model& errors)
             rate - hopeless_margin - mutual_information(d_word_llrs.data(), count);
         const bool is_cut_short = shortfall > 0 && loop.config.early_stop &&
                                   d_feedback != decoder_feedback::none;
-        if (!decode_word(word,
-                         is_cut_short
-                             ? std::min(hopeless_word_iterations, d_ldpc_iterations)
-                             : d_ldpc_iterations)) {
+        const int limit = is_cut_short
+                              ? std::min(hopeless_word_iterations, d_ldpc_iterations)
+                              : d_ldpc_iterations;
+        // LLRs that look hopeless decode only if they are better than they claim.
+        if (!decode_word(
+                word, limit, shortfall > 0 ? weak_messages::stay : weak_messages::fade)) {
             ++failed;
             d_shortfall += shortfall;
         }
@@ -211,12 +213,12 @@ size_t turbo_decoder::gather(size_t word)
     return count;
 }
 
-bool turbo_decoder::decode_word(size_t word, int ldpc_iterations)
+bool turbo_decoder::decode_word(size_t word, int ldpc_iterations, weak_messages weak)
 {
     const size_t start = layout.word_start(word);
     const size_t count = layout.word_start(word + 1) - start;
     d_word_decoder.load(d_word_llrs.data(), count);
-    const bool passed = d_word_decoder.decode(ldpc_iterations);
+    const bool passed = d_word_decoder.decode(ldpc_iterations, weak);
     d_word_decoder.read_info(&d_result.bits[word * layout.code().info_bits()]);
 
     byte_llr* output = &d_output[start];

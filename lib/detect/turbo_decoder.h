@@ -45,7 +45,9 @@ private:
     size_t decode_words(const error_model& errors);
     bool decodes_at_once();
     size_t gather(size_t word);
-    bool decode_word(size_t word, int ldpc_iterations);
+    bool decode_word(size_t word,
+                     int ldpc_iterations,
+                     weak_messages weak = weak_messages::fade);
     void interleave_output();
 
     const decoder_feedback d_feedback;

@@ -53,7 +53,7 @@ const byte_llr* ldpc_decoder::rotated(size_t column, size_t shift) const
            state.rotation;
 }
 
-void ldpc_decoder::iterate()
+void ldpc_decoder::iterate(weak_messages weak)
 {
     const kernel_table& kernel = kernels();
     std::array<layer_edge, max_check_degree> edges;
@@ -64,7 +64,7 @@ void ldpc_decoder::iterate()
             edges[e] = { rotated(layer[e].column, layer[e].shift), column.spare };
             column = { column.spare, column.current, layer[e].shift };
         }
-        kernel.update_layer(edges.data(), layer.size(), messages, d_code.lifting());
+        kernel.update_layer(edges.data(), layer.size(), messages, d_code.lifting(), weak);
         messages += layer.size() * d_checks;
     }
 }
@@ -83,10 +83,11 @@ bool ldpc_decoder::checks_hold()
     return true;
 }
 
-bool ldpc_decoder::decode(int limit)
+bool ldpc_decoder::decode(int limit, weak_messages weak)
 {
     for (int iteration = 0; iteration < limit; ++iteration) {
-        iterate();
+        // Weak messages are mostly noise, so a word that fails ends without them.
+        iterate(iteration + 1 < limit ? weak : weak_messages::fade);
         if (checks_hold()) {
             return true;
         }

@@ -24,11 +24,11 @@ public:
     //! Starts a word from its first `count` LLRs.
     void load(const byte_llr* llrs, size_t count);
 
-    void iterate();
+    void iterate(weak_messages weak = weak_messages::fade);
     bool checks_hold();
 
     //! Iterates until the checks hold, at most `limit` times. Returns whether they do.
-    bool decode(int limit);
+    bool decode(int limit, weak_messages weak = weak_messages::fade);
 
     void read_info(uint8_t* bits) const;
 

@@ -91,6 +91,12 @@ using byte_llr = int8_t;
 constexpr float llr_step = 3.0F / 16;
 constexpr byte_llr max_llr = INT8_MAX;
 
+//! What becomes of a check's message that is weaker than a step.
+enum class weak_messages {
+    fade, //!< the more accurate, by about 0.03 dB
+    stay  //!< so that a word decodes even if its noise was far overstated
+};
+
 //! Axis values whose product with `scale` has complex errors of `variance` / weights[i].
 struct noisy_levels {
     const float* values;
@@ -339,7 +345,8 @@ struct kernel_table {
     void (*update_layer)(const layer_edge* edges,
                          size_t degree,
                          byte_llr* messages,
-                         size_t lifting);
+                         size_t lifting,
+                         weak_messages weak);
 
     //! Whether the posteriors' signs satisfy a layer. A posterior of zero has no sign.
     bool (*layer_holds)(const layer_edge* edges, size_t degree, size_t lifting);

@@ -12,9 +12,7 @@ constexpr size_t word_lanes = hn::MaxLanes(dw);
 //! f(x) = log(1 + exp(-x)), with both in steps of llr_step.
 HWY_INLINE magnitude_vec correction_for(magnitude_vec x)
 {
-    HWY_ALIGN static constexpr uint8_t table[16] = {
-        4, 3, 3, 2, 2, 2, 1, 1, 1, 1, 1, 1, 1
-    };
+    HWY_ALIGN static constexpr uint8_t table[16] = { 4, 3, 3, 2, 2, 2, 1, 1, 1, 1, 1, 1 };
     const magnitude_vec index = hn::Min(x, hn::Set(dm, 15));
 #if HWY_TARGET == HWY_SCALAR
     return hn::Set(dm, table[hn::GetLane(index)]);
@@ -24,16 +22,21 @@ HWY_INLINE magnitude_vec correction_for(magnitude_vec x)
 }
 
 /*!
- * The magnitude of a check's message from two inputs is min(a, b) + f(a + b) - f(|a -
- * b|). This leaves out f(a + b), and keeps at least half of min(a, b) instead, rounded
- * up. Weak messages then never die out, so a word still decodes if its noise was
- * overstated. The result is below 128.
+ * The magnitude of a check's message from two inputs, which is below 128. It should be
+ *
+ *     min(a, b) + f(a + b) - f(|a - b|)
+ *
+ * This leaves out f(a + b), and keeps at least half of min(a, b) instead.
+ *
+ * \param rounds_down is 1 to round that half down, and 0 to round it up
  */
-HWY_INLINE magnitude_vec box_plus(magnitude_vec a, magnitude_vec b)
+HWY_INLINE magnitude_vec box_plus(magnitude_vec a,
+                                  magnitude_vec b,
+                                  magnitude_vec rounds_down)
 {
     const magnitude_vec low = hn::Min(a, b);
     return hn::Max(hn::SaturatedSub(low, correction_for(hn::Sub(hn::Max(a, b), low))),
-                   hn::AverageRound(low, hn::Zero(dm)));
+                   hn::AverageRound(hn::SaturatedSub(low, rounds_down), hn::Zero(dm)));
 }
 
 HWY_INLINE magnitude_vec magnitude_of(llr_vec llr)
@@ -42,8 +45,12 @@ HWY_INLINE magnitude_vec magnitude_of(llr_vec llr)
 }
 
 template <size_t degree>
-void update_checks(const layer_edge* edges, byte_llr* messages, size_t lifting)
+void update_checks(const layer_edge* edges,
+                   byte_llr* messages,
+                   size_t lifting,
+                   weak_messages weak)
 {
+    const magnitude_vec down = hn::Set(dm, weak == weak_messages::fade ? 1 : 0);
     // Last lanes first: their overhang past `lifting` is then mended by the first lanes.
     for (size_t end = (lifting + word_lanes - 1) / word_lanes * word_lanes; end > 0;
          end -= word_lanes) {
@@ -59,7 +66,7 @@ void update_checks(const layer_edge* edges, byte_llr* messages, size_t lifting)
             parity = hn::Xor(parity, inputs[e]);
             if (e > 0) {
                 const magnitude_vec previous = magnitude_of(inputs[e - 1]);
-                before[e] = e == 1 ? previous : box_plus(before[e - 1], previous);
+                before[e] = e == 1 ? previous : box_plus(before[e - 1], previous, down);
             }
         }
         magnitude_vec after = magnitude_of(inputs[degree - 1]);
@@ -70,8 +77,8 @@ void update_checks(const layer_edge* edges, byte_llr* messages, size_t lifting)
             if (back == 1) {
                 others = before[e];
             } else if (e > 0) {
-                others = box_plus(before[e], after);
-                after = box_plus(after, magnitude_of(inputs[e]));
+                others = box_plus(before[e], after, down);
+                after = box_plus(after, magnitude_of(inputs[e]), down);
             }
             const llr_vec size = hn::BitCast(dw, others);
             const llr_vec update =
@@ -91,7 +98,8 @@ void update_checks(const layer_edge* edges, byte_llr* messages, size_t lifting)
 void update_layer(const layer_edge* edges,
                   size_t degree,
                   byte_llr* messages,
-                  size_t lifting)
+                  size_t lifting,
+                  weak_messages weak)
 {
     // The degrees of the two base graphs.
     constexpr std::array by_degree = {
@@ -99,7 +107,7 @@ void update_layer(const layer_edge* edges,
         update_checks<6>, update_checks<7>,  update_checks<8>,
         update_checks<9>, update_checks<10>, update_checks<max_check_degree>
     };
-    by_degree[std::min(degree - 3, by_degree.size() - 1)](edges, messages, lifting);
+    by_degree[std::min(degree - 3, by_degree.size() - 1)](edges, messages, lifting, weak);
 }
 
 bool layer_holds(const layer_edge* edges, size_t degree, size_t lifting)
