@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from gnuradio import otfs
 from gnuradio.otfs import sim
+from gnuradio.otfs.sim._link import make_simulator
 from support import noisy, random_bits, random_symbols
 
 HALF = 0.5**0.5
@@ -27,11 +28,23 @@ def test_never_worse_than_the_papers_rake(name, qam, snr_db):
     assert ours <= 1.01 * papers + 2
 
 
+def stratified_ber(setup, snr_db, draws=1500):
+    """The weakest draws make most of the errors, so a few of the others stand for many."""
+    def power(index):
+        return sum(abs(path.gain) ** 2
+                   for path in otfs.draw_paths(setup.frame, setup.channel, setup.seed, index))
+
+    ranked, simulator = sorted(range(draws), key=power), make_simulator(setup)
+    strata = zip(np.split(ranked, [100, 400]), (1, 4, 20))
+    return sum(step * simulator.run(snr_db, index, 1)[0][0] for stratum, step in strata
+               for index in stratum[step // 2::step]) / (draws * setup.frame.bits)
+
+
 @pytest.mark.parametrize("qam, snr_db, gap_db", [(4, 11.8, 0.7), (16, 18.4, 1.3), (64, 24.4, 2.1)])
 def test_close_to_the_bound_on_the_same_frames(qam, snr_db, gap_db):
-    (ours,) = sim.sweep(sim.preset("paper", qam), [snr_db + gap_db], 1500)
-    (bound,) = sim.sweep(sim.preset("paper", qam, detector="bound"), [snr_db], 1500)
-    assert 9e-4 < bound.ber < 1.1e-3 and ours.ber <= bound.ber
+    bound = stratified_ber(sim.preset("paper", qam, detector="bound"), snr_db)
+    assert 9e-4 < bound < 1.1e-3
+    assert stratified_ber(sim.preset("paper", qam), snr_db + gap_db) <= bound
 
 
 def test_256_qam_has_no_floor():

@@ -85,7 +85,7 @@ def run(arguments: argparse.Namespace) -> int:
                   f"{row['search_rate'] / 1e6:7.1f} {row['receive_rate'] / 1e6:8.1f} "
                   f"{row['receive_rate'] / row['sample_rate']:9.1f}x {row['decoded_share']:8.0%} "
                   f"{row['worst_snr_db']:7g} dB "
-                  f"{row['worst_receive_rate'] / row['sample_rate']:15.1f}x", flush=True)
+                  f"{row['worst_receive_rate'] / row['sample_rate']:15.2f}x", flush=True)
         rows.append(row)
     if arguments.json:
         print(json.dumps({"format_version": 1, "qam": arguments.qam,
