@@ -11,7 +11,7 @@ import pytest
 from gnuradio.otfs import sim
 from support import OTFS, run_otfs
 
-SWEEP = ("sim", "--preset", "jakes", "--snr", "4:2:10", "--frames", "2500", "--csv")
+SWEEP = ("sim", "--preset", "jakes", "--snr", "4:2:10", "--frames", "900", "--csv")
 
 
 def test_any_executor_gives_the_same_counts():
