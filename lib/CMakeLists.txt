@@ -11,10 +11,11 @@ endforeach()
 set_target_properties(otfs-objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 # Highway includes this file again for each instruction set.
 set_source_files_properties(simd/kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
-    # Tracking the scope of every inlined vector would add minutes to the build.
-    set_source_files_properties(simd/kernels.cc PROPERTIES
-        COMPILE_OPTIONS -fno-sanitize-address-use-after-scope)
+# Instrumenting all their inlined vectors takes minutes. The fuzzed parsers call no kernel.
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+    set_property(SOURCE simd/kernels.cc PROPERTY COMPILE_OPTIONS -fno-sanitize=all)
+elseif(CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
+    set_property(SOURCE simd/kernels.cc PROPERTY COMPILE_OPTIONS -fno-sanitize-address-use-after-scope)
 endif()
 target_include_directories(otfs-objects
     PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
