@@ -66,8 +66,8 @@ public:
     //! One g[m,l][n].
     static gr_complex gain(const tap_row& row, size_t tap, size_t n)
     {
-        const float* p =
-            row.polynomials + (n / chunk * row.taps + tap) * tap_chunk_floats + n % chunk;
+        const float* p = row.polynomials + n / chunk * row.taps * tap_chunk_floats +
+                         line_offset(tap, row.taps) + n % chunk;
         return { p[0] + row.position * p[2 * chunk],
                  p[chunk] + row.position * p[3 * chunk] };
     }

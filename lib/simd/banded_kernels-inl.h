@@ -83,7 +83,8 @@ load_row(const banded_system& system, size_t i, size_t n, const row_ring& gains)
                               : complex_zero();
     vec power = splat(system.loading[i * system.step]);
     for (size_t l = 0; l < taps.taps; ++l) {
-        complex_vec gain = gain_of(polynomials, l, splat(taps.position));
+        complex_vec gain =
+            gain_of(polynomials + line_offset(l, taps.taps), splat(taps.position));
         complex_vec seen =
             system.residual == nullptr
                 ? complex_zero()

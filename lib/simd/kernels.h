@@ -25,6 +25,13 @@ constexpr std::array<size_t, 8> dft_lanes = { 0, 1, 4, 5, 2, 3, 6, 7 };
 constexpr size_t tap_chunk_floats = 4 * chunk;
 constexpr size_t power_chunk_floats = 3 * chunk;
 
+//! Where a tap's line begins in its chunk. The last tap comes first, so that kernels
+//! which start with the longest delay read memory upwards, as the hardware prefetches it.
+constexpr size_t line_offset(size_t tap, size_t taps)
+{
+    return (taps - 1 - tap) * tap_chunk_floats;
+}
+
 //! The gains g[m,l][n] of one delay row m, evaluated inside the kernels.
 struct tap_row {
     const float* polynomials; //!< [chunk][tap][constant, slope][re, im][lane]

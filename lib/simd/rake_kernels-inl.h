@@ -20,9 +20,8 @@ HWY_INLINE const float* polynomials_at(const tap_row& taps, size_t column)
            column % chunk;
 }
 
-HWY_INLINE complex_vec gain_of(const float* polynomials, size_t tap, vec position)
+HWY_INLINE complex_vec gain_of(const float* line, vec position)
 {
-    const float* line = polynomials + tap * tap_chunk_floats;
     return moved(
         load_planar(line, chunk), load_planar(line + 2 * chunk, chunk), position);
 }
@@ -49,11 +48,12 @@ float combine_maximal_ratio(const tap_row& row,
         const float* polynomials = polynomials_at(taps, n);
         complex_vec sums[ways];
         each_way([&](size_t way, size_t) OTFS_STEP { sums[way] = complex_zero(); });
-        for (size_t l = 0; l < taps.taps; ++l) {
+        for (size_t l = taps.taps; l-- > 0;) {
             const float* const branch = residual.first + n + taps.offsets[l];
+            const float* line = polynomials + line_offset(l, taps.taps);
             each_way([&](size_t way, size_t i) OTFS_STEP {
                 sums[way] = add_matched(sums[way],
-                                        gain_of(polynomials + i, l, position),
+                                        gain_of(line + i, position),
                                         load_planar(branch + i, residual.stride));
             });
         }
@@ -74,8 +74,9 @@ void combine_equal_gain(const tap_row& taps, planar_rows residual, gr_complex* o
         const float* polynomials = polynomials_at(taps, n);
         complex_vec sum = complex_zero();
         vec amplitudes = hn::Zero(df);
-        for (size_t l = 0; l < taps.taps; ++l) {
-            const complex_vec g = gain_of(polynomials, l, position);
+        for (size_t l = taps.taps; l-- > 0;) {
+            const complex_vec g =
+                gain_of(polynomials + line_offset(l, taps.taps), position);
             const vec amplitude = hn::Sqrt(hn::Add(norm(g), splat(tiny_power)));
             const complex_vec phase = scaled(g, hn::Div(splat(1.0F), amplitude));
             const float* branch = residual.first + n + taps.offsets[l];
@@ -93,8 +94,9 @@ void combine_selection(const tap_row& taps, planar_rows residual, gr_complex* ou
         const float* polynomials = polynomials_at(taps, n);
         complex_vec best = complex_zero();
         vec best_power = splat(tiny_power);
-        for (size_t l = 0; l < taps.taps; ++l) {
-            const complex_vec g = gain_of(polynomials, l, position);
+        for (size_t l = taps.taps; l-- > 0;) {
+            const complex_vec g =
+                gain_of(polynomials + line_offset(l, taps.taps), position);
             const float* branch = residual.first + n + taps.offsets[l];
             const complex_vec matched =
                 add_matched(complex_zero(), g, load_planar(branch, residual.stride));
@@ -116,12 +118,13 @@ void cancel(const tap_row& row, const gr_complex* change, planar_rows residual)
         complex_vec steps[ways];
         each_way([&](size_t way, size_t i)
                      OTFS_STEP { steps[way] = load_complex(change + n + i); });
-        for (size_t l = 0; l < taps.taps; ++l) {
+        for (size_t l = taps.taps; l-- > 0;) {
             float* const branch = residual.first + n + taps.offsets[l];
+            const float* line = polynomials + line_offset(l, taps.taps);
             each_way([&](size_t way, size_t i) OTFS_STEP {
                 const complex_vec rest =
                     subtract_product(load_planar(branch + i, residual.stride),
-                                     gain_of(polynomials + i, l, position),
+                                     gain_of(line + i, position),
                                      steps[way]);
                 store_planar(rest, branch + i, residual.stride);
             });
@@ -156,7 +159,7 @@ void cancel_and_combine(const tap_row& row,
         // l + 1, which must be cancelled by then.
         for (size_t l = taps.taps; l-- > 0;) {
             float* const branch = residual.first + n + taps.offsets[l];
-            const float* line = polynomials + l * tap_chunk_floats;
+            const float* line = polynomials + line_offset(l, taps.taps);
             each_way([&](size_t way, size_t i) OTFS_STEP {
                 const complex_vec slope = load_planar(line + i + 2 * chunk, chunk);
                 const complex_vec g =
@@ -191,7 +194,7 @@ void fit_lines(const float* before,
         vec constant = hn::Zero(df);
         vec linear = hn::Zero(df);
         vec square = hn::Zero(df);
-        for (size_t l = 0; l < taps; ++l, line += tap_chunk_floats) {
+        for (size_t l = taps; l-- > 0; line += tap_chunk_floats) {
             const complex_vec a = load_planar(before + 2 * l * columns + n, columns);
             const complex_vec b = load_planar(after + 2 * l * columns + n, columns);
             const complex_vec mean =
