@@ -172,7 +172,8 @@ void acquisition::hand_over(const synchronizer::stretch& found)
     d_take_burst(d_burst);
 }
 
-//! The holes in one antenna's samples would spoil every beam that it is part of.
+//! The holes in one antenna's samples would spoil every beam that it is part of. A stuck
+//! antenna has no noise, so the filters' rounding would pass for the best signal.
 void acquisition::silence_broken_antennas()
 {
     const auto begin = static_cast<int64_t>(d_burst.input_origin);

@@ -35,12 +35,32 @@ sample_span input_check::clean(sample_span samples, input_statistics& statistics
     statistics.clipped_samples +=
         kernels().count_peaks(samples.samples, samples.count, clipping_level);
     d_energy += energy;
+    note_changes(samples);
     return samples;
+}
+
+void input_check::note_changes(sample_span samples)
+{
+    if (samples.count == 0) {
+        return;
+    }
+    const gr_complex last = samples.samples[samples.count - 1];
+    size_t first = samples.count - 1;
+    while (first > 0 && samples.samples[first - 1] == last) {
+        --first;
+    }
+    if (first > 0 || d_last.value_or(last) != last) {
+        d_last_change = samples.first + static_cast<int64_t>(first);
+    }
+    d_last = last;
 }
 
 // Only whole pieces count, so that it does not matter how much more input has come.
 double input_check::bad_fraction(int64_t begin, int64_t end) const
 {
+    if (d_last_change.value_or(begin) <= begin) {
+        return 1;
+    }
     double bad = 0;
     for (const auto& [piece_end, count] : d_bad) {
         bad += piece_end - counted_piece >= begin && piece_end <= end ? count : 0;
@@ -53,6 +73,13 @@ void input_check::forget_before(int64_t index)
     while (!d_bad.empty() && d_bad.front().first < index) {
         d_bad.pop_front();
     }
+}
+
+void input_check::restart()
+{
+    d_bad.clear();
+    d_last.reset();
+    d_last_change.reset();
 }
 
 } // namespace gr::otfs

@@ -5,6 +5,7 @@
 
 #include <deque>
 #include <gnuradio/otfs/received_burst.h>
+#include <optional>
 
 namespace gr::otfs {
 
@@ -16,16 +17,21 @@ public:
     sample_span clean(sample_span samples, input_statistics& statistics);
     double energy() const { return d_energy; }
 
-    //! The fraction of these samples that was bad.
+    //! The fraction of these samples that was bad. All were if they are stuck at one
+    //! value.
     double bad_fraction(int64_t begin, int64_t end) const;
     void forget_before(int64_t index);
-    void restart() { d_bad.clear(); }
+    void restart();
 
 private:
+    void note_changes(sample_span samples);
+
     double d_energy = 0;
     std::vector<gr_complex> d_cleaned;
-    std::deque<std::pair<int64_t, int>>
-        d_bad; // where each spoilt piece ends, and its count
+    // Where each spoilt piece ends, and its count.
+    std::deque<std::pair<int64_t, int>> d_bad;
+    std::optional<gr_complex> d_last;
+    std::optional<int64_t> d_last_change; // the index of a sample unlike the one before
 };
 
 } // namespace gr::otfs

@@ -7,6 +7,7 @@ import pytest
 from gnuradio import blocks, gr, otfs
 from modem_support import (SMALL, STANDARD, WIDEBAND, filtered, full_packets, listener, noise,
                            wait_until)
+from scipy.signal import resample_poly
 from support import source_of, tag
 
 POWER = 10**-1.4  # of the transmitter's data
@@ -66,6 +67,18 @@ def test_a_bad_antenna_costs_under_three_tenths_of_a_decibel(place):
         assert len(found) >= alone
         snrs_db = np.roll(found[0].metadata["antenna_snr_db"], place)
         assert snrs_db[0] < -5 and snrs_db[1] == pytest.approx(found[0].metadata["snr_db"], abs=1)
+
+
+@pytest.mark.parametrize("value", [1, 0.01 - 0.3j])
+@pytest.mark.parametrize("offset", [0, 1.1e6])
+def test_a_stuck_antenna_is_left_out(value, offset):
+    good = heard(SMALL, full_packets(SMALL, 80, 16), 1, 8.8)[0]
+    rate = 2 * SMALL.sample_rate
+    good = resample_poly(good, 2, 1) * np.exp(2j * np.pi * offset / rate * np.arange(2 * len(good)))
+    silent, stuck = (otfs.receive(SMALL, [good, np.full_like(good, level)], iq_rate=rate,
+                                  iq_offset=offset) for level in (0, value))
+    assert len(stuck) >= 0.9 * len(silent) > 20
+    assert all(packet.metadata["antenna_snr_db"][1] == -100 for packet in stuck)
 
 
 def test_gains_and_phases_change_nothing_and_a_copy_adds_nothing():
