@@ -195,6 +195,7 @@ BENCHMARK_CAPTURE(modem_weak, 16qam_1_2, 16, ldpc_rate::half)->DenseRange(0, 24,
 BENCHMARK_CAPTURE(modem_weak, 256qam_3_4, 256, ldpc_rate::three_quarters)
     ->DenseRange(14, 38, 4);
 BENCHMARK(modem_receive)
+    ->MinTime(1)
     ->ArgName("antennas")
     ->Arg(1)
     ->Arg(2)
