@@ -41,31 +41,37 @@ def ber_against_snr(folder: pathlib.Path) -> None:
     figure.savefig(folder / "ber_against_snr.png", dpi=100)
 
 
-def milliseconds(setup: sim.link, snr_db: float) -> float:
-    """For one frame through the NumPy interface, on one core."""
-    frame, generator, noise_var = setup.frame, np.random.default_rng(1), 10 ** (-snr_db / 10)
-    detector = otfs.detector(frame, setup.detector, iterations=setup.iterations)
+def milliseconds(setups: Sequence[sim.link], snr_db: float) -> np.ndarray:
+    """For one frame through NumPy, on one core. The setups differ only in their detectors.
+
+    They take turns on each frame, so that a change in the machine's speed meets them all.
+    """
+    first, generator, noise_var = setups[0], np.random.default_rng(1), 10 ** (-snr_db / 10)
+    frame = first.frame
+    detectors = [otfs.detector(frame, s.detector, iterations=s.iterations) for s in setups]
     seconds = []
     for index in range(100):
-        paths = otfs.draw_paths(frame, setup.channel, setup.seed, index)
+        paths = otfs.draw_paths(frame, first.channel, first.seed, index)
         sent = otfs.modulate(frame, otfs.map_bits(frame, generator.integers(0, 2, frame.bits)))
         noise = generator.standard_normal(2 * frame.samples, np.float32).view(np.complex64)
         received = otfs.apply_channel(frame, sent, paths) + (noise_var / 2) ** 0.5 * noise
-        work = functools.partial(detector.detect, received, paths, noise_var)
-        seconds.append(min(timeit.repeat(work, number=1, repeat=7)))
-    return 1e3 * float(np.mean(seconds))
+        works = (functools.partial(d.detect, received, paths, noise_var) for d in detectors)
+        seconds.append([min(timeit.repeat(work, number=1, repeat=7)) for work in works])
+    return 1e3 * np.mean(seconds, axis=0)
 
 
 def ber_against_time(folder: pathlib.Path) -> None:
     figure = Figure(figsize=(7, 4.5), layout="constrained")
     axes = figure.subplots()
-    for detector in ("rake", "soft_rake", "auto"):
-        setups = [sim.preset("paper", 16, detector=detector, iterations=count)
-                  for count in (0, 1, 2, 3, 5, 10)]
-        places = [(milliseconds(s, 22), sim.sweep(s, [22], 1000)[0].ber) for s in setups]
-        axes.plot(*zip(*places), "o-", markersize=4, label=LABELS[detector])
-        for setup, place in zip(setups, places):
-            axes.annotate(str(setup.iterations), place, (3, 3), textcoords="offset points")
+    detectors, counts = ("rake", "soft_rake", "auto"), (0, 1, 2, 3, 5, 10)
+    setups = [sim.preset("paper", 16, detector=detector, iterations=count)
+              for detector in detectors for count in counts]
+    bers = [sim.sweep(setup, [22], 1000)[0].ber for setup in setups]
+    curves = np.column_stack((milliseconds(setups, 22), bers)).reshape(-1, len(counts), 2)
+    for detector, places in zip(detectors, curves):
+        axes.plot(*places.T, "o-", markersize=4, label=LABELS[detector])
+        for count, place in zip(counts, places):
+            axes.annotate(str(count), place, (3, 3), textcoords="offset points")
     axes.set(xlabel="Time for a frame, ms", ylabel="BER", yscale="log",
              title="16-QAM at 22 dB; the numbers are iteration limits")
     axes.grid(which="both", alpha=0.25)
