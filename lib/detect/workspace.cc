@@ -131,9 +131,7 @@ symbol_row workspace::correct_row(size_t m, float scale)
 {
     if (is_large() && d_prefetched_row != m + 1) {
         for (const float* const first : rows_for(m + 1)) {
-            for (size_t i = 0; i < 2 * columns; i += chunk) {
-                __builtin_prefetch(first + i, 0, 2);
-            }
+            prefetch(first, 2 * columns);
         }
     }
     d_transform.forward(d_time_row.data(), d_correction.data());

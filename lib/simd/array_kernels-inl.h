@@ -9,23 +9,8 @@ HWY_INLINE void transpose_tile(
     for (size_t i = 0; i < lanes; ++i) {
         rows[i] = hn::Mul(hn::LoadU(df, in + i * in_stride), scale);
     }
-#if HWY_TARGET == HWY_AVX2
-    transpose_eight(rows);
-#elif HWY_TARGET != HWY_SCALAR
-    // Each unshuffle rotates the bits of (row, lane) by one place.
-#pragma GCC unroll 4
-    for (size_t stage = 1; stage < lanes; stage *= 2) {
-        vec next[lanes];
-#pragma GCC unroll 8
-        for (size_t i = 0; i < lanes / 2; ++i) {
-            next[i] = hn::ConcatEven(df, rows[2 * i + 1], rows[2 * i]);
-            next[i + lanes / 2] = hn::ConcatOdd(df, rows[2 * i + 1], rows[2 * i]);
-        }
-#pragma GCC unroll 16
-        for (size_t i = 0; i < lanes; ++i) {
-            rows[i] = next[i];
-        }
-    }
+#if HWY_TARGET != HWY_SCALAR
+    transpose_vectors<lanes>(rows);
 #endif
 #pragma GCC unroll 16
     for (size_t i = 0; i < lanes; ++i) {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simd/fft.h"
 
-#include "simd/kernels.h"
+#include "simd/kernel_sets.h"
 
 #include <cmath>
 #include <fftw3.h>
@@ -17,29 +17,45 @@ fftwf_complex* fftw_array(const gr_complex* values)
     return reinterpret_cast<fftwf_complex*>(const_cast<gr_complex*>(values));
 }
 
-bool suits_kernel(size_t size)
+//! The widest kernels that take this size, of those in use and narrower ones. May be
+//! null.
+const kernel_table* kernels_for(size_t size)
 {
     const size_t power = size % 5 == 0 ? size / 5 : size;
-    return power >= 64 && (power & (power - 1)) == 0 && size <= max_dft_size;
+    if ((power & (power - 1)) != 0 || size > max_dft_size) {
+        return nullptr;
+    }
+    for (const kernel_set& set : usable_kernel_sets()) {
+        const size_t lanes = set.table->vector_floats;
+        if (set.table->forward_dft != nullptr && lanes <= kernels().vector_floats &&
+            power >= 8 * lanes) {
+            return set.table;
+        }
+    }
+    return nullptr;
 }
 
-//! The first pass's factors as [vector][part][re, im][lane], then the roots of a part.
-aligned_vector<gr_complex> dft_twiddles(size_t size)
+/*!
+ * The first pass's factors, then the roots of one lane's DFT. Each vector of the factors
+ * is planar. It covers eight values of one shorter DFT, or of two with 16 lanes.
+ */
+aligned_vector<gr_complex> dft_twiddles(size_t size, size_t lanes)
 {
     const auto root = [size](size_t i) {
         return gr_complex(std::polar(
             1.0, -2 * M_PI * static_cast<double>(i) / static_cast<double>(size)));
     };
-    const size_t eighth = size / 8;
-    aligned_vector<gr_complex> twiddles(size + eighth);
+    aligned_vector<gr_complex> twiddles(size + size / lanes);
     for (size_t i = 0; i < size; ++i) {
-        const gr_complex factor = root(i / 8 % 8 * (i / 64 * 8 + i % 8));
-        float* const lane = floats(&twiddles[i / 8 * 8]) + dft_lanes[i % 8];
+        const size_t part = i / 8 % lanes;
+        const gr_complex factor = root(part * (i / (8 * lanes) * 8 + i % 8));
+        float* const lane = floats(&twiddles[i / lanes * lanes]) + i % lanes / 8 * 8 +
+                            dft_lane(i % 8, lanes);
         lane[0] = factor.real();
-        lane[8] = factor.imag();
+        lane[lanes] = factor.imag();
     }
-    for (size_t i = 0; i < eighth; ++i) {
-        twiddles[size + i] = root(8 * i);
+    for (size_t i = 0; i < size / lanes; ++i) {
+        twiddles[size + i] = root(lanes * i);
     }
     return twiddles;
 }
@@ -71,12 +87,12 @@ void fft::plan_deleter::operator()(fftwf_plan_s* plan) const
 
 fft::fft(size_t size)
     : d_size(size),
+      d_kernels(kernels_for(size)),
       d_unitary_scale(static_cast<float>(1 / std::sqrt(static_cast<double>(size))))
 {
     // Debian's FFTW stops at AVX without FMA, and takes twice as long as our kernel.
-    if (kernels().forward_dft != nullptr && suits_kernel(size)) {
-        d_kernels = &kernels();
-        d_twiddles = dft_twiddles(size);
+    if (d_kernels != nullptr) {
+        d_twiddles = dft_twiddles(size, d_kernels->vector_floats);
     } else {
         d_forward.reset(make_plan(size, FFTW_FORWARD));
         d_inverse.reset(make_plan(size, FFTW_BACKWARD));

@@ -34,7 +34,7 @@ private:
     };
 
     size_t d_size;
-    const kernel_table* d_kernels = nullptr; // null where FFTW does the work
+    const kernel_table* d_kernels; // null where FFTW does the work
     aligned_vector<gr_complex> d_twiddles;
     std::unique_ptr<fftwf_plan_s, plan_deleter> d_forward;
     std::unique_ptr<fftwf_plan_s, plan_deleter> d_inverse;

@@ -18,8 +18,13 @@ namespace gr::otfs {
 constexpr size_t fir_unit = 16; //!< taps
 
 constexpr size_t max_dft_size = 5120;
-//! The order in which eight values fill a vector, if none crosses between its halves.
-constexpr std::array<size_t, 8> dft_lanes = { 0, 1, 4, 5, 2, 3, 6, 7 };
+
+//! Where a DFT keeps value i of eight. With AVX2, none crosses between a vector's halves.
+constexpr size_t dft_lane(size_t i, size_t vector_floats)
+{
+    constexpr std::array<size_t, 8> within_halves = { 0, 1, 4, 5, 2, 3, 6, 7 };
+    return vector_floats == 8 ? within_halves[i] : i;
+}
 
 //! Floats that describe one tap over one chunk: a complex straight line in the row.
 constexpr size_t tap_chunk_floats = 4 * chunk;
@@ -201,7 +206,7 @@ struct kernel_table {
 
     /*!
      * Unscaled DFTs of aligned arrays, or null without AVX2. The size is a power of two
-     * from 64 on, or five times one. Class fft makes the twiddles.
+     * from 8 * vector_floats on, or five times one. Class fft makes the twiddles.
      */
     void (*forward_dft)(const gr_complex* in,
                         gr_complex* out,

@@ -1,12 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The rake's fingers: combining and cancelling over the taps of one delay row.
 
-// Vectors that share each tap's addresses. More would not fit the registers of AVX2.
-constexpr size_t ways = std::min<size_t>(chunk / lanes, 2);
-
-//! Calls step(way, column) for each of them.
+/*!
+ * Calls step(column, ways) for pairs of vectors, and for one that is left over. A pair
+ * shares each tap's addresses, and its sums do not wait for each other. More would not
+ * fit the registers of AVX2.
+ */
 template <class Step>
-HWY_INLINE void each_way(Step step)
+HWY_INLINE void for_each_pair(size_t columns, Step step)
+{
+    size_t n = 0;
+    for (; n + 2 * lanes <= columns; n += 2 * lanes) {
+        step(n, std::integral_constant<size_t, 2>());
+    }
+    if constexpr (lanes == chunk) {
+        if (n < columns) {
+            step(n, std::integral_constant<size_t, 1>());
+        }
+    }
+}
+
+//! Calls step(way, its column after the first) for each vector of a pair.
+template <class Step>
+HWY_INLINE void each_way(size_t ways, Step step)
 {
 #pragma GCC unroll 2
     for (size_t way = 0; way < ways; ++way) {
@@ -18,6 +34,12 @@ HWY_INLINE const float* polynomials_at(const tap_row& taps, size_t column)
 {
     return taps.polynomials + column / chunk * taps.taps * tap_chunk_floats +
            column % chunk;
+}
+
+//! From the lines of a pair's first vector to those of its second.
+HWY_INLINE size_t lines_apart(const tap_row& taps)
+{
+    return lanes == chunk ? taps.taps * tap_chunk_floats : lanes;
 }
 
 HWY_INLINE complex_vec gain_of(const float* line, vec position)
@@ -44,26 +66,24 @@ float combine_maximal_ratio(const tap_row& row,
     const vec position = splat(taps.position);
     const vec offset = splat(floor + tiny_power);
     vec gain = hn::Zero(df);
-    for (size_t n = 0; n < taps.columns; n += ways * lanes) {
-        const float* polynomials = polynomials_at(taps, n);
-        complex_vec sums[ways];
-        each_way([&](size_t way, size_t) OTFS_STEP { sums[way] = complex_zero(); });
-        for (size_t l = taps.taps; l-- > 0;) {
+    for_each_pair(taps.columns, [&](size_t n, auto ways) OTFS_STEP {
+        const float* line = polynomials_at(taps, n);
+        complex_vec sums[2] = { complex_zero(), complex_zero() };
+        for (size_t l = taps.taps; l-- > 0; line += tap_chunk_floats) {
             const float* const branch = residual.first + n + taps.offsets[l];
-            const float* line = polynomials + line_offset(l, taps.taps);
-            each_way([&](size_t way, size_t i) OTFS_STEP {
+            each_way(ways, [&](size_t way, size_t i) OTFS_STEP {
                 sums[way] = add_matched(sums[way],
-                                        gain_of(line + i, position),
+                                        gain_of(line + way * lines_apart(taps), position),
                                         load_planar(branch + i, residual.stride));
             });
         }
-        each_way([&](size_t way, size_t i) OTFS_STEP {
+        each_way(ways, [&](size_t way, size_t i) OTFS_STEP {
             const vec power = power_at(taps, n + i, position);
             const vec weight = hn::Div(splat(1.0F), hn::Add(power, offset));
             gain = hn::MulAdd(power, weight, gain);
             store_complex(scaled(sums[way], weight), out + n + i);
         });
-    }
+    });
     return sum_of(gain);
 }
 
@@ -113,23 +133,23 @@ void cancel(const tap_row& row, const gr_complex* change, planar_rows residual)
 {
     const tap_row taps = row;
     const vec position = splat(taps.position);
-    for (size_t n = 0; n < taps.columns; n += ways * lanes) {
-        const float* polynomials = polynomials_at(taps, n);
-        complex_vec steps[ways];
-        each_way([&](size_t way, size_t i)
-                     OTFS_STEP { steps[way] = load_complex(change + n + i); });
-        for (size_t l = taps.taps; l-- > 0;) {
+    for_each_pair(taps.columns, [&](size_t n, auto ways) OTFS_STEP {
+        const float* line = polynomials_at(taps, n);
+        complex_vec steps[2];
+        each_way(ways, [&](size_t way, size_t i) OTFS_STEP {
+            steps[way] = load_complex(change + n + i);
+        });
+        for (size_t l = taps.taps; l-- > 0; line += tap_chunk_floats) {
             float* const branch = residual.first + n + taps.offsets[l];
-            const float* line = polynomials + line_offset(l, taps.taps);
-            each_way([&](size_t way, size_t i) OTFS_STEP {
+            each_way(ways, [&](size_t way, size_t i) OTFS_STEP {
                 const complex_vec rest =
                     subtract_product(load_planar(branch + i, residual.stride),
-                                     gain_of(line + i, position),
+                                     gain_of(line + way * lines_apart(taps), position),
                                      steps[way]);
                 store_planar(rest, branch + i, residual.stride);
             });
         }
-    }
+    });
 }
 
 void cancel_and_combine(const tap_row& row,
@@ -140,45 +160,44 @@ void cancel_and_combine(const tap_row& row,
     const tap_row taps = row;
     const vec position = splat(taps.position);
     const vec next_position = splat(taps.position + 1);
-    for (size_t n = 0; n < taps.columns; n += ways * lanes) {
-        if (upcoming != nullptr) {
-            for (const float* const first : *upcoming) {
-                each_way([&](size_t, size_t i) OTFS_STEP {
-                    __builtin_prefetch(first + 2 * (n + i), 0, 2);
-                });
-            }
-        }
-        const float* polynomials = polynomials_at(taps, n);
-        complex_vec steps[ways];
-        complex_vec sums[ways];
-        each_way([&](size_t way, size_t i) OTFS_STEP {
+    for_each_pair(taps.columns, [&](size_t n, auto ways) OTFS_STEP {
+        complex_vec steps[2];
+        complex_vec sums[2] = { complex_zero(), complex_zero() };
+        complex_vec rests[2] = { complex_zero(), complex_zero() };
+        each_way(ways, [&](size_t way, size_t i) OTFS_STEP {
             steps[way] = load_complex(values + n + i);
-            sums[way] = complex_zero();
+            for (size_t k = 0; upcoming != nullptr && k < upcoming->size(); ++k) {
+                prefetch((*upcoming)[k] + 2 * (n + i), 2 * lanes);
+            }
         });
         // The longest delay goes first, since the next row's branch at l is this row's at
-        // l + 1, which must be cancelled by then.
-        for (size_t l = taps.taps; l-- > 0;) {
+        // l + 1. That is then cancelled already, and if it has a tap, still in `rests`.
+        const float* line = polynomials_at(taps, n);
+        const float* last_branch = nullptr;
+        for (size_t l = taps.taps; l-- > 0; line += tap_chunk_floats) {
             float* const branch = residual.first + n + taps.offsets[l];
-            const float* line = polynomials + line_offset(l, taps.taps);
-            each_way([&](size_t way, size_t i) OTFS_STEP {
-                const complex_vec slope = load_planar(line + i + 2 * chunk, chunk);
-                const complex_vec g =
-                    moved(load_planar(line + i, chunk), slope, position);
-                const complex_vec rest = load_planar(branch + i, residual.stride);
-                store_planar(
-                    subtract_product(rest, g, steps[way]), branch + i, residual.stride);
-                sums[way] = add_matched(
-                    sums[way],
-                    plus(g, slope),
-                    load_planar(branch + i + 2 * residual.stride, residual.stride));
+            if (const float* next = branch + 2 * residual.stride; next != last_branch) {
+                each_way(ways, [&](size_t way, size_t i) OTFS_STEP {
+                    rests[way] = load_planar(next + i, residual.stride);
+                });
+            }
+            last_branch = branch;
+            each_way(ways, [&](size_t way, size_t i) OTFS_STEP {
+                const float* const own = line + way * lines_apart(taps);
+                const complex_vec slope = load_planar(own + 2 * chunk, chunk);
+                const complex_vec g = moved(load_planar(own, chunk), slope, position);
+                sums[way] = add_matched(sums[way], plus(g, slope), rests[way]);
+                rests[way] = subtract_product(
+                    load_planar(branch + i, residual.stride), g, steps[way]);
+                store_planar(rests[way], branch + i, residual.stride);
             });
         }
-        each_way([&](size_t way, size_t i) OTFS_STEP {
+        each_way(ways, [&](size_t way, size_t i) OTFS_STEP {
             const vec power =
                 hn::Add(power_at(taps, n + i, next_position), splat(tiny_power));
             store_complex(scaled(sums[way], hn::Div(splat(1.0F), power)), values + n + i);
         });
-    }
+    });
 }
 
 void fit_lines(const float* before,

@@ -56,7 +56,16 @@ HWY_INLINE complex_vec load_complex(const gr_complex* from)
 
 HWY_INLINE void store_complex(complex_vec v, gr_complex* to)
 {
+#if HWY_TARGET == HWY_AVX3 // where Highway takes three times as many shuffles
+    const __m512i low =
+        _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+    const __m512i high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
+    _mm512_storeu_ps(floats(to), _mm512_permutex2var_ps(v.re.raw, low, v.im.raw));
+    _mm512_storeu_ps(floats(to) + lanes,
+                     _mm512_permutex2var_ps(v.re.raw, high, v.im.raw));
+#else
     hn::StoreInterleaved2(v.re, v.im, df, floats(to));
+#endif
 }
 
 /*!
@@ -207,29 +216,46 @@ HWY_INLINE vec decay(vec x)
         series, hn::BitCast(df, hn::ShiftLeft<23>(hn::Add(octaves, hn::Set(di, 127)))));
 }
 
-#if OTFS_HAS_AVX2
-using vec8 = hn::Vec256<float>;
-constexpr hn::Full256<float> d8;
-
-//! Only its last step crosses the halves of a vector, which is slow with AVX2.
-HWY_INLINE void transpose_eight(vec8* rows)
+#if HWY_TARGET != HWY_SCALAR
+//! Transposes the matrix of `count` columns that fills so many vectors, row by row.
+template <size_t count>
+HWY_INLINE void transpose_vectors(vec* rows)
 {
+#if HWY_TARGET == HWY_AVX2
+    // Only the last step crosses the halves of a vector, which is slow with AVX2.
+    static_assert(count == 8);
 #pragma GCC unroll 2
-    for (vec8* four : { rows, rows + 4 }) {
+    for (vec* four : { rows, rows + 4 }) {
 #pragma GCC unroll 2
         for (int round = 0; round < 2; ++round) {
-            const vec8 old[] = { four[0], four[1], four[2], four[3] };
-            four[0] = hn::InterleaveLower(d8, old[0], old[2]);
-            four[1] = hn::InterleaveUpper(d8, old[0], old[2]);
-            four[2] = hn::InterleaveLower(d8, old[1], old[3]);
-            four[3] = hn::InterleaveUpper(d8, old[1], old[3]);
+            const vec old[] = { four[0], four[1], four[2], four[3] };
+            four[0] = hn::InterleaveLower(df, old[0], old[2]);
+            four[1] = hn::InterleaveUpper(df, old[0], old[2]);
+            four[2] = hn::InterleaveLower(df, old[1], old[3]);
+            four[3] = hn::InterleaveUpper(df, old[1], old[3]);
         }
     }
 #pragma GCC unroll 4
     for (size_t i = 0; i < 4; ++i) {
-        const vec8 low = rows[i];
-        rows[i] = hn::ConcatLowerLower(d8, rows[i + 4], low);
-        rows[i + 4] = hn::ConcatUpperUpper(d8, rows[i + 4], low);
+        const vec low = rows[i];
+        rows[i] = hn::ConcatLowerLower(df, rows[i + 4], low);
+        rows[i + 4] = hn::ConcatUpperUpper(df, rows[i + 4], low);
     }
+#else
+    // Each unshuffle rotates the bits of (row, lane) by one place.
+#pragma GCC unroll 4
+    for (size_t stage = 1; stage < count; stage *= 2) {
+        vec next[count];
+#pragma GCC unroll 8
+        for (size_t i = 0; i < count / 2; ++i) {
+            next[i] = hn::ConcatEven(df, rows[2 * i + 1], rows[2 * i]);
+            next[i + count / 2] = hn::ConcatOdd(df, rows[2 * i + 1], rows[2 * i]);
+        }
+#pragma GCC unroll 16
+        for (size_t i = 0; i < count; ++i) {
+            rows[i] = next[i];
+        }
+    }
+#endif
 }
 #endif
