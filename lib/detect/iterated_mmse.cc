@@ -31,6 +31,13 @@ constexpr float negligible_uncertainty = 0.1F; // symbols in the whole frame
 constexpr float max_variance_ratio = 0.95F;    // keeps the extrinsic means bounded
 constexpr float least_error_per_scatter = 1.2F;
 constexpr float tolerable_interference = 0.2F; // squared half-distances between levels
+constexpr segmentation coarse_segments{ 1, 1 };
+// For a coded frame whose first estimate has failed. On many paths it then decodes as
+// well as with the exact stage, in half the time.
+constexpr segmentation fine_segments{ 0.025F, 1.5F };
+constexpr float short_block = 0.125F; // the delays' span over the rows
+// Over the noise variance: about the most that a channel estimate's errors have.
+constexpr double estimation_error = 0.1;
 
 //! The noise variances that agree with the null rows which no path reaches.
 std::pair<float, float> noise_var_range(const workspace& work)
@@ -58,6 +65,22 @@ bool has_outliers(const workspace& work, float variance)
            std::max(outlier_sigmas * std::sqrt(variance / 2), axis.unit / 2);
 }
 
+/*!
+ * Whether a code would gain from the exact stage over short segments. It does in short
+ * blocks, and where few paths cut deeper notches than Rayleigh fading would.
+ *
+ * \param snr the feedback's variance over the noise
+ */
+bool segments_fall_short(const workspace& work, float over_bound, float snr)
+{
+    const auto span =
+        static_cast<float>(work.taps.last_delay() - work.taps.first_delay());
+    // About what an MMSE filter loses in Rayleigh fading: within 13% up to 25 dB.
+    const float rayleigh_over_bound = std::log(static_cast<float>(M_E) + snr);
+    return span > short_block * static_cast<float>(work.rows) ||
+           over_bound > rayleigh_over_bound;
+}
+
 } // namespace
 
 iterated_mmse::iterated_mmse(const frame_config& frame, const detector_config& config)
@@ -81,7 +104,7 @@ void iterated_mmse::start(workspace& work, const gr_complex* /*initial*/)
     d_stage = stage::one_tap;
     d_has_decoder = d_is_first_exact = false;
     d_exact_cost = 0;
-    filter(work);
+    filter(work, coarse_segments);
 }
 
 bool iterated_mmse::iterate(workspace& work)
@@ -95,7 +118,7 @@ bool iterated_mmse::iterate(workspace& work)
     d_is_first_exact = d_stage == stage::exact_next;
     if (d_stage == stage::one_tap) {
         feed_back_extrinsic(work);
-        filter(work);
+        filter(work, d_may_finish_with_rake ? coarse_segments : fine_segments);
     } else {
         filter_exactly(work);
     }
@@ -143,11 +166,12 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
     if (work.has_damaged_samples()) {
         return has_stalled || is_slow;
     }
-    // A code fails on noise alone most of the time, and then no filter helps. Otherwise
-    // it would creep on until its iterations run out.
+    // A code fails on noise alone most of the time, and then no filter helps.
     if (!d_may_finish_with_rake) {
         return d_intercarrier_power > notable_interference * noise_var &&
-               (is_slow || d_estimate_var > very_slow_step * before);
+               (is_slow ||
+                (d_estimate_var > very_slow_step * before &&
+                 segments_fall_short(work, over_bound, d_prior_var / noise_var)));
     }
     return is_slow || (has_stalled &&
                        (over_bound > near_bound || has_outliers(work, d_estimate_var)));
@@ -231,13 +255,13 @@ void iterated_mmse::feed_back_extrinsic(workspace& work)
     d_prior_var = std::max({ measured, d_posterior_var / (1 - ratio), least_variance });
 }
 
-void iterated_mmse::filter(workspace& work)
+//! Filters each block in so many segments that Doppler does not limit the estimates.
+void iterated_mmse::filter(workspace& work, const segmentation& rule)
 {
-    // A block is filtered in as many segments as keep its Doppler from limiting the
-    // estimates.
     const float unit = work.constellation.axis().unit;
     const auto power = static_cast<float>(work.taps.mean_power());
     const float tolerable =
+        rule.tolerance *
         std::max(d_noise_var, tolerable_interference * unit * unit * power) / d_prior_var;
     const auto segments = static_cast<size_t>(
         std::clamp(std::ceil(std::sqrt(d_intercarrier_power / tolerable)),
@@ -247,9 +271,8 @@ void iterated_mmse::filter(workspace& work)
     for (size_t segment = 0; segment < segments; ++segment) {
         rows[segment] = ((2 * segment + 1) * work.rows - 1) / (2 * segments);
     }
-    // The filter reaches past its segment, so the interference falls by less than
-    // segments^2.
-    const float interference = d_intercarrier_power / static_cast<float>(segments);
+    const float interference =
+        d_intercarrier_power / std::pow(static_cast<float>(segments), rule.decay);
     const tf_filter::statistics cells =
         d_filter.apply(work,
                        rows.data(),
@@ -336,8 +359,16 @@ void iterated_mmse::check_noise(const workspace& work, const tf_filter::statisti
                                         static_cast<double>(work.kept_samples()))) +
         slope * 2 * (d_intercarrier_power + leakage);
     const double most = std::min(found + tolerance, cells.residual);
+    // Errors in H flatten the line, and part of the signal then passes for noise. They
+    // come from the channel's estimate and from its change within a block. Without a
+    // code, counting that change as noise guards against wrong decisions.
+    const double errors = estimation_error * work.noise_var +
+                          (d_may_finish_with_rake ? 0 : 2 * d_intercarrier_power);
+    const double flattening =
+        d_prior_var * cells.channel * std::min(2 * errors * cells.channel / spread, 1.0);
+    const double least = found - tolerance - flattening;
     d_noise_var = static_cast<float>(
-        std::max(std::min(std::max<double>(work.noise_var, found - tolerance), most),
+        std::max(std::min(std::max<double>(work.noise_var, least), most),
                  double{ least_variance }));
 }
 

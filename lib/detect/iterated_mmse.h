@@ -7,6 +7,14 @@
 
 namespace gr::otfs {
 
+//! How finely the one-tap filter divides a block.
+struct segmentation {
+    float tolerance; //!< the inter-carrier interference that may remain, over the noise
+    //! The power of the segments' count by which it falls. That is below 2, since the
+    //! filter reaches past its segment.
+    float decay;
+};
+
 /*!
  * Expectation propagation between a one-tap MMSE filter and the constellation.
  *
@@ -37,7 +45,7 @@ private:
     bool needs_exact_stage(const workspace& work, float before, bool has_stalled) const;
     void filter_exactly(workspace& work);
     void feed_back_extrinsic(workspace& work);
-    void filter(workspace& work);
+    void filter(workspace& work, const segmentation& rule);
     void estimate_rows(workspace& work, float gain);
     void decide(workspace& work);
     bool is_certain(workspace& work);

@@ -17,6 +17,11 @@ constexpr int easy_word_iterations = 7;
 constexpr float hopeless_margin = 0.06F;
 // Its extrinsic LLRs gain little from more than these.
 constexpr int hopeless_word_iterations = 4;
+// Words are alike, so if this many fail and none has passed, the rest serve only for
+// their extrinsic LLRs.
+constexpr size_t probed_words = 4;
+// They then get these iterations over the code rate. With 5, frames need 0.05 dB more.
+constexpr float doubtful_word_iterations = 7.5F;
 // A frame is given up if it would still be hopeless after so many steps like the last.
 constexpr float foreseen_steps = 12;
 
@@ -182,11 +187,8 @@ size_t turbo_decoder::decode_words(const error_model& errors)
             static_cast<float>(layout.code().info_bits()) / static_cast<float>(count);
         const float shortfall =
             rate - hopeless_margin - mutual_information(d_word_llrs.data(), count);
-        const bool is_cut_short = shortfall > 0 && loop.config.early_stop &&
-                                  d_feedback != decoder_feedback::none;
-        const int limit = is_cut_short
-                              ? std::min(hopeless_word_iterations, d_ldpc_iterations)
-                              : d_ldpc_iterations;
+        const int limit =
+            iterations_for(rate, shortfall, failed == word && word >= probed_words);
         // LLRs that look hopeless decode only if they are better than they claim.
         if (!decode_word(
                 word, limit, shortfall > 0 ? weak_messages::stay : weak_messages::fade)) {
@@ -196,6 +198,17 @@ size_t turbo_decoder::decode_words(const error_model& errors)
     }
     d_shortfall /= static_cast<float>(std::max<size_t>(failed, 1));
     return failed;
+}
+
+int turbo_decoder::iterations_for(float rate, float shortfall, bool others_fail) const
+{
+    if (!loop.config.early_stop || d_feedback == decoder_feedback::none ||
+        (shortfall <= 0 && !(others_fail && loop.may_iterate()))) {
+        return d_ldpc_iterations;
+    }
+    const int useful = shortfall > 0 ? hopeless_word_iterations
+                                     : static_cast<int>(doubtful_word_iterations / rate);
+    return std::min(useful, d_ldpc_iterations);
 }
 
 //! Fetches the word's LLRs for decode_word(), and returns their number.

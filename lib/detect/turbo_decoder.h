@@ -31,6 +31,8 @@ public:
      * so it first cancels the interference that is left. Nothing may resume afterwards.
      */
     const std::vector<gr_complex>& equalised_symbols();
+    //! By how many bits a coded bit the words that failed last are hopeless, if positive.
+    float shortfall() const { return d_shortfall; }
     //! Adds the SNR to the last result.
     const decoding& measure_snr();
 
@@ -43,6 +45,7 @@ private:
     size_t failed_words() const;
     error_model eased(const error_model& first, size_t failed) const;
     size_t decode_words(const error_model& errors);
+    int iterations_for(float rate, float shortfall, bool others_fail) const;
     bool decodes_at_once();
     size_t gather(size_t word);
     bool decode_word(size_t word,
@@ -57,7 +60,7 @@ private:
     std::vector<uint32_t> d_llr_index; // of each coded bit in the demapper's LLRs
     std::vector<byte_llr> d_word_llrs;
     std::vector<byte_llr> d_output; // the decoder's LLRs, by coded bit
-    float d_shortfall = 0; // by which the failed words are hopeless, in bits a coded bit
+    float d_shortfall = 0;
     decoding d_result;
 };
 

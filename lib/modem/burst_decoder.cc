@@ -11,6 +11,9 @@ namespace {
 constexpr int max_passes = 8;
 // A pass that takes less than this off the error, and gains no codeword, is the last.
 constexpr float useful_pass = 0.05F;
+// Without a trouble to remove, passes only refine the channel, and each gains less. All
+// that follow make up at most this many times what the last one did.
+constexpr float foreseen_passes = 2;
 
 ptrdiff_t failed_words(const received_burst& burst)
 {
@@ -110,7 +113,7 @@ void burst_decoder::decode_payload(const frame_header& header, decoding_job& job
     result.interference =
         diagnose(d_layout, job.burst, result.metadata, d_reader).interference;
     if (job.wants_troubles || (has_hope && failed_words(result) > 0)) {
-        run_second_passes(has_hope ? max_passes : 0, job);
+        run_second_passes(header.mode, has_hope ? max_passes : 0, job);
     }
 
     // Only a codeword that passes shows that the mode of the burst before was right.
@@ -129,7 +132,9 @@ void burst_decoder::decode_payload(const frame_header& header, decoding_job& job
 }
 
 //! With a limit of 0, it only examines the burst.
-void burst_decoder::run_second_passes(int limit, decoding_job& job)
+void burst_decoder::run_second_passes(const payload_mode& mode,
+                                      int limit,
+                                      decoding_job& job)
 {
     received_burst& result = job.result;
     d_reader.read_received();
@@ -153,8 +158,9 @@ void burst_decoder::run_second_passes(int limit, decoding_job& job)
         }
         last_failed = failed;
         last_error = error;
-        correct_beams();
-        d_payload.resume(heard_payload(result), result);
+        if (!decode_again(mode, result)) {
+            break;
+        }
         // Examining it once more would only sharpen the report.
         if (failed_words(result) == 0 && !job.wants_troubles) {
             return;
@@ -172,6 +178,21 @@ void burst_decoder::run_second_passes(int limit, decoding_job& job)
     }
 }
 
+//! Corrects what was measured, and resumes. Returns false if no further pass can help.
+bool burst_decoder::decode_again(const payload_mode& mode, received_burst& result)
+{
+    const bool is_clean = !sees_trouble();
+    const float before = d_payload.shortfall();
+    correct_beams();
+    const reception& heard = heard_payload(result);
+    if (is_clean && before > 0 && exceeds_capacity(d_layout, mode, heard)) {
+        return false;
+    }
+    d_payload.resume(heard, result);
+    const float shortfall = d_payload.shortfall();
+    return !is_clean || shortfall <= foreseen_passes * std::max(before - shortfall, 0.0F);
+}
+
 //! Returns the power that the model leaves unexplained in the data rows.
 double burst_decoder::measure_beams()
 {
@@ -184,6 +205,20 @@ double burst_decoder::measure_beams()
         }
     }
     return error;
+}
+
+bool burst_decoder::sees_trouble() const
+{
+    for (size_t i = 0; i < d_reader.beam_count(); ++i) {
+        const beam_reader& beam = d_reader.beam(i);
+        const damage damaged = beam.canceller.damaged();
+        if (beam.has_channel &&
+            (d_passes[i].sees_fault() || beam.estimator.pilot_gain() < 1 ||
+             damaged.samples != nullptr || damaged.cells != nullptr)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 void burst_decoder::correct_beams()

@@ -46,8 +46,10 @@ public:
 private:
     std::optional<frame_header> read(decoding_job& job);
     void decode_payload(const frame_header& header, decoding_job& job);
-    void run_second_passes(int limit, decoding_job& job);
+    void run_second_passes(const payload_mode& mode, int limit, decoding_job& job);
     double measure_beams();
+    bool decode_again(const payload_mode& mode, received_burst& result);
+    bool sees_trouble() const;
     void correct_beams();
     const reception& heard_payload(received_burst& result);
 

@@ -60,6 +60,7 @@ public:
     //! As turbo_decoder::resume(), with the last frame.
     void resume(const reception& heard, received_burst& burst);
     const gr_complex* known_symbols() { return d_recent.front().second.known_symbols(); }
+    float shortfall() const { return d_recent.front().second.shortfall(); }
     //! The equalised symbols of the last frame.
     const std::vector<gr_complex>& symbols()
     {

@@ -7,8 +7,9 @@
 namespace gr::otfs {
 namespace {
 
-constexpr float least_residual = 1e-7F;     // of the burst's power, which is 1
-constexpr float min_image_significance = 3; // of its estimate's variances
+constexpr float least_residual = 1e-7F;           // of the burst's power, which is 1
+constexpr float min_image_significance = 3;       // of its estimate's variances
+constexpr double certain_image_significance = 10; // chance passes it once in a million
 
 void add_multiple(const std::vector<gr_complex>& term,
                   gr_complex factor,
@@ -153,6 +154,15 @@ std::vector<phase_reading> second_pass::read_errors(gr_complex along) const
                             information };
     }
     return readings;
+}
+
+bool second_pass::sees_fault() const
+{
+    const auto is_certain = [](const iq_imbalance& image) {
+        return std::norm(image.factor) > certain_image_significance * image.variance;
+    };
+    return !d_phase.radians.empty() || is_certain(d_tx_image) ||
+           std::any_of(d_rx_images.begin(), d_rx_images.end(), is_certain);
 }
 
 double second_pass::amplitude_step_variance() const

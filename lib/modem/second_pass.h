@@ -52,6 +52,8 @@ public:
     float data_error() const { return d_data_error; }
     //! The same as the last, in the first `blocks` blocks and after every correction.
     double remaining_error(size_t blocks) const;
+    //! Whether it measured an IQ imbalance or phase noise that is more than chance.
+    bool sees_fault() const;
     const by_antenna<iq_imbalance>& rx_images() const { return d_rx_images; }
     const iq_imbalance& tx_image() const { return d_tx_image; }
     const phase_walk& phase() const { return d_phase; }

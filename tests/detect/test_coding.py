@@ -118,3 +118,28 @@ def test_the_coded_blocks(packed, turbo):
 
     assert run(25) == (True, [1] * 3 * sizes.words, 0)
     assert run(0) == (False, [0] * 3 * sizes.words, 3 * sizes.words)
+
+
+@pytest.mark.parametrize("snr_db", [2, 4])
+def test_errors_in_the_estimate_of_a_flat_channel_do_not_pass_for_noise(snr_db):
+    frame, noise_var = otfs.frame_config(256, 64, 20), 10 ** (-snr_db / 10)
+    symbols = otfs.map_bits(frame, random_bits(frame.bits))
+    samples = noisy(otfs.modulate(frame, symbols), noise_var)
+    estimate = [otfs.path(1, 0, 0), otfs.path((0.03 * noise_var) ** 0.5, 5, 3)]
+    for iterations in range(1, 4):
+        detector = otfs.detector(frame, iterations=iterations, early_stop=False, llrs=True)
+        llrs = detector.detect(samples, estimate, noise_var).llrs
+        # On AWGN, the LLRs of 4-QAM have a mean of twice the SNR.
+        mean = np.mean(llrs * (1 - 2.0 * random_bits(frame.bits)))
+        assert mean == pytest.approx(2 / noise_var, rel=0.1), iterations
+
+
+@pytest.mark.parametrize("delay, doppler, qam, rate, snr_db", [
+    (18, 14.2, 64, "2/3", 17.5), (9.3, 7, 64, "3/4", 19.5), (18, 14.2, 16, "1/2", 8.5),
+])
+def test_two_moving_paths_decode_close_to_their_limit(delay, doppler, qam, rate, snr_db):
+    first = 0 if delay == int(delay) else 4
+    paths = [otfs.path(0.5 ** 0.5, first, doppler), otfs.path(0.5 ** 0.5, delay, -doppler)]
+    setup = sim.link(otfs.frame_config(512, 128, 32, qam), otfs.channel_config(paths=paths),
+                     code_rate=rate)
+    assert sim.sweep(setup, [snr_db], 2)[0].fer == 0

@@ -99,3 +99,17 @@ def test_nothing_comes_from_no_signal(kind):
     seen = hear(WIDEBAND, samples).statistics()
     assert seen["packets"] == 0 and seen["samples"] == count
     assert seen["bursts"] <= (3 if kind == "steps" else 0)
+
+
+@pytest.mark.parametrize("qam, code_rate, snr_db", [(64, "2/3", 14), (256, "3/4", 20)])
+def test_a_burst_far_below_its_limit_takes_few_iterations(qam, code_rate, snr_db):
+    """Its mean SNR would be enough without fading, so only the second pass can tell."""
+    modem = otfs.modem_config()
+    sent = otfs.transmit(modem, full_packets(modem, 8, qam, code_rate), qam, code_rate)
+    eva = otfs.channel_config("eva", doppler_hz=1200, fractional_delay=True)
+    receiver, bursts = otfs.burst_receiver(modem), []
+    receiver.set_burst_handler(lambda burst: bursts.append(burst.metadata))
+    heard = filtered(np.pad(sent, 500), otfs.radio_channel_cc(modem, eva, snr_db, seed=3))
+    assert receiver.push(heard) + receiver.flush() == []
+    assert len(bursts) == 8
+    assert np.mean([burst["iterations"] for burst in bursts]) < 6
