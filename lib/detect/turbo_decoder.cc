@@ -190,8 +190,10 @@ size_t turbo_decoder::decode_words(const error_model& errors)
         const int limit =
             iterations_for(rate, shortfall, failed == word && word >= probed_words);
         // LLRs that look hopeless decode only if they are better than they claim.
-        if (!decode_word(
-                word, limit, shortfall > 0 ? weak_messages::stay : weak_messages::fade)) {
+        if (!decode_word(word,
+                         limit,
+                         shortfall > 0 ? weak_messages::round_up
+                                       : weak_messages::round_down)) {
             ++failed;
             d_shortfall += shortfall;
         }

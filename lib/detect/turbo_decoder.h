@@ -50,7 +50,7 @@ private:
     size_t gather(size_t word);
     bool decode_word(size_t word,
                      int ldpc_iterations,
-                     weak_messages weak = weak_messages::fade);
+                     weak_messages weak = weak_messages::round_down);
     void interleave_output();
 
     const decoder_feedback d_feedback;

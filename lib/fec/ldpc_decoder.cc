@@ -87,7 +87,7 @@ bool ldpc_decoder::decode(int limit, weak_messages weak)
 {
     for (int iteration = 0; iteration < limit; ++iteration) {
         // Weak messages are mostly noise, so a word that fails ends without them.
-        iterate(iteration + 1 < limit ? weak : weak_messages::fade);
+        iterate(iteration + 1 < limit ? weak : weak_messages::round_down);
         if (checks_hold()) {
             return true;
         }

@@ -24,11 +24,11 @@ public:
     //! Starts a word from its first `count` LLRs.
     void load(const byte_llr* llrs, size_t count);
 
-    void iterate(weak_messages weak = weak_messages::fade);
+    void iterate(weak_messages weak = weak_messages::round_down);
     bool checks_hold();
 
     //! Iterates until the checks hold, at most `limit` times. Returns whether they do.
-    bool decode(int limit, weak_messages weak = weak_messages::fade);
+    bool decode(int limit, weak_messages weak = weak_messages::round_down);
 
     void read_info(uint8_t* bits) const;
 

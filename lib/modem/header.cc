@@ -110,7 +110,7 @@ std::optional<frame_header> header_decoder::decode(const reception& heard)
         d_llrs[i] = static_cast<byte_llr>(d_scrambler[i] != 0 ? -llr : llr);
     }
     d_decoder.load(d_llrs.data(), d_llrs.size());
-    if (!d_decoder.decode(ldpc_iterations, weak_messages::stay)) {
+    if (!d_decoder.decode(ldpc_iterations, weak_messages::round_up)) {
         return std::nullopt;
     }
     std::array<uint8_t, header_bit_count> info{};

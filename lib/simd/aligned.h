@@ -23,8 +23,8 @@ constexpr size_t skewed(size_t count)
     return padded(count) % (8 * chunk) == 0 ? padded(count) + chunk : padded(count);
 }
 
-//! Asks for `count` floats to be brought into the second cache.
-inline void prefetch(const float* first, size_t count)
+//! Asks for `count` floats in the second cache. g++ drops calls that it does not inline.
+[[gnu::always_inline]] inline void prefetch(const float* first, size_t count)
 {
     for (size_t i = 0; i < count; i += chunk) {
         __builtin_prefetch(first + i, 0, 2);

@@ -84,7 +84,8 @@ HWY_INLINE complex_vec oriented(complex_vec v)
 }
 
 #if HWY_TARGET == HWY_AVX2
-//! Eight values of one eighth of the input, in the order of dft_lane().
+//! Eight values of one eighth of the input, in the order of dft_lane(). Only the
+//! version for AVX-512 depends on the direction.
 template <bool is_inverse>
 HWY_INLINE complex_vec load_eighth(const gr_complex* in, size_t eighth, size_t size)
 {

@@ -17,15 +17,14 @@ fftwf_complex* fftw_array(const gr_complex* values)
     return reinterpret_cast<fftwf_complex*>(const_cast<gr_complex*>(values));
 }
 
-//! The widest kernels that take this size, of those in use and narrower ones. May be
-//! null.
+//! The kernels in use, or narrower ones for a size too short for them. Null for FFTW.
 const kernel_table* kernels_for(size_t size)
 {
     const size_t power = size % 5 == 0 ? size / 5 : size;
     if ((power & (power - 1)) != 0 || size > max_dft_size) {
         return nullptr;
     }
-    for (const kernel_set& set : usable_kernel_sets()) {
+    for (const kernel_set& set : all_kernel_sets()) {
         const size_t lanes = set.table->vector_floats;
         if (set.table->forward_dft != nullptr && lanes <= kernels().vector_floats &&
             power >= 8 * lanes) {

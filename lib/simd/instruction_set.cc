@@ -9,16 +9,10 @@
 namespace gr::otfs {
 namespace {
 
-const std::vector<kernel_set>& all_sets()
-{
-    static const std::vector<kernel_set> sets = usable_kernel_sets();
-    return sets;
-}
-
 const kernel_set* find_set(const std::string& argument, const std::string& name)
 {
     std::string names;
-    for (const kernel_set& set : all_sets()) {
+    for (const kernel_set& set : all_kernel_sets()) {
         if (name == set.name) {
             return &set;
         }
@@ -32,7 +26,7 @@ const kernel_set* initial_set()
 {
     const char* forced = std::getenv("OTFS_SIMD");
     const bool is_forced = forced != nullptr && *forced != '\0';
-    return is_forced ? find_set("OTFS_SIMD", forced) : &all_sets().front();
+    return is_forced ? find_set("OTFS_SIMD", forced) : &all_kernel_sets().front();
 }
 
 std::atomic<const kernel_set*>& current_set()
@@ -43,12 +37,18 @@ std::atomic<const kernel_set*>& current_set()
 
 } // namespace
 
+const std::vector<kernel_set>& all_kernel_sets()
+{
+    static const std::vector<kernel_set> sets = usable_kernel_sets();
+    return sets;
+}
+
 const kernel_table& kernels() { return *current_set().load()->table; }
 
 std::vector<std::string> instruction_sets()
 {
     std::vector<std::string> names;
-    for (const kernel_set& set : all_sets()) {
+    for (const kernel_set& set : all_kernel_sets()) {
         names.emplace_back(set.name);
     }
     return names;

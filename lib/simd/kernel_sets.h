@@ -15,4 +15,7 @@ struct kernel_set {
 //! The compiled instruction sets that this processor runs, fastest first.
 std::vector<kernel_set> usable_kernel_sets();
 
+//! The same, found only once.
+const std::vector<kernel_set>& all_kernel_sets();
+
 } // namespace gr::otfs

@@ -39,10 +39,11 @@ constexpr size_t line_offset(size_t tap, size_t taps)
 
 //! The gains g[m,l][n] of one delay row m, evaluated inside the kernels.
 struct tap_row {
-    const float* polynomials; //!< [chunk][tap][constant, slope][re, im][lane]
-    const float* powers;      //!< the sum of |g|^2: [chunk][order 0, 1, 2][lane]
-    float position;           //!< where to evaluate them, in rows from their middle
-    const size_t* offsets;    //!< of each tap's row in a delay_time_grid, in floats
+    const float*
+        polynomials;     //!< [chunk][tap, the last first][constant, slope][re, im][lane]
+    const float* powers; //!< the sum of |g|^2: [chunk][order 0, 1, 2][lane]
+    float position;      //!< where to evaluate them, in rows from their middle
+    const size_t* offsets; //!< of each tap's row in a delay_time_grid, in floats
     size_t taps;
     size_t columns; //!< padded
 };
@@ -105,8 +106,8 @@ constexpr byte_llr max_llr = INT8_MAX;
 
 //! What becomes of a check's message that is weaker than a step.
 enum class weak_messages {
-    fade, //!< the more accurate, by about 0.03 dB
-    stay  //!< so that a word decodes even if its noise was far overstated
+    round_down, //!< the more accurate, by about 0.03 dB
+    round_up    //!< so that a word decodes even if its noise was far overstated
 };
 
 //! Axis values whose product with `scale` has complex errors of `variance` / weights[i].

@@ -50,7 +50,7 @@ void update_checks(const layer_edge* edges,
                    size_t lifting,
                    weak_messages weak)
 {
-    const magnitude_vec down = hn::Set(dm, weak == weak_messages::fade ? 1 : 0);
+    const magnitude_vec down = hn::Set(dm, weak == weak_messages::round_down ? 1 : 0);
     // Last lanes first: their overhang past `lifting` is then mended by the first lanes.
     for (size_t end = (lifting + word_lanes - 1) / word_lanes * word_lanes; end > 0;
          end -= word_lanes) {

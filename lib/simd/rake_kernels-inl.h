@@ -20,7 +20,7 @@ HWY_INLINE void for_each_pair(size_t columns, Step step)
     }
 }
 
-//! Calls step(way, its column after the first) for each vector of a pair.
+//! Calls step(way, offset) for each vector of a pair, with the offset in columns.
 template <class Step>
 HWY_INLINE void each_way(size_t ways, Step step)
 {

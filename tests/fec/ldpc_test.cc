@@ -177,7 +177,7 @@ class ldpc_test : public CppUnit::TestFixture
                 llr /= 3;
             }
             decoder.load(quantised(llrs).data(), llrs.size());
-            CPPUNIT_ASSERT(decoder.decode(20, weak_messages::stay));
+            CPPUNIT_ASSERT(decoder.decode(20, weak_messages::round_up));
         }
     }
 

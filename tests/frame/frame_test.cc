@@ -86,7 +86,7 @@ class frame_test : public CppUnit::TestFixture
     void the_fft_is_the_dft_at_every_size()
     {
         for (const size_t size :
-             { 1, 32, 64, 96, 128, 256, 320, 512, 640, 1024, 1280, 2048, 2560 }) {
+             { 1, 32, 64, 96, 128, 256, 320, 512, 640, 1024, 1280, 2048, 2560, 5120 }) {
             const signal noise = dice(size).noisy(signal(size), 1);
             const aligned_vector<gr_complex> in(noise.begin(), noise.end());
             exact_signal forward(size);

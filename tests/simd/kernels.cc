@@ -82,7 +82,10 @@ void run_ldpc_layers(const kernel_table& k, arrays& v)
     for (size_t e = 0; e < edges.size(); ++e) {
         edges[e] = { &in[131 * e], &out[256 * e] };
     }
-    k.update_layer(edges.data(), edges.size(), messages.data(), 52, weak_messages::fade);
+    for (const weak_messages weak :
+         { weak_messages::round_up, weak_messages::round_down }) {
+        k.update_layer(edges.data(), edges.size(), messages.data(), 52, weak);
+    }
     for (size_t e = 0; e < edges.size(); ++e) {
         std::copy_n(edges[e].out, 2 * 52, &v.x[256 * e]);
     }
