@@ -3,12 +3,19 @@
 
 #include "simd/kernels.h"
 
+#include <algorithm>
+#include <utility>
+
 namespace gr::otfs {
 namespace {
 
 constexpr float largest_sample = 1e15F; // its square still sums in single precision
 constexpr float clipping_level = 0.98F;
 constexpr int64_t counted_piece = 256; // samples
+// Samples between those that are compared. It is a prime, so they fall in every delay
+// row.
+constexpr int64_t probe_spacing = 251;
+constexpr double stuck_fraction = 0.75; // of the probes, which leaves room for glitches
 
 } // namespace
 
@@ -35,30 +42,31 @@ sample_span input_check::clean(sample_span samples, input_statistics& statistics
     statistics.clipped_samples +=
         kernels().count_peaks(samples.samples, samples.count, clipping_level);
     d_energy += energy;
-    note_changes(samples);
+    note_repeats(samples);
     return samples;
 }
 
-void input_check::note_changes(sample_span samples)
+void input_check::note_repeats(sample_span samples)
 {
-    if (samples.count == 0) {
-        return;
+    const int64_t first =
+        (samples.first + probe_spacing - 1) / probe_spacing * probe_spacing;
+    for (int64_t index = first;
+         index < samples.first + static_cast<int64_t>(samples.count);
+         index += probe_spacing) {
+        const gr_complex probe = samples.samples[index - samples.first];
+        if (std::exchange(d_last_probe, probe) == probe) {
+            d_repeats.push_back(index);
+        }
     }
-    const gr_complex last = samples.samples[samples.count - 1];
-    size_t first = samples.count - 1;
-    while (first > 0 && samples.samples[first - 1] == last) {
-        --first;
-    }
-    if (first > 0 || d_last.value_or(last) != last) {
-        d_last_change = samples.first + static_cast<int64_t>(first);
-    }
-    d_last = last;
 }
 
 // Only whole pieces count, so that it does not matter how much more input has come.
 double input_check::bad_fraction(int64_t begin, int64_t end) const
 {
-    if (d_last_change.value_or(begin) <= begin) {
+    const auto repeats = std::lower_bound(d_repeats.begin(), d_repeats.end(), end) -
+                         std::lower_bound(d_repeats.begin(), d_repeats.end(), begin);
+    if (static_cast<double>(repeats * probe_spacing) >
+        stuck_fraction * static_cast<double>(end - begin)) {
         return 1;
     }
     double bad = 0;
@@ -73,13 +81,15 @@ void input_check::forget_before(int64_t index)
     while (!d_bad.empty() && d_bad.front().first < index) {
         d_bad.pop_front();
     }
+    d_repeats.erase(d_repeats.begin(),
+                    std::lower_bound(d_repeats.begin(), d_repeats.end(), index));
 }
 
 void input_check::restart()
 {
     d_bad.clear();
-    d_last.reset();
-    d_last_change.reset();
+    d_repeats.clear();
+    d_last_probe = 0;
 }
 
 } // namespace gr::otfs

@@ -5,7 +5,6 @@
 
 #include <deque>
 #include <gnuradio/otfs/received_burst.h>
-#include <optional>
 
 namespace gr::otfs {
 
@@ -24,14 +23,14 @@ public:
     void restart();
 
 private:
-    void note_changes(sample_span samples);
+    void note_repeats(sample_span samples);
 
     double d_energy = 0;
     std::vector<gr_complex> d_cleaned;
     // Where each spoilt piece ends, and its count.
     std::deque<std::pair<int64_t, int>> d_bad;
-    std::optional<gr_complex> d_last;
-    std::optional<int64_t> d_last_change; // the index of a sample unlike the one before
+    gr_complex d_last_probe;
+    std::deque<int64_t> d_repeats; // the indices of probes that equal the one before
 };
 
 } // namespace gr::otfs

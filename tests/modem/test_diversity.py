@@ -81,6 +81,20 @@ def test_a_stuck_antenna_is_left_out(value, offset):
     assert all(packet.metadata["antenna_snr_db"][1] == -100 for packet in stuck)
 
 
+@pytest.mark.parametrize("glitch", [np.nan, 1.0001])
+def test_a_stuck_antenna_with_glitches_is_left_out_in_any_chunks(glitch):
+    good = heard(SMALL, full_packets(SMALL, 40, 16), 1, 12)[0]
+    samples = np.array([good, np.ones_like(good)])
+    samples[1, ::3000] = glitch
+    receiver = otfs.burst_receiver(SMALL)
+    chunked = [packet for first in range(0, len(good), 256)
+               for packet in receiver.push(samples[:, first:first + 256])] + receiver.flush()
+    whole = otfs.receive(SMALL, samples)
+    assert [packet.data for packet in chunked] == [packet.data for packet in whole]
+    assert len(whole) > 20
+    assert all(packet.metadata["antenna_snr_db"][1] == -100 for packet in whole + chunked)
+
+
 def test_gains_and_phases_change_nothing_and_a_copy_adds_nothing():
     packets = full_packets(SMALL, 10, 16)
     samples = heard(SMALL, packets, 3, 12)
