@@ -2,7 +2,7 @@
 // Each stage of the modem on one core, for one wideband burst of 16-QAM at rate 1/2.
 #include "modem/acquisition.h"
 #include "modem/channel_estimator.h"
-#include "modem/payload.h"
+#include "modem/payload_decoder.h"
 #include "received_frames.h"
 #include "sim/radio_channel.h"
 

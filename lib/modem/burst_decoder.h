@@ -2,7 +2,7 @@
 #pragma once
 
 #include "modem/burst_reader.h"
-#include "modem/payload.h"
+#include "modem/payload_decoder.h"
 #include "modem/second_pass.h"
 
 #include <future>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/checks.h"
+#include "modem/burst_builder.h"
 #include "modem/front_end.h"
-#include "modem/payload.h"
 #include "modem/pulse.h"
 #include "packet/packet_queue.h"
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/burst_builder.h"
 #include "modem/channel_estimator.h"
 #include "modem/pulse.h"
 #include "modem/synchronizer.h"
