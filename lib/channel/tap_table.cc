@@ -12,7 +12,7 @@ namespace {
 constexpr size_t nodes = 2;
 // Small frames get an exact table within this; larger ones get one that stays in cache.
 constexpr double cached_bytes = 256 * 1024;
-constexpr double least_antenna_share = 1e-6;
+constexpr double least_antenna_power = 1e-6;
 
 size_t divide_up(size_t a, size_t b) { return (a + b - 1) / b; }
 
@@ -44,14 +44,14 @@ void tap_table::choose_antennas(const by_antenna<weighted_channel>& channels,
     d_antennas.clear();
     d_delays.clear();
     for (size_t i = 0; i < channels.size(); ++i) {
-        if (const double share = std::pow(amplitudes[i] / d_amplitude, 2);
-            share > least_antenna_share) {
+        if (const double fraction = std::pow(amplitudes[i] / d_amplitude, 2);
+            fraction > least_antenna_power) {
             const std::vector<int>& own = d_samplers[i].delays();
             d_antennas.push_back({ i,
                                    d_delays.size(),
                                    d_delays.size() + own.size(),
                                    d_amplitude / channels[i].weight,
-                                   share });
+                                   fraction });
             d_delays.insert(d_delays.end(), own.begin(), own.end());
         }
     }

@@ -34,7 +34,7 @@ public:
         size_t first_tap;
         size_t end_tap;
         double divisor; //!< of its gains
-        double share;   //!< of the power
+        double power_fraction;
     };
 
     explicit tap_table(const frame_config& frame);

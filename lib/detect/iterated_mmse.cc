@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/iterated_mmse.h"
 
+#include "detect/noise_check.h"
+
 #include <algorithm>
 
 namespace gr::otfs {
@@ -36,23 +38,6 @@ constexpr segmentation coarse_segments{ 1, 1 };
 // well as with the exact stage, in half the time.
 constexpr segmentation fine_segments{ 0.025F, 1.5F };
 constexpr float short_block = 0.125F; // the delays' span over the rows
-// Over the noise variance: about the most that a channel estimate's errors have.
-constexpr double estimation_error = 0.1;
-
-//! The noise variances that agree with the null rows which no path reaches.
-std::pair<float, float> noise_var_range(const workspace& work)
-{
-    const size_t first =
-        std::min<size_t>(work.rows + work.taps.last_delay(), work.frame.delay_bins());
-    const size_t rows = work.frame.delay_bins() - first;
-    if (rows == 0 || work.is_damaged()) {
-        return { 0, std::numeric_limits<float>::max() };
-    }
-    const auto count = static_cast<double>(rows * work.columns);
-    const double measured = work.residual.energy(rows, first) / count;
-    const double spread = std::exp(4 / std::sqrt(count)); // four standard errors
-    return { measured / spread, measured * spread };
-}
 
 //! On a channel of few paths, a few wrong symbols spoil a few others and not the
 //! variance.
@@ -88,7 +73,7 @@ iterated_mmse::iterated_mmse(const frame_config& frame, const detector_config& c
       d_sweep(frame),
       d_row(frame.doppler_bins()),
       d_row_vars(frame.data_rows()),
-      d_may_finish_with_rake(!config.llrs)
+      d_wants_llrs(config.llrs)
 {
 }
 
@@ -118,7 +103,7 @@ bool iterated_mmse::iterate(workspace& work)
     d_is_first_exact = d_stage == stage::exact_next;
     if (d_stage == stage::one_tap) {
         feed_back_extrinsic(work);
-        filter(work, d_may_finish_with_rake ? coarse_segments : fine_segments);
+        filter(work, d_wants_llrs ? fine_segments : coarse_segments);
     } else {
         filter_exactly(work);
     }
@@ -140,7 +125,7 @@ bool iterated_mmse::iterate(workspace& work)
         !d_is_first_exact && !is_catching_up && d_estimate_var >= (1 - useful) * before;
     if (d_stage == stage::one_tap && needs_exact_stage(work, before, has_stalled)) {
         d_stage = stage::exact_next;
-    } else if (has_stalled && d_may_finish_with_rake) {
+    } else if (has_stalled && !d_wants_llrs) {
         work.feed_back(work.result.symbols.data());
         d_sweep.restart(work);
         d_stage = stage::rake;
@@ -167,7 +152,7 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
         return has_stalled || is_slow;
     }
     // A code fails on noise alone most of the time, and then no filter helps.
-    if (!d_may_finish_with_rake) {
+    if (d_wants_llrs) {
         return d_intercarrier_power > notable_interference * noise_var &&
                (is_slow ||
                 (d_estimate_var > very_slow_step * before &&
@@ -272,7 +257,7 @@ void iterated_mmse::filter(workspace& work, const segmentation& rule)
         rows[segment] = ((2 * segment + 1) * work.rows - 1) / (2 * segments);
     }
     const float interference =
-        d_intercarrier_power / std::pow(static_cast<float>(segments), rule.decay);
+        d_intercarrier_power / std::pow(static_cast<float>(segments), rule.exponent);
     const tf_filter::statistics cells =
         d_filter.apply(work,
                        rows.data(),
@@ -281,7 +266,10 @@ void iterated_mmse::filter(workspace& work, const segmentation& rule)
                        d_prior_var);
     estimate_rows(work, static_cast<float>(std::max(cells.gain, 1e-12)));
     if (!work.has_damaged_samples()) { // or the blocks' floors differ
-        check_noise(work, cells);
+        d_noise_var =
+            std::max(static_cast<float>(checked_noise_var(
+                         work, cells, d_prior_var, d_intercarrier_power, d_wants_llrs)),
+                     least_variance);
     }
 }
 
@@ -337,39 +325,6 @@ bool iterated_mmse::is_certain(workspace& work)
         d_posterior_var * static_cast<float>(work.frame.symbols()) / (unit * unit);
     return uncertain_symbols < negligible_uncertainty &&
            !has_outliers(work, d_estimate_var);
-}
-
-// |E|^2 = prior_var * |H|^2 + noise, so a straight line through the cells finds the
-// noise.
-void iterated_mmse::check_noise(const workspace& work, const tf_filter::statistics& cells)
-{
-    const double spread =
-        std::max(cells.channel_square - cells.channel * cells.channel, 1e-9);
-    const double slope =
-        std::max((cells.product - cells.channel * cells.residual) / spread, 0.0);
-    const double found = cells.residual - slope * (cells.channel + d_intercarrier_power);
-    // A DFT that cuts through the delays' reach leaks power into every notch.
-    const double leakage =
-        static_cast<double>(work.guard.blocks_on * work.taps.last_delay()) /
-        static_cast<double>(work.rows);
-    // The given variance stands unless it is further away than four standard errors and
-    // the inter-carrier interference explain.
-    const double tolerance =
-        cells.residual * (4 * std::sqrt(cells.channel_square / spread /
-                                        static_cast<double>(work.kept_samples()))) +
-        slope * 2 * (d_intercarrier_power + leakage);
-    const double most = std::min(found + tolerance, cells.residual);
-    // Errors in H flatten the line, and part of the signal then passes for noise. They
-    // come from the channel's estimate and from its change within a block. Without a
-    // code, counting that change as noise guards against wrong decisions.
-    const double errors = estimation_error * work.noise_var +
-                          (d_may_finish_with_rake ? 0 : 2 * d_intercarrier_power);
-    const double flattening =
-        d_prior_var * cells.channel * std::min(2 * errors * cells.channel / spread, 1.0);
-    const double least = found - tolerance - flattening;
-    d_noise_var = static_cast<float>(
-        std::max(std::min(std::max<double>(work.noise_var, least), most),
-                 double{ least_variance }));
 }
 
 } // namespace gr::otfs

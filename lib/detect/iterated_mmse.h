@@ -9,10 +9,10 @@ namespace gr::otfs {
 
 //! How finely the one-tap filter divides a block.
 struct segmentation {
-    float tolerance; //!< the inter-carrier interference that may remain, over the noise
-    //! The power of the segments' count by which it falls. That is below 2, since the
-    //! filter reaches past its segment.
-    float decay;
+    //! Segments are added until interference / segments^2 is this fraction of the noise.
+    float tolerance;
+    //! The filter assumes interference / segments^exponent, since it reaches past them.
+    float exponent;
 };
 
 /*!
@@ -49,13 +49,12 @@ private:
     void estimate_rows(workspace& work, float gain);
     void decide(workspace& work);
     bool is_certain(workspace& work);
-    void check_noise(const workspace& work, const tf_filter::statistics& cells);
 
     tf_filter d_filter;
     soft_sweep d_sweep;
     std::vector<gr_complex> d_row;
     std::vector<float> d_row_vars; // of each row's estimates
-    const bool d_may_finish_with_rake;
+    const bool d_wants_llrs;
     stage d_stage = stage::one_tap;
     std::unique_ptr<exact_stage> d_exact; // made on first use
     double d_exact_cost = 0;

@@ -44,7 +44,7 @@ float intercarrier_power(const workspace& work)
                 }
             }
         }
-        total += antenna.share * sum;
+        total += antenna.power_fraction * sum;
     }
     return static_cast<float>(total) / static_cast<float>(2 * work.columns);
 }

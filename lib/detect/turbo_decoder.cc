@@ -17,11 +17,12 @@ constexpr int easy_word_iterations = 7;
 constexpr float hopeless_margin = 0.06F;
 // Its extrinsic LLRs gain little from more than these.
 constexpr int hopeless_word_iterations = 4;
-// Words are alike, so if this many fail and none has passed, the rest serve only for
-// their extrinsic LLRs.
+// Words are alike, so if this many fail from the first on, the rest are decoded mainly
+// for their extrinsic LLRs. Those need fewer iterations, and the fewer at a higher code
+// rate.
 constexpr size_t probed_words = 4;
-// They then get these iterations over the code rate. With 5, frames need 0.05 dB more.
-constexpr float doubtful_word_iterations = 7.5F;
+// Of the limit, at a code rate of 1. With a quarter, frames need 0.05 dB more.
+constexpr float reduced_iterations = 0.375F;
 // A frame is given up if it would still be hopeless after so many steps like the last.
 constexpr float foreseen_steps = 12;
 
@@ -143,7 +144,8 @@ void turbo_decoder::run_turbo_loop()
         interleave_output();
         loop.steps->adopt(loop.work, d_demapper.planes());
         const bool is_improving = loop.iterate();
-        const error_model errors = loop.steps->errors().value_or(eased(first, failed));
+        const error_model errors =
+            loop.steps->errors().value_or(remaining_errors(first, failed));
         const float before = d_shortfall;
         const size_t failed_before = std::exchange(failed, decode_words(errors));
         if (failed == failed_before && (!is_improving || stays_hopeless(before))) {
@@ -159,7 +161,7 @@ bool turbo_decoder::stays_hopeless(float last_shortfall) const
 }
 
 //! The first iteration's errors, less the interference of the words decoded since.
-error_model turbo_decoder::eased(const error_model& first, size_t failed) const
+error_model turbo_decoder::remaining_errors(const error_model& first, size_t failed) const
 {
     const float fraction =
         static_cast<float>(failed) / static_cast<float>(layout.words());
@@ -208,8 +210,11 @@ int turbo_decoder::iterations_for(float rate, float shortfall, bool others_fail)
         (shortfall <= 0 && !(others_fail && loop.may_iterate()))) {
         return d_ldpc_iterations;
     }
-    const int useful = shortfall > 0 ? hopeless_word_iterations
-                                     : static_cast<int>(doubtful_word_iterations / rate);
+    const int useful =
+        shortfall > 0
+            ? hopeless_word_iterations
+            : static_cast<int>(std::ceil(reduced_iterations *
+                                         static_cast<float>(d_ldpc_iterations) / rate));
     return std::min(useful, d_ldpc_iterations);
 }
 

@@ -31,7 +31,10 @@ public:
      * so it first cancels the interference that is left. Nothing may resume afterwards.
      */
     const std::vector<gr_complex>& equalised_symbols();
-    //! By how many bits a coded bit the words that failed last are hopeless, if positive.
+    /*!
+     * The mean over the failed words of: code rate - a margin - the LLRs' mutual
+     * information. If it is positive, they are hopeless as they are.
+     */
     float shortfall() const { return d_shortfall; }
     //! Adds the SNR to the last result.
     const decoding& measure_snr();
@@ -43,7 +46,7 @@ private:
     void run_turbo_loop();
     bool stays_hopeless(float last_shortfall) const;
     size_t failed_words() const;
-    error_model eased(const error_model& first, size_t failed) const;
+    error_model remaining_errors(const error_model& first, size_t failed) const;
     size_t decode_words(const error_model& errors);
     int iterations_for(float rate, float shortfall, bool others_fail) const;
     bool decodes_at_once();

@@ -36,11 +36,11 @@ log_likelihoods(const std::vector<phase_reading>& readings, const trial_values& 
             for (size_t trial = 0; trial < walk_trials; ++trial) {
                 const float before = variances[trial] + steps[trial];
                 const float spread = 1 + before * information;
-                const float surprise = radians - phases[trial];
-                const float pull = information * surprise / spread;
-                misfits[trial] += pull * surprise;
+                const float innovation = radians - phases[trial];
+                const float weighted = information * innovation / spread;
+                misfits[trial] += weighted * innovation;
                 spreads[trial] *= spread;
-                phases[trial] += before * pull;
+                phases[trial] += before * weighted;
                 variances[trial] = before / spread;
             }
         }
@@ -65,9 +65,9 @@ phase_walk smoothed_phase(const std::vector<phase_reading>& readings, float step
     }
     double total = variance;
     for (size_t i = readings.size() - 1; i-- > 0;) {
-        const float pull = variances[i] / (variances[i] + step);
-        phases[i] += pull * (phases[i + 1] - phases[i]);
-        variance = variances[i] + pull * pull * (variance - variances[i] - step);
+        const float gain = variances[i] / (variances[i] + step);
+        phases[i] += gain * (phases[i + 1] - phases[i]);
+        variance = variances[i] + gain * gain * (variance - variances[i] - step);
         total += variance;
     }
     return { step, std::move(phases), total / static_cast<double>(readings.size()) };

@@ -100,20 +100,20 @@ void burst_decoder::decode_payload(const frame_header& header, decoding_job& job
     job.low_effort =
         job.low_effort || (job.low_effort_above_4_qam && header.mode.qam > 4);
     d_payload.low_effort = job.low_effort;
-    const bool has_hope =
+    const bool is_above_limit =
         !job.low_effort && result.metadata.snr_db >
                                header.mode.least_snr_db() + payload_mode::shannon_gap_db;
     const reception& heard = heard_payload(result);
     // A second pass may remove what looks like noise, and it needs the detector's
     // feedback.
-    const bool gives_up = !has_hope && !job.wants_troubles &&
+    const bool gives_up = !is_above_limit && !job.wants_troubles &&
                           exceeds_capacity(d_layout, header.mode, heard);
     d_payload.decode(
         header.mode, heard, result, gives_up ? std::optional(0) : std::nullopt);
     result.interference =
         diagnose(d_layout, job.burst, result.metadata, d_reader).interference;
-    if (job.wants_troubles || (has_hope && failed_words(result) > 0)) {
-        run_second_passes(header.mode, has_hope ? max_passes : 0, job);
+    if (job.wants_troubles || (is_above_limit && failed_words(result) > 0)) {
+        run_second_passes(header.mode, is_above_limit ? max_passes : 0, job);
     }
 
     // Only a codeword that passes shows that the mode of the burst before was right.
@@ -158,13 +158,12 @@ void burst_decoder::run_second_passes(const payload_mode& mode,
         }
         last_failed = failed;
         last_error = error;
-        if (!decode_again(mode, result)) {
-            break;
-        }
+        const bool may_gain = decode_again(mode, result);
         // Examining it once more would only sharpen the report.
-        if (failed_words(result) == 0 && !job.wants_troubles) {
+        if ((!may_gain || failed_words(result) == 0) && !job.wants_troubles) {
             return;
         }
+        limit = may_gain ? limit : count + 1;
     }
     const size_t known_blocks =
         failed_words(result) == 0 ? d_layout.blocks : d_layout.header_blocks;

@@ -8,10 +8,11 @@ namespace {
 constexpr double least_interference = 1e-3; // of the signal's power, over the whole burst
 constexpr double least_pulse = 2;           // the same, while it is on
 constexpr double least_image = 1e-4;        // the same; it is 0.1 dB and 1 degree
-constexpr double least_phase_noise = 2e-4;
-constexpr double notable_over_noise = 0.2;
-constexpr double phase_over_amplitude = 3;
-constexpr double least_distortion = 1e-3;
+constexpr double least_phase_noise = 2e-4;  // the same, for what it leaves between pilots
+constexpr double notable_over_noise = 0.2;  // it then costs 0.8 dB
+constexpr double phase_over_amplitude = 3;  // errors in the taps move both alike
+constexpr double least_distortion = 1e-3;   // of the signal's power
+// Below these, a peak of our own fading could pass for another signal.
 constexpr double plain_pulse_dbc = 10;
 constexpr double plain_cancelled_db = 3;
 // An estimate passes this many of its variances by chance once in 500 million.

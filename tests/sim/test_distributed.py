@@ -53,7 +53,6 @@ def test_a_dask_cluster_gives_the_local_counts_even_if_a_worker_dies(cluster):
     with subprocess.Popen([OTFS, *SWEEP, "--scheduler", address], stdout=subprocess.PIPE,
                           text=True) as process:
         first_point = process.stdout.readline() + process.stdout.readline()
-        time.sleep(0.1)
         assert process.poll() is None
         workers[0].kill()
         assert first_point + process.stdout.read() == local
