@@ -161,14 +161,16 @@ void cancel_and_combine(const tap_row& row,
     const vec position = splat(taps.position);
     const vec next_position = splat(taps.position + 1);
     for_each_pair(taps.columns, [&](size_t n, auto ways) OTFS_STEP {
+        if (HWY_UNLIKELY(upcoming != nullptr)) {
+            for (const float* const first : *upcoming) {
+                prefetch(first + 2 * n, 2 * ways * lanes);
+            }
+        }
         complex_vec steps[2];
         complex_vec sums[2] = { complex_zero(), complex_zero() };
         complex_vec rests[2] = { complex_zero(), complex_zero() };
         each_way(ways, [&](size_t way, size_t i) OTFS_STEP {
             steps[way] = load_complex(values + n + i);
-            for (size_t k = 0; upcoming != nullptr && k < upcoming->size(); ++k) {
-                prefetch((*upcoming)[k] + 2 * (n + i), 2 * lanes);
-            }
         });
         // The longest delay goes first, since the next row's branch at l is this row's at
         // l + 1. That is then cancelled already, and if it has a tap, still in `rests`.
