@@ -25,6 +25,7 @@ constexpr float min_posterior_ratio =
     0.3F;                              // the posteriors' variance over the estimates'
 constexpr float max_ici_to_noise = 30; // inter-carrier interference over noise
 constexpr float notable_interference = 0.3F; // the same; it costs about a decibel
+constexpr float max_segmented_ici = 4;       // the same; at 12, segments lose 0.3 dB
 // Multiplications, which take about 25 ms on an AVX2 core. Past them, only a frame that
 // is coming right fast goes on.
 constexpr double exact_budget = 2e8;
@@ -153,10 +154,12 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
     }
     // A code fails on noise alone most of the time, and then no filter helps.
     if (d_wants_llrs) {
-        return d_intercarrier_power > notable_interference * noise_var &&
-               (is_slow ||
-                (d_estimate_var > very_slow_step * before &&
-                 segments_fall_short(work, over_bound, d_prior_var / noise_var)));
+        const float ici_to_noise = d_intercarrier_power / noise_var;
+        const bool is_creeping =
+            d_estimate_var > very_slow_step * before &&
+            (ici_to_noise > max_segmented_ici ||
+             segments_fall_short(work, over_bound, d_prior_var / noise_var));
+        return ici_to_noise > notable_interference && (is_slow || is_creeping);
     }
     return is_slow || (has_stalled &&
                        (over_bound > near_bound || has_outliers(work, d_estimate_var)));

@@ -59,7 +59,10 @@ double checked_noise_var(const workspace& work,
     const double flattening =
         prior_var * cells.channel *
         std::min(2 * errors * cells.channel / channel_variance, 1.0);
-    const double least = found - tolerance - flattening;
+    // The estimate's errors do add a little noise, whatever they do to the line.
+    const double least =
+        std::max(found - tolerance - flattening,
+                 std::min(found - tolerance, (1 + estimation_error) * work.noise_var));
     return std::min(std::max<double>(work.noise_var, least), most);
 }
 

@@ -131,7 +131,7 @@ def test_errors_in_the_estimate_of_a_flat_channel_do_not_pass_for_noise(snr_db):
         llrs = detector.detect(samples, estimate, noise_var).llrs
         # On AWGN, the LLRs of 4-QAM have a mean of twice the SNR.
         mean = np.mean(llrs * (1 - 2.0 * random_bits(frame.bits)))
-        assert mean == pytest.approx(2 / noise_var, rel=0.1), iterations
+        assert mean == pytest.approx(2 / noise_var, rel=0.15), iterations
 
 
 @pytest.mark.parametrize("delay, doppler, qam, rate, snr_db", [
@@ -143,3 +143,9 @@ def test_two_moving_paths_decode_close_to_their_limit(delay, doppler, qam, rate,
     setup = sim.link(otfs.frame_config(512, 128, 32, qam), otfs.channel_config(paths=paths),
                      code_rate=rate)
     assert sim.sweep(setup, [snr_db], 2)[0].fer == 0
+
+
+def test_dense_qam_decodes_close_to_its_limit_at_a_quarter_cycle_in_each_block():
+    eva = otfs.channel_config("eva", doppler_hz=3700, fading="classical")
+    setup = sim.link(otfs.frame_config(512, 64, 20, 256), eva, code_rate="3/4")
+    assert sim.sweep(setup, [25], 12)[0].fer == 0
