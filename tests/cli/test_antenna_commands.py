@@ -116,3 +116,12 @@ def test_the_simulator_shows_diversity_and_what_correlation_takes_of_it():
     for knowledge in ((), ("--perfect-knowledge",)):
         assert rate(*bursts, *knowledge, "--antennas", 2, key="fer") < rate(*bursts, key="fer") / 2
     assert "several antennas" in run_otfs("sim", "--antenna-correlation", 0.5, status=2).stderr
+
+
+def test_a_repeated_option_warns_that_it_is_no_second_antenna(folder, tmp_path):
+    sent, first, last = folder / "sent.cf32", tmp_path / "first.cf32", tmp_path / "last.cf32"
+    said = run_otfs("channel", "--input", sent, "--output", first, "--output", last, *PROFILE)
+    assert "--output A B" in said.stderr and last.exists() and not first.exists()
+    said = run_otfs("rx", "--input", first, "--input", sent, "--output", tmp_path / "copy",
+                    *PROFILE)
+    assert "--input A B" in said.stderr and (tmp_path / "copy").read_bytes() == MESSAGE

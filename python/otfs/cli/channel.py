@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
     group.add_argument("--input", required=True, metavar="IQFILE", help=file_options.RECORDING_HELP)
     group.add_argument("--output", required=True, nargs="+", metavar="IQFILE",
+                       action=file_options.file_for_each_antenna,
                        help="the result, at the input's rate and centre; give one file for each "
                             "receive antenna")
     file_options.add_format(group, of="the input")

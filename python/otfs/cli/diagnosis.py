@@ -30,7 +30,8 @@ def finding(seen: dict[str, Any], modem: modem_config, has_searched: bool) -> tu
     if (seen["clipped_samples"] > NOTABLE_FRACTION * samples
             and seen["level_dbfs"] < MAX_CLIPPED_DBFS):
         return "clipping", (f"clipping: {seen['clipped_samples'] / samples:.0%} of the samples are "
-                            "at full scale; lower the gain or add an attenuator")
+                            "at full scale or above; lower the gain or add an attenuator. If no "
+                            "radio clipped them, noise or another signal may be drowning ours")
     if seen["bursts"] or seen["cut_bursts"]:
         snr = f" at an SNR of {seen['snr_db']:.1f} dB" if "snr_db" in seen else ""
         return "undecoded", (f"found {seen['bursts'] + seen['cut_bursts']} bursts{snr}, but none "

@@ -6,15 +6,27 @@ import contextlib
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from typing import Optional
+from typing import Any, Optional
 
 from .. import io
 from ..io import _formats
 from ..io._files import STANDARD as STANDARD
 from .file_checks import check_output
+from .status import warn
 
 RECORDING_HELP = "raw samples such as .cf32 or .cs16, SigMF, .wav, .npy, .mat, or - for a pipe"
 QUOTED = r"""'(?:\\.|[^'\\])*'|"[^"]*\""""  # as repr() quotes a name, which must stay as typed
+
+
+class file_for_each_antenna(argparse.Action):
+    """As with other options, the last one given counts. That is seldom meant here."""
+
+    def __call__(self, parser: argparse.ArgumentParser, namespace: argparse.Namespace,
+                 values: Any, option: Optional[str] = None) -> None:
+        if getattr(namespace, self.dest) is not None:
+            warn(f"{option} is given again, and only the last counts; for several antennas, "
+                 f"write {option} A B")
+        setattr(namespace, self.dest, values)
 
 
 def add_format(group: argparse._ArgumentGroup, option: str = "--format",

@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
     choice = group.add_mutually_exclusive_group(required=True)
     choice.add_argument("--input", nargs="+", metavar="IQFILE",
+                        action=file_options.file_for_each_antenna,
                         help=f"{file_options.RECORDING_HELP}; give one for each antenna")
     radio_options.add_devices(choice)
     group.add_argument("--output", default=file_options.STANDARD, metavar="FILE",
