@@ -152,6 +152,9 @@ def test_the_two_way_link_returns_packets_and_follows_the_snr(examples):
         show_until(lambda: seen()["received_packets"] >= 10 and seen()["qam"] >= 64)
         window.set_snr_db(5)
         show_until(lambda: seen()["qam"] == 4)
+        fields = window.statistics_a._fields
+        show_until(lambda: "Retries" in fields and int(fields["Retries"].text()) > 0)
+        show_until(lambda: fields["Sending in"].text().startswith("4-QAM"))
 
 
 def opened(window_class, radio):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A panel of a receiver's figures."""
+"""A panel of the figures of a receiver, or of one end of a two-way link."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from PyQt5 import QtCore, QtWidgets
@@ -22,6 +23,21 @@ ROWS = (
     ("Frames dropped", "{}", "dropped_frames"),
     ("Radio overflows", "{}", "gaps"),
 )
+# These take their place for the messages of a link layer.
+LINK_ROWS = (
+    ("Sending in", "{}-QAM, rate {}", "qam", "code_rate"),
+    ("SNR here", "{:.1f} dB", "snr_db"),
+    ("SNR at the peer", "{:.1f} dB", "peer_snr_db"),
+    ("Sending", "{:,.0f} b/s", "tx_goodput_bps"),
+    ("Receiving", "{:,.0f} b/s", "rx_goodput_bps"),
+    ("Round trip", "{:.3f} s", "round_trip_s"),
+    ("Bursts lost", "{}", "lost_bursts"),
+    ("Retries", "{}", "retries"),
+    ("Packets sent", "{}", "sent_packets"),
+    ("Packets received", "{}", "received_packets"),
+    ("Packets given up", "{}", "abandoned_packets"),
+    ("Packets dropped", "{}", "dropped_packets"),
+)
 # Rows that appear when a stream receiver reports their keys.
 STREAM_ROWS = (("Bytes", "bytes"), ("Bytes lost", "lost_bytes"))
 ANTENNAS = "SNR of each antenna"
@@ -30,16 +46,23 @@ UNKNOWN = "–"
 
 
 class link_statistics(view):
-    """Shows a receiver's 'status' messages. Add its `widget` to a Qt layout."""
+    """Shows the 'status' of a receiver or a link layer. Add its `widget` to a Qt layout."""
 
     def __init__(self, title: str = "Link") -> None:
         super().__init__("otfs_link_statistics", None, title)
         self._layout = QtWidgets.QFormLayout(self.widget)
         self._fields: dict[str, QtWidgets.QLabel] = {}
-        for place, label in enumerate([*(row[0] for row in ROWS), *TROUBLES]):
+        self._lay_out(ROWS, TROUBLES)
+
+    def _lay_out(self, rows: Sequence[Sequence[str]], topics: Sequence[str]) -> None:
+        while self._layout.rowCount():
+            self._layout.removeRow(0)
+        self._fields.clear()
+        self._rows, self._topics = rows, topics
+        for place, label in enumerate([*(row[0] for row in rows), *topics]):
             self._add_row(place, label)
         # On this field alone, since a label with a least width cuts off any longer text.
-        mode = self._fields["Mode"]
+        mode = next(self._fields[row[0]] for row in rows if "qam" in row)
         mode.setMinimumWidth(mode.fontMetrics().horizontalAdvance("256-QAM, rate 5/6"))
 
     def _add_row(self, place: int, label: str) -> None:
@@ -48,12 +71,14 @@ class link_statistics(view):
         self._layout.insertRow(place, label, field)
 
     def _draw(self, value: Any) -> None:
+        if self._rows is not LINK_ROWS and entry(value, "retries") is not None:
+            self._lay_out(LINK_ROWS, ())
         for place, (label, key) in enumerate(STREAM_ROWS):
             if (count := entry(value, key)) is not None:
                 if label not in self._fields:
                     self._add_row(place, label)
                 self._fields[label].setText(f"{count:,}")
-        for label, text, *keys in ROWS:
+        for label, text, *keys in self._rows:
             values = [entry(value, key) for key in keys]
             self._fields[label].setText(UNKNOWN if None in values else text.format(*values))
         if (snrs_db := entry(value, "antenna_snr_db")) is not None:
@@ -61,7 +86,7 @@ class link_statistics(view):
                 self._add_row(self._layout.getWidgetPosition(self._fields["SNR"])[0] + 1, ANTENNAS)
             self._fields[ANTENNAS].setText(f"{antenna_snrs_text(snrs_db)} dB")
         found = troubles_of(lambda key: entry(value, key))
-        for topic in TROUBLES:
+        for topic in self._topics:
             own = [each for each in found if each.topic == topic]
             self._fields[topic].setText("\n".join(each.text for each in own) or UNKNOWN)
             self._fields[topic].setToolTip("\n".join(each.cure for each in own))
