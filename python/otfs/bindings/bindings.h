@@ -22,7 +22,8 @@ void bind_simulator(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_modem_config(py::module_& module);
 void bind_faults(py::module_& module);
-void bind_modem(py::module_& module);
+void bind_burst_transmitter(py::module_& module);
+void bind_burst_receiver(py::module_& module);
 void bind_modem_blocks(py::module_& module);
 void bind_link(py::module_& module);
 
@@ -75,5 +76,18 @@ struct shared {
     Inner inner;
     std::recursive_mutex mutex; // a handler may ask its caller for statistics
 };
+
+template <class Inner, class Work>
+auto in_turn(shared<Inner>& self, Work work)
+{
+    const auto lock = self.lock();
+    return without_gil([&] { return work(self.inner); });
+}
+
+template <class T>
+void extend(std::vector<T>& list, std::vector<T> more)
+{
+    std::move(more.begin(), more.end(), std::back_inserter(list));
+}
 
 } // namespace gr::otfs::bindings

@@ -51,7 +51,8 @@ PYBIND11_MODULE(otfs_python, module)
     bind_coding(module);
     bind_modem_config(module);
     bind_faults(module);
-    bind_modem(module);
+    bind_burst_transmitter(module);
+    bind_burst_receiver(module);
     bind_simulator(module);
     bind_blocks(module);
     bind_modem_blocks(module);

@@ -1,16 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The modem as plain objects.
+// The receiver as a plain object.
 #include "blocks/reports.h"
 #include "heard_frames.h"
 #include "record.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
-#include <gnuradio/otfs/burst_transmitter.h>
 
 namespace gr::otfs::bindings {
 namespace {
-
-using shared_transmitter = shared<burst_transmitter>;
 
 struct shared_receiver : shared<burst_receiver> {
     shared_receiver(const modem_config& link,
@@ -67,29 +64,6 @@ struct shared_receiver : shared<burst_receiver> {
     bool is_in_handler = false;
     std::vector<packet> undelivered; // of a push() that raised
 };
-
-template <class Inner, class Work>
-auto in_turn(shared<Inner>& self, Work work)
-{
-    const auto lock = self.lock();
-    return without_gil([&] { return work(self.inner); });
-}
-
-template <class T>
-void extend(std::vector<T>& list, std::vector<T> more)
-{
-    std::move(more.begin(), more.end(), std::back_inserter(list));
-}
-
-//! Hands the samples over without a copy.
-py::array_t<gr_complex> array_from(std::vector<gr_complex> samples)
-{
-    auto* owned = new std::vector<gr_complex>(std::move(samples));
-    const py::capsule owner(owned, [](void* vector) {
-        delete static_cast<std::vector<gr_complex>*>(vector);
-    });
-    return py::array_t<gr_complex>(flat_shape(owned->size()), owned->data(), owner);
-}
 
 //! In pieces, so that Ctrl-C is heard and another number type needs no whole copy.
 std::vector<packet>
@@ -155,107 +129,6 @@ push_samples(shared_receiver& self, const py::object& samples, bool wait)
     return std::exchange(self.undelivered, {});
 }
 
-py::array_t<gr_complex> transmit_all(const modem_config& modem,
-                                     const py::iterable& packets,
-                                     const transmitter_config& config)
-{
-    burst_transmitter transmitter(modem, config);
-    std::vector<gr_complex> samples;
-    for (const py::handle packet : packets) {
-        // NumPy's numbers are buffers too, but an array of them is no list of packets.
-        if (!py::isinstance<py::buffer>(packet) ||
-            py::isinstance(packet, py::module_::import("numpy").attr("number"))) {
-            throw py::type_error(
-                text("packets holds a value of type ",
-                     std::string(py::str(py::type::of(packet).attr("__name__"))),
-                     "; it must be a list of bytes, such as [b'one', b'two']"));
-        }
-        const std::vector<uint8_t> bytes =
-            bytes_of(py::reinterpret_borrow<py::buffer>(packet));
-        without_gil([&] { extend(samples, transmitter.push(bytes)); });
-        check_signals();
-    }
-    extend(samples, transmitter.flush());
-    return array_from(std::move(samples));
-}
-
-void bind_burst_transmitter(py::module_& module)
-{
-    using self = shared_transmitter;
-    const auto setter = [](auto field) {
-        return [field](self& sender,
-                       const std::decay_t<decltype(transmitter_config().*field)>& value) {
-            const auto lock = sender.lock();
-            transmitter_config config = sender.inner.config();
-            config.*field = value;
-            sender.inner.set_config(config);
-        };
-    };
-    py::class_<self>(
-        module, "burst_transmitter", "The whole transmitter: packets in, samples out.")
-        .def(
-            py::init([](const modem_config& modem,
-                        int qam,
-                        const std::string& code_rate,
-                        double backoff_db,
-                        std::optional<double> iq_rate,
-                        double iq_offset) {
-                return std::make_unique<self>(
-                    modem,
-                    transmitter_config{ qam, code_rate, backoff_db, iq_rate, iq_offset });
-            }),
-            "modem"_a = modem_config(),
-            "qam"_a = 4,
-            "code_rate"_a = "1/2",
-            "backoff_db"_a = 14.0,
-            "iq_rate"_a = py::none(),
-            "iq_offset"_a = 0.0)
-        .def(
-            "push",
-            [](self& sender, const py::buffer& packet) {
-                const std::vector<uint8_t> bytes = bytes_of(packet);
-                return array_from(in_turn(
-                    sender, [&](burst_transmitter& inner) { return inner.push(bytes); }));
-            },
-            "packet"_a,
-            "Takes 1 to 65536 bytes. Returns the bursts that are now full, which may be "
-            "none.")
-        .def(
-            "flush",
-            [](self& sender) {
-                return array_from(
-                    in_turn(sender, std::mem_fn(&burst_transmitter::flush)));
-            },
-            "Returns the burst with the bytes that still wait, if there are any.")
-        .def("set_qam", setter(&transmitter_config::qam), "qam"_a)
-        .def("set_code_rate", setter(&transmitter_config::code_rate), "code_rate"_a)
-        .def("statistics", [](self& sender) {
-            return dict_of(
-                report_of(in_turn(sender, std::mem_fn(&burst_transmitter::statistics))));
-        });
-
-    module.def(
-        "transmit",
-        [](const modem_config& modem,
-           const py::iterable& packets,
-           int qam,
-           const std::string& code_rate,
-           double backoff_db,
-           std::optional<double> iq_rate,
-           double iq_offset) {
-            return transmit_all(
-                modem, packets, { qam, code_rate, backoff_db, iq_rate, iq_offset });
-        },
-        "modem"_a,
-        "packets"_a,
-        "qam"_a = 4,
-        "code_rate"_a = "1/2",
-        "backoff_db"_a = 14.0,
-        "iq_rate"_a = py::none(),
-        "iq_offset"_a = 0.0,
-        "The bursts that carry a list of packets, back to back, as complex64.");
-}
-
 std::vector<record<packet>> records_of(const std::vector<packet>& packets)
 {
     std::vector<record<packet>> records;
@@ -318,8 +191,13 @@ void set_burst_handler(shared_receiver& self, const std::optional<py::function>&
     });
 }
 
+} // namespace
+
 void bind_burst_receiver(py::module_& module)
 {
+    module.attr("max_antennas") = max_antennas;
+    bind_reports(module);
+
     using self = shared_receiver;
     const auto flush = [](self& receiver) {
         const auto turn = receiver.lock();
@@ -391,48 +269,6 @@ void bind_burst_receiver(py::module_& module)
         "iq_rate"_a = py::none(),
         "iq_offset"_a = py::none(),
         "Every packet in (n,) or (antennas, n) samples.");
-}
-
-} // namespace
-
-py::dict dict_of(pmt::pmt_t entries)
-{
-    py::dict result;
-    for (; pmt::is_pair(entries); entries = pmt::cdr(entries)) {
-        const py::str key(pmt::write_string(pmt::caar(entries)));
-        const pmt::pmt_t value = pmt::cdar(entries);
-        if (pmt::is_real(value)) {
-            result[key] = pmt::to_double(value);
-        } else if (pmt::is_integer(value)) {
-            result[key] = pmt::to_long(value);
-        } else if (pmt::is_uint64(value)) {
-            result[key] = pmt::to_uint64(value);
-        } else if (pmt::is_bool(value)) {
-            result[key] = pmt::to_bool(value);
-        } else if (pmt::is_f64vector(value)) {
-            result[key] = pmt::f64vector_elements(value);
-        } else if (key.equal(py::str("rx_time")) && pmt::is_tuple(value)) {
-            result[key] = py::make_tuple(pmt::to_uint64(pmt::tuple_ref(value, 0)),
-                                         pmt::to_double(pmt::tuple_ref(value, 1)));
-        } else {
-            result[key] = pmt::write_string(value);
-        }
-    }
-    return result;
-}
-
-std::vector<uint8_t> bytes_of(const py::buffer& packet)
-{
-    const std::string bytes = py::bytes(py::memoryview(packet).attr("tobytes")());
-    return { bytes.begin(), bytes.end() };
-}
-
-void bind_modem(py::module_& module)
-{
-    module.attr("max_antennas") = max_antennas;
-    bind_reports(module);
-    bind_burst_transmitter(module);
-    bind_burst_receiver(module);
 }
 
 } // namespace gr::otfs::bindings

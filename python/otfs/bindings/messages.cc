@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Packets and reports, between Python and C++.
+#include "bindings.h"
+
+namespace gr::otfs::bindings {
+
+py::dict dict_of(pmt::pmt_t entries)
+{
+    py::dict result;
+    for (; pmt::is_pair(entries); entries = pmt::cdr(entries)) {
+        const py::str key(pmt::write_string(pmt::caar(entries)));
+        const pmt::pmt_t value = pmt::cdar(entries);
+        if (pmt::is_real(value)) {
+            result[key] = pmt::to_double(value);
+        } else if (pmt::is_integer(value)) {
+            result[key] = pmt::to_long(value);
+        } else if (pmt::is_uint64(value)) {
+            result[key] = pmt::to_uint64(value);
+        } else if (pmt::is_bool(value)) {
+            result[key] = pmt::to_bool(value);
+        } else if (pmt::is_f64vector(value)) {
+            result[key] = pmt::f64vector_elements(value);
+        } else if (key.equal(py::str("rx_time")) && pmt::is_tuple(value)) {
+            result[key] = py::make_tuple(pmt::to_uint64(pmt::tuple_ref(value, 0)),
+                                         pmt::to_double(pmt::tuple_ref(value, 1)));
+        } else {
+            result[key] = pmt::write_string(value);
+        }
+    }
+    return result;
+}
+
+std::vector<uint8_t> bytes_of(const py::buffer& packet)
+{
+    const std::string bytes = py::bytes(py::memoryview(packet).attr("tobytes")());
+    return { bytes.begin(), bytes.end() };
+}
+
+} // namespace gr::otfs::bindings
