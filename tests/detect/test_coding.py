@@ -129,9 +129,10 @@ def test_errors_in_the_estimate_of_a_flat_channel_do_not_pass_for_noise(snr_db):
     for iterations in range(1, 4):
         detector = otfs.detector(frame, iterations=iterations, early_stop=False, llrs=True)
         llrs = detector.detect(samples, estimate, noise_var).llrs
-        # On AWGN, the LLRs of 4-QAM have a mean of twice the SNR.
+        # On AWGN, the LLRs of 4-QAM have a mean of twice the SNR. The detector may allow a
+        # tenth more noise for an estimate's errors, but never less than there is.
         mean = np.mean(llrs * (1 - 2.0 * random_bits(frame.bits)))
-        assert mean == pytest.approx(2 / noise_var, rel=0.15), iterations
+        assert 0.95 / 1.1 < mean * noise_var / 2 < 1, iterations
 
 
 @pytest.mark.parametrize("delay, doppler, qam, rate, snr_db", [
