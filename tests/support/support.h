@@ -100,6 +100,27 @@ double largest_difference(const A& a, const B& b)
     return largest;
 }
 
+inline double energy_of(const signal& values)
+{
+    double energy = 0;
+    for (const gr_complexd value : values) {
+        energy += std::norm(value);
+    }
+    return energy;
+}
+
+//! Without `edge` values at each end.
+template <class A, class B>
+double mean_square_error(const A& a, const B& b, size_t edge = 0)
+{
+    CPPUNIT_ASSERT_EQUAL(a.size(), b.size());
+    double energy = 0;
+    for (size_t i = edge; i + edge < a.size(); ++i) {
+        energy += std::norm(gr_complexd(a[i]) - gr_complexd(b[i]));
+    }
+    return energy / static_cast<double>(a.size() - 2 * edge);
+}
+
 template <class A, class B>
 size_t count_different(const A& a, const B& b)
 {
