@@ -4,7 +4,7 @@ set(layers simd dsp frame fec channel detect packet modem link sim blocks)
 
 add_library(otfs-objects OBJECT)
 foreach(layer IN LISTS layers)
-    file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cc)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cc)
     target_sources(otfs-objects PRIVATE ${sources})
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${layer})
 endforeach()

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each stage of the modem on one core, for one wideband burst of 16-QAM at rate 1/2.
-#include "modem/acquisition.h"
-#include "modem/channel_estimator.h"
-#include "modem/payload_decoder.h"
+#include "modem/acquire/acquisition.h"
+#include "modem/decode/payload_decoder.h"
+#include "modem/estimate/channel_estimator.h"
 #include "received_frames.h"
 #include "sim/radio_channel.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/finite_samples.h"
 #include "blocks/frame_block_impl.h"
-#include "modem/pulse.h"
+#include "modem/format/pulse.h"
 
 #include <gnuradio/otfs/burst_shaper_cc.h>
 

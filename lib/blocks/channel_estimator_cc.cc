@@ -3,8 +3,8 @@
 #include "blocks/finite_samples.h"
 #include "blocks/frame_block_impl.h"
 #include "blocks/tag_keys.h"
-#include "modem/channel_estimator.h"
-#include "modem/header.h"
+#include "modem/estimate/channel_estimator.h"
+#include "modem/format/header.h"
 
 #include <gnuradio/otfs/channel_estimator_cc.h>
 #include <gnuradio/otfs/channel_tag.h>

@@ -8,7 +8,7 @@
 #include "blocks/tag_keys.h"
 #include "blocks/unread_items.h"
 #include "dsp/checks.h"
-#include "modem/packet_recovery.h"
+#include "modem/decode/packet_recovery.h"
 
 #include <deque>
 #include <gnuradio/otfs/packet_decoder.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/packet_source_impl.h"
 #include "blocks/ports.h"
-#include "modem/burst_builder.h"
+#include "modem/format/burst_builder.h"
 
 #include <gnuradio/otfs/packet_encoder.h>
 

@@ -8,7 +8,7 @@
 #include "blocks/radio_tags.h"
 #include "dsp/checks.h"
 #include "fec/frame_code.h"
-#include "modem/front_end.h"
+#include "modem/acquire/front_end.h"
 
 namespace gr::otfs {
 namespace {

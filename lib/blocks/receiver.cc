@@ -4,7 +4,7 @@
 #include "blocks/receiver_impl.h"
 #include "blocks/reports.h"
 #include "blocks/tag_keys.h"
-#include "modem/front_end.h"
+#include "modem/acquire/front_end.h"
 
 namespace gr::otfs {
 

@@ -7,7 +7,7 @@
 #include "blocks/tag_keys.h"
 #include "blocks/unread_items.h"
 #include "blocks/warning_counter.h"
-#include "modem/acquisition.h"
+#include "modem/acquire/acquisition.h"
 
 #include <gnuradio/otfs/synchronizer_cc.h>
 #include <mutex>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/checks.h"
-#include "modem/diagnosis.h"
-#include "modem/packet_recovery.h"
+#include "modem/decode/diagnosis.h"
+#include "modem/decode/packet_recovery.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
 

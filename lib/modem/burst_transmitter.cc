@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/checks.h"
-#include "modem/burst_builder.h"
-#include "modem/front_end.h"
-#include "modem/pulse.h"
+#include "modem/acquire/front_end.h"
+#include "modem/format/burst_builder.h"
+#include "modem/format/pulse.h"
 #include "packet/packet_queue.h"
 
 #include <gnuradio/otfs/burst_transmitter.h>

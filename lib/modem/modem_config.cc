@@ -2,7 +2,7 @@
 #include "dsp/checks.h"
 #include "dsp/pulse_shapes.h"
 #include "fec/frame_code.h"
-#include "modem/burst_layout.h"
+#include "modem/format/burst_layout.h"
 #include "packet/packets.h"
 
 #include <gnuradio/otfs/modem_config.h>

@@ -3,7 +3,7 @@
 
 #include "channel/multipath_filter.h"
 #include "dsp/pulse_shapes.h"
-#include "modem/pulse.h"
+#include "modem/format/pulse.h"
 
 #include <numeric>
 #include <utility>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/resampler.h"
-#include "modem/payload_decoder.h"
+#include "modem/decode/payload_decoder.h"
 
 namespace gr::otfs {
 

@@ -4,8 +4,8 @@
 #include "channel/models.h"
 #include "dsp/checks.h"
 #include "dsp/elementwise.h"
-#include "modem/front_end.h"
-#include "modem/pulse.h"
+#include "modem/acquire/front_end.h"
+#include "modem/format/pulse.h"
 
 namespace gr::otfs {
 namespace {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/capacity.h"
+#include "modem/decode/capacity.h"
 #include "support.h"
 
 #include <gnuradio/otfs/burst_receiver.h>

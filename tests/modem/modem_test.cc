@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/burst_builder.h"
-#include "modem/channel_estimator.h"
-#include "modem/pulse.h"
-#include "modem/synchronizer.h"
+#include "modem/acquire/synchronizer.h"
+#include "modem/estimate/channel_estimator.h"
+#include "modem/format/burst_builder.h"
+#include "modem/format/pulse.h"
 #include "sim/modem_simulator.h"
 #include "simd/kernels.h"
 #include "support.h"

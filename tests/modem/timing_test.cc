@@ -3,7 +3,7 @@
 #include "channel/multipath_filter.h"
 #include "dsp/mixer.h"
 #include "dsp/pulse_shapes.h"
-#include "modem/acquisition.h"
+#include "modem/acquire/acquisition.h"
 #include "sim/radio_channel.h"
 #include "support.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Every cure at random geometries, also for the sanitizers to watch.
-#include "modem/burst_decoder.h"
+#include "modem/decode/burst_decoder.h"
 #include "support.h"
 
 #include <gnuradio/otfs/burst_receiver.h>

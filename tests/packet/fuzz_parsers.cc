@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Any bytes into the parsers of the air. The tests call it, and so does libFuzzer.
 #include "../link/fuzz_link.h"
-#include "modem/header.h"
+#include "modem/format/header.h"
 #include "packet/packets.h"
 #include "packet/stream_reader.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/header.h"
+#include "modem/format/header.h"
 #include "packet/packets.h"
 #include "support.h"
 

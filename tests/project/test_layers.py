@@ -44,7 +44,7 @@ def test_no_include_runs_upward():
 
 
 @pytest.mark.parametrize("file, name", [
-    ("lib/dsp/mixer.h", "modem/pulse.h"),
+    ("lib/dsp/mixer.h", "modem/format/pulse.h"),
     ("lib/dsp/mixer.cc", "../frame/qam.h"),
     ("lib/packet/packets.cc", "gnuradio/otfs/burst_receiver.h"),
     ("include/gnuradio/otfs/detector.h", "gnuradio/otfs/modem_config.h"),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "modem/burst_layout.h"
+#include "modem/format/burst_layout.h"
 
 #include <gnuradio/otfs/encoder.h>
 

@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/acquire/acquisition.h"
+
+#include "dsp/elementwise.h"
+
+namespace gr::otfs {
+namespace {
+
+constexpr size_t samples_at_once = 4096; // stay in cache from one stage to the next
+// Of a burst's samples. Zeros in their place distort it by as much.
+constexpr double tolerable_bad_fraction = 1e-3;
+
+//! A stretch of each stream, with its samples counted from zero.
+antenna_spans spans_from_zero(const std::vector<sample_history>& streams,
+                              std::pair<int64_t, int64_t> extent)
+{
+    antenna_spans spans = cut_each(spans_of(streams), extent.first, extent.second);
+    for (sample_span& span : spans) {
+        span.first = 0;
+    }
+    return spans;
+}
+
+//! Calls change(antenna, samples, count) for the burst's samples, and for the filtered
+//! ones.
+template <class Change>
+void change_samples(found_burst& burst, Change change)
+{
+    for (std::vector<sample_history>* streams : { &burst.memory, &burst.filtered }) {
+        for (size_t i = 0; i < streams->size(); ++i) {
+            const sample_span span =
+                (*streams)[i].span().cut(burst.extent.first, burst.extent.second);
+            if (span.count > 0) {
+                change(i, (*streams)[i].at(span.first), span.count);
+            }
+        }
+    }
+}
+
+} // namespace
+
+antenna_spans found_burst::spans() const { return spans_from_zero(memory, extent); }
+
+burst_metadata found_burst::align(burst_aligner& aligner, bool has_pulses) const
+{
+    const burst_timing timing = aligner.align(
+        spans_from_zero(filtered.empty() ? memory : filtered, extent), fix, has_pulses);
+    burst_metadata metadata;
+    metadata.start_sample = std::llround(input_origin + timing.start * input_step);
+    metadata.carrier_offset_hz = timing.carrier_offset_hz;
+    metadata.clock_offset_ppm = timing.clock_offset_ppm;
+    metadata.mirrored = fix.is_mirrored;
+    metadata.gaps = gaps;
+    metadata.cut_bursts = cut_bursts;
+    return metadata;
+}
+
+acquisition::acquisition(const modem_config& modem,
+                         size_t antennas,
+                         std::optional<double> iq_rate,
+                         std::optional<double> iq_offset,
+                         handler take_burst)
+    : d_modem(modem),
+      d_take_burst(std::move(take_burst)),
+      d_checks(antennas),
+      d_synchronizer(modem,
+                     antennas,
+                     d_statistics,
+                     [this](const synchronizer::stretch& found) { hand_over(found); })
+{
+    retune(iq_rate, iq_offset);
+}
+
+void acquisition::retune(std::optional<double> iq_rate, std::optional<double> iq_offset)
+{
+    const iq_tuning tuning = checked_tuning(d_modem, iq_rate, iq_offset);
+    d_front_end.emplace(d_modem, tuning, antennas());
+    d_memory = std::llround(2 * static_cast<double>(d_modem.burst_samples()) *
+                            d_front_end->step());
+    d_statistics.iq_offset = tuning.offset;
+    d_band.reset();
+    if (iq_rate && !iq_offset) {
+        d_band.emplace(d_modem, tuning.rate, antennas());
+    }
+    d_synchronizer.cut();
+    begin_stream(d_position);
+}
+
+void acquisition::push(const by_antenna<const gr_complex*>& samples, size_t count)
+{
+    for (size_t done = 0, run = 0; done < count; done += run) {
+        const bool searches = is_searching();
+        run = std::min(
+            { count - done, samples_at_once, searches ? d_band->room() : count });
+        antenna_spans clean;
+        for (input_check& check : d_checks) {
+            check.forget_before(d_position - d_memory);
+            clean.push_back(check.clean({ samples[clean.size()] + done, run, d_position },
+                                        d_statistics));
+        }
+        d_statistics.samples += run;
+        listen(clean);
+        if (is_searching()) {
+            search_band(clean);
+        }
+        d_position += static_cast<int64_t>(run);
+    }
+}
+
+void acquisition::search_band(const antenna_spans& samples)
+{
+    const std::optional<band_search::sighting> found = d_band->push(samples);
+    if (found && std::abs(found->offset - d_statistics.iq_offset) >
+                     d_modem.max_carrier_offset_hz()) {
+        listen_from(found->samples.front().first, found->offset);
+        listen(found->samples);
+    }
+}
+
+void acquisition::listen(const antenna_spans& samples)
+{
+    d_synchronizer.push(d_front_end->process(samples));
+}
+
+void acquisition::listen_from(int64_t first, double offset)
+{
+    d_origin = first;
+    d_statistics.iq_offset = offset;
+    d_front_end->restart(offset);
+    d_synchronizer.restart();
+}
+
+void acquisition::begin_stream(int64_t first)
+{
+    d_position = first;
+    listen_from(first, d_statistics.iq_offset);
+    for (input_check& check : d_checks) {
+        check.restart();
+    }
+    if (d_band) {
+        d_band->restart(first);
+    }
+}
+
+void acquisition::hand_over(const synchronizer::stretch& found)
+{
+    d_burst.memory.swap(found.memory);
+    d_burst.extent = { found.raw.front().first, found.raw.front().end() };
+    d_burst.filtered.resize(found.filtered.size());
+    for (size_t i = 0; i < found.filtered.size(); ++i) {
+        d_burst.filtered[i].clear(d_burst.extent.first);
+        d_burst.filtered[i].append(found.filtered[i].samples, found.filtered[i].count);
+    }
+    if (found.fix.is_mirrored) {
+        change_samples(d_burst, [](size_t, gr_complex* samples, size_t count) {
+            conjugate(samples, samples, count);
+        });
+    }
+    const double sign = found.fix.is_mirrored ? -1 : 1;
+    const auto first = static_cast<double>(found.raw.front().first);
+    d_burst.interferer = found.interferer;
+    d_burst.fix = found.fix;
+    d_burst.fix.middle -= first;
+    d_burst.fix.carrier_offset *= sign;
+    d_burst.input_step = d_front_end->step();
+    d_burst.input_origin = static_cast<double>(d_origin) + first * d_burst.input_step;
+    d_burst.mixer_step = sign * d_front_end->mixer_step();
+    d_burst.mixer_phase = std::remainder(first * d_burst.mixer_step, two_pi);
+    d_burst.gaps = d_statistics.gaps;
+    d_burst.cut_bursts = d_statistics.cut_bursts;
+    silence_broken_antennas();
+    d_take_burst(d_burst);
+}
+
+//! The holes in one antenna's samples would spoil every beam that it is part of. A stuck
+//! antenna has no noise, so the filters' rounding would pass for the best signal.
+void acquisition::silence_broken_antennas()
+{
+    const auto begin = static_cast<int64_t>(d_burst.input_origin);
+    const int64_t end =
+        begin + std::llround(d_burst.input_step *
+                             static_cast<double>(d_burst.spans().front().count));
+    std::vector<double> fractions;
+    fractions.reserve(d_checks.size());
+    for (const input_check& check : d_checks) {
+        fractions.push_back(check.bad_fraction(begin, end));
+    }
+    const double least = *std::min_element(fractions.begin(), fractions.end());
+    change_samples(d_burst, [&](size_t antenna, gr_complex* samples, size_t count) {
+        if (fractions[antenna] > 2 * least + tolerable_bad_fraction) {
+            std::fill_n(samples, count, gr_complex());
+        }
+    });
+}
+
+void acquisition::finish()
+{
+    d_synchronizer.push(d_front_end->finish());
+    d_synchronizer.finish();
+    begin_stream(0);
+}
+
+void acquisition::restart()
+{
+    d_synchronizer.cut();
+    begin_stream(0);
+}
+
+void acquisition::mark_gap()
+{
+    ++d_statistics.gaps;
+    d_synchronizer.cut();
+}
+
+input_statistics acquisition::statistics() const
+{
+    input_statistics result = d_statistics;
+    for (const input_check& check : d_checks) {
+        if (check.energy() > 0) {
+            result.level_dbfs = std::max(
+                10 * std::log10(check.energy() / static_cast<double>(result.samples)),
+                result.level_dbfs);
+        }
+    }
+    return result;
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/decode/packet_recovery.h"
+
+#include "dsp/checks.h"
+
+#include <gnuradio/otfs/burst_receiver.h>
+#include <sched.h>
+
+namespace gr::otfs {
+namespace {
+
+//! A container or `taskset` may leave a process fewer cores than the machine has.
+unsigned usable_cores()
+{
+#ifdef __linux__
+    if (cpu_set_t cores; sched_getaffinity(0, sizeof(cores), &cores) == 0) {
+        return CPU_COUNT(&cores);
+    }
+#endif
+    return std::thread::hardware_concurrency();
+}
+
+size_t threads_for(int threads)
+{
+    in_range("threads", threads, 0, receiver_config::max_threads);
+    return threads > 0 ? threads : std::clamp(usable_cores(), 1U, 4U);
+}
+
+//! About half a million symbols may wait, to ride out a slow frame.
+size_t waiting_frames(const modem_config& modem, bool low_delay)
+{
+    const size_t symbols = 1U << (low_delay ? 17U : 19U);
+    return std::clamp<size_t>(symbols / modem.frame().samples(), 2, 256);
+}
+
+} // namespace
+
+packet_recovery::packet_recovery(const modem_config& modem,
+                                 int threads,
+                                 bool drop_when_late,
+                                 handler take_burst,
+                                 bool low_delay)
+    : d_pool(modem,
+             threads_for(threads),
+             threads_for(threads) + waiting_frames(modem, low_delay)),
+      d_drop_when_late(drop_when_late),
+      d_low_delay(low_delay),
+      d_take_burst(std::move(take_burst))
+{
+}
+
+decoding_job* packet_recovery::begin_job()
+{
+    collect(0);
+    if (d_pool.is_full() && d_drop_when_late) {
+        ++d_statistics.dropped_frames;
+        return nullptr;
+    }
+    while (d_pool.is_full()) {
+        collect(1);
+    }
+    decoding_job& job = d_pool.vacant();
+    job.result = received_burst();
+    job.low_effort = d_drop_when_late && 2 * pending() > d_pool.capacity();
+    job.low_effort_above_4_qam = d_low_delay;
+    return &job;
+}
+
+void packet_recovery::submit(bool caller_waits)
+{
+    if (caller_waits && d_pool.threads() == 1 && pending() == 0) {
+        decoding_job& job = d_pool.decode_here();
+        finish(job.result, job.is_presumed);
+    } else {
+        d_pool.submit();
+    }
+}
+
+void packet_recovery::collect(double timeout_s)
+{
+    std::chrono::duration<double> patience(timeout_s);
+    while (decoding_job* job = d_pool.oldest(std::exchange(patience, {}))) {
+        received_burst burst = std::move(job->result);
+        const bool is_presumed = job->is_presumed;
+        d_pool.release();
+        finish(burst, is_presumed);
+    }
+}
+
+void packet_recovery::collect_all()
+{
+    while (pending() > 0) {
+        collect(1);
+    }
+}
+
+void packet_recovery::drain()
+{
+    collect_all();
+    d_pool.join();
+}
+
+void packet_recovery::finish(received_burst& burst, bool is_presumed)
+{
+    if (is_presumed && !burst.metadata.frame) {
+        return;
+    }
+    ++d_statistics.frames;
+    d_statistics.failed_frames += burst.fault.empty() ? 0 : 1;
+    if (!burst.bytes.empty()) {
+        d_reader.read(burst.metadata.frame.value_or(0),
+                      burst.bytes,
+                      burst.word_ok,
+                      [&](uint32_t number, const uint8_t* bytes, size_t size) {
+                          burst.packets.push_back(
+                              { { bytes, bytes + size }, number, burst.metadata });
+                      });
+    }
+    d_take_burst(burst);
+}
+
+frame_statistics packet_recovery::statistics() const
+{
+    frame_statistics result = d_statistics;
+    result.packets = d_reader.delivered();
+    result.missed_packets = d_reader.missed();
+    return result;
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/decode/decoder_pool.h"
+#include "packet/packets.h"
+
+namespace gr::otfs {
+
+//! Has bursts decoded, reads their packets in order, and keeps count.
+class packet_recovery
+{
+public:
+    //! It is called inside the functions below, and may take the burst's packets away.
+    using handler = std::function<void(received_burst& burst)>;
+
+    //! The settings are those of receiver_config.
+    packet_recovery(const modem_config& modem,
+                    int threads,
+                    bool drop_when_late,
+                    handler take_burst,
+                    bool low_delay = false);
+
+    //! The job to fill, once there is room. Null if the burst is dropped instead.
+    decoding_job* begin_job();
+    //! \param caller_waits then one thread is better spent by decoding on the caller's
+    void submit(bool caller_waits = false);
+
+    size_t pending() const { return d_pool.pending(); }
+    //! Hands over the bursts that are done. It waits up to `timeout_s` for the first.
+    void collect(double timeout_s);
+    void collect_all();
+    //! The same, and it lets the threads go.
+    void drain();
+
+    frame_statistics statistics() const;
+
+private:
+    void finish(received_burst& burst, bool is_presumed);
+
+    decoder_pool d_pool;
+    bool d_drop_when_late;
+    bool d_low_delay;
+    handler d_take_burst;
+    packet_reader d_reader;
+    frame_statistics d_statistics;
+};
+
+} // namespace gr::otfs

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/format/pulse.h"
+
+#include "dsp/checks.h"
+#include "dsp/limiter.h"
+#include "dsp/pulse_shapes.h"
+
+#include <algorithm>
+
+namespace gr::otfs {
+namespace {
+
+constexpr size_t shaping_run = 1024; // symbols whose samples stay in cache
+// Data passes this back-off once in 1e10 samples, and the pilots reach the next.
+constexpr double data_peak_db = 13.9;
+constexpr double pilot_peak_db = 11.7;
+
+/*!
+ * The null rows and the tail put a burst's mean below the data's power. Where power is
+ * scarce, up to half a decibel brings it within 0.9 dB of that.
+ */
+double make_up_gain(const burst_layout& layout)
+{
+    const auto data_rows = static_cast<double>(layout.rows - layout.modem.null_rows);
+    const double energy =
+        static_cast<double>(3 * layout.part) +
+        static_cast<double>(layout.blocks) * (data_rows + burst_layout::pilot_power);
+    const double below_db = 10 * std::log10(static_cast<double>(layout.symbols) / energy);
+    return std::pow(10, std::clamp(below_db - 0.85, 0.0, 0.5) / 20);
+}
+
+} // namespace
+
+resampler matched_filter(const modem_config& modem, bool is_sharp)
+{
+    const size_t step = modem.samples_per_symbol;
+    const double spacing = 1.0 / modem.samples_per_symbol;
+    constexpr double usual_reach = burst_layout::pulse_reach;
+    const auto pulse = [=](double time) {
+        // Past the usual reach, it fades out over twice that.
+        const double beyond = std::max(std::abs(time * spacing) / usual_reach - 1, 0.0);
+        return spacing * root_raised_cosine(time * spacing) *
+               std::pow(std::cos(M_PI / 4 * beyond), 2);
+    };
+    return {
+        pulse, (is_sharp ? 3 : 1) * burst_layout::pulse_reach * step, step, 256 / step
+    };
+}
+
+double backed_off_amplitude(double backoff_db)
+{
+    return std::pow(10.0, -in_range("backoff_db", backoff_db, 0.0, 60.0) / 20);
+}
+
+pulse_shaper::pulse_shaper(const modem_config& modem, double backoff_db)
+    : d_layout(modem),
+      d_backoff_db(backoff_db),
+      d_amplitude(backed_off_amplitude(backoff_db) *
+                  (backoff_db < pilot_peak_db ? make_up_gain(d_layout) : 1)),
+      d_filter([this](double time) { return d_amplitude * root_raised_cosine(time); },
+               burst_layout::pulse_reach,
+               1,
+               modem.samples_per_symbol),
+      d_phase(shaping_run)
+{
+    if (backoff_db < data_peak_db) {
+        d_reducer.emplace(burst_layout::pulse_reach);
+    }
+}
+
+size_t pulse_shaper::reduce_peaks(peak_reducer& reducer)
+{
+    // A cut pilot would misstate the channel. The preamble has no peaks, and stays sharp.
+    if (d_backoff_db < pilot_peak_db) {
+        const size_t first = d_layout.body_start - d_layout.window / 2;
+        disperse(&d_reduced[first], d_reduced.size() - first);
+    }
+    return reducer.reduce(d_reduced, static_cast<float>(1 / d_amplitude));
+}
+
+size_t pulse_shaper::shape(const std::vector<gr_complex>& symbols, gr_complex* samples)
+{
+    const size_t step = d_layout.modem.samples_per_symbol;
+    size_t limited = 0;
+    if (d_reducer) {
+        d_reduced = symbols;
+        limited = reduce_peaks(*d_reducer);
+    }
+    d_filter.load((d_reducer ? d_reduced : symbols).data(), symbols.size());
+    for (size_t first = 0; first < symbols.size(); first += shaping_run) {
+        const size_t count = std::min(shaping_run, symbols.size() - first);
+        gr_complex* const run = samples + first * step;
+        for (size_t phase = 0; phase < step; ++phase) {
+            const double origin = static_cast<double>(phase) / static_cast<double>(step);
+            d_filter.read(origin, 0, first, count, d_phase.data());
+            for (size_t i = 0; i < count; ++i) {
+                run[i * step + phase] = d_phase[i];
+            }
+        }
+        limited += limit_to_full_scale(run, count * step);
+    }
+    return limited;
+}
+
+} // namespace gr::otfs
