@@ -25,6 +25,16 @@ target_link_libraries(otfs-kernels PRIVATE otfs-objects)
 target_compile_options(otfs-kernels PRIVATE -O0)
 add_test(NAME kernels_test COMMAND otfs-kernels)
 
+# It stands in front of glibc's allocator, as the sanitizers do.
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(mallinfo2 malloc.h has_mallinfo2)
+if(has_mallinfo2 AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+    add_executable(otfs-allocations detect/allocations.cc ../bench/support/heap_use.cc)
+    target_include_directories(otfs-allocations PRIVATE ../bench/support)
+    target_link_libraries(otfs-allocations PRIVATE gnuradio-otfs)
+    add_test(NAME allocations_test COMMAND otfs-allocations)
+endif()
+
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(otfs-fuzzer packet/fuzz_parsers.cc)
     target_link_libraries(otfs-fuzzer PRIVATE otfs-objects -fsanitize=fuzzer)

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each stage of the modem on one core, for one wideband burst of 16-QAM at rate 1/2.
 #include "modem/acquire/acquisition.h"
+#include "modem/decode/header_decoder.h"
 #include "modem/decode/payload_decoder.h"
-#include "modem/estimate/channel_estimator.h"
+#include "modem/estimate/burst_aligner.h"
+#include "modem/estimate/burst_model.h"
 #include "received_frames.h"
 #include "sim/radio_channel.h"
 
@@ -18,18 +20,17 @@ struct modem_stages {
     const burst_layout layout{ modem };
     burst_transmitter transmitter{ modem, { mode.qam, entry_of(mode.rate).name } };
     burst_aligner aligner{ layout };
-    acquisition search{ modem, 1, {}, {}, [this](found_burst& burst) {
-                           burst.align(aligner);
-                           aligner.read_body({ body.data() });
+    burst_state burst{};
+    acquisition search{ modem, 1, {}, {}, [this](found_burst& found) {
+                           aligner.align(found, burst);
                        } };
-    channel_estimator estimator{ layout };
+    burst_model model{ layout };
     std::vector<uint8_t> bytes = std::vector<uint8_t>(transmitter.frame_bytes());
     std::vector<gr_complex> sent = transmitter.modulate(0, bytes);
-    std::vector<gr_complex> body = std::vector<gr_complex>(layout.body);
 
-    void synchronize(const received_frame& burst)
+    void synchronize(const received_frame& frame)
     {
-        search.push({ burst.samples.data() }, burst.samples.size());
+        search.push({ frame.samples.data() }, frame.samples.size());
         search.finish();
     }
 
@@ -52,20 +53,18 @@ struct modem_stages {
         return result;
     }
 
-    //! Each body from `first_block` on. Past block 0, it has been through the estimator.
+    //! Each body from `first_block` on, as a detector gets it.
     std::vector<received_frame> bodies(size_t first_block)
     {
         std::vector<received_frame> result = bursts();
-        for (received_frame& burst : result) {
-            synchronize(burst);
-            burst.samples = body;
-            estimator.estimate(body);
-            if (first_block > 0) {
-                burst.samples.assign(&body[first_block * layout.rows],
-                                     body.data() + body.size());
-            }
-            burst.channel = estimator.channel(first_block);
-            burst.noise_var = estimator.noise_var();
+        for (received_frame& frame : result) {
+            synchronize(frame);
+            model.fit_to_pilots(burst.beams.front());
+            const antenna_frame heard = model.heard_from(burst, first_block).front();
+            frame.samples.assign(heard.samples,
+                                 heard.samples + layout.body - first_block * layout.rows);
+            frame.channel = *heard.channel;
+            frame.noise_var = heard.noise_var;
         }
         return result;
     }
@@ -111,9 +110,14 @@ void modem_synchronize(benchmark::State& state)
 void modem_estimate(benchmark::State& state)
 {
     modem_stages stages;
-    time_bursts(state, stages, stages.bodies(0), [&](const received_frame& f) {
-        stages.body = f.samples;
-        stages.estimator.estimate(stages.body);
+    const std::vector<received_frame> bursts = stages.bursts();
+    std::vector<beam_state> beams;
+    for (const received_frame& burst : bursts) {
+        stages.synchronize(burst);
+        beams.push_back(stages.burst.beams.front());
+    }
+    time_bursts(state, stages, bursts, [&](const received_frame& f) {
+        stages.model.fit_to_pilots(beams[&f - bursts.data()]);
     });
 }
 
@@ -137,8 +141,8 @@ void modem_decode(benchmark::State& state)
                 stages,
                 stages.bodies(stages.layout.header_blocks),
                 [&](const received_frame& f) {
-                    decoder.decode(stages.mode,
-                                   { { f.samples.data(), &f.channel, f.noise_var } },
+                    decoder.detect({ { f.samples.data(), &f.channel, f.noise_var } },
+                                   { stages.mode },
                                    result);
                     if (result.bytes != stages.bytes) {
                         state.SkipWithError("a frame did not decode");

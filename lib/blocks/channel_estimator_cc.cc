@@ -3,8 +3,8 @@
 #include "blocks/finite_samples.h"
 #include "blocks/frame_block_impl.h"
 #include "blocks/tag_keys.h"
-#include "modem/estimate/channel_estimator.h"
-#include "modem/format/header.h"
+#include "modem/decode/header_decoder.h"
+#include "modem/estimate/burst_model.h"
 
 #include <gnuradio/otfs/channel_estimator_cc.h>
 #include <gnuradio/otfs/channel_tag.h>
@@ -19,10 +19,12 @@ public:
               "otfs_channel_estimator_cc", ports<gr_complex>(), ports<gr_complex>()),
           frame_block_impl(modem.frame().samples(), ""),
           d_layout(modem),
-          d_estimator(d_layout),
+          d_model(d_layout),
           d_header(d_layout),
           d_body(d_layout.body)
     {
+        d_burst.beams.emplace_back(d_layout).heard.resize(d_layout.body +
+                                                          2 * body_margin);
         gather_into(d_body);
         start_frames_at(tag_keys::burst);
     }
@@ -31,20 +33,18 @@ private:
     void process(const gr_vector_void_star& outputs) override
     {
         require_finite(d_body);
-        if (!d_estimator.estimate(d_body)) {
-            refuse(channel_estimator::no_channel);
-        }
-        const double noise_var = d_estimator.noise_var();
-        const channel_state channel = d_estimator.channel(0);
+        beam_state& beam = d_burst.beams.front();
+        std::copy(d_body.begin(), d_body.end(), &beam.heard[body_margin]);
+        d_model.fit_to_pilots(beam);
         const std::optional<frame_header> header =
-            d_header.decode({ { d_body.data(), &channel, noise_var } });
+            d_header.decode(d_model.heard_from(d_burst, 0));
 
-        std::copy(d_body.end() - output_multiple(),
-                  d_body.end(),
-                  static_cast<gr_complex*>(outputs[0]));
-        tag_frame(tag_keys::channel,
-                  channel_to_pmt(d_estimator.channel(d_layout.header_blocks), noise_var));
-        tag_frame(tag_keys::snr_db, pmt::from_double(d_estimator.snr_db()));
+        const antenna_frame& payload =
+            d_model.heard_from(d_burst, d_layout.header_blocks).front();
+        std::copy_n(
+            payload.samples, output_multiple(), static_cast<gr_complex*>(outputs[0]));
+        tag_frame(tag_keys::channel, channel_to_pmt(*payload.channel, payload.noise_var));
+        tag_frame(tag_keys::snr_db, pmt::from_double(10 * std::log10(beam.snr())));
         if (header && header->version != frame_header::air_format) {
             d_other_formats.report(*d_logger,
                                    text("a burst has air format ",
@@ -61,7 +61,8 @@ private:
     }
 
     const burst_layout d_layout;
-    channel_estimator d_estimator;
+    burst_model d_model;
+    burst_state d_burst;
     header_decoder d_header;
     std::vector<gr_complex> d_body;
     warning_counter d_other_formats;

@@ -39,6 +39,7 @@ pmt::pmt_t report_of(const input_statistics& statistics)
     return dictionary(
         { { "samples", pmt::from_uint64(statistics.samples) },
           { "level_dbfs", pmt::from_double(statistics.level_dbfs) },
+          { "recent_level_dbfs", pmt::from_double(statistics.recent_level_dbfs) },
           { "clipped_samples", pmt::from_uint64(statistics.clipped_samples) },
           { "bad_samples", pmt::from_uint64(statistics.bad_samples) },
           { "gaps", pmt::from_uint64(statistics.gaps) },
@@ -86,6 +87,10 @@ pmt::pmt_t report_of(const trouble_report& troubles)
     add("phase_noise_hz", troubles.phase_noise_hz);
     add("compression_db", troubles.compression_db);
     add("snr_limit_db", troubles.snr_limit_db);
+    if (troubles.snr_limit_db) {
+        report = with_entries(
+            report, { { "snr_limit_cause", pmt::intern(troubles.snr_limit_cause) } });
+    }
     return report;
 }
 

@@ -8,6 +8,8 @@
 #include "blocks/unread_items.h"
 #include "blocks/warning_counter.h"
 #include "modem/acquire/acquisition.h"
+#include "modem/decode/clock_average.h"
+#include "modem/estimate/burst_aligner.h"
 
 #include <gnuradio/otfs/synchronizer_cc.h>
 #include <mutex>
@@ -26,6 +28,7 @@ public:
                    {},
                    [this](found_burst& burst) { d_found.push_back(std::move(burst)); }),
           d_aligner(d_layout),
+          d_clock_offset(modem),
           d_clock(
               modem.sample_rate,
               [this](const gr_complex* samples, size_t count) {
@@ -61,6 +64,7 @@ public:
         if (d_run.is_new(*this)) {
             d_search.restart();
             d_clock.restart();
+            d_clock_offset.restart();
             d_found.clear();
         } else {
             d_clock.feed(
@@ -111,10 +115,15 @@ private:
 
     void begin_burst()
     {
-        std::vector<gr_complex>& body = d_body.renew();
-        body.resize(d_layout.body);
-        const burst_metadata burst = d_found.front().align(d_aligner);
-        d_aligner.read_body({ body.data() });
+        found_burst& found = d_found.front();
+        if (!found.filtered.empty()) { // no later block could take the notches' place
+            found.memory = std::exchange(found.filtered, {});
+        }
+        burst_metadata burst = d_aligner.align(found, d_burst);
+        d_clock_offset.add(burst.clock_offset_ppm);
+        burst.clock_offset_ppm = d_clock_offset.ppm();
+        const gr_complex* const body = d_burst.beams.front().body();
+        d_body.renew().assign(body, body + d_layout.body);
         d_found.pop_front();
         add_item_tag(0,
                      nitems_written(0),
@@ -126,6 +135,8 @@ private:
     const burst_layout d_layout;
     acquisition d_search;
     burst_aligner d_aligner;
+    burst_state d_burst;
+    clock_average d_clock_offset;
     radio_clock d_clock;
     warning_counter d_gaps;
     run_tracker d_run;

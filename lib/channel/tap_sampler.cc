@@ -56,6 +56,20 @@ interpolation interpolation_at(double position, size_t size)
 
 } // namespace
 
+void gains_at(const channel_state& channel, double time, gr_complex* gains)
+{
+    const size_t taps = channel.delays().size();
+    const size_t times = channel.gains().size() / taps;
+    std::fill_n(gains, taps, gr_complex());
+    const interpolation at =
+        interpolation_at((time - channel.start()) / channel.spacing(), times);
+    for (size_t tap = 0; tap < taps; ++tap) {
+        for (size_t i = 0; i < at.count; ++i) {
+            gains[tap] += at.weights[i] * channel.gains()[tap * times + at.first + i];
+        }
+    }
+}
+
 tap_sampler::tap_sampler(const frame_config& frame)
     : d_frame(frame),
       d_columns(padded(frame.doppler_bins())),

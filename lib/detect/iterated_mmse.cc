@@ -2,6 +2,7 @@
 #include "detect/iterated_mmse.h"
 
 #include "detect/noise_check.h"
+#include "dsp/quantile.h"
 
 #include <algorithm>
 
@@ -9,36 +10,39 @@ namespace gr::otfs {
 namespace {
 
 constexpr float least_variance = 1e-8F;
+// Of the noise variance. A smaller prior would leave the exact filter's gain to rounding.
+constexpr float least_prior = 1e-3F;
+constexpr float max_variance_ratio = 0.95F; // keeps the extrinsic means bounded
 // Gaussian errors pass this on one axis in 1.7 million, so in one large frame in 14.
 constexpr float outlier_sigmas = 5;
+constexpr float negligible_uncertainty = 0.1F; // symbols in the whole frame
+constexpr size_t max_segments = 16;
 
-// The rest were tuned on the presets, on ETU and on small frames; none is sharp.
-constexpr float useful_step = 0.05F; // of the estimates' variance in an iteration
+// bench/sim/figures.py shows what the rest do on many paths, and
+// tests/detect/test_default_detector.py on few. None is sharp.
+// When to stop: the share of the estimates' variance that an iteration must take off.
+constexpr float useful_step = 0.05F;
 constexpr float useful_turbo_step = 0.005F;
-// The estimates' variance over that of the matched-filter bound, and over their last.
-constexpr float near_bound = 1.5F;
-constexpr float far_from_bound = 6;
-constexpr float slow_step = 0.7F;
-constexpr float very_slow_step = 0.9F;
 constexpr float catching_up_step = 0.85F; // the worst row's variance over its last
-constexpr float min_posterior_ratio =
-    0.3F;                              // the posteriors' variance over the estimates'
-constexpr float max_ici_to_noise = 30; // inter-carrier interference over noise
-constexpr float notable_interference = 0.3F; // the same; it costs about a decibel
-constexpr float max_segmented_ici = 4;       // the same; at 12, segments lose 0.3 dB
 // Multiplications, which take about 25 ms on an AVX2 core. Past them, only a frame that
 // is coming right fast goes on.
 constexpr double exact_budget = 2e8;
 constexpr float useful_costly_step = 0.3F;
-constexpr float negligible_uncertainty = 0.1F; // symbols in the whole frame
-constexpr float max_variance_ratio = 0.95F;    // keeps the extrinsic means bounded
-constexpr float least_error_per_scatter = 1.2F;
-constexpr float tolerable_interference = 0.2F; // squared half-distances between levels
-constexpr segmentation coarse_segments{ 1, 1 };
-// For a coded frame whose first estimate has failed. On many paths it then decodes as
-// well as with the exact stage, in half the time.
-constexpr segmentation fine_segments{ 0.025F, 1.5F };
-constexpr float short_block = 0.125F; // the delays' span over the rows
+
+// When to filter exactly: the estimates' variance over that of the matched-filter bound
+// and over their last, and the inter-carrier interference over the noise.
+constexpr float near_bound = 1.5F;
+constexpr float far_from_bound = 6;
+constexpr float slow_step = 0.7F;
+constexpr float very_slow_step = 0.9F;
+constexpr float notable_interference = 0.3F; // it costs about a decibel
+constexpr float max_segmented_ici = 4;       // at 12, segments lose 0.3 dB
+constexpr float short_block = 0.125F;        // the delays' span over the rows
+
+float mean_of(const std::vector<float>& values)
+{
+    return std::reduce(values.begin(), values.end()) / static_cast<float>(values.size());
+}
 
 //! On a channel of few paths, a few wrong symbols spoil a few others and not the
 //! variance.
@@ -70,11 +74,13 @@ bool segments_fall_short(const workspace& work, float over_bound, float snr)
 } // namespace
 
 iterated_mmse::iterated_mmse(const frame_config& frame, const detector_config& config)
-    : d_filter(frame),
+    : d_one_tap(frame),
       d_sweep(frame),
       d_row(frame.doppler_bins()),
-      d_row_vars(frame.data_rows()),
-      d_wants_llrs(config.llrs)
+      d_wants_llrs(config.llrs),
+      d_prior_vars(frame.data_rows()),
+      d_estimate_vars(d_prior_vars),
+      d_posterior_vars(d_prior_vars)
 {
 }
 
@@ -86,11 +92,11 @@ void iterated_mmse::start(workspace& work, const gr_complex* /*initial*/)
     work.noise_var = std::max(work.noise_var, least);
     d_most_noise_var = most;
     d_noise_var = std::max(work.noise_var, least_variance);
-    d_prior_var = 1;
+    std::fill(d_prior_vars.begin(), d_prior_vars.end(), 1.0F);
     d_stage = stage::one_tap;
     d_has_decoder = d_is_first_exact = false;
     d_exact_cost = 0;
-    filter(work, coarse_segments);
+    filter_one_tap(work, false);
 }
 
 bool iterated_mmse::iterate(workspace& work)
@@ -99,31 +105,35 @@ bool iterated_mmse::iterate(workspace& work)
         return d_sweep.run(work, d_noise_var);
     }
     decide(work);
-    const float before = d_estimate_var;
-    const float worst_before = d_worst_row_var;
+    const float before = mean_of(d_estimate_vars);
+    const float worst_before = largest_of(d_estimate_vars);
     d_is_first_exact = d_stage == stage::exact_next;
-    if (d_stage == stage::one_tap) {
-        feed_back_extrinsic(work);
-        filter(work, d_wants_llrs ? fine_segments : coarse_segments);
+    if (d_is_first_exact) {
+        begin_exact_stage(work);
     } else {
-        filter_exactly(work);
+        feed_back_extrinsic(work);
+        d_stage == stage::exact ? filter_exactly(work)
+                                : filter_one_tap(work, d_wants_llrs);
     }
-
     if (!d_has_decoder && is_certain(work)) {
         return false;
     }
+
     // Near its threshold a code gains slowly for a few iterations before it breaks
     // through.
     float useful = d_has_decoder ? useful_turbo_step : useful_step;
-    if (d_stage == stage::exact &&
-        d_exact_cost + banded_filter::cost_of(work) > exact_budget) {
-        useful = d_has_decoder ? useful_step : useful_costly_step;
+    if (d_stage == stage::exact) {
+        d_exact_cost += banded_filter::cost_of(work);
+        if (d_exact_cost + banded_filter::cost_of(work) > exact_budget) {
+            useful = d_has_decoder ? useful_step : useful_costly_step;
+        }
     }
     // Behind a prefix the channel jumps at a block's ends, so those rows come right last.
-    const bool is_catching_up = work.guard.spills() && d_stage == stage::one_tap &&
-                                d_worst_row_var < catching_up_step * worst_before;
-    const bool has_stalled =
-        !d_is_first_exact && !is_catching_up && d_estimate_var >= (1 - useful) * before;
+    const bool is_catching_up =
+        work.guard.spills() && d_stage == stage::one_tap &&
+        largest_of(d_estimate_vars) < catching_up_step * worst_before;
+    const bool has_stalled = !d_is_first_exact && !is_catching_up &&
+                             mean_of(d_estimate_vars) >= (1 - useful) * before;
     if (d_stage == stage::one_tap && needs_exact_stage(work, before, has_stalled)) {
         d_stage = stage::exact_next;
     } else if (has_stalled && !d_wants_llrs) {
@@ -143,12 +153,12 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
         banded_filter::band_of(work) > banded_filter::max_band) {
         return false;
     }
+    const float estimate_var = mean_of(d_estimate_vars);
     const float noise_var = std::min(d_noise_var, work.noise_var);
     const float over_bound =
-        d_estimate_var * static_cast<float>(work.taps.mean_power()) /
+        estimate_var * static_cast<float>(work.taps.mean_power()) /
         std::max(std::min(noise_var, d_most_noise_var), least_variance);
-    const bool is_slow =
-        d_estimate_var > slow_step * before && over_bound > far_from_bound;
+    const bool is_slow = estimate_var > slow_step * before && over_bound > far_from_bound;
     if (work.has_damaged_samples()) {
         return has_stalled || is_slow;
     }
@@ -156,48 +166,50 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
     if (d_wants_llrs) {
         const float ici_to_noise = d_intercarrier_power / noise_var;
         const bool is_creeping =
-            d_estimate_var > very_slow_step * before &&
+            estimate_var > very_slow_step * before &&
             (ici_to_noise > max_segmented_ici ||
-             segments_fall_short(work, over_bound, d_prior_var / noise_var));
+             segments_fall_short(work, over_bound, d_prior_vars.front() / noise_var));
         return ici_to_noise > notable_interference && (is_slow || is_creeping);
     }
-    return is_slow || (has_stalled &&
-                       (over_bound > near_bound || has_outliers(work, d_estimate_var)));
+    return is_slow ||
+           (has_stalled && (over_bound > near_bound || has_outliers(work, estimate_var)));
 }
 
-void iterated_mmse::filter_exactly(workspace& work)
+void iterated_mmse::begin_exact_stage(workspace& work)
 {
     if (!d_exact) {
-        d_exact = std::make_unique<exact_stage>(work.frame);
+        d_exact = std::make_unique<banded_filter>(work.frame);
     }
-    if (std::exchange(d_stage, stage::exact) == stage::exact_next) {
-        // Decisions that are sure, or that rest on a poor model, would confirm
-        // themselves.
-        if (d_variance_ratio < min_posterior_ratio ||
-            d_intercarrier_power > max_ici_to_noise * work.noise_var) {
-            std::fill(
-                work.result.symbols.begin(), work.result.symbols.end(), gr_complex());
-            work.feed_back(work.result.symbols.data());
-            d_prior_var = 1;
-        } else {
-            feed_back_extrinsic(work);
-        }
-        d_exact->start(work,
-                       std::max(std::min(d_noise_var, work.noise_var), least_variance),
-                       d_prior_var);
+    // Decisions that are sure, or that rest on a poor model, would confirm themselves.
+    constexpr float least_variance_ratio = 0.3F;
+    constexpr float max_ici_to_noise = 30;
+    float prior_var = 1;
+    if (variance_ratio(0, work.rows) < least_variance_ratio ||
+        d_intercarrier_power > max_ici_to_noise * work.noise_var) {
+        std::fill(work.result.symbols.begin(), work.result.symbols.end(), gr_complex());
+        work.feed_back(work.result.symbols.data());
     } else {
-        d_exact->iterate(work);
+        feed_back_extrinsic(work);
+        prior_var = d_prior_vars.front();
     }
-    d_exact_cost += banded_filter::cost_of(work);
-    d_noise_var = d_exact->noise_var();
-    d_estimate_var = d_exact->estimate_var();
-    d_posterior_var = d_exact->posterior_var();
+    const float noise_var =
+        std::max(std::min(d_noise_var, work.noise_var), least_variance);
+    std::fill(d_prior_vars.begin(),
+              d_prior_vars.end(),
+              std::max(prior_var, least_prior * noise_var));
+    d_noise_var = noise_var;
+    d_stage = stage::exact;
+    filter_exactly(work);
+    if (d_noise_var > 1.5F * noise_var) { // then those estimates rest on too little noise
+        filter_exactly(work);
+    }
 }
 
 std::optional<error_model> iterated_mmse::errors() const
 {
-    error_model errors =
-        d_stage == stage::exact ? d_exact->errors() : error_model{ 1, d_estimate_var };
+    error_model errors = d_stage == stage::exact
+                             ? error_model{ 1, 1, d_weights.data() }
+                             : error_model{ 1, mean_of(d_estimate_vars) };
     errors.covers_scatter = d_stage != stage::rake;
     return errors;
 }
@@ -205,33 +217,62 @@ std::optional<error_model> iterated_mmse::errors() const
 void iterated_mmse::adopt(workspace& work, llr_planes<const byte_llr> extrinsic)
 {
     d_has_decoder = d_has_means = true;
-    if (d_stage == stage::exact) {
-        return d_exact->adopt(work, extrinsic);
+    for (size_t m = 0; m < work.rows; ++m, extrinsic.first += 2 * work.columns) {
+        const double variances =
+            kernels().decide_with_priors(floats(&work.result.estimates[m * work.columns]),
+                                         extrinsic,
+                                         floats(&work.result.symbols[m * work.columns]),
+                                         2 * work.columns,
+                                         work.constellation.axis(),
+                                         d_estimate_vars[m]);
+        d_posterior_vars[m] =
+            static_cast<float>(variances / static_cast<double>(work.columns));
     }
-    const size_t symbols = work.frame.symbols();
-    const double variances =
-        kernels().decide_with_priors(floats(work.result.estimates.data()),
-                                     extrinsic,
-                                     floats(work.result.symbols.data()),
-                                     2 * symbols,
-                                     work.constellation.axis(),
-                                     d_estimate_var);
-    d_posterior_var = static_cast<float>(variances / static_cast<double>(symbols));
-    d_variance_ratio = d_posterior_var / d_estimate_var;
+}
+
+//! The posteriors' variance over the estimates', as a mean over these rows.
+float iterated_mmse::variance_ratio(size_t first_row, size_t end_row) const
+{
+    float sum = 0;
+    for (size_t m = first_row; m < end_row; ++m) {
+        sum += d_posterior_vars[m] / d_estimate_vars[m];
+    }
+    return std::min(sum / static_cast<float>(end_row - first_row), max_variance_ratio);
 }
 
 void iterated_mmse::feed_back_extrinsic(workspace& work)
 {
-    const float ratio = std::min(d_variance_ratio, max_variance_ratio);
-    for (size_t m = 0; m < work.rows; ++m) {
-        const size_t first = m * work.columns;
-        kernels().blend(1 / (1 - ratio),
+    // A short row says little of its own variance, so it shares that of its neighbours.
+    constexpr size_t pooled_symbols = 64;
+    const size_t reach = pooled_symbols / work.columns / 2;
+    const bool is_exact = d_stage == stage::exact;
+    const float damping = is_exact ? 0.3F : 0; // the share of the old feedback that stays
+    float ratio = variance_ratio(0, work.rows);
+    float* const row = floats(d_row.data());
+    for (size_t m = 0, first = 0; m < work.rows; ++m, first += work.columns) {
+        if (is_exact) {
+            ratio = variance_ratio(m - std::min(m, reach),
+                                   std::min(m + reach + 1, work.rows));
+        }
+        const float step = (1 - damping) / (1 - ratio);
+        kernels().blend(step,
                         floats(&work.result.symbols[first]),
-                        -ratio / (1 - ratio),
+                        -ratio * step,
                         floats(&work.result.estimates[first]),
-                        floats(d_row.data()),
+                        row,
                         2 * work.columns);
+        if (is_exact) {
+            kernels().blend(
+                1, row, damping, floats(&work.feedback[first]), row, 2 * work.columns);
+            const float deviation =
+                (1 - damping) * std::sqrt(ratio * d_estimate_vars[m] / (1 - ratio)) +
+                damping * std::sqrt(d_prior_vars[m]);
+            d_prior_vars[m] = std::max(deviation * deviation, least_prior * d_noise_var);
+        }
         work.feed_back_row(m, d_row.data());
+    }
+    if (is_exact) {
+        return;
     }
     // The residual shows a large error, and the posteriors foretell one hidden in the
     // noise.
@@ -240,17 +281,27 @@ void iterated_mmse::feed_back_extrinsic(workspace& work)
                                static_cast<double>(work.antennas.size());
     const auto measured = static_cast<float>(
         work.is_damaged() ? 0 : (work.residual_power() - d_noise_var) / signal_gain);
-    d_prior_var = std::max({ measured, d_posterior_var / (1 - ratio), least_variance });
+    std::fill(
+        d_prior_vars.begin(),
+        d_prior_vars.end(),
+        std::max({ measured, mean_of(d_posterior_vars) / (1 - ratio), least_variance }));
 }
 
-//! Filters each block in so many segments that Doppler does not limit the estimates.
-void iterated_mmse::filter(workspace& work, const segmentation& rule)
+/*!
+ * Filters each block in so many segments that Doppler does not limit the estimates. Fine
+ * ones, about six times as many, are for a coded frame whose first estimate has failed.
+ * On many paths it then decodes as well as with the exact stage, in half the time.
+ */
+void iterated_mmse::filter_one_tap(workspace& work, bool is_fine)
 {
+    constexpr float tolerable_interference =
+        0.2F; // squared half-distances between levels
+    const float prior_var = d_prior_vars.front();
     const float unit = work.constellation.axis().unit;
     const auto power = static_cast<float>(work.taps.mean_power());
     const float tolerable =
-        rule.tolerance *
-        std::max(d_noise_var, tolerable_interference * unit * unit * power) / d_prior_var;
+        (is_fine ? 0.025F : 1) *
+        std::max(d_noise_var, tolerable_interference * unit * unit * power) / prior_var;
     const auto segments = static_cast<size_t>(
         std::clamp(std::ceil(std::sqrt(d_intercarrier_power / tolerable)),
                    1.0F,
@@ -259,41 +310,62 @@ void iterated_mmse::filter(workspace& work, const segmentation& rule)
     for (size_t segment = 0; segment < segments; ++segment) {
         rows[segment] = ((2 * segment + 1) * work.rows - 1) / (2 * segments);
     }
+    // It falls more slowly than by their square, since the filter reaches past them.
     const float interference =
-        d_intercarrier_power / std::pow(static_cast<float>(segments), rule.exponent);
-    const tf_filter::statistics cells =
-        d_filter.apply(work,
-                       rows.data(),
-                       segments,
-                       d_noise_var / d_prior_var + interference,
-                       d_prior_var);
-    estimate_rows(work, static_cast<float>(std::max(cells.gain, 1e-12)));
+        d_intercarrier_power / std::pow(static_cast<float>(segments), is_fine ? 1.5F : 1);
+    const tf_filter::statistics cells = d_one_tap.apply(
+        work, rows.data(), segments, d_noise_var / prior_var + interference, prior_var);
+
+    for (size_t m = 0; m < work.rows; ++m) {
+        d_one_tap.take_row(work, m);
+        // Rows at the ends of a block or of a segment can be worse than the model has
+        // them.
+        estimate_row(work, m, static_cast<float>(std::max(cells.gain, 1e-12)), 1.2F);
+    }
     if (!work.has_damaged_samples()) { // or the blocks' floors differ
         d_noise_var =
             std::max(static_cast<float>(checked_noise_var(
-                         work, cells, d_prior_var, d_intercarrier_power, d_wants_llrs)),
+                         work, cells, prior_var, d_intercarrier_power, d_wants_llrs)),
                      least_variance);
     }
 }
 
-void iterated_mmse::estimate_rows(workspace& work, float gain)
+void iterated_mmse::filter_exactly(workspace& work)
 {
-    const kernel_table& kernel = kernels();
-    const float expected_var = std::max(d_prior_var * (1 / gain - 1), least_variance);
-    d_estimate_var = d_worst_row_var = 0;
+    d_exact->apply(work, d_noise_var, d_prior_vars);
+    d_weights.resize(2 * work.frame.symbols());
     for (size_t m = 0; m < work.rows; ++m) {
-        d_filter.take_row(work, m);
-        const symbol_row row = work.correct_row(m, 1 / gain);
-        kernel.correct(row);
-        // Rows at the ends of a block or of a segment can be worse than the model has
-        // them.
-        const float scatter =
-            kernel.slicing_error(row.estimates, row.count, work.constellation.axis()) /
-            static_cast<float>(work.columns);
-        d_row_vars[m] = std::max(expected_var, least_error_per_scatter * scatter);
-        d_estimate_var += d_row_vars[m] / static_cast<float>(work.rows);
-        d_worst_row_var = std::max(d_worst_row_var, d_row_vars[m]);
+        d_exact->take_row(work, m);
+        estimate_row(work, m, std::clamp(d_exact->gain(m), 1e-6F, 1 - 1e-6F), 1);
+        std::fill_n(
+            &d_weights[2 * m * work.columns], 2 * work.columns, 1 / d_estimate_vars[m]);
     }
+    if (!work.has_damaged_samples()) {
+        // The given variance stands unless the measured one is four standard errors away.
+        const auto [measured, samples] = d_exact->measure_noise(work);
+        const double spread = std::exp(4 / std::sqrt(samples));
+        d_noise_var = std::max(static_cast<float>(std::clamp<double>(
+                                   work.noise_var, measured / spread, measured * spread)),
+                               least_variance);
+    }
+}
+
+//! From a filter's row in the workspace's time_row(), which kept `gain` of its error.
+void iterated_mmse::estimate_row(workspace& work,
+                                 size_t m,
+                                 float gain,
+                                 float error_per_scatter)
+{
+    const symbol_row row = work.correct_row(m, 1 / gain);
+    kernels().correct(row);
+    // No error is smaller than the distance to the nearest point, whatever the model
+    // says.
+    const float scatter =
+        kernels().slicing_error(row.estimates, row.count, work.constellation.axis()) /
+        static_cast<float>(work.columns);
+    d_estimate_vars[m] = std::max({ d_prior_vars[m] * (1 / gain - 1),
+                                    error_per_scatter * scatter,
+                                    least_variance });
     d_has_means = false;
 }
 
@@ -304,18 +376,14 @@ void iterated_mmse::decide(workspace& work)
     if (std::exchange(d_has_means, true)) {
         return;
     }
-    d_posterior_var = d_variance_ratio = 0;
     for (size_t m = 0; m < work.rows; ++m) {
         const size_t first = m * work.columns;
-        const float posterior =
-            kernels().decide_soft(floats(&work.result.estimates[first]),
-                                  floats(&work.result.symbols[first]),
-                                  2 * work.columns,
-                                  work.constellation.axis(),
-                                  d_row_vars[m]) /
-            static_cast<float>(work.frame.symbols());
-        d_posterior_var += posterior;
-        d_variance_ratio += posterior / d_row_vars[m];
+        d_posterior_vars[m] = kernels().decide_soft(floats(&work.result.estimates[first]),
+                                                    floats(&work.result.symbols[first]),
+                                                    2 * work.columns,
+                                                    work.constellation.axis(),
+                                                    d_estimate_vars[m]) /
+                              static_cast<float>(work.columns);
     }
 }
 
@@ -324,10 +392,11 @@ bool iterated_mmse::is_certain(workspace& work)
     decide(work);
     // A symbol that could as well be its neighbour has a posterior variance of unit^2.
     const float unit = work.constellation.axis().unit;
-    const float uncertain_symbols =
-        d_posterior_var * static_cast<float>(work.frame.symbols()) / (unit * unit);
+    const float uncertain_symbols = mean_of(d_posterior_vars) *
+                                    static_cast<float>(work.frame.symbols()) /
+                                    (unit * unit);
     return uncertain_symbols < negligible_uncertainty &&
-           !has_outliers(work, d_estimate_var);
+           !has_outliers(work, mean_of(d_estimate_vars));
 }
 
 } // namespace gr::otfs

@@ -4,8 +4,6 @@
 #include "dsp/checks.h"
 #include "dsp/elementwise.h"
 
-#include <deque>
-
 namespace gr::otfs {
 namespace {
 
@@ -14,7 +12,7 @@ namespace {
 constexpr double error_per_symbol = 3e-14;
 constexpr double largest_error = 2e-9;
 constexpr double stuck_fraction = 0.01; // of the error that a step should have removed
-constexpr int max_steps = 100;
+constexpr size_t max_steps = 100;
 // The preconditioner is not symmetric, so each direction is made conjugate to several.
 constexpr size_t least_directions = 6;
 constexpr size_t kept_symbols = 1U << 19U; // in all directions, if that allows more
@@ -93,7 +91,7 @@ void linear_mmse::match(workspace& work,
 // Solves (H^H H + loading) x = H^H y by flexible conjugate gradients.
 void linear_mmse::refine(workspace& work, float loading)
 {
-    delay_time_grid heard = work.residual;
+    delay_time_grid& heard = d_heard = work.residual;
     const auto subtract_signal = [&](delay_time_grid& sent) {
         for (size_t m = 0; m < work.rows; ++m) {
             sent.get_row(m, work.time_row());
@@ -102,7 +100,7 @@ void linear_mmse::refine(workspace& work, float loading)
                              heard.reached_from(m, work.taps.last_delay()));
         }
     };
-    delay_time_grid miss(work.frame);
+    delay_time_grid& miss = d_miss = d_solution;
     subtract_signal(d_solution);
     match(work, heard, miss);
     add_to(miss, -loading, d_solution);
@@ -112,10 +110,15 @@ void linear_mmse::refine(workspace& work, float loading)
         last_error *
         std::min(error_per_symbol * static_cast<double>(work.frame.symbols()),
                  largest_error);
-    std::deque<direction> directions;
+    const size_t ring = 1 + std::clamp<size_t>(kept_symbols / work.frame.symbols(),
+                                               least_directions,
+                                               max_steps);
+    while (d_directions.size() < ring) {
+        d_directions.push_back({ d_solution, d_solution });
+    }
     bool is_stuck = false;
-    for (int count = 0; count < max_steps; ++count) {
-        direction next{ delay_time_grid(work.frame), delay_time_grid(work.frame) };
+    for (size_t count = 0; count < max_steps; ++count) {
+        direction& next = d_directions[count % ring];
         if (is_stuck) { // the plain gradient always leads downhill
             next.step = miss;
         } else {
@@ -123,7 +126,8 @@ void linear_mmse::refine(workspace& work, float loading)
             take_filtered(work, next.step);
         }
         const double error = next.step.energy();
-        for (direction& earlier : directions) {
+        for (size_t i = count - std::min(count, ring - 1); i < count; ++i) {
+            direction& earlier = d_directions[i % ring];
             add_to(next.step,
                    -inner_product_of(next.step, earlier.image) /
                        inner_product_of(earlier.step, earlier.image),
@@ -147,11 +151,6 @@ void linear_mmse::refine(workspace& work, float loading)
         }
         is_stuck =
             !is_stuck && length * length * next.step.energy() < stuck_fraction * error;
-        directions.push_back(std::move(next));
-        if (directions.size() >
-            std::max(least_directions, kept_symbols / work.frame.symbols())) {
-            directions.pop_front();
-        }
     }
 }
 

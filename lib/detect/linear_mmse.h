@@ -38,6 +38,10 @@ private:
     std::vector<float> d_unit_priors;
     delay_time_grid d_solution;
     std::vector<float> d_weights;
+    // For refine(), made on first use. Its directions are a ring.
+    delay_time_grid d_heard{ 1, 1 };
+    delay_time_grid d_miss{ 1, 1 };
+    std::vector<direction> d_directions;
 };
 
 } // namespace gr::otfs

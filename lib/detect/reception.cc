@@ -34,8 +34,10 @@ reception reception_of(const frame_config& frame,
     }
     reception heard;
     for (size_t i = 0; i < antennas; ++i) {
-        require_size(
-            text("samples[", i, "]").c_str(), samples[i].size(), frame.samples());
+        if (samples[i].size() != frame.samples()) { // only then is its name worth making
+            require_size(
+                text("samples[", i, "]").c_str(), samples[i].size(), frame.samples());
+        }
         heard.push_back({ samples[i].data(), &channels[i], noise_vars[i] });
     }
     return heard;

@@ -9,10 +9,10 @@
 namespace gr::otfs {
 namespace {
 
-// Wrong decisions that confirm each other leave a few large errors among many small ones.
-// However large its Gaussian LLR, a rake's bit is wrong up to about once in e^10, and the
-// parity checks must be able to overrule it. Limits of 10 and 15 lose as many frames.
-constexpr float calibrated_llr_limit = 10;
+// Errors are not Gaussian far out. Wrong decisions confirm each other, and a spur or an
+// echo falls on a few symbols. So however large its Gaussian LLR, a bit is wrong up to
+// about once in e^10, and the parity checks must be able to overrule it.
+constexpr float trusted_llr = 10;
 
 noisy_levels levels_of(const workspace& work, const error_model& errors)
 {
@@ -97,12 +97,14 @@ error_model soft_demapper::calibrate(const detection_loop& loop)
     return { static_cast<float>(gain),
              static_cast<float>(unexplained / static_cast<double>(frame.symbols())),
              nullptr,
-             calibrated_llr_limit };
+             trusted_llr };
 }
 
 void soft_demapper::demap(const workspace& work, const error_model& errors)
 {
-    kernels().byte_llrs(levels_of(work, errors), { d_llrs.data(), d_stride, d_planes });
+    noisy_levels levels = levels_of(work, errors);
+    levels.llr_limit = trusted_llr;
+    kernels().byte_llrs(levels, { d_llrs.data(), d_stride, d_planes });
 }
 
 void soft_demapper::demap(const workspace& work,

@@ -31,11 +31,6 @@ public:
      * so it first cancels the interference that is left. Nothing may resume afterwards.
      */
     const std::vector<gr_complex>& equalised_symbols();
-    /*!
-     * The mean over the failed words of: code rate - a margin - the LLRs' mutual
-     * information. If it is positive, they are hopeless as they are.
-     */
-    float shortfall() const { return d_shortfall; }
     //! Adds the SNR to the last result.
     const decoding& measure_snr();
 
@@ -63,6 +58,8 @@ private:
     std::vector<uint32_t> d_llr_index; // of each coded bit in the demapper's LLRs
     std::vector<byte_llr> d_word_llrs;
     std::vector<byte_llr> d_output; // the decoder's LLRs, by coded bit
+    // The mean over the failed words of: code rate - a margin - the LLRs' mutual
+    // information. If it is positive, they are hopeless as they are.
     float d_shortfall = 0;
     decoding d_result;
 };

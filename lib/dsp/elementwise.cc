@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/elementwise.h"
 
-#include "simd/aligned.h"
+#include "simd/kernels.h"
 
 #include <algorithm>
 #include <functional>
@@ -86,6 +86,11 @@ void conjugate(const gr_complex* in, gr_complex* out, size_t count)
 void squared_magnitudes(const gr_complex* in, float* out, size_t count)
 {
     volk_32fc_magnitude_squared_32f_u(out, in, count);
+}
+
+double energy(const gr_complex* values, size_t count)
+{
+    return kernels().energy(floats(values), 2 * count);
 }
 
 gr_complexd sum(const gr_complex* values, size_t count)

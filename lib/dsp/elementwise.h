@@ -27,6 +27,7 @@ void add_products(const gr_complex* a,
 void conjugate(const gr_complex* in, gr_complex* out, size_t count);
 void squared_magnitudes(const gr_complex* in, float* out, size_t count);
 
+double energy(const gr_complex* values, size_t count);
 gr_complexd sum(const gr_complex* values, size_t count);
 float sum(const float* values, size_t count);
 //! The sum of values[i] * weights[i]. VOLK 2.5 needs the weights aligned all the same.

@@ -32,6 +32,20 @@ float to_variance(size_t length)
 
 } // namespace
 
+std::optional<spectral_peak> typical_peak(std::vector<spectral_peak> peaks)
+{
+    if (peaks.empty()) {
+        return std::nullopt;
+    }
+    const auto is_stronger = [](const spectral_peak& a, const spectral_peak& b) {
+        return a.power > b.power;
+    };
+    std::sort(peaks.begin(), peaks.end(), is_stronger);
+    const auto weak = std::upper_bound(
+        peaks.begin(), peaks.end(), spectral_peak{ 0, peaks[0].power / 10 }, is_stronger);
+    return peaks[(weak - peaks.begin()) / 2];
+}
+
 excisor::excisor(size_t length, double band, float line_level)
     : d_band_bins(static_cast<size_t>(band * static_cast<double>(length)) / bands),
       d_line_level(line_level),

@@ -4,6 +4,7 @@
 #include "simd/fft.h"
 
 #include <cstdint>
+#include <optional>
 
 namespace gr::otfs {
 
@@ -13,6 +14,9 @@ struct spectral_peak {
     double power = 0;
     bool is_line = false; //!< as narrow as a tone
 };
+
+//! The median by power of the peaks within 10 dB of the strongest.
+std::optional<spectral_peak> typical_peak(std::vector<spectral_peak> peaks);
 
 /*!
  * Finds narrow signals that stand out of a wide one, frame by frame, and estimates them.
@@ -40,10 +44,6 @@ public:
 
     //! out -= what the notches hold of the windowed frame.
     void subtract(gr_complex* out);
-    //! For each bin, the fraction of it that its notch takes.
-    const std::vector<float>& notches() const { return d_notches; }
-    //! The wide signal's level, as the variance of white noise, if anything stood out.
-    float reference() const { return d_reference; }
     spectral_peak strongest() const;
 
 private:
@@ -59,8 +59,8 @@ private:
     aligned_vector<gr_complex> d_spectrum;
     std::vector<float> d_powers;
     std::vector<float> d_band_powers;
-    std::vector<float> d_notches;
-    float d_reference = 0;
+    std::vector<float> d_notches; // the fraction of each bin that is taken
+    float d_reference = 0; // the wide signal's level, as the variance of white noise
 };
 
 } // namespace gr::otfs

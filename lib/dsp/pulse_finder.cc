@@ -3,7 +3,6 @@
 
 #include "dsp/elementwise.h"
 #include "dsp/quantile.h"
-#include "simd/kernels.h"
 
 #include <array>
 #include <cmath>
@@ -11,7 +10,6 @@
 namespace gr::otfs {
 namespace {
 
-constexpr float coarse_level = 10;
 // A pulse is strong where so many symbols in a row stand so far above their rows' usual
 // power. Fading alone does not lift them that far.
 constexpr size_t strong_symbols = 4;
@@ -19,7 +17,7 @@ constexpr float strong_pulse_level = 25;
 // Of the loud rows' usual power. Small faults of a model stay below it in the quiet rows.
 constexpr float least_pulse_level = 0.25F;
 // For each symbol. They suit the shortest pulses; longer ones show in any case.
-constexpr float onset_chance = 0.01F;
+constexpr float most_onset_chance = 0.01F;
 constexpr float end_chance = 0.2F;
 constexpr float least_hit_chance = 0.1F; // below it, a symbol counts as clean
 // What a matched filter leaves of a pulse in the next symbols, where it may not show.
@@ -35,22 +33,7 @@ pulse_finder::pulse_finder(size_t rows, size_t blocks)
 void pulse_finder::clear()
 {
     d_excess.clear();
-    d_level = d_duty = 0;
-}
-
-bool pulse_finder::sees_any(const gr_complex* symbols, size_t busy_rows)
-{
-    d_powers.resize(d_count / chunk);
-    kernels().chunk_energies(symbols, d_powers.size(), d_powers.data());
-    // Whether the median of the groups that hold the signal lies so far below the
-    // largest.
-    const float quiet = largest_of(d_powers) / coarse_level;
-    const size_t count = d_powers.size() - count_above(d_powers, quiet);
-    const double null_fraction =
-        1 - static_cast<double>(busy_rows) / static_cast<double>(d_rows);
-    return quiet > 0 &&
-           static_cast<double>(count) >
-               (1 + null_fraction) / 2 * static_cast<double>(d_powers.size());
+    d_level = d_duty = d_missed = 0;
 }
 
 bool pulse_finder::find(const gr_complex* symbols)
@@ -59,7 +42,7 @@ bool pulse_finder::find(const gr_complex* symbols)
     d_powers.resize(d_count);
     squared_magnitudes(symbols, d_powers.data(), d_powers.size());
     measure_rows();
-    d_level = level_of_strong_pulses();
+    measure_strong_pulses();
     if (d_level > 0) {
         weigh_symbols();
     }
@@ -81,7 +64,8 @@ void pulse_finder::measure_rows()
     }
 }
 
-double pulse_finder::level_of_strong_pulses() const
+//! A first level and duty, from the rows that are quiet enough to show them.
+void pulse_finder::measure_strong_pulses()
 {
     std::vector<float> ranked = d_row_powers;
     const float least = least_pulse_level * quantile_of(ranked, 0.75);
@@ -112,7 +96,14 @@ double pulse_finder::level_of_strong_pulses() const
             count += ratio > strong_symbols ? strong_symbols : 0;
         }
     }
-    return count > 0 ? energy / static_cast<double>(count) : 0;
+    if (count > 0) {
+        d_level = energy / static_cast<double>(count);
+        const int quiet_rows =
+            std::max(count_above(weights, static_cast<float>(1 / d_level)), 1);
+        // Each symbol was counted twice.
+        d_duty = static_cast<double>(count * d_rows) /
+                 static_cast<double>(2 * d_count * quiet_rows);
+    }
 }
 
 // The forward-backward algorithm, on the odds of "on" against "off".
@@ -121,23 +112,22 @@ void pulse_finder::weigh_symbols()
     constexpr float certain = 20; // nats
     const size_t count = d_count;
     const auto level = static_cast<float>(d_level);
+    const float onset_chance =
+        std::min(static_cast<float>(d_duty) * end_chance, most_onset_chance);
     std::vector<float> evidence(count);
     d_excess.resize(count);
     float odds = 0;
     for (size_t i = 0; i < count; ++i) {
         const float quiet = usual(i) / (usual(i) + level);
-        // Pulses that are hardly above a row cannot be told from its own peaks.
         evidence[i] =
-            quiet > 0.25F
-                ? quiet
-                : quiet *
-                      std::exp(std::min(d_powers[i] / usual(i) * (1 - quiet), certain));
+            quiet * std::exp(std::min(d_powers[i] / usual(i) * (1 - quiet), certain));
         odds = evidence[i] * (onset_chance + odds * (1 - end_chance)) /
                (1 - onset_chance + odds * end_chance);
         d_excess[i] = odds;
     }
     double energy = 0;
     double hits = 1e-9;
+    double missed = 0;
     float later = 1;
     for (size_t i = count; i-- > 0;) {
         const float clean = 1 / (1 + d_excess[i] * later);
@@ -150,6 +140,7 @@ void pulse_finder::weigh_symbols()
         d_excess[i] = 1 - clean > least_hit_chance ? usual(i) * (1 / weight - 1) : 0;
         energy += (1 - clean) * std::max(d_powers[i] - usual(i), 0.0F);
         hits += 1 - clean;
+        missed += d_excess[i] > 0 ? 0 : 1 - clean;
         evidence[i] = 1 - clean > 0.5F ? 1 - clean : 0;
     }
     for (size_t i = 0; i < count; ++i) {
@@ -163,6 +154,7 @@ void pulse_finder::weigh_symbols()
         }
     }
     d_level = energy / hits + 1e-20;
+    d_missed = d_level * missed / static_cast<double>(count);
     d_duty = hits / static_cast<double>(count);
 }
 

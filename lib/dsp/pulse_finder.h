@@ -18,9 +18,6 @@ class pulse_finder
 public:
     pulse_finder(size_t rows, size_t blocks);
 
-    //! A quick look for pulses 10 dB above the signal, which fills `busy_rows` of each
-    //! block.
-    bool sees_any(const gr_complex* symbols, size_t busy_rows);
     //! Returns whether it found any.
     bool find(const gr_complex* symbols);
     void clear();
@@ -37,11 +34,13 @@ public:
     //! The pulses' power while they are on, and the fraction of the time that they are.
     double level() const { return d_level; }
     double duty() const { return d_duty; }
+    //! The mean power of those that are likely to hide among the unmarked symbols.
+    double missed() const { return d_missed; }
 
 private:
     float usual(size_t symbol) const { return d_row_powers[symbol % d_rows]; }
     void measure_rows();
-    double level_of_strong_pulses() const;
+    void measure_strong_pulses();
     void weigh_symbols();
 
     size_t d_rows;
@@ -51,6 +50,7 @@ private:
     std::vector<float> d_excess;
     double d_level = 0;
     double d_duty = 0;
+    double d_missed = 0;
 };
 
 } // namespace gr::otfs

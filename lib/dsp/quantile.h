@@ -26,6 +26,17 @@ float median_of(Values& values)
     return quantile_of(values, 0.5);
 }
 
+//! Where a parabola through the largest value and its neighbours peaks. The two ends are
+//! only neighbours.
+template <class Values>
+double place_of_peak(const Values& values)
+{
+    const auto peak = std::max_element(values.begin() + 1, values.end() - 1);
+    const double bend = std::max<double>(2 * peak[0] - peak[-1] - peak[1], 1e-30);
+    return static_cast<double>(peak - values.begin()) +
+           std::clamp((peak[1] - peak[-1]) / (2 * bend), -0.5, 0.5);
+}
+
 template <class Values>
 int count_above(const Values& values, float level)
 {

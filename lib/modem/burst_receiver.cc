@@ -53,11 +53,18 @@ struct burst_receiver::impl {
     void decode(found_burst& burst)
     {
         if (decoding_job* job = recovery.begin_job()) {
+            // Only a burst that no other can have preceded has the next number.
+            const double length =
+                static_cast<double>(link.burst_samples()) * burst.input_step;
+            const double pause = burst.input_origin -
+                                 std::exchange(last_origin, burst.input_origin) - length;
+            if (std::abs(pause) > length / 2) {
+                last_header = {};
+            }
             std::swap(job->burst, burst);
             job->keeps_symbols = keeps_symbols;
-            job->is_presumed = job->burst.fix.is_presumed();
             job->wants_troubles =
-                !job->is_presumed && bursts++ % bursts_per_examination == 0;
+                !job->burst.is_presumed && bursts++ % bursts_per_examination == 0;
             job->header = {};
             job->previous_header = std::exchange(last_header, job->header.get_future());
             recovery.submit(caller_waits);
@@ -115,6 +122,7 @@ struct burst_receiver::impl {
     std::vector<packet> packets;
     uint64_t bursts = 0;
     std::shared_future<std::optional<frame_header>> last_header;
+    double last_origin = 0; // of that burst, in the input
     std::optional<burst_metadata> last_burst;
     trouble_report troubles;
     uint64_t undisturbed_bursts = 0;
@@ -176,12 +184,17 @@ std::vector<packet> burst_receiver::drain()
     return d_impl->take_packets();
 }
 
-void burst_receiver::mark_gap() { d_impl->search.mark_gap(); }
+void burst_receiver::mark_gap()
+{
+    d_impl->search.mark_gap();
+    d_impl->last_header = {};
+}
 
 void burst_receiver::retune(std::optional<double> iq_rate,
                             std::optional<double> iq_offset)
 {
     d_impl->search.retune(iq_rate, iq_offset);
+    d_impl->last_header = {};
 }
 
 void burst_receiver::set_burst_handler(std::function<void(const received_burst&)> handler,

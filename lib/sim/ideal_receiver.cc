@@ -100,7 +100,7 @@ ideal_receiver::decode(const std::vector<std::vector<gr_complex>>& antennas,
         heard.push_back({ frames[i].data(), &channels.back(), noise_var });
     }
     received_burst burst;
-    d_decoder.decode(d_mode, heard, burst);
+    d_decoder.detect(heard, { d_mode }, burst);
     return burst;
 }
 

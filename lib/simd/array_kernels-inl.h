@@ -49,17 +49,6 @@ HWY_INLINE complex_vec add_squares(complex_vec sums, complex_vec v)
     return { hn::MulAdd(v.re, v.re, sums.re), hn::MulAdd(v.im, v.im, sums.im) };
 }
 
-void chunk_energies(const gr_complex* values, size_t chunks, float* energies)
-{
-    for (size_t k = 0; k < chunks; ++k) {
-        vec sum = hn::Zero(df);
-        for (size_t i = 0; i < chunk; i += lanes) {
-            sum = hn::Add(sum, norm(load_planar(floats(values + k * chunk + i), lanes)));
-        }
-        energies[k] = sum_of(sum);
-    }
-}
-
 double energy(const float* values, size_t count)
 {
     // Short runs in float, their sums in double: accurate for any frame size.

@@ -52,7 +52,6 @@ constexpr kernel_table make_table()
     table.hadamard = hadamard;
     table.transpose = transpose;
     table.energy = energy;
-    table.chunk_energies = chunk_energies;
     table.moments = moments;
     table.unzip = unzip;
     table.add_multiple = add_multiple;

@@ -228,9 +228,6 @@ struct kernel_table {
     //! The sum of squares.
     double (*energy)(const float* values, size_t count);
 
-    //! The energy of each chunk of complex values.
-    void (*chunk_energies)(const gr_complex* values, size_t chunks, float* energies);
-
     //! The sum of complex values and of their squared magnitudes, in one pass.
     std::pair<gr_complexd, double> (*moments)(const gr_complex* values, size_t count);
 

@@ -13,6 +13,16 @@ INTERFERENCE = {
     "adjacent": ("the next channel", "lower the receive gain if it clips, or add a filter"),
     "pulses": ("pulses", "move away from Wi-Fi and switching supplies, or lower --qam"),
 }
+DISTORTION = {
+    "compression": ("", "lower the transmit gain or raise --backoff-db"),
+    "late_echo": (" by an echo outside the profile's delay spread",
+                  "give both ends more --null-rows or a lower --sample-rate"),
+    "doppler": (" by Doppler past the profile's limit",
+                "give both ends fewer --delay-bins or a higher --sample-rate"),
+    "quantization": (" by samples of too few steps",
+                     "raise the receive gain, or record with more bits"),
+    "unknown": (" by an unknown cause", "lower --qam or --code-rate"),
+}
 
 
 class trouble(NamedTuple):
@@ -45,15 +55,14 @@ def troubles_of(value: Lookup) -> list[trouble]:
     if (hz := value("phase_noise_hz")) is not None:
         found.append(trouble("Phase noise", f"linewidth {hz:.0f} Hz",
                              "use a better clock or a lower carrier, or lower --qam"))
-    distortion = []
+    distortion, cause = [], "compression"
     if (db := value("compression_db")) is not None:
         distortion.append(f"peaks compressed by {db:.1f} dB")
     if (db := value("snr_limit_db")) is not None:
-        distortion.append(f"SNR capped at {db:.0f} dB")
+        cause = value("snr_limit_cause") or "unknown"
+        distortion.append(f"SNR capped at {db:.0f} dB{DISTORTION[cause][0]}")
     if distortion:
-        found.append(trouble("Distortion", ", ".join(distortion),
-                             "lower the transmit gain or raise --backoff-db, since an amplifier "
-                             "is likely compressed; Doppler near the limit caps the SNR too"))
+        found.append(trouble("Distortion", ", ".join(distortion), DISTORTION[cause][1]))
     return [each for each in found if each]
 
 

@@ -2,6 +2,7 @@
 // What the link carries and how soon, in simulated time: the queue and the choice of
 // mode.
 #include "link_simulation.h"
+#include "sim/modem_simulator.h"
 #include "support.h"
 
 namespace gr::otfs::test {
@@ -16,6 +17,7 @@ class traffic_test : public CppUnit::TestFixture
     CPPUNIT_TEST(a_ping_passes_a_flood);
     CPPUNIT_TEST(a_flow_that_slows_down_at_a_loss_keeps_the_queue_short);
     CPPUNIT_TEST(stale_ip_packets_are_dropped);
+    CPPUNIT_TEST(the_modem_begins_to_decode_at_each_threshold);
     CPPUNIT_TEST_SUITE_END();
 
     using bytes = std::vector<uint8_t>;
@@ -248,6 +250,30 @@ class traffic_test : public CppUnit::TestFixture
         link.run(1);
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 1 }, link.status(0).dropped_packets);
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 1 }, link.status(1).received_packets);
+    }
+
+    void the_modem_begins_to_decode_at_each_threshold()
+    {
+        const modem_config modem;
+        for (const int qam : { 4, 16, 64, 256 }) {
+            for (const std::string& rate : code_rates()) {
+                const double threshold_db =
+                    link_modes(modem, { 0, qam, rate }).front().threshold_db;
+                modem_simulator air(
+                    modem, qam, rate, channel_config("awgn"), {}, false, 1);
+                const auto decoded = [&](double snr_db) {
+                    const std::vector<frame_outcome> bursts = air.run(snr_db, 0, 3);
+                    return std::count_if(
+                        bursts.begin(), bursts.end(), [](const auto& burst) {
+                            return burst.bit_errors == 0;
+                        });
+                };
+                // The table has steps of 0.5 dB.
+                CPPUNIT_ASSERT_MESSAGE(text(qam, "-QAM ", rate),
+                                       decoded(threshold_db + 0.25) >= 2 &&
+                                           decoded(threshold_db - 0.75) <= 1);
+            }
+        }
     }
 };
 

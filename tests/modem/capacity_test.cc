@@ -32,7 +32,7 @@ class capacity_test : public CppUnit::TestFixture
     // The mean of log(a + b cos(x)) is log((a + sqrt(a^2 - b^2)) / 2).
     void two_equal_paths_follow_the_closed_form()
     {
-        for (const int delay : { 1, 8, 16, 31 }) {
+        for (const int delay : { 1, 8, 16, 31, 37, 74, 111, 511 }) {
             const channel_state paths = still_paths({ 0, delay });
             const double b = 2 / 0.1;
             const double a = 1 + b;

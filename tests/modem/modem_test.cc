@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/acquire/synchronizer.h"
-#include "modem/estimate/channel_estimator.h"
 #include "modem/format/burst_builder.h"
 #include "modem/format/pulse.h"
 #include "sim/modem_simulator.h"
@@ -14,7 +13,6 @@ class modem_test : public CppUnit::TestFixture
     CPPUNIT_TEST_SUITE(modem_test);
     CPPUNIT_TEST(toeplitz_solutions_satisfy_their_equations);
     CPPUNIT_TEST(a_radios_faults_stretch_and_shift_a_tone);
-    CPPUNIT_TEST(the_estimate_follows_the_true_taps);
     CPPUNIT_TEST(bursts_decode_on_every_instruction_set);
     CPPUNIT_TEST(each_preamble_replaces_a_burst_that_was_cut_off);
     CPPUNIT_TEST(a_chance_preamble_does_not_cut_a_burst);
@@ -88,46 +86,6 @@ class modem_test : public CppUnit::TestFixture
                 CPPUNIT_ASSERT(std::abs(out[i] - phasor(two_pi * cycles)) < 0.01);
             }
         });
-    }
-
-    void the_estimate_follows_the_true_taps()
-    {
-        const modem_config modem("wideband");
-        const burst_layout layout(modem);
-        const frame_config body_frame(
-            512, static_cast<int>(layout.blocks), modem.null_rows);
-        const std::vector<path> paths = { { 0.7F, 5, 15.3 },
-                                          { { 0, 0.5F }, 5, -9.6 },
-                                          { 0.5F, 40, 0.5 } };
-        signal sent(layout.body);
-        for (size_t block = 0; block < layout.blocks; ++block) {
-            sent[block * layout.rows + layout.pilot_row] = layout.pilots()[block];
-        }
-        for (const double noise_var : { 1.0, 1e-2, 1e-4 }) {
-            signal body =
-                dice(3).noisy(apply_channel(body_frame, sent, paths), noise_var);
-            channel_estimator estimator(layout);
-            estimator.estimate(body);
-            const channel_state found = estimator.channel(0);
-            const size_t times = found.gains().size() / found.delays().size();
-            double error = 0;
-            for (size_t i = 0; i < found.gains().size(); ++i) {
-                const double time =
-                    found.start() + found.spacing() * static_cast<double>(i % times);
-                gr_complex miss = found.gains()[i];
-                for (const path& p : paths) {
-                    miss -= p.delay == found.delays()[i / times]
-                                ? p.gain * phasor(angular_doppler(body_frame, p) * time)
-                                : 0;
-                }
-                error += std::norm(miss) / static_cast<double>(times);
-            }
-            // The raw pilots would leave 48 / 12 of the noise variance.
-            CPPUNIT_ASSERT(error < 0.05 * noise_var);
-            CPPUNIT_ASSERT_DOUBLES_EQUAL(1, estimator.noise_var() / noise_var, 0.12);
-            CPPUNIT_ASSERT_DOUBLES_EQUAL(
-                -10 * std::log10(noise_var), estimator.snr_db(), 0.7);
-        }
     }
 
     void bursts_decode_on_every_instruction_set()

@@ -4,6 +4,7 @@
 #include "dsp/mixer.h"
 #include "dsp/pulse_shapes.h"
 #include "modem/acquire/acquisition.h"
+#include "modem/estimate/burst_aligner.h"
 #include "sim/radio_channel.h"
 #include "support.h"
 
@@ -49,8 +50,8 @@ class timing_test : public CppUnit::TestFixture
 
     burst_metadata aligned(const found_burst& found) const
     {
-        burst_aligner aligner(layout);
-        return found.align(aligner);
+        burst_state burst;
+        return burst_aligner(layout).align(found, burst);
     }
 
     //! Paths as the pilots show them, with delays in symbols and Doppler in cycles a
@@ -138,7 +139,7 @@ class timing_test : public CppUnit::TestFixture
         for (int trial = 0; trial < 30; ++trial) {
             const double other = window + random.uniform(-1, 1) * (window - 9);
             const path weak{ 0.2F, other, random.uniform(-0.3, 0.3) };
-            subject.measure({ responses({ { 1, window, 0 }, weak }, 0, random) }, false);
+            subject.measure({ responses({ { 1, window, 0 }, weak }, 0, random) });
             const auto first = static_cast<double>(subject.place_window());
             CPPUNIT_ASSERT(std::min(window, other) >= first + 2);
             CPPUNIT_ASSERT(std::max(window, other) <= first + window - 3);

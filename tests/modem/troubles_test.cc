@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Every cure at random geometries, also for the sanitizers to watch.
+#include "modem/acquire/acquisition.h"
 #include "modem/decode/burst_decoder.h"
+#include "modem/decode/payload_decoder.h"
 #include "support.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
@@ -13,7 +15,7 @@ class troubles_test : public CppUnit::TestFixture
     CPPUNIT_TEST_SUITE(troubles_test);
     CPPUNIT_TEST(any_geometry_survives_a_tone_pulses_and_a_cheap_radio);
     CPPUNIT_TEST(wild_samples_cost_only_their_own_bursts);
-    CPPUNIT_TEST(low_effort_means_no_second_pass);
+    CPPUNIT_TEST(low_effort_means_a_single_round);
     CPPUNIT_TEST_SUITE_END();
 
     static constexpr size_t bursts = 3;
@@ -83,7 +85,7 @@ class troubles_test : public CppUnit::TestFixture
         }
     }
 
-    void low_effort_means_no_second_pass()
+    void low_effort_means_a_single_round()
     {
         const modem_config modem("low_latency");
         signal samples = dice(3).noisy(transmit(modem, { { 7 } }, { 256, "5/6" }), 1e-5);
@@ -97,8 +99,9 @@ class troubles_test : public CppUnit::TestFixture
         for (const bool low_effort : { true, false }) {
             job.result = {};
             job.header = {};
-            job.low_effort = low_effort;
-            burst_decoder(modem).decode(job);
+            job.allowed = low_effort ? slow_means::none : slow_means::all;
+            payload_decoder detector(modem);
+            burst_decoder(burst_layout(modem), detector).decode(job);
             CPPUNIT_ASSERT_EQUAL(256, job.result.metadata.qam);
             CPPUNIT_ASSERT_EQUAL(!low_effort, job.result.fault.empty());
         }

@@ -209,7 +209,6 @@ std::vector<check> checks()
               2 * fir_unit,
               v.x.data(),
               2 * odd),
-        CHECK(chunk_energies, complex_of(v.a), 5, v.x.data()),
         check("count_peaks",
               [](const kernel_table& k, arrays& v) {
                   v.result =

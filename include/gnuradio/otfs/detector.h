@@ -60,8 +60,8 @@ struct detection {
 /*!
  * \brief Detects frames, given the channel.
  *
- * One object serves one thread at a time. It allocates only when a channel needs a larger
- * table than any before it.
+ * One object serves one thread at a time. It keeps its memory, and allocates only when a
+ * frame needs more than any before it: for more taps or antennas, or for the exact stage.
  */
 class OTFS_API detector
 {

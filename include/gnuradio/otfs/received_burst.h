@@ -53,6 +53,9 @@ struct trouble_report {
     std::optional<double> phase_noise_hz; //!< the linewidth of both oscillators together
     std::optional<double> compression_db; //!< by which the pilots came out too weak
     std::optional<double> snr_limit_db;   //!< that distortion leaves, without any noise
+    //! "compression", "late_echo", "doppler", "quantization" or "unknown", if there is
+    //! one
+    std::string snr_limit_cause{};
 };
 
 struct packet {
@@ -83,11 +86,12 @@ struct input_statistics {
     uint64_t bad_samples = 0;     //!< not finite, or too large to square
     uint64_t gaps = 0;
     uint64_t bursts = 0;
-    uint64_t cut_bursts = 0;     //!< by a gap or by the next preamble
-    uint64_t foreign_bursts = 0; //!< a clear preamble with another sync word
-    std::string foreign_profile; //!< of the last foreign burst that matched a profile
-    double iq_offset = 0;        //!< where it listens, Hz above the input's centre
-    bool mirrored = false;       //!< as the last clear preamble was
+    uint64_t cut_bursts = 0;         //!< by a gap or by the next preamble
+    uint64_t foreign_bursts = 0;     //!< a clear preamble with another sync word
+    std::string foreign_profile;     //!< of the last foreign burst that matched a profile
+    double iq_offset = 0;            //!< where it listens, Hz above the input's centre
+    bool mirrored = false;           //!< as the last clear preamble was
+    double recent_level_dbfs = -300; //!< over the last quarter to half second
 };
 
 struct frame_statistics {

@@ -10,17 +10,6 @@ constexpr size_t samples_at_once = 4096; // stay in cache from one stage to the 
 // Of a burst's samples. Zeros in their place distort it by as much.
 constexpr double tolerable_bad_fraction = 1e-3;
 
-//! A stretch of each stream, with its samples counted from zero.
-antenna_spans spans_from_zero(const std::vector<sample_history>& streams,
-                              std::pair<int64_t, int64_t> extent)
-{
-    antenna_spans spans = cut_each(spans_of(streams), extent.first, extent.second);
-    for (sample_span& span : spans) {
-        span.first = 0;
-    }
-    return spans;
-}
-
 //! Calls change(antenna, samples, count) for the burst's samples, and for the filtered
 //! ones.
 template <class Change>
@@ -39,22 +28,6 @@ void change_samples(found_burst& burst, Change change)
 
 } // namespace
 
-antenna_spans found_burst::spans() const { return spans_from_zero(memory, extent); }
-
-burst_metadata found_burst::align(burst_aligner& aligner, bool has_pulses) const
-{
-    const burst_timing timing = aligner.align(
-        spans_from_zero(filtered.empty() ? memory : filtered, extent), fix, has_pulses);
-    burst_metadata metadata;
-    metadata.start_sample = std::llround(input_origin + timing.start * input_step);
-    metadata.carrier_offset_hz = timing.carrier_offset_hz;
-    metadata.clock_offset_ppm = timing.clock_offset_ppm;
-    metadata.mirrored = fix.is_mirrored;
-    metadata.gaps = gaps;
-    metadata.cut_bursts = cut_bursts;
-    return metadata;
-}
-
 acquisition::acquisition(const modem_config& modem,
                          size_t antennas,
                          std::optional<double> iq_rate,
@@ -63,10 +36,8 @@ acquisition::acquisition(const modem_config& modem,
     : d_modem(modem),
       d_take_burst(std::move(take_burst)),
       d_checks(antennas),
-      d_synchronizer(modem,
-                     antennas,
-                     d_statistics,
-                     [this](const synchronizer::stretch& found) { hand_over(found); })
+      d_synchronizer(
+          modem, antennas, d_statistics, [this](found_burst& burst) { hand_over(burst); })
 {
     retune(iq_rate, iq_offset);
 }
@@ -78,6 +49,9 @@ void acquisition::retune(std::optional<double> iq_rate, std::optional<double> iq
     d_memory = std::llround(2 * static_cast<double>(d_modem.burst_samples()) *
                             d_front_end->step());
     d_statistics.iq_offset = tuning.offset;
+    for (input_check& check : d_checks) {
+        check.set_rate(tuning.rate);
+    }
     d_band.reset();
     if (iq_rate && !iq_offset) {
         d_band.emplace(d_modem, tuning.rate, antennas());
@@ -142,51 +116,41 @@ void acquisition::begin_stream(int64_t first)
     }
 }
 
-void acquisition::hand_over(const synchronizer::stretch& found)
+void acquisition::hand_over(found_burst& burst)
 {
-    d_burst.memory.swap(found.memory);
-    d_burst.extent = { found.raw.front().first, found.raw.front().end() };
-    d_burst.filtered.resize(found.filtered.size());
-    for (size_t i = 0; i < found.filtered.size(); ++i) {
-        d_burst.filtered[i].clear(d_burst.extent.first);
-        d_burst.filtered[i].append(found.filtered[i].samples, found.filtered[i].count);
-    }
-    if (found.fix.is_mirrored) {
-        change_samples(d_burst, [](size_t, gr_complex* samples, size_t count) {
+    if (burst.fix.is_mirrored) {
+        change_samples(burst, [](size_t, gr_complex* samples, size_t count) {
             conjugate(samples, samples, count);
         });
     }
-    const double sign = found.fix.is_mirrored ? -1 : 1;
-    const auto first = static_cast<double>(found.raw.front().first);
-    d_burst.interferer = found.interferer;
-    d_burst.fix = found.fix;
-    d_burst.fix.middle -= first;
-    d_burst.fix.carrier_offset *= sign;
-    d_burst.input_step = d_front_end->step();
-    d_burst.input_origin = static_cast<double>(d_origin) + first * d_burst.input_step;
-    d_burst.mixer_step = sign * d_front_end->mixer_step();
-    d_burst.mixer_phase = std::remainder(first * d_burst.mixer_step, two_pi);
-    d_burst.gaps = d_statistics.gaps;
-    d_burst.cut_bursts = d_statistics.cut_bursts;
-    silence_broken_antennas();
-    d_take_burst(d_burst);
+    const double sign = burst.fix.is_mirrored ? -1 : 1;
+    const auto first = static_cast<double>(burst.extent.first);
+    burst.fix.carrier_offset *= sign;
+    burst.input_step = d_front_end->step();
+    burst.input_origin = static_cast<double>(d_origin) + first * burst.input_step;
+    burst.mixer_step = sign * d_front_end->mixer_step();
+    burst.mixer_phase = std::remainder(first * burst.mixer_step, two_pi);
+    burst.gaps = d_statistics.gaps;
+    burst.cut_bursts = d_statistics.cut_bursts;
+    silence_broken_antennas(burst);
+    d_take_burst(burst);
 }
 
 //! The holes in one antenna's samples would spoil every beam that it is part of. A stuck
 //! antenna has no noise, so the filters' rounding would pass for the best signal.
-void acquisition::silence_broken_antennas()
+void acquisition::silence_broken_antennas(found_burst& burst) const
 {
-    const auto begin = static_cast<int64_t>(d_burst.input_origin);
+    const auto begin = static_cast<int64_t>(burst.input_origin);
     const int64_t end =
-        begin + std::llround(d_burst.input_step *
-                             static_cast<double>(d_burst.spans().front().count));
+        begin + std::llround(burst.input_step * static_cast<double>(burst.extent.second -
+                                                                    burst.extent.first));
     std::vector<double> fractions;
     fractions.reserve(d_checks.size());
     for (const input_check& check : d_checks) {
         fractions.push_back(check.bad_fraction(begin, end));
     }
     const double least = *std::min_element(fractions.begin(), fractions.end());
-    change_samples(d_burst, [&](size_t antenna, gr_complex* samples, size_t count) {
+    change_samples(burst, [&](size_t antenna, gr_complex* samples, size_t count) {
         if (fractions[antenna] > 2 * least + tolerable_bad_fraction) {
             std::fill_n(samples, count, gr_complex());
         }
@@ -216,11 +180,9 @@ input_statistics acquisition::statistics() const
 {
     input_statistics result = d_statistics;
     for (const input_check& check : d_checks) {
-        if (check.energy() > 0) {
-            result.level_dbfs = std::max(
-                10 * std::log10(check.energy() / static_cast<double>(result.samples)),
-                result.level_dbfs);
-        }
+        result.level_dbfs = std::max(result.level_dbfs, check.level_dbfs());
+        result.recent_level_dbfs =
+            std::max(result.recent_level_dbfs, check.recent_level_dbfs());
     }
     return result;
 }

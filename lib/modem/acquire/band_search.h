@@ -4,7 +4,7 @@
 #include "dsp/periodogram.h"
 #include "modem/acquire/front_end.h"
 #include "modem/acquire/preamble_check.h"
-#include "modem/acquire/search_input.h"
+#include "modem/acquire/search_filter.h"
 
 namespace gr::otfs {
 
@@ -52,7 +52,7 @@ private:
     double d_rate;
     preamble_check d_check;
     down_converter d_converter;
-    search_input d_input;
+    search_filter d_input;
     int64_t d_hop; // half a part
     int64_t d_lookahead;
     periodogram d_periodogram;

@@ -41,9 +41,20 @@ sample_span input_check::clean(sample_span samples, input_statistics& statistics
     }
     statistics.clipped_samples +=
         kernels().count_peaks(samples.samples, samples.count, clipping_level);
-    d_energy += energy;
+    note_level(energy, samples.count);
     note_repeats(samples);
     return samples;
+}
+
+void input_check::note_level(double energy, size_t count)
+{
+    if (d_latest.samples >= d_level_period) {
+        d_earlier = std::exchange(d_latest, {});
+    }
+    for (level* sums : { &d_total, &d_latest }) {
+        sums->energy += energy;
+        sums->samples += static_cast<int64_t>(count);
+    }
 }
 
 void input_check::note_repeats(sample_span samples)

@@ -18,8 +18,6 @@ struct preamble_fix {
     //! Of the sync word. Noise passes x at one place with odds of exp(-x).
     double score = 0;
 
-    //! Whether no sync word was seen, and the place comes from the burst before.
-    bool is_presumed() const { return score == 0; }
     //! Whether chance gives it in fewer than one of 100,000 checks.
     bool is_likely() const { return score > 20; }
     //! Whether it is beyond what chance gives in any length of stream.
@@ -41,32 +39,46 @@ public:
      * says about mirroring, it must be likely.
      */
     std::optional<preamble_fix> confirm(antenna_spans streams, preamble_fix rough);
+    /*!
+     * The same from the sync word alone, at any carrier offset. Any of the preamble's
+     * three parts may begin near the sample `rise`.
+     */
+    std::optional<preamble_fix> find_word(const antenna_spans& streams, double rise);
 
 private:
+    //! The turns from each symbol to the next do not depend on the carrier offset.
+    enum class pattern { symbols, turns };
+
     struct antenna {
         baseband filter;
         std::vector<gr_complex> samples;
         std::vector<float> scores; // every half symbol
     };
 
+    double in_samples(size_t symbols) const;
+    void load(const antenna_spans& streams, double carrier_offset);
     sample_span without_pulses(sample_span stream,
                                double middle,
                                std::vector<gr_complex>& copy) const;
     preamble_fix best_alias(const antenna_spans& streams, preamble_fix rough);
-    preamble_fix measure(const antenna_spans& streams, preamble_fix rough);
-    double remaining_carrier_offset(double middle);
-    void correlate_word(antenna& own, double earliest, double offset, bool is_mirrored);
+    double offset_from_repeats(double middle);
+    double offset_from_word(const preamble_fix& fix);
+    preamble_fix locate(preamble_fix rough, double offset, pattern kind);
+    void correlate_word(size_t lags, const gr_complex* word, float* scores);
+    void take_turns(size_t count);
 
     size_t d_part;
     size_t d_slack; // symbols by which the search can be off
     double d_samples_per_symbol;
+    std::vector<gr_complex> d_word;
     std::vector<antenna> d_antennas;
     aligned_vector<gr_complex> d_symbols;
     fft d_fft;
     aligned_vector<gr_complex> d_spectrum;
     aligned_vector<gr_complex> d_matches;
-    std::array<aligned_vector<gr_complex>, 2> d_words; // spectra: as sent, and mirrored
-    std::vector<float> d_scores;                       // summed over the antennas
+    // The spectra of each pattern: as sent, and mirrored.
+    std::array<std::array<aligned_vector<gr_complex>, 2>, 2> d_patterns;
+    std::vector<float> d_scores; // summed over the antennas
 };
 
 } // namespace gr::otfs

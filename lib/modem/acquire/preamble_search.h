@@ -14,21 +14,28 @@ namespace gr::otfs {
  * gathers the energy of every path at any carrier offset. A tone repeats alike in both
  * parts, so it scores below zero, and each hop's mean is removed, so DC has no score and
  * leaves no trace. Every hop counts alike, so a pulse spoils only its own.
+ *
+ * Two paths that lie whole periods apart can cancel either part or both. Such a burst
+ * shows only by the rise in power where the rest begins.
  */
 class preamble_search
 {
 public:
     static constexpr size_t hop = 32; //!< symbols
 
+    struct scores {
+        double repeat; //!< each antenna adds at most 1, whatever its level
+        double rise;   //!< the last part's power over that of the one before
+    };
+
     preamble_search(const burst_layout& layout, size_t antennas);
 
-    /*!
-     * Takes the hop that begins at `first`. Each antenna adds at most 1 to the score,
-     * whatever its level.
-     */
-    double advance(const antenna_spans& streams, int64_t first);
-    //! Noise passes this about once in 700,000 independent tries.
-    double threshold() const { return d_threshold; }
+    //! Begins a new stream.
+    void restart();
+    //! Takes the hop that begins at `first`.
+    scores advance(const antenna_spans& streams, int64_t first);
+    //! Noise passes each about once in 700,000 independent tries.
+    const scores& thresholds() const { return d_thresholds; }
     //! Radians a symbol, if the last two parts were a preamble's.
     double carrier_offset() const;
 
@@ -36,13 +43,14 @@ private:
     struct antenna {
         std::vector<float> symbols;    // the last period of the hop before, planar
         std::vector<gr_complexd> hops; // a ring of each hop's correlation coefficient
-        gr_complexd early{};           // the sums over the ring's two halves
+        std::vector<float> energies;   // and one of its energy
+        gr_complexd early{};           // the sums over the first ring's two halves
         gr_complexd late{};
     };
 
     size_t d_samples_per_symbol;
     size_t d_hops_in_part;
-    double d_threshold;
+    scores d_thresholds;
     std::vector<antenna> d_antennas;
     size_t d_oldest = 0;
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/acquire/search_filter.h"
 
+#include "dsp/beamformer.h"
 #include "dsp/periodogram.h"
 #include "modem/acquire/baseband.h"
 
@@ -13,8 +14,6 @@ constexpr float stream_line_level = 40;
 // In a frame an eighth as long, a tone 5 dB below the signal stands this high.
 constexpr float coarse_line_level = 14;
 constexpr size_t coarse_ratio = 8;
-// The coarse test can miss what a whole frame shows, so it is left out for a while.
-constexpr int alert_frames = 4;
 constexpr int64_t steady_frames = 32;
 constexpr double notable_fraction = 0.05; // of the power
 
@@ -28,25 +27,13 @@ excisor stream_excisor(const burst_layout& layout, size_t symbols, float line_le
 
 } // namespace
 
-std::optional<spectral_peak> typical_peak(std::vector<spectral_peak> peaks)
-{
-    if (peaks.empty()) {
-        return std::nullopt;
-    }
-    const auto is_stronger = [](const spectral_peak& a, const spectral_peak& b) {
-        return a.power > b.power;
-    };
-    std::sort(peaks.begin(), peaks.end(), is_stronger);
-    const auto weak = std::upper_bound(
-        peaks.begin(), peaks.end(), spectral_peak{ 0, peaks[0].power / 10 }, is_stronger);
-    return peaks[(weak - peaks.begin()) / 2];
-}
-
-search_filter::search_filter(const burst_layout& layout)
+search_filter::search_filter(const burst_layout& layout, size_t antennas)
     : d_excisor(stream_excisor(
           layout, std::min<size_t>(2 * layout.part, frame_symbols), stream_line_level)),
       d_coarse(stream_excisor(layout, frame_symbols / coarse_ratio, coarse_line_level)),
-      d_hop(static_cast<int64_t>(d_excisor.length() / 2))
+      d_hop(static_cast<int64_t>(d_excisor.length() / 2)),
+      d_filtered(antennas),
+      d_decorrelated(antennas > 1 ? antennas : 0)
 {
     restart();
 }
@@ -55,48 +42,49 @@ void search_filter::restart()
 {
     // The first frame begins in silence, so that two frames cover the first samples too.
     d_done = -d_hop;
-    d_filtered.clear(d_done);
     d_frame.assign(d_excisor.length(), 0);
-    d_filtered.append(d_frame.data(), d_hop);
-    d_alert_frames = 0;
+    for (sample_history& history : d_filtered) {
+        history.clear(d_done);
+        history.append(d_frame.data(), d_hop);
+    }
+    for (sample_history& history : d_decorrelated) {
+        history.clear();
+    }
     d_notched.clear();
 }
 
-void search_filter::advance(sample_span raw)
+void search_filter::advance(const antenna_spans& raw)
 {
-    while (needed_end() <= raw.end()) {
+    while (needed_end() <= raw.front().end()) {
         filter_frame(raw);
     }
 }
 
-void search_filter::finish(sample_span raw)
+void search_filter::finish(const antenna_spans& raw)
 {
-    while (d_done < raw.end()) {
+    while (d_done < raw.front().end()) {
         filter_frame(raw);
     }
-    d_done = raw.end();
+    d_done = raw.front().end();
 }
 
-void search_filter::filter_frame(sample_span raw)
+void search_filter::filter_frame(const antenna_spans& raw)
 {
-    const sample_span part = raw.cut(d_done, d_done + 2 * d_hop);
-    const gr_complex* frame = part.samples;
-    if (part.count < d_frame.size()) {
-        std::fill(d_frame.begin(), d_frame.end(), gr_complex());
-        std::copy_n(part.samples, part.count, d_frame.begin() + (part.first - d_done));
-        frame = d_frame.data();
-    }
-    d_filtered.append(frame + d_hop, d_hop);
-    if ((d_alert_frames > 0 || d_coarse.sees_any(frame + d_hop)) &&
-        d_excisor.find(frame)) {
-        d_alert_frames = alert_frames;
-        d_notched.push_back({ d_done + d_hop, d_excisor.strongest() });
-        d_excisor.subtract(d_filtered.at(d_done));
-    } else {
-        d_alert_frames = std::max(d_alert_frames - 1, 0);
+    std::optional<spectral_peak> strongest;
+    for (size_t antenna = 0; antenna < raw.size(); ++antenna) {
+        if (filter_antenna(antenna, raw[antenna])) {
+            const spectral_peak own = d_excisor.strongest();
+            strongest = strongest && strongest->power > own.power ? strongest : own;
+            d_excisor.subtract(d_filtered[antenna].at(d_done));
+        }
     }
     d_done += d_hop;
-
+    if (strongest) {
+        d_notched.push_back({ d_done, *strongest });
+    }
+    if (d_done > 0 && !d_decorrelated.empty()) {
+        decorrelate_hop();
+    }
     if (d_done % (steady_frames * d_hop) == 0 && d_done > 0) {
         const int64_t begin = d_done - steady_frames * d_hop;
         constexpr size_t most = 3 * steady_frames / 4;
@@ -106,24 +94,57 @@ void search_filter::filter_frame(sample_span raw)
     }
 }
 
+//! Takes the antenna's next hop, and returns whether the excisor found anything.
+bool search_filter::filter_antenna(size_t antenna, sample_span raw)
+{
+    const sample_span part = raw.cut(d_done, needed_end());
+    const gr_complex* frame = part.samples;
+    if (part.count < d_frame.size()) {
+        std::fill(d_frame.begin(), d_frame.end(), gr_complex());
+        std::copy_n(part.samples, part.count, d_frame.begin() + (part.first - d_done));
+        frame = d_frame.data();
+    }
+    d_filtered[antenna].append(frame + d_hop, d_hop);
+    return d_coarse.sees_any(frame + d_hop) && d_excisor.find(frame);
+}
+
+void search_filter::decorrelate_hop()
+{
+    by_antenna<gr_complex*> copies;
+    for (sample_history& history : d_decorrelated) {
+        history.append(d_filtered[copies.size()].at(d_done - d_hop), d_hop);
+        copies.push_back(history.at(d_done - d_hop));
+    }
+    decorrelate(copies, d_hop);
+}
+
 void search_filter::forget_before(int64_t index)
 {
-    d_filtered.forget_before(std::min(index, d_done));
+    for (std::vector<sample_history>* streams : { &d_filtered, &d_decorrelated }) {
+        for (sample_history& history : *streams) {
+            history.forget_before(std::min(index, d_done));
+        }
+    }
     index = std::min(index, d_done - steady_frames * d_hop);
     while (!d_notched.empty() && d_notched.front().middle < index) {
         d_notched.pop_front();
     }
 }
 
-bool search_filter::took_much(sample_span raw) const
+bool search_filter::took_much(const antenna_spans& raw) const
 {
-    if (d_notched.empty() || d_notched.back().middle < raw.first) {
+    if (d_notched.empty() || d_notched.back().middle < raw.front().first) {
         return false;
     }
-    const sample_span rest = filtered().cut(raw.first, raw.end());
-    const double gain = baseband::level_of(rest).gain;
-    const double raw_gain = baseband::level_of(raw.cut(rest.first, rest.end())).gain;
-    return raw_gain * raw_gain < (1 - notable_fraction) * gain * gain;
+    for (size_t i = 0; i < raw.size(); ++i) {
+        const sample_span rest = filtered()[i].cut(raw[i].first, raw[i].end());
+        const double gain = baseband::level_of(rest).gain;
+        const double raw_gain = baseband::level_of(raw[i].cut(0, rest.end())).gain;
+        if (raw_gain * raw_gain < (1 - notable_fraction) * gain * gain) {
+            return true;
+        }
+    }
+    return false;
 }
 
 std::optional<spectral_peak> search_filter::peak(int64_t begin, int64_t end) const

@@ -2,26 +2,16 @@
 #include "modem/acquire/synchronizer.h"
 
 #include "dsp/quantile.h"
-#include "modem/estimate/burst_aligner.h"
 #include "simd/kernels.h"
-
-#include <algorithm>
 
 namespace gr::otfs {
 namespace {
 
 // Data and the edges of bursts pass the search's threshold now and then, but not by this.
 constexpr double clear_preamble_score = 0.3;
-// Symbols past a preamble's middle that hold the sync word of any named profile.
-constexpr size_t profile_reach = 640;
 constexpr int max_presumed_bursts = 2; // in a row
 // Of the last burst's power. Above an SNR of 0 dB, noise alone does not reach it.
 constexpr double least_presumed_power = 0.5;
-
-double energy_of(sample_span span)
-{
-    return kernels().energy(floats(span.samples), 2 * span.count);
-}
 
 } // namespace
 
@@ -32,9 +22,10 @@ synchronizer::synchronizer(const modem_config& modem,
     : d_layout(modem),
       d_statistics(statistics),
       d_take_burst(std::move(take_burst)),
-      d_input(d_layout, antennas),
+      d_filter(d_layout, antennas),
       d_search(d_layout, antennas),
       d_check(d_layout, antennas),
+      d_longest_reach(d_check.reach()),
       d_samples(antennas)
 {
     for (const std::string& name : profiles()) {
@@ -42,6 +33,8 @@ synchronizer::synchronizer(const modem_config& modem,
         other.samples_per_symbol = modem.samples_per_symbol;
         d_profile_checks.emplace_back(name,
                                       preamble_check(burst_layout(other), antennas));
+        d_longest_reach =
+            std::max(d_longest_reach, d_profile_checks.back().second.reach());
     }
 }
 
@@ -52,27 +45,26 @@ int64_t synchronizer::in_samples(size_t symbols) const
 
 int64_t synchronizer::first_needed() const
 {
-    const int64_t middle = d_burst ? static_cast<int64_t>(d_burst->middle) : d_searched;
-    return std::min(middle, d_searched) -
-           in_samples(2 * std::max(d_check.reach(), profile_reach));
+    const int64_t searched = d_searched - in_samples(3 * d_longest_reach);
+    return d_state == state::searching ? searched : std::min(searched, d_extent.first);
 }
 
 void synchronizer::push(const antenna_spans& samples)
 {
     const int64_t needed = first_needed();
-    d_input.forget_before(needed);
+    d_filter.forget_before(needed);
     for (size_t i = 0; i < samples.size(); ++i) {
         d_samples[i].forget_before(needed);
         d_samples[i].append(samples[i].samples, samples[i].count);
     }
     while (d_taken + in_samples(preamble_search::hop) <= d_samples.front().end()) {
         d_taken += in_samples(preamble_search::hop);
-        if (d_taken >= d_input.needed_end()) {
-            d_input.advance(cut_each(spans_of(d_samples), 0, d_taken));
+        if (d_taken >= d_filter.needed_end()) {
+            d_filter.advance(cut_each(spans_of(d_samples), 0, d_taken));
             search();
         }
         // The filter lags, but a burst should not wait for samples after its own.
-        if (d_burst && d_taken >= d_burst_end) {
+        if (d_state != state::searching && d_taken >= d_extent.second) {
             hand_over();
         }
     }
@@ -80,7 +72,7 @@ void synchronizer::push(const antenna_spans& samples)
 
 void synchronizer::search()
 {
-    const antenna_spans streams = d_input.decorrelated();
+    const antenna_spans streams = d_filter.decorrelated();
     while (d_searched + in_samples(preamble_search::hop) <= streams.front().end()) {
         search_hop(streams);
     }
@@ -88,46 +80,48 @@ void synchronizer::search()
 
 void synchronizer::search_hop(const antenna_spans& streams)
 {
-    const double score = d_search.advance(streams, d_searched);
+    const preamble_search::scores scores = d_search.advance(streams, d_searched);
     d_searched += in_samples(preamble_search::hop);
-    if (score > (d_candidate ? d_candidate->score : d_search.threshold())) {
-        const size_t back = d_layout.part + burst_layout::period / 2;
-        const auto middle = static_cast<double>(d_searched - in_samples(back));
-        d_candidate = { { middle, d_search.carrier_offset(), d_statistics.mirrored },
-                        score };
+    const auto middle = static_cast<double>(
+        d_searched - in_samples(d_layout.part + burst_layout::period / 2));
+    if (scores.repeat > (d_repeat ? d_repeat->score : d_search.thresholds().repeat)) {
+        d_repeat = { { middle, d_search.carrier_offset(), d_fix.is_mirrored },
+                     scores.repeat };
     }
-    const bool may_be_foreign = d_statistics.bursts == 0 && !d_burst;
-    const size_t wait = std::max(d_check.reach(), may_be_foreign ? profile_reach : 0);
-    if (d_candidate &&
-        d_searched >= static_cast<int64_t>(d_candidate->fix.middle) + in_samples(wait)) {
-        const candidate found = *d_candidate;
-        d_candidate.reset();
-        check(found, cut_each(streams, 0, d_searched));
+    // A rise is worth a check only if nothing else explains it.
+    if (d_state == state::receiving && d_fix.is_certain()) {
+        d_rise.reset();
+    } else if (scores.rise > (d_rise ? d_rise->score : d_search.thresholds().rise)) {
+        d_rise = { { middle, 0 }, scores.rise };
+    }
+
+    const antenna_spans searched = cut_each(streams, 0, d_searched);
+    if (const std::optional<candidate> found = take_if_due(d_repeat, d_check.reach())) {
+        if (const std::optional<preamble_fix> fix =
+                d_check.confirm(searched, found->fix)) {
+            take(*fix);
+        } else {
+            d_foreign = found;
+        }
+    }
+    if (const auto found = take_if_due(d_rise, 3 * d_layout.part + d_check.reach())) {
+        if (const auto fix = d_check.find_word(searched, found->fix.middle)) {
+            take(*fix);
+        }
+    }
+    if (const std::optional<candidate> found = take_if_due(d_foreign, d_longest_reach)) {
+        note_foreign(*found, searched);
     }
 }
 
-void synchronizer::check(const candidate& found, const antenna_spans& streams)
+//! Takes the candidate away once the search is `reach` symbols past it.
+std::optional<synchronizer::candidate>
+synchronizer::take_if_due(std::optional<candidate>& waiting, size_t reach) const
 {
-    const std::optional<preamble_fix> fix = d_check.confirm(streams, found.fix);
-    if (!fix) {
-        note_foreign(found, streams);
-        return;
-    }
-    d_evidence += (fix->is_likely() ? 1 : 0) + (fix->is_certain() ? 1 : 0);
-    if (fix->is_certain()) {
-        d_statistics.mirrored = fix->is_mirrored;
-    }
-    // Data passes for a preamble now and then, and must not cut its own burst short.
-    if (!d_burst || fix->is_certain() || fix->score > d_burst->score) {
-        cut();
-        expect(*fix);
-    }
-}
-
-void synchronizer::expect(const preamble_fix& fix)
-{
-    d_burst = fix;
-    d_burst_end = body_extent(d_layout, fix).second;
+    const bool is_due =
+        waiting &&
+        waiting->fix.middle <= static_cast<double>(d_searched - in_samples(reach));
+    return is_due ? std::exchange(waiting, std::nullopt) : std::nullopt;
 }
 
 void synchronizer::note_foreign(const candidate& found, const antenna_spans& streams)
@@ -135,7 +129,7 @@ void synchronizer::note_foreign(const candidate& found, const antenna_spans& str
     bool is_foreign = found.score > clear_preamble_score;
     for (auto& [name, profile_check] : d_profile_checks) {
         // Only until a burst of our own arrives: the checks cost time.
-        if (d_statistics.bursts == 0 &&
+        if (!has_heard_signal() &&
             profile_check.confirm(streams, found.fix).value_or(found.fix).is_certain()) {
             d_statistics.foreign_profile = name;
             is_foreign = true;
@@ -144,34 +138,69 @@ void synchronizer::note_foreign(const candidate& found, const antenna_spans& str
     d_statistics.foreign_bursts += is_foreign ? 1 : 0;
 }
 
+void synchronizer::take(const preamble_fix& fix)
+{
+    d_evidence += (fix.is_likely() ? 1 : 0) + (fix.is_certain() ? 1 : 0);
+    if (fix.is_certain()) {
+        d_statistics.mirrored = fix.is_mirrored;
+    }
+    // Data passes for a preamble now and then, and must not cut its own burst short.
+    if (d_state != state::receiving || fix.is_certain() || fix.score > d_fix.score) {
+        const bool is_same_burst = std::abs(fix.middle - d_fix.middle) <
+                                   static_cast<double>(in_samples(d_layout.part));
+        d_statistics.cut_bursts += d_state == state::receiving && !is_same_burst ? 1 : 0;
+        expect(state::receiving, fix);
+    }
+}
+
+void synchronizer::expect(state next, const preamble_fix& fix)
+{
+    const auto at = [&](double symbols) {
+        return static_cast<int64_t>(body_time(d_layout, fix) +
+                                    symbols * d_layout.modem.samples_per_symbol);
+    };
+    const double margin = d_layout.max_drift + burst_layout::pulse_reach;
+    d_state = next;
+    d_fix = fix;
+    d_extent = { at(-static_cast<double>(2 * d_layout.window + d_layout.part) - margin),
+                 at(static_cast<double>(d_layout.body + body_margin) + margin) };
+}
+
 void synchronizer::hand_over()
 {
-    const preamble_fix fix = d_burst.value();
-    d_burst.reset();
-    const auto [begin, end] = body_extent(d_layout, fix);
-    stretch burst{ cut_each(spans_of(d_samples), begin, end), d_handed, {}, {}, fix };
-    if (d_input.took_much(burst.raw)) {
-        burst.filtered = cut_each(d_input.filtered(), begin, end);
-        burst.interferer = d_input.peak(begin, end);
-    }
+    const auto [begin, end] = d_extent;
+    const bool is_presumed = std::exchange(d_state, state::searching) == state::presuming;
     const double power = typical_power(begin, end);
-    if (!fix.is_presumed()) {
+    if (!is_presumed) {
         ++d_statistics.bursts;
         d_burst_power = power;
         d_presumed_bursts = 0;
     } else if (power < least_presumed_power * d_burst_power) {
         return;
     }
-    d_handed.resize(d_samples.size());
-    for (size_t i = 0; i < d_samples.size(); ++i) {
-        d_samples[i].hand_over(d_handed[i], first_needed());
+
+    const antenna_spans raw = cut_each(spans_of(d_samples), begin, end);
+    const bool is_filtered = d_filter.took_much(raw);
+    d_burst.extent = { raw.front().first, raw.front().end() };
+    d_burst.fix = d_fix;
+    d_burst.fix.middle -= static_cast<double>(raw.front().first);
+    d_burst.is_presumed = is_presumed;
+    d_burst.interferer = is_filtered ? d_filter.peak(begin, end) : std::nullopt;
+    d_burst.filtered.resize(is_filtered ? raw.size() : 0);
+    d_burst.memory.resize(raw.size());
+    for (size_t i = 0; i < raw.size(); ++i) {
+        if (is_filtered) {
+            const sample_span rest = d_filter.filtered()[i].cut(begin, end);
+            d_burst.filtered[i].clear(raw[i].first);
+            d_burst.filtered[i].append(rest.samples, rest.count);
+        }
+        d_samples[i].hand_over(d_burst.memory[i], first_needed());
     }
-    d_take_burst(burst);
-    if ((fix.is_likely() || fix.is_presumed()) &&
-        d_presumed_bursts++ < max_presumed_bursts) {
-        expect({ fix.middle + static_cast<double>(in_samples(d_layout.symbols)),
-                 fix.carrier_offset,
-                 fix.is_mirrored });
+    d_take_burst(d_burst);
+
+    if (d_fix.is_likely() && d_presumed_bursts++ < max_presumed_bursts) {
+        d_fix.middle += static_cast<double>(in_samples(d_layout.symbols));
+        expect(state::presuming, d_fix);
     }
 }
 
@@ -180,11 +209,11 @@ double synchronizer::typical_power(int64_t begin, int64_t end) const
 {
     constexpr int64_t parts = 8;
     std::array<float, parts> powers{};
-    for (const sample_span stream : d_input.filtered()) {
+    for (const sample_span stream : d_filter.filtered()) {
         for (int64_t i = 0; i < parts; ++i) {
             const int64_t first = begin + i * (end - begin) / parts;
-            powers[i] += static_cast<float>(
-                energy_of(stream.cut(first, first + in_samples(d_layout.rows))));
+            const sample_span part = stream.cut(first, first + in_samples(d_layout.rows));
+            powers[i] += static_cast<float>(energy(part.samples, part.count));
         }
     }
     return median_of(powers);
@@ -192,9 +221,9 @@ double synchronizer::typical_power(int64_t begin, int64_t end) const
 
 void synchronizer::finish()
 {
-    d_input.finish(spans_of(d_samples));
+    d_filter.finish(spans_of(d_samples));
     search();
-    if (d_burst) {
+    if (d_state != state::searching) {
         hand_over();
     }
     restart();
@@ -202,22 +231,25 @@ void synchronizer::finish()
 
 void synchronizer::restart()
 {
-    d_input.restart();
-    d_search = preamble_search(d_layout, d_samples.size());
+    d_filter.restart();
+    d_search.restart();
     for (sample_history& history : d_samples) {
         history.clear();
     }
     d_taken = d_searched = 0;
-    d_candidate.reset();
-    d_burst.reset();
+    d_state = state::searching;
+    d_fix = {};
     d_evidence = 0;
+    cut();
 }
 
 void synchronizer::cut()
 {
-    d_statistics.cut_bursts += d_burst && !d_burst->is_presumed() ? 1 : 0;
-    d_burst.reset();
-    d_candidate.reset();
+    d_statistics.cut_bursts += d_state == state::receiving ? 1 : 0;
+    d_state = state::searching;
+    d_repeat.reset();
+    d_rise.reset();
+    d_foreign.reset();
 }
 
 } // namespace gr::otfs

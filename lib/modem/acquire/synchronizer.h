@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/acquire/preamble_check.h"
+#include "modem/acquire/found_burst.h"
 #include "modem/acquire/preamble_search.h"
-#include "modem/acquire/search_input.h"
+#include "modem/acquire/search_filter.h"
 
+#include <functional>
 #include <gnuradio/otfs/received_burst.h>
 
 namespace gr::otfs {
@@ -12,22 +13,13 @@ namespace gr::otfs {
 /*!
  * Finds bursts in a stream at the link's rate. It advances in fixed hops, so chunking
  * changes nothing, and it searches during a burst too, so one that was cut off does not
- * hide the next. Where a signal goes on after a burst and shows no preamble, it presumes
- * that a pulse or a fade hid one, and hands over what would be the next burst.
+ * hide the next.
  */
 class synchronizer
 {
 public:
-    //! A burst's body_extent(), as far as it came.
-    struct stretch {
-        antenna_spans raw;
-        std::vector<sample_history>& memory; //!< holds `raw`; the handler may trade it
-        antenna_spans filtered; //!< empty unless the search filter took much out
-        std::optional<spectral_peak> interferer; //!< what it took, then
-        preamble_fix fix;
-    };
-
-    using handler = std::function<void(const stretch& burst)>;
+    //! It gets the burst's samples and its fix. It may swap it for one that is spare.
+    using handler = std::function<void(found_burst& burst)>;
 
     //! Counts bursts in `statistics`, which must outlive it.
     synchronizer(const modem_config& modem,
@@ -47,9 +39,16 @@ public:
     //! Whether it has heard our signal beyond doubt since the stream began.
     bool has_heard_signal() const { return d_evidence >= 2; }
     //! What the search filter has been taking out lately.
-    std::optional<spectral_peak> interferer() const { return d_input.steady_peak(); }
+    std::optional<spectral_peak> interferer() const { return d_filter.steady_peak(); }
 
 private:
+    enum class state {
+        searching,
+        receiving, //!< a burst whose sync word was seen
+        presuming  //!< that one follows the last, and a pulse or a fade hid its preamble
+    };
+
+    //! The best place of a search so far. It waits for the samples of its sync word.
     struct candidate {
         preamble_fix fix;
         double score;
@@ -58,9 +57,11 @@ private:
     int64_t first_needed() const;
     void search();
     void search_hop(const antenna_spans& streams);
-    void check(const candidate& found, const antenna_spans& streams);
+    std::optional<candidate> take_if_due(std::optional<candidate>& waiting,
+                                         size_t reach) const;
     void note_foreign(const candidate& found, const antenna_spans& streams);
-    void expect(const preamble_fix& fix);
+    void take(const preamble_fix& fix);
+    void expect(state next, const preamble_fix& fix);
     void hand_over();
     double typical_power(int64_t begin, int64_t end) const;
     int64_t in_samples(size_t symbols) const;
@@ -68,18 +69,23 @@ private:
     burst_layout d_layout;
     input_statistics& d_statistics;
     handler d_take_burst;
-    search_input d_input;
+    search_filter d_filter;
     preamble_search d_search;
     preamble_check d_check;
     std::vector<std::pair<std::string, preamble_check>> d_profile_checks;
+    size_t d_longest_reach; // of any of these checks
 
     std::vector<sample_history> d_samples; // for each antenna
-    std::vector<sample_history> d_handed;  // the same, for the last burst
     int64_t d_taken = 0;                   // the stream's index of the next hop
     int64_t d_searched = 0;                // the same behind the filter
-    std::optional<candidate> d_candidate;
-    std::optional<preamble_fix> d_burst;
-    int64_t d_burst_end = 0;
+    std::optional<candidate> d_repeat;
+    std::optional<candidate> d_rise;
+    std::optional<candidate> d_foreign; // a repeat without our sync word
+
+    state d_state = state::searching;
+    preamble_fix d_fix{}; // of the burst under way, or else of the last
+    std::pair<int64_t, int64_t> d_extent;
+    found_burst d_burst;
     double d_burst_power = 0;  // of the last that showed a preamble
     int d_presumed_bursts = 0; // since then
     uint64_t d_evidence = 0;   // 2 for each certain preamble, and 1 for each likely one

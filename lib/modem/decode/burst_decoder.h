@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/decode/payload_decoder.h"
-#include "modem/estimate/burst_reader.h"
-#include "modem/estimate/second_pass.h"
+#include "modem/decode/effort_policy.h"
+#include "modem/decode/header_decoder.h"
+#include "modem/estimate/burst_aligner.h"
+#include "modem/estimate/burst_model.h"
 
 #include <future>
 
@@ -22,41 +23,47 @@ struct decoding_job {
     bool is_estimated = false;
     found_burst burst;
     estimated_frame frame;
+
+    slow_means allowed = slow_means::all;
     bool keeps_symbols = false;
-    bool is_presumed = false; //!< then it counts only if it turns out to be a burst
-    bool low_effort = false;  //!< then it gets neither the exact stage nor a second pass
-    bool low_effort_above_4_qam = false; //!< any but 4-QAM
     bool wants_troubles = false;
-    //! A burst whose header is lost is tried in the mode of the one before.
+    //! Of a burst that ended where this one begins. It stands in for a lost header.
     std::shared_future<std::optional<frame_header>> previous_header;
     std::promise<std::optional<frame_header>> header;
+
     //! A job that comes with a fault is passed over.
     received_burst result;
 };
 
-//! The stages that see one burst at a time: first pass, payload and second pass.
+/*!
+ * The receiver's loop. Each round fits the model to what is known of the burst, and then
+ * decodes. At first only the pilots are known, and later the decoded data too.
+ */
 class burst_decoder
 {
 public:
-    explicit burst_decoder(const modem_config& modem);
+    //! The detector must outlive it.
+    burst_decoder(const burst_layout& layout, burst_detector& detector);
 
     //! Fills the job's result but for its packets. A failure becomes its fault.
     void decode(decoding_job& job);
+    //! The last burst, as its last round left it.
+    const burst_state& burst() const { return d_burst; }
 
 private:
-    std::optional<frame_header> read(decoding_job& job);
-    void decode_payload(const frame_header& header, decoding_job& job);
-    void run_second_passes(const payload_mode& mode, int limit, decoding_job& job);
-    double measure_beams();
-    bool decode_again(const payload_mode& mode, received_burst& result);
-    bool sees_trouble() const;
-    void correct_beams();
-    const reception& heard_payload(received_burst& result);
+    void decode_frame(decoding_job& job);
+    void decode_burst(decoding_job& job);
+    std::optional<frame_header> fit_to_pilots(decoding_job& job);
+    void fit_to_data(const decoding_job& job, const std::optional<frame_header>& header);
+    void conclude(decoding_job& job);
 
     burst_layout d_layout;
-    burst_reader d_reader;
-    payload_decoder d_payload;
-    std::deque<second_pass> d_passes; // for each beam, made on first use
+    burst_detector& d_detector;
+    burst_aligner d_aligner;
+    burst_model d_model;
+    header_decoder d_header_decoder;
+    header_encoder d_header_encoder;
+    burst_state d_burst;
 };
 
 } // namespace gr::otfs

@@ -4,16 +4,16 @@
 namespace gr::otfs {
 
 decoder_pool::decoder_pool(const modem_config& modem, size_t threads, size_t jobs)
-    : d_modem(modem), d_decoders(threads), d_jobs(jobs)
+    : d_modem(modem), d_workers(threads), d_jobs(jobs)
 {
 }
 
 burst_decoder& decoder_pool::decoder(size_t index)
 {
-    if (!d_decoders[index]) {
-        d_decoders[index] = std::make_unique<burst_decoder>(d_modem);
+    if (!d_workers[index]) {
+        d_workers[index] = std::make_unique<worker>(d_modem);
     }
-    return *d_decoders[index];
+    return d_workers[index]->decoder;
 }
 
 decoding_job& decoder_pool::vacant()

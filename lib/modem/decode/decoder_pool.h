@@ -2,6 +2,7 @@
 #pragma once
 
 #include "modem/decode/burst_decoder.h"
+#include "modem/decode/payload_decoder.h"
 
 #include <chrono>
 #include <condition_variable>
@@ -22,7 +23,7 @@ public:
     decoder_pool(const decoder_pool&) = delete;
     decoder_pool& operator=(const decoder_pool&) = delete;
 
-    size_t threads() const { return d_decoders.size(); }
+    size_t threads() const { return d_workers.size(); }
     size_t pending() const { return d_submitted - d_released; }
     size_t capacity() const { return d_jobs.size(); }
     bool is_full() const { return pending() == capacity(); }
@@ -46,11 +47,21 @@ private:
         bool is_done = false;
     };
 
+    struct worker {
+        explicit worker(const modem_config& modem)
+            : detector(modem), decoder(burst_layout(modem), detector)
+        {
+        }
+
+        payload_decoder detector;
+        burst_decoder decoder;
+    };
+
     burst_decoder& decoder(size_t index);
     void serve(burst_decoder& decoder);
 
     modem_config d_modem;
-    std::vector<std::unique_ptr<burst_decoder>> d_decoders; // one for each thread
+    std::vector<std::unique_ptr<worker>> d_workers; // one for each thread
     // The last used is used next, so that memory grows only with the backlog.
     std::vector<std::unique_ptr<decoding_job>> d_spare;
     uint64_t d_released = 0;

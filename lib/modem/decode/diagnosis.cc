@@ -1,24 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/decode/diagnosis.h"
 
+#include "dsp/mixer.h"
+#include "modem/decode/distortion.h"
+
 namespace gr::otfs {
 namespace {
 
-// Troubles below these harm no mode, and are not reported.
-constexpr double least_interference = 1e-3; // of the signal's power, over the whole burst
-constexpr double least_pulse = 2;           // the same, while it is on
-constexpr double least_image = 1e-4;        // the same; it is 0.1 dB and 1 degree
-constexpr double least_phase_noise = 2e-4;  // the same, for what it leaves between pilots
-constexpr double notable_over_noise = 0.2;  // it then costs 0.8 dB
-constexpr double phase_over_amplitude = 3;  // errors in the taps move both alike
-constexpr double least_distortion = 1e-3;   // of the signal's power
-// Below these, a peak of our own fading could pass for another signal.
-constexpr double plain_pulse_dbc = 10;
-constexpr double plain_cancelled_db = 3;
-// An estimate passes this many of its variances by chance once in 500 million.
-constexpr double significant_image = 20;
-// Errors in the estimate of the channel add up to as much as the noise itself.
-constexpr double distortion_over_noise = 2;
+// Of the signal's power. A trouble below it harms no mode, and is not reported.
+constexpr double least_trouble = 1e-3;
+constexpr double least_image = 1e-4; // the same; it is 0.1 dB and 1 degree
+constexpr double least_pulse = 2;    // the same, while it is on
 
 double decibels(double power) { return 10 * std::log10(power); }
 
@@ -29,88 +21,90 @@ iq_imbalance imbalance_of(gr_complexd w, bool is_mirrored)
              (is_mirrored ? 1 : -1) * std::arg(w) * 180 / M_PI };
 }
 
-bool is_notable(const second_pass::iq_imbalance& image)
+//! The power at the input, as a mean over the antennas, that gives a beam unit power.
+double input_power(const burst_timing& timing, size_t beam)
 {
-    return std::norm(image.factor) >
-           std::max(least_image, significant_image * image.variance);
+    double power = 0;
+    for (size_t antenna = 0; antenna < timing.gains.size(); ++antenna) {
+        power += std::norm(timing.beams.gain(antenna, beam) / timing.gains[antenna]);
+    }
+    return power / static_cast<double>(timing.gains.size());
 }
 
-void add_interference(const burst_layout& layout,
-                      const found_burst& burst,
-                      const burst_metadata& metadata,
-                      const burst_reader& reader,
-                      trouble_report& report)
+//! Fills in the interference and the transmitter's leak.
+trouble_report other_signals(const burst_layout& layout,
+                             const found_burst& found,
+                             const burst_state& burst)
 {
     const modem_config& modem = layout.modem;
+    const burst_timing& timing = burst.timing;
     double signal = 0;
-    for (const size_t i : reader.useful_beams()) {
-        signal += reader.beam(i).estimator.power() * reader.input_power(i);
+    for (size_t i = 0; i < burst.beams.size(); ++i) {
+        signal += burst.beams[i].power * input_power(timing, i);
     }
-    const double sign = burst.fix.is_mirrored ? -1 : 1;
-    const auto consider = [&](interference_report found, double duty) {
-        const double level_dbc = found.level_dbfs - decibels(signal);
-        found.level_dbc = level_dbc;
+    const double sign = found.fix.is_mirrored ? -1 : 1;
+    const double carrier = (timing.carrier_offset + timing.doppler) / two_pi;
+    trouble_report report;
+    const auto consider = [&](interference_report other, double duty) {
+        const double level_dbc = other.level_dbfs - decibels(signal);
+        other.level_dbc = level_dbc;
+        if (!(level_dbc + decibels(duty) > decibels(least_trouble))) {
+            return;
+        }
         // The transmitter's oscillator lies at the carrier, but for Doppler.
-        if (found.kind == "tone" &&
-            std::abs(found.frequency_hz.value_or(0) - sign * metadata.carrier_offset_hz) <
-                modem.max_doppler_hz()) {
+        if (other.kind == "tone" &&
+            std::abs(other.frequency_hz.value_or(0) -
+                     sign * carrier * modem.symbol_rate()) < modem.max_doppler_hz()) {
             report.tx_leak_dbc =
                 std::max(level_dbc, report.tx_leak_dbc.value_or(level_dbc));
-        } else if (level_dbc + decibels(duty) > decibels(least_interference) &&
-                   (!report.interference ||
-                    found.level_dbfs > report.interference->level_dbfs)) {
-            report.interference = std::move(found);
+        } else if (!report.interference ||
+                   other.level_dbfs > report.interference->level_dbfs) {
+            report.interference = std::move(other);
         }
     };
 
-    for (size_t i = 0; i < reader.beam_count(); ++i) {
-        const interference_canceller& canceller = reader.beam(i).canceller;
-        const double to_input = reader.input_power(i);
-        std::optional<spectral_peak> peak = canceller.peak();
+    for (size_t i = 0; i < burst.beams.size(); ++i) {
+        const beam_state& beam = burst.beams[i];
+        const double to_input = input_power(timing, i);
+        std::vector<spectral_peak> peaks = beam.tones;
+        if (beam.notched_peak) {
+            peaks.push_back(*beam.notched_peak);
+        }
         // At the symbol rate, the band's edges fold over each other. The search saw them
         // apart, but may have taken our own fading peak for another signal.
-        if (const std::optional<spectral_peak>& seen = burst.interferer;
-            seen && (peak || interference_of(modem, *seen).kind == "adjacent")) {
+        if (const std::optional<spectral_peak>& seen = found.interferer;
+            seen &&
+            (!peaks.empty() || interference_of(modem, *seen).kind == "adjacent")) {
             consider(interference_of(modem, *seen), 1);
-        } else if (peak) {
-            peak->power *= to_input;
-            peak->frequency = sign * (peak->frequency / modem.samples_per_symbol +
-                                      metadata.carrier_offset_hz / modem.sample_rate);
-            consider(interference_of(modem, *peak), 1);
+            peaks.clear();
         }
-        const pulse_finder& pulses = canceller.pulses();
-        if (const double level = pulses.level() * to_input;
+        for (spectral_peak& peak : peaks) {
+            peak.power *= to_input;
+            peak.frequency = sign * (peak.frequency + carrier) / modem.samples_per_symbol;
+            consider(interference_of(modem, peak), 1);
+        }
+        if (const double level = beam.pulses.level() * to_input;
             level > least_pulse * signal) {
-            consider({ "pulses", {}, decibels(level), {} }, pulses.duty());
+            consider({ "pulses", {}, decibels(level), {} }, beam.pulses.duty());
         }
     }
+    return report;
 }
 
-double most_cancelled_db(const burst_reader& reader)
+//! The one imbalance of all antennas that best explains the images in this beam.
+iq_image common_rx_image(const burst_state& burst, size_t beam)
 {
-    double most = 0;
-    for (size_t i = 0; i < reader.beam_count(); ++i) {
-        most = std::max(most, reader.beam(i).cancelled_db());
-    }
-    return most;
-}
-
-//! The one imbalance of all antennas that best explains the images in the best beam.
-second_pass::iq_imbalance common_rx_image(const burst_reader& reader,
-                                          const second_pass& pass)
-{
-    const beamformer& beams = reader.aligner().beams();
-    const size_t best = reader.useful_beams().front();
+    const beamformer& beams = burst.timing.beams;
+    const by_antenna<iq_image>& images = burst.beams[beam].radio.rx_images;
     gr_complexd matched = 0;
     double information = 1e-9;
-    for (size_t i = 0; i < pass.rx_images().size(); ++i) {
+    for (size_t i = 0; i < images.size(); ++i) {
         gr_complexd gain = 0;
         for (size_t antenna = 0; antenna < beams.antennas(); ++antenna) {
-            gain += beams.weight(best, antenna) * std::conj(beams.gain(antenna, i));
+            gain += beams.weight(beam, antenna) * std::conj(beams.gain(antenna, i));
         }
-        const second_pass::iq_imbalance& image = pass.rx_images()[i];
-        matched += std::conj(gain) * gr_complexd(image.factor) / image.variance;
-        information += std::norm(gain) / image.variance;
+        matched += std::conj(gain) * gr_complexd(images[i].factor) / images[i].variance;
+        information += std::norm(gain) / images[i].variance;
     }
     return { gr_complex(matched / information), 1 / information };
 }
@@ -127,65 +121,78 @@ interference_report interference_of(const modem_config& modem, const spectral_pe
              {} };
 }
 
-trouble_report diagnose(const burst_layout& layout,
-                        const found_burst& burst,
-                        const burst_metadata& metadata,
-                        const burst_reader& reader)
+std::optional<interference_report> strongest_interference(const burst_layout& layout,
+                                                          const found_burst& found,
+                                                          const burst_state& burst)
 {
-    trouble_report report;
-    add_interference(layout, burst, metadata, reader, report);
-    // A peak of our own fading can pass for a band, or for weak pulses.
-    if (const std::optional<interference_report>& other = report.interference;
-        other && other->kind != "adjacent" &&
-        !(other->kind == "pulses" ? other->level_dbc > plain_pulse_dbc
-                                  : most_cancelled_db(reader) > plain_cancelled_db)) {
-        report.interference.reset();
-    }
-    return report;
+    return other_signals(layout, found, burst).interference;
 }
 
-trouble_report diagnose(const burst_layout& layout,
-                        const found_burst& burst,
-                        const burst_metadata& metadata,
-                        const burst_reader& reader,
-                        const second_pass& pass,
-                        size_t known_blocks)
+// Neither the signals nor the noises of two beams are correlated, so their powers add.
+std::vector<double> antenna_snrs_db(const burst_state& burst)
 {
-    trouble_report report;
-    add_interference(layout, burst, metadata, reader, report);
-    const second_pass::iq_imbalance rx_image = common_rx_image(reader, pass);
-    if (const gr_complexd a = rx_image.factor; is_notable(rx_image)) {
-        report.rx_iq = imbalance_of((1.0 - a) / (1.0 + a), burst.fix.is_mirrored);
+    const beamformer& beams = burst.timing.beams;
+    std::vector<double> snrs_db(beams.antennas() > 1 ? beams.antennas() : 0);
+    for (size_t antenna = 0; antenna < snrs_db.size(); ++antenna) {
+        double signal = 0;
+        double noise = 1e-30;
+        for (size_t i = 0; i < beams.antennas(); ++i) {
+            const double gain = std::norm(beams.gain(antenna, i));
+            const bool is_heard = i < burst.beams.size() && burst.beams[i].power > 0;
+            signal += is_heard ? gain * burst.beams[i].power : 0;
+            noise += gain * (is_heard ? burst.beams[i].noise_var : beams.power(i));
+        }
+        snrs_db[antenna] = std::max(decibels(signal / noise), burst_metadata::no_snr_db);
     }
-    if (const gr_complexd b = pass.tx_image().factor; is_notable(pass.tx_image())) {
+    return snrs_db;
+}
+
+trouble_report
+diagnose(const burst_layout& layout, const found_burst& found, const burst_state& burst)
+{
+    trouble_report report = other_signals(layout, found, burst);
+    const beam_state& beam = burst.beams[burst.best_beam()];
+    const radio_state& radio = beam.radio;
+
+    if (burst.certain_blocks == 0) {
+        return report;
+    }
+    // Wrong decisions can make up a fault. Then the header shows that it explains little.
+    const distortion left = distortion_of(layout, found, burst);
+    const bool is_decoded = burst.certain_blocks == layout.blocks;
+    const auto is_notable = [&](const iq_image& image) {
+        return image.is_certain() &&
+               std::norm(image.factor) >
+                   std::max(least_image, is_decoded ? 0 : left.power / beam.power);
+    };
+    const iq_image rx_image = common_rx_image(burst, burst.best_beam());
+    if (const gr_complexd a = rx_image.factor; is_notable(rx_image)) {
+        report.rx_iq = imbalance_of((1.0 - a) / (1.0 + a), found.fix.is_mirrored);
+    }
+    if (const gr_complexd b = radio.tx_image.factor; is_notable(radio.tx_image)) {
         report.tx_iq =
             imbalance_of((1 + std::norm(b) - 2.0 * b) / (1 - std::norm(b)), false);
     }
-    const channel_estimator& estimator =
-        reader.beam(reader.useful_beams().front()).estimator;
-    const double signal = estimator.power();
-    const double step = pass.phase().step_variance / second_pass::phase_symbols;
-    // What a walk leaves between two pilots, if nothing follows it.
-    const double untracked = signal * step * static_cast<double>(layout.rows) / 6;
+
+    // What a walk leaves between two pilots, if nothing follows it. Errors in the taps
+    // look like a walk too, but leave as much again in the amplitude.
+    const double step = radio.phase.step_variance / radio_state::phase_symbols;
+    const double untracked = beam.power * step * static_cast<double>(layout.rows) / 6;
     if (untracked >
-            std::max(least_phase_noise * signal, notable_over_noise * pass.noise_var()) &&
-        pass.phase().step_variance >
-            phase_over_amplitude * pass.amplitude_step_variance()) {
+        std::max({ least_trouble * beam.power, left.noise, 2 * left.power })) {
         report.phase_noise_hz = step / two_pi * layout.modem.symbol_rate();
     }
-    if (const float gain = estimator.pilot_gain(); gain < 1) {
-        report.compression_db = -2 * decibels(gain);
+    if (left.pilot_loss > 1) {
+        report.compression_db = decibels(left.pilot_loss);
     }
-    if (known_blocks < layout.blocks &&
-        (report.interference || report.phase_noise_hz || report.rx_iq || report.tx_iq)) {
-        return report; // what is left of those would look like distortion
-    }
-    // Noise is as strong in the null rows as in the others. Distortion is not.
-    const double distortion =
-        known_blocks == 0 ? 0 : pass.remaining_error(known_blocks) - pass.noise_var();
-    if (distortion >
-        std::max(least_distortion * signal, distortion_over_noise * pass.noise_var())) {
-        report.snr_limit_db = decibels(signal / distortion);
+    // In a burst that failed, what is left of another trouble would look like distortion.
+    const bool is_explained =
+        !is_decoded &&
+        (report.interference || report.phase_noise_hz || report.rx_iq || report.tx_iq);
+    if (!is_explained && left.cause != nullptr &&
+        left.power > least_trouble * beam.power) {
+        report.snr_limit_db = decibels(beam.power / left.power);
+        report.snr_limit_cause = left.cause;
     }
     return report;
 }

@@ -45,7 +45,8 @@ packet_recovery::packet_recovery(const modem_config& modem,
              threads_for(threads) + waiting_frames(modem, low_delay)),
       d_drop_when_late(drop_when_late),
       d_low_delay(low_delay),
-      d_take_burst(std::move(take_burst))
+      d_take_burst(std::move(take_burst)),
+      d_clock(modem)
 {
 }
 
@@ -61,8 +62,9 @@ decoding_job* packet_recovery::begin_job()
     }
     decoding_job& job = d_pool.vacant();
     job.result = received_burst();
-    job.low_effort = d_drop_when_late && 2 * pending() > d_pool.capacity();
-    job.low_effort_above_4_qam = d_low_delay;
+    job.allowed = d_drop_when_late && 2 * pending() > d_pool.capacity() ? slow_means::none
+                  : d_low_delay ? slow_means::only_4_qam
+                                : slow_means::all;
     return &job;
 }
 
@@ -70,7 +72,7 @@ void packet_recovery::submit(bool caller_waits)
 {
     if (caller_waits && d_pool.threads() == 1 && pending() == 0) {
         decoding_job& job = d_pool.decode_here();
-        finish(job.result, job.is_presumed);
+        finish(job.result, job.burst.is_presumed);
     } else {
         d_pool.submit();
     }
@@ -81,7 +83,7 @@ void packet_recovery::collect(double timeout_s)
     std::chrono::duration<double> patience(timeout_s);
     while (decoding_job* job = d_pool.oldest(std::exchange(patience, {}))) {
         received_burst burst = std::move(job->result);
-        const bool is_presumed = job->is_presumed;
+        const bool is_presumed = job->burst.is_presumed;
         d_pool.release();
         finish(burst, is_presumed);
     }
@@ -105,6 +107,16 @@ void packet_recovery::finish(received_burst& burst, bool is_presumed)
     if (is_presumed && !burst.metadata.frame) {
         return;
     }
+    if (const std::optional<uint32_t> frame = burst.metadata.frame) {
+        // A number that does not go on from the last is another transmitter's.
+        constexpr uint32_t most_missed = 1000;
+        if ((*frame - std::exchange(d_last_frame, *frame) - 1) % frame_header::sequences >
+            most_missed) {
+            d_clock.restart();
+        }
+        d_clock.add(burst.metadata.clock_offset_ppm);
+    }
+    burst.metadata.clock_offset_ppm = d_clock.ppm();
     ++d_statistics.frames;
     d_statistics.failed_frames += burst.fault.empty() ? 0 : 1;
     if (!burst.bytes.empty()) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/decode/clock_average.h"
 #include "modem/decode/decoder_pool.h"
 #include "packet/packets.h"
 
@@ -43,6 +44,8 @@ private:
     handler d_take_burst;
     packet_reader d_reader;
     frame_statistics d_statistics;
+    clock_average d_clock;
+    uint32_t d_last_frame = 0;
 };
 
 } // namespace gr::otfs

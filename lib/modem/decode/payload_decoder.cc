@@ -8,8 +8,6 @@
 
 namespace gr::otfs {
 
-payload_decoder::payload_decoder(const modem_config& modem) : d_modem(modem) {}
-
 turbo_decoder& payload_decoder::decoder_for(const payload_mode& mode)
 {
     constexpr size_t kept_modes = 3; // a link's most robust, its best and one on trial
@@ -32,24 +30,14 @@ turbo_decoder& payload_decoder::decoder_for(const payload_mode& mode)
     return d_recent.front().second;
 }
 
-void payload_decoder::decode(const payload_mode& mode,
-                             const reception& heard,
-                             received_burst& burst,
-                             std::optional<int> iterations)
+void payload_decoder::detect(const reception& heard,
+                             const attempt& how,
+                             received_burst& burst)
 {
-    turbo_decoder& decoder = decoder_for(mode);
-    decoder.loop.work.low_effort = low_effort;
-    decoder.loop.set_iterations(iterations.value_or(traits_of("auto").iterations));
-    unpack(decoder.decode(heard), burst);
-}
-
-void payload_decoder::resume(const reception& heard, received_burst& burst)
-{
-    unpack(d_recent.front().second.resume(heard), burst);
-}
-
-void payload_decoder::unpack(const decoding& found, received_burst& burst)
-{
+    turbo_decoder& decoder = decoder_for(how.mode);
+    decoder.loop.work.low_effort = how.low_effort;
+    decoder.loop.set_iterations(how.iterates ? traits_of("auto").iterations : 0);
+    const decoding& found = how.resumes ? decoder.resume(heard) : decoder.decode(heard);
     burst.word_ok = found.word_ok;
     burst.metadata.iterations = found.iterations;
     burst.bytes.resize(found.bits.size() / 8);

@@ -3,6 +3,8 @@
 
 #include "dsp/elementwise.h"
 #include "dsp/mixer.h"
+#include "dsp/pulse_shapes.h"
+#include "dsp/quantile.h"
 
 #include <algorithm>
 
@@ -13,13 +15,22 @@ namespace {
 constexpr double least_beam_snr = 0.005;
 // Chance lets a beam of noise alone show about this much less than the noise's power.
 constexpr double noise_scatter = 0.2;
+// Over the median block's responses. A weaker pulse does not mislead the timing.
+constexpr float loud_block = 4;
 constexpr size_t beam_run = 1024; // symbols of each antenna, which stay in cache
 
-//! The stream's time of the body's first symbol on the strongest path.
-double body_time(const burst_layout& layout, const preamble_fix& fix)
+//! A strong tone would leak into a plain mean.
+gr_complex tapered_mean(sample_span stream)
 {
-    return fix.middle + static_cast<double>((2 * layout.part + layout.window) *
-                                            layout.modem.samples_per_symbol);
+    gr_complexd total = 0;
+    double weight = 1e-9;
+    for (size_t i = 0; i < stream.count; ++i) {
+        const double place = static_cast<double>(i) / static_cast<double>(stream.count);
+        const double taper = place * (1 - place) * place * (1 - place);
+        total += taper * gr_complexd(stream.samples[i]);
+        weight += taper;
+    }
+    return gr_complex(total / weight);
 }
 
 //! From [block][tap] of each antenna, with `span` taps.
@@ -71,18 +82,6 @@ beamformer beams_for(const by_antenna<std::vector<gr_complex>>& responses, size_
 
 } // namespace
 
-std::pair<int64_t, int64_t> body_extent(const burst_layout& layout,
-                                        const preamble_fix& fix)
-{
-    const auto at = [&](double symbols) {
-        return static_cast<int64_t>(body_time(layout, fix) +
-                                    symbols * layout.modem.samples_per_symbol);
-    };
-    const double margin = layout.max_drift + burst_layout::pulse_reach;
-    return { at(-static_cast<double>(2 * layout.window + layout.part) - margin),
-             at(static_cast<double>(layout.body + burst_aligner::margin) + margin) };
-}
-
 burst_aligner::burst_aligner(const burst_layout& layout)
     : d_layout(layout),
       d_span(2 * layout.window),
@@ -97,207 +96,55 @@ burst_aligner::burst_aligner(const burst_layout& layout)
 std::vector<baseband>& burst_aligner::filters(bool is_sharp)
 {
     std::vector<baseband>& made = d_filters[is_sharp];
-    if (made.size() != d_plan.gains.size()) {
-        made.assign(d_plan.gains.size(), baseband(d_layout.modem, is_sharp));
+    if (made.size() != d_antennas) {
+        made.assign(d_antennas, baseband(d_layout.modem, is_sharp));
     }
     return made;
 }
 
-burst_timing burst_aligner::align(const antenna_spans& streams,
-                                  const preamble_fix& fix,
-                                  bool has_pulses)
+burst_metadata burst_aligner::align(const found_burst& found, burst_state& burst)
 {
     const double step = d_layout.modem.samples_per_symbol;
-    const auto window = static_cast<double>(d_layout.window);
-    plan& how = d_plan;
-    how.origin = body_time(d_layout, fix);
-    how.extent = body_extent(d_layout, fix);
-    how.carrier_offset = fix.carrier_offset;
-    how.gains.resize(streams.size());
-    for (size_t i = 0; i < streams.size(); ++i) {
-        const sample_span stream = streams[i].cut(how.extent.first, how.extent.second);
+    const bool is_filtered = !found.filtered.empty();
+    burst_timing& timing = burst.timing = {};
+    timing.origin = body_time(d_layout, found.fix);
+    timing.carrier_offset = found.fix.carrier_offset;
+    d_antennas = found.memory.size();
+    for (const sample_span stream :
+         found.spans(is_filtered ? found.filtered : found.memory)) {
         const baseband::level level = baseband::level_of(stream);
-        how.gains[i] = level.gain;
-        filters(false)[i].load(stream, how.carrier_offset, level);
+        filters(false)[timing.gains.size()].load(stream, timing.carrier_offset, level);
+        timing.gains.push_back(level.gain);
     }
 
-    pilot_responses responses = read_pilot_responses(how.origin - step * window);
-    if (has_pulses) {
-        blank_pulses(responses);
-    }
-    responses = form_beams(std::move(responses));
-    how.dcs.clear();
-    for (std::vector<gr_complex>& beam : responses) {
-        how.dcs.push_back(remaining_dc(beam));
-        remove_pilot_symbols(beam);
-    }
-    const double turn = remove_mean_doppler(responses);
-    d_profile.measure(responses, has_pulses);
-    const size_t first_tap = d_profile.place_window();
-    by_antenna<const gr_complex*> windows;
+    pilot_responses responses =
+        read_pilot_responses(timing.origin - step * static_cast<double>(d_layout.window));
+    blank_pulses(responses);
+    responses = form_beams(std::move(responses), timing.beams);
     for (const std::vector<gr_complex>& beam : responses) {
-        windows.push_back(&beam[first_tap]);
+        timing.dcs.push_back(remaining_dc(beam, timing.carrier_offset));
     }
-    how.drift = d_clock.measure(windows, d_span);
-    how.shift = static_cast<double>(first_tap) - window;
-    how.doppler = two_pi * (turn + centre_doppler(windows, first_tap, turn)) /
-                  static_cast<double>(d_layout.rows);
-    // The responses were read with the drift in them, so centred on the burst's middle.
-    how.shift -= std::round(how.drift * static_cast<double>(d_layout.body) / 2);
-    return { how.origin - step * static_cast<double>(d_layout.body_start),
-             (how.carrier_offset + how.doppler) / two_pi * d_layout.modem.symbol_rate(),
-             -how.drift * 1e6 };
-}
+    const double drift = place_window(std::move(responses), timing);
 
-burst_aligner::pilot_responses burst_aligner::form_beams(pilot_responses responses)
-{
-    if (responses.size() == 1) {
-        d_beams = {};
-        return responses;
+    // The notches took some of our signal too, so the bodies come from the plain samples.
+    for (size_t i = 0; i < d_antennas && is_filtered; ++i) {
+        const sample_span stream = found.spans(found.memory)[i];
+        filters(true)[i].load(
+            stream, timing.carrier_offset, { tapered_mean(stream), timing.gains[i] });
     }
-    d_beams = beams_for(responses, d_span);
-    const double noise = d_beams.noise_var();
-    const double least =
-        (1 - noise_scatter) * noise + least_beam_snr * (d_beams.power(0) - noise);
-    pilot_responses beams;
-    for (size_t beam = 0;
-         beam < responses.size() && (beam == 0 || d_beams.power(beam) > least);
-         ++beam) {
-        d_beams.form(beam, responses, beams.emplace_back(responses[0].size()).data());
-    }
-    return beams;
-}
+    burst.beams.resize(timing.dcs.size(), beam_state(d_layout));
+    read_bodies(filters(is_filtered), false, burst);
 
-//! Cycles a block to remove beyond `turn`.
-double burst_aligner::centre_doppler(const by_antenna<const gr_complex*>& windows,
-                                     size_t first_tap,
-                                     double turn)
-{
-    const std::vector<bool> occupied = d_profile.occupied_bins(first_tap);
-    if (doppler_centre::is_narrow(occupied, turn)) {
-        return 0;
-    }
-    std::vector<gr_complex> words(windows.size() * d_layout.part);
-    outputs places;
-    by_antenna<doppler_centre::beam> beams;
-    for (size_t i = 0; i < windows.size(); ++i) {
-        places.push_back(&words[i * d_layout.part]);
-        beams.push_back({ windows[i], d_span, places.back(), d_profile.noise(i) });
-    }
-    const double start =
-        d_plan.shift - static_cast<double>(d_layout.window + d_layout.part);
-    filter(filters(false),
-           d_plan.origin + d_layout.modem.samples_per_symbol * start,
-           0,
-           d_layout.part,
-           false,
-           places);
-    return d_centre.find(beams, occupied, turn);
-}
-
-//! Reads each antenna through its matched filter, and forms the beams.
-void burst_aligner::filter(std::vector<baseband>& from,
-                           double origin,
-                           double drift,
-                           size_t count,
-                           bool is_image,
-                           const outputs& beams)
-{
-    if (from.size() == 1) {
-        return from[0].read(origin, drift, 0, count, beams[0]);
-    }
-    d_symbols.resize(from.size());
-    for (size_t done = 0; done < count; done += beam_run) {
-        const size_t run = std::min(beam_run, count - done);
-        for (size_t i = 0; i < from.size(); ++i) {
-            d_symbols[i].resize(run);
-            from[i].read(origin, drift, done, run, d_symbols[i].data());
-        }
-        for (size_t beam = 0; beam < beams.size(); ++beam) {
-            d_beams.form(beam, d_symbols, beams[beam] + done, is_image);
-        }
-    }
-}
-
-void burst_aligner::read(std::vector<baseband>& from,
-                         size_t extra,
-                         bool is_image,
-                         const outputs& symbols)
-{
-    const plan& how = d_plan;
-    const size_t count = d_layout.body + 2 * extra;
-    const auto lead = static_cast<double>(extra);
-    const double shift = how.shift - lead * (1 + how.drift);
-    filter(from,
-           how.origin + d_layout.modem.samples_per_symbol * shift,
-           how.drift,
-           count,
-           is_image,
-           symbols);
-    // Behind the filter's mixer, DC is a tone.
-    const double phase = how.carrier_offset * shift;
-    const double turn = how.carrier_offset * (1 + how.drift);
-    for (size_t beam = 0; beam < symbols.size(); ++beam) {
-        if (!is_image) {
-            mixer(-turn, gr_complexd(-how.dcs[beam] * phasor(-phase)))
-                .add_to(symbols[beam], count);
-        }
-        rotate(symbols[beam], count, lead * how.doppler, -how.doppler);
-    }
-}
-
-void burst_aligner::read_body(const outputs& bodies, size_t extra)
-{
-    read(filters(false), extra, false, bodies);
-}
-
-void burst_aligner::read_alike(const antenna_spans& streams, const outputs& symbols)
-{
-    std::vector<baseband>& from = filters(true);
-    for (size_t i = 0; i < streams.size(); ++i) {
-        const sample_span stream =
-            streams[i].cut(d_plan.extent.first, d_plan.extent.second);
-        from[i].load(
-            stream, d_plan.carrier_offset, { baseband::level_of(stream).dc, gain(i) });
-    }
-    read(from, margin, false, symbols);
-}
-
-void burst_aligner::read_image(const antenna_spans& streams,
-                               double phase,
-                               double step,
-                               const outputs& symbols)
-{
-    for (size_t i = 0; i < streams.size(); ++i) {
-        const sample_span stream = streams[i];
-        d_image.resize(stream.count);
-        conjugate(stream.samples, d_image.data(), stream.count);
-        rotate(d_image.data(),
-               stream.count,
-               phase,
-               step,
-               std::conj(baseband::level_of(stream).dc));
-        filters(false)[i].load({ d_image.data(), stream.count, stream.first },
-                               d_plan.carrier_offset,
-                               { 0, gain(i) });
-    }
-    read(filters(false), margin, true, symbols);
-}
-
-// All antennas alike, or a null on an interferer would not hold.
-void burst_aligner::blank_pulses(pilot_responses& responses)
-{
-    std::vector<float> trust(responses[0].size(), 1);
-    for (const std::vector<gr_complex>& antenna : responses) {
-        if (d_pulses.find(antenna.data())) {
-            for (size_t i = 0; i < trust.size(); ++i) {
-                trust[i] = std::min(trust[i], d_pulses.trust(i));
-            }
-        }
-    }
-    for (std::vector<gr_complex>& antenna : responses) {
-        weigh(antenna.data(), trust.data(), antenna.data(), trust.size());
-    }
+    const double start = timing.origin - step * static_cast<double>(d_layout.body_start);
+    burst_metadata metadata;
+    metadata.start_sample = std::llround(found.input_origin + start * found.input_step);
+    metadata.carrier_offset_hz =
+        (timing.carrier_offset + timing.doppler) / two_pi * d_layout.modem.symbol_rate();
+    metadata.clock_offset_ppm = -drift * 1e6;
+    metadata.mirrored = found.fix.is_mirrored;
+    metadata.gaps = found.gaps;
+    metadata.cut_bursts = found.cut_bursts;
+    return metadata;
 }
 
 burst_aligner::pilot_responses burst_aligner::read_pilot_responses(double origin)
@@ -316,12 +163,55 @@ burst_aligner::pilot_responses burst_aligner::read_pilot_responses(double origin
     return responses;
 }
 
+// All antennas alike, or a null on an interferer would not hold.
+void burst_aligner::blank_pulses(pilot_responses& responses)
+{
+    std::vector<float> trust;
+    std::vector<float> energies(d_layout.blocks);
+    for (const std::vector<gr_complex>& antenna : responses) {
+        // A path that drifts through a quiet tap looks like a pulse, but adds no energy.
+        for (size_t block = 0; block < energies.size(); ++block) {
+            energies[block] =
+                static_cast<float>(energy(&antenna[block * d_span], d_span));
+        }
+        if (largest_of(energies) > loud_block * median_of(energies) &&
+            d_pulses.find(antenna.data())) {
+            trust.resize(antenna.size(), 1);
+            for (size_t i = 0; i < trust.size(); ++i) {
+                trust[i] = std::min(trust[i], d_pulses.trust(i));
+            }
+        }
+    }
+    for (std::vector<gr_complex>& antenna : responses) {
+        weigh(antenna.data(), trust.data(), antenna.data(), trust.size());
+    }
+}
+
+burst_aligner::pilot_responses burst_aligner::form_beams(pilot_responses responses,
+                                                         beamformer& beams) const
+{
+    if (responses.size() == 1) {
+        return responses;
+    }
+    beams = beams_for(responses, d_span);
+    const double noise = beams.noise_var();
+    const double least =
+        (1 - noise_scatter) * noise + least_beam_snr * (beams.power(0) - noise);
+    pilot_responses formed;
+    for (size_t beam = 0;
+         beam < responses.size() && (beam == 0 || beams.power(beam) > least);
+         ++beam) {
+        beams.form(beam, responses, formed.emplace_back(responses[0].size()).data());
+    }
+    return formed;
+}
+
 // The burst's mean holds the data's own mean too, and removing that leaves an error that
 // fails 256-QAM. The quiet taps around the pilots show it, each weighed by how quiet it
 // is.
-gr_complex burst_aligner::remaining_dc(const std::vector<gr_complex>& responses) const
+gr_complex burst_aligner::remaining_dc(const std::vector<gr_complex>& responses,
+                                       double carrier_offset) const
 {
-    const double carrier_offset = d_plan.carrier_offset;
     std::vector<gr_complex> sums(d_span);
     std::vector<float> energies(d_span, 1e-9F);
     for (size_t block = 0; block < d_layout.blocks; ++block) {
@@ -332,39 +222,155 @@ gr_complex burst_aligner::remaining_dc(const std::vector<gr_complex>& responses)
             energies[tap] += std::norm(responses[block * d_span + tap]);
         }
     }
-    rotate(sums.data(), d_span, 0, carrier_offset);
-    gr_complex total = 0;
     auto weight = static_cast<float>(d_layout.rows); // of the mean, at unit power
     for (size_t tap = 0; tap < d_span; ++tap) {
-        total += sums[tap] / energies[tap];
+        sums[tap] /= energies[tap];
         weight += static_cast<float>(d_layout.blocks) / energies[tap];
     }
-    return total / weight;
-}
-
-void burst_aligner::remove_pilot_symbols(std::vector<gr_complex>& responses) const
-{
-    for (size_t block = 0; block < d_layout.blocks; ++block) {
-        gr_complex* response = &responses[block * d_span];
-        scale(response, 1.0F / d_pilots[block], response, d_span);
+    // A tone at a multiple of the block rate would pass for DC, but turns along the taps.
+    const double block_rate = two_pi / static_cast<double>(d_layout.rows);
+    std::array<gr_complexd, 3> totals{};
+    rotate(sums.data(), d_span, 0, carrier_offset - block_rate);
+    for (gr_complexd& total : totals) {
+        total = sum(sums.data(), d_span);
+        rotate(sums.data(), d_span, 0, block_rate);
     }
+    const bool is_dc =
+        std::norm(totals[1]) > std::max(std::norm(totals[0]), std::norm(totals[2]));
+    return is_dc ? gr_complex(totals[1]) / weight : 0;
 }
 
-//! Returns it in cycles a block.
-double burst_aligner::remove_mean_doppler(pilot_responses& responses) const
+//! Takes off the pilots' symbols and their mean Doppler, which it returns in cycles a
+//! block.
+double burst_aligner::remove_pilots(pilot_responses& responses) const
 {
+    const auto multiply = [&](const auto& factor_of) {
+        for (size_t block = 0; block < d_layout.blocks; ++block) {
+            const gr_complex factor = factor_of(block);
+            for (std::vector<gr_complex>& beam : responses) {
+                scale(&beam[block * d_span], factor, &beam[block * d_span], d_span);
+            }
+        }
+    };
+    multiply([&](size_t block) { return 1.0F / d_pilots[block]; });
     gr_complex turns = 0;
     for (const std::vector<gr_complex>& beam : responses) {
         turns += correlate(&beam[d_span], beam.data(), beam.size() - d_span);
     }
     const double turn = std::arg(turns);
-    for (size_t block = 0; block < d_layout.blocks; ++block) {
-        const gr_complex undo = phasor(-turn * static_cast<double>(block));
-        for (std::vector<gr_complex>& beam : responses) {
-            scale(&beam[block * d_span], undo, &beam[block * d_span], d_span);
+    multiply([&](size_t block) { return phasor(-turn * static_cast<double>(block)); });
+    return turn / two_pi;
+}
+
+//! Sets the shift, the Doppler and the drift. Returns the drift as it was measured.
+double burst_aligner::place_window(pilot_responses responses, burst_timing& timing)
+{
+    double turn = remove_pilots(responses);
+    d_profile.measure(responses);
+    const size_t first_tap = d_profile.place_window();
+    timing.shift = static_cast<double>(first_tap) - static_cast<double>(d_layout.window);
+    by_antenna<const gr_complex*> windows;
+    for (const std::vector<gr_complex>& beam : responses) {
+        windows.push_back(&beam[first_tap]);
+    }
+
+    const std::vector<float> spectrum = d_profile.doppler_spectrum(first_tap);
+    if (!doppler_centre::is_narrow(spectrum, turn)) {
+        std::vector<gr_complex> words(windows.size() * d_layout.part);
+        outputs places;
+        by_antenna<doppler_centre::beam> beams;
+        for (size_t i = 0; i < windows.size(); ++i) {
+            places.push_back(&words[i * d_layout.part]);
+            beams.push_back({ windows[i], d_span, places.back(), d_profile.noise(i) });
+        }
+        const auto lead = static_cast<double>(d_layout.window + d_layout.part);
+        filter(filters(false), timing, timing.shift - lead, d_layout.part, false, places);
+        turn += d_centre.find(beams, spectrum, turn);
+    }
+    timing.doppler = two_pi * turn / static_cast<double>(d_layout.rows);
+
+    const auto body = static_cast<double>(d_layout.body);
+    const double drift = d_clock.measure(windows, d_span);
+    timing.drift =
+        std::clamp(drift, -d_layout.max_drift / body, d_layout.max_drift / body);
+    // The responses were read with the drift in them, so centred on the burst's middle.
+    timing.shift -= std::round(timing.drift * body / 2);
+    return drift;
+}
+
+//! Reads each antenna through its matched filter from `shift` symbols on, into beams.
+void burst_aligner::filter(std::vector<baseband>& from,
+                           const burst_timing& timing,
+                           double shift,
+                           size_t count,
+                           bool is_image,
+                           const outputs& beams)
+{
+    const double origin = timing.origin + d_layout.modem.samples_per_symbol * shift;
+    if (from.size() == 1) {
+        return from[0].read(origin, timing.drift, 0, count, beams[0]);
+    }
+    d_symbols.resize(from.size());
+    for (size_t done = 0; done < count; done += beam_run) {
+        const size_t run = std::min(beam_run, count - done);
+        for (size_t i = 0; i < from.size(); ++i) {
+            d_symbols[i].resize(run);
+            from[i].read(origin, timing.drift, done, run, d_symbols[i].data());
+        }
+        for (size_t beam = 0; beam < beams.size(); ++beam) {
+            timing.beams.form(beam, d_symbols, beams[beam] + done, is_image);
         }
     }
-    return turn / two_pi;
+}
+
+void burst_aligner::read_bodies(std::vector<baseband>& from,
+                                bool is_image,
+                                burst_state& burst)
+{
+    const burst_timing& timing = burst.timing;
+    const size_t count = d_layout.body + 2 * body_margin;
+    const double shift = timing.shift - body_margin * (1 + timing.drift);
+    outputs bodies;
+    for (beam_state& beam : burst.beams) {
+        beam.image.resize(is_image ? count : 0);
+        beam.heard.resize(count);
+        bodies.push_back((is_image ? beam.image : beam.heard).data());
+    }
+    filter(from, timing, shift, count, is_image, bodies);
+    // Behind the filter's mixer, DC is a tone.
+    const double phase = timing.carrier_offset * shift;
+    const double turn = timing.carrier_offset * (1 + timing.drift);
+    for (size_t beam = 0; beam < bodies.size(); ++beam) {
+        if (!is_image) {
+            mixer(-turn, gr_complexd(-timing.dcs[beam] * phasor(-phase)))
+                .add_to(bodies[beam], count);
+        }
+        rotate(bodies[beam], count, body_margin * timing.doppler, -timing.doppler);
+    }
+}
+
+// The radio mirrors about its own centre, which the front end has shifted away from ours.
+void burst_aligner::read_images(const found_burst& found, burst_state& burst)
+{
+    const double offset = found.mixer_step / two_pi * d_layout.modem.samples_per_symbol;
+    if (!burst.beams.front().image.empty() || std::abs(offset) >= (1 + roll_off) / 2) {
+        return;
+    }
+    d_antennas = found.memory.size();
+    for (size_t i = 0; i < d_antennas; ++i) {
+        const sample_span stream = found.spans(found.memory)[i];
+        d_image.resize(stream.count);
+        conjugate(stream.samples, d_image.data(), stream.count);
+        rotate(d_image.data(),
+               stream.count,
+               2 * found.mixer_phase,
+               2 * found.mixer_step,
+               std::conj(baseband::level_of(stream).dc));
+        filters(false)[i].load({ d_image.data(), stream.count, 0 },
+                               burst.timing.carrier_offset,
+                               { 0, burst.timing.gains[i] });
+    }
+    read_bodies(filters(false), true, burst);
 }
 
 } // namespace gr::otfs

@@ -2,12 +2,20 @@
 #include "modem/estimate/burst_model.h"
 
 namespace gr::otfs {
+namespace {
+
+constexpr size_t max_tones = 8;
+
+} // namespace
 
 burst_model::burst_model(const burst_layout& layout)
     : d_layout(layout),
       d_pilots(layout.pilots()),
-      d_header(layout),
-      d_transform(layout.modem.frame()),
+      d_channel(layout),
+      d_tones(layout),
+      d_notches(layout),
+      d_radio(layout),
+      d_meter(layout),
       d_frame(layout.modem.delay_bins,
               static_cast<int>(layout.blocks),
               static_cast<int>(layout.window) - 1),
@@ -18,19 +26,89 @@ burst_model::burst_model(const burst_layout& layout)
 {
 }
 
-void burst_model::rebuild(const std::optional<frame_header>& header,
-                          const gr_complex* payload_symbols,
-                          float pilot_gain,
-                          std::vector<gr_complex>& sent)
+void burst_model::fit_to_pilots(beam_state& beam)
 {
-    sent.assign(d_layout.body, 0);
-    if (header) {
-        d_header.encode(*header, sent.data());
+    beam.rest.resize(d_layout.body);
+    copy_samples(beam.body(), beam.rest.data(), d_layout.body);
+    beam.expected.clear();
+    beam.power = 0;
+    beam.radio = {};
+    beam.tones.clear();
+    beam.notched.clear();
+    beam.notched_peak.reset();
+    beam.pulses.clear();
+    beam.cells.clear();
+    while (true) {
+        const bool is_foretold = d_channel.fit_to_pilots(beam);
+        const std::optional<double> peak = d_meter.find_colour(beam);
+        if (!peak || beam.tones.size() == max_tones || !d_tones.cancel(*peak, beam)) {
+            beam.has_plain_noise = is_foretold && !peak && d_meter.is_steady(beam);
+            return;
+        }
     }
-    d_transform.modulate(payload_symbols, &sent[d_layout.header_blocks * d_layout.rows]);
+}
+
+void burst_model::fit_interference(beam_state& beam)
+{
+    const bool has_narrow_signal = is_coloured(beam);
+    // Under a strong signal, the channel's estimate is mostly that signal.
+    d_channel.add_pilots(beam, 1);
+    beam.power = 0;
+    cancel_interference(has_narrow_signal, beam);
+    d_channel.fit_to_pilots(beam);
+    d_meter.mark_colour(beam);
+    beam.noise_var += beam.pulses.missed();
+}
+
+// Another signal is in the null rows too. A peak of our own fading is not.
+bool burst_model::is_coloured(const beam_state& beam)
+{
+    return !beam.notched.empty() || d_meter.find_colour(beam);
+}
+
+void burst_model::cancel_interference(bool has_narrow_signal, beam_state& beam)
+{
+    beam.cells.clear();
+    if (has_narrow_signal) {
+        d_notches.apply(beam);
+    }
+    beam.pulses.find(beam.rest.data());
+}
+
+void burst_model::fit_to_data(burst_state& burst)
+{
+    for (beam_state& beam : burst.beams) {
+        if (beam.power > 0) {
+            fit_to_data(burst, beam);
+        }
+    }
+}
+
+void burst_model::fit_to_data(const burst_state& burst, beam_state& beam)
+{
+    const size_t count = d_layout.body;
+    d_sent = burst.sent;
     for (size_t block = 0; block < d_layout.blocks; ++block) {
-        sent[block * d_layout.rows + d_layout.pilot_row] = pilot_gain * d_pilots[block];
+        d_sent[block * d_layout.rows + d_layout.pilot_row] =
+            beam.radio.pilot_gain * d_pilots[block];
     }
+    d_taps.load({ { &beam.channel } }, 0);
+    pass(d_sent, beam.expected);
+    d_scratch.resize(count);
+    conjugate(d_sent.data(), d_scratch.data(), count);
+    pass(d_scratch, d_tx_term);
+
+    // The radios' faults come first, since what they leave could pass for interference.
+    d_radio.fit(burst, d_tx_term, beam);
+    cancel_interference(is_coloured(beam), beam);
+    weigh(beam.rest.data(), d_meter.weigh_symbols(beam).data(), d_scratch.data(), count);
+    d_channel.fit_to_data(d_sent, d_scratch, beam);
+    d_meter.mark_colour(beam);
+    beam.noise_var += beam.pulses.missed();
+    beam.noise_var += beam.power * beam.radio.phase.error_variance;
+
+    kernels().add_multiple(beam.expected.data(), 1, beam.rest.data(), count);
+    d_channel.add_pilots(beam, -1);
 }
 
 void burst_model::pass(const std::vector<gr_complex>& sent,
@@ -44,6 +122,35 @@ void burst_model::pass(const std::vector<gr_complex>& sent,
     }
     received.resize(d_layout.body);
     d_output.get_samples(received.data(), -static_cast<float>(d_taps.amplitude()));
+}
+
+const reception& burst_model::heard_from(const burst_state& burst, size_t block)
+{
+    const size_t first = block * d_layout.rows;
+    const auto or_null = [](const std::vector<float>& values) {
+        return values.empty() ? nullptr : values.data();
+    };
+    d_channels.clear();
+    d_heard.clear();
+    for (size_t i = 0; i < burst.beams.size(); ++i) {
+        const beam_state& beam =
+            burst.beams[(burst.best_beam() + i) % burst.beams.size()];
+        if (const channel_state& whole = beam.channel; beam.power > 0) {
+            d_channels.emplace_back(whole.delays(),
+                                    whole.gains(),
+                                    whole.start() - static_cast<double>(first),
+                                    whole.spacing());
+            const damage damaged{ or_null(beam.pulses.excess()), or_null(beam.cells) };
+            d_heard.push_back({ &beam.rest[first],
+                                &d_channels.back(),
+                                beam.noise_var,
+                                damaged.from(first) });
+        }
+    }
+    if (d_heard.empty()) {
+        refuse(no_channel);
+    }
+    return d_heard;
 }
 
 } // namespace gr::otfs

@@ -1,181 +1,163 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/estimate/channel_estimator.h"
 
-#include "dsp/elementwise.h"
+#include "channel/tap_sampler.h"
 #include "dsp/gap_filler.h"
 #include "dsp/quantile.h"
-#include "simd/kernels.h"
-
-#include <algorithm>
 
 namespace gr::otfs {
 namespace {
 
 // Of the noise variance. Leaving out a weaker tap costs under 0.05 dB and saves its work.
 constexpr float least_tap_power = 0.01F;
-constexpr float least_relative_noise = 1e-6F;
-// Up to this many cycles a block, cubics through two gains a block stay 50 dB clean.
-constexpr double slow_doppler = 0.2;
-// Below this SNR the estimate of the taps loses power, which looks like compression.
-constexpr double compression_snr_db = 14;
-// Strong phase noise takes up to this fraction of power from the estimate too.
-constexpr float least_compression = 0.12F;
+constexpr double least_relative_noise = 1e-6;
 // Over the root of the data symbols' count: five deviations of their power on few paths.
-constexpr float compression_scatter = 9;
+constexpr double power_scatter = 9;
 
 } // namespace
 
 channel_estimator::channel_estimator(const burst_layout& layout)
     : d_layout(layout),
       d_pilots(layout.pilots()),
-      d_smoother(layout),
-      d_observed(layout.blocks * layout.window)
+      d_smoother(layout, layout.window),
+      d_observed(layout.blocks * layout.window),
+      d_gains(layout.window)
 {
 }
 
-bool channel_estimator::estimate(std::vector<gr_complex>& body,
-                                 const std::vector<float>& damage)
+bool channel_estimator::fit_to_pilots(beam_state& beam)
 {
+    add_pilots(beam, 1);
     const size_t window = d_layout.window;
+    const std::vector<float>& damage = beam.pulses.excess();
     std::vector<bool> is_lost(damage.empty() ? 0 : d_observed.size());
     for (size_t block = 0; block < d_layout.blocks; ++block) {
         const size_t first = block * d_layout.rows + d_layout.pilot_row;
-        scale(&body[first], 1.0F / d_pilots[block], &d_observed[block * window], window);
+        scale(&beam.rest[first],
+              1.0F / d_pilots[block],
+              &d_observed[block * window],
+              window);
         for (size_t delay = 0; delay < window && !damage.empty(); ++delay) {
             is_lost[block * window + delay] = damage[first + delay] > 0;
         }
     }
-    const auto lost =
-        static_cast<float>(std::count(is_lost.begin(), is_lost.end(), true));
-    if (lost > 0) {
+    if (!damage.empty()) {
         fill_gaps(d_observed, is_lost, window);
     }
-    d_pilot_gain = 1;
-    if (!smooth_pilots(
-            1 / std::max(1 - lost / static_cast<float>(d_observed.size()), 0.1F))) {
-        return false;
-    }
-    const std::vector<int>& delays = d_smoother.delays();
-    for (size_t block = 0; block < d_layout.blocks; ++block) {
-        gr_complex* response = &body[block * d_layout.rows + d_layout.pilot_row];
-        for (size_t tap = 0; tap < delays.size(); ++tap) {
-            response[delays[tap]] -= d_pilots[block] * at_pilot(tap, block);
-        }
-    }
-    if (damage.empty() && snr_db() > compression_snr_db) {
-        match_data(body);
-    }
-    return true;
+
+    beam.noise_var = std::max<double>(
+        burst_layout::pilot_power * d_smoother.measure(d_observed.data(), window),
+        least_relative_noise * energy(d_observed.data(), d_observed.size()) /
+            static_cast<double>(d_layout.blocks));
+    const auto noise_var = static_cast<float>(beam.noise_var);
+    d_smoother.smooth(noise_var / burst_layout::pilot_power, least_tap_power * noise_var);
+    beam.radio.pilot_gain = 1;
+    adopt(static_cast<double>(d_layout.pilot_row), 1, beam);
+    add_pilots(beam, -1);
+    // Pulses would pass for stronger data.
+    return beam.power > 0 && damage.empty() && match_data(beam);
 }
 
-//! Scales the taps up if the data is stronger than the pilots foretell.
-void channel_estimator::match_data(const std::vector<gr_complex>& body)
+bool channel_estimator::match_data(beam_state& beam)
 {
     const auto rows = static_cast<double>(d_layout.rows);
-    std::vector<float> ratios(d_layout.blocks);
+    const auto data_rows = static_cast<double>(d_layout.data_rows);
+    std::vector<float> ratios(
+        d_layout.blocks); // of each block's energy over the foretold
     for (size_t block = 0; block < ratios.size(); ++block) {
-        // Over the data rows, which end a little before the block's pilot.
-        double power = 1e-20;
-        for (size_t tap = 0; tap < d_smoother.delays().size(); ++tap) {
-            const gr_complex* gains = &d_gains[tap * d_times + d_per_block * block];
-            power += (std::norm(gains[0]) + std::norm(gains[d_per_block])) / 6 +
-                     std::norm(gains[d_per_block / 2]) * 2 / 3;
+        double foretold = beam.noise_var * rows;
+        for (const double place : { 0.21, 0.79 }) { // Gauss's two points
+            gains_at(beam.channel,
+                     static_cast<double>(block) * rows + place * data_rows,
+                     d_gains.data());
+            foretold +=
+                energy(d_gains.data(), beam.channel.delays().size()) * data_rows / 2;
         }
-        const double energy =
-            kernels().energy(floats(&body[block * d_layout.rows]), 2 * d_layout.rows);
-        ratios[block] = static_cast<float>((energy - d_noise_var * rows) /
-                                           (power * (rows - d_layout.modem.null_rows)));
+        ratios[block] = static_cast<float>(
+            energy(&beam.rest[block * d_layout.rows], d_layout.rows) / foretold);
     }
+    const double scatter = power_scatter / std::sqrt(data_rows);
     const float ratio = median_of(ratios);
-    const auto data_symbols = static_cast<float>(d_layout.modem.frame().symbols());
-    if (ratio >
-        1 + std::max(least_compression, compression_scatter / std::sqrt(data_symbols))) {
-        d_pilot_gain = 1 / std::sqrt(ratio);
-        d_smoother.amplify(1 / d_pilot_gain);
-        interpolate(d_row);
+    // The estimate lacks the paths that the noise hides, which hold less power than it.
+    const double noise_share = rows / (rows + beam.snr() * data_rows);
+    if (ratio > 1 + scatter / std::sqrt(ratios.size()) + noise_share) {
+        const auto gain =
+            static_cast<float>(std::sqrt((ratio - noise_share) / (1 - noise_share)));
+        beam.radio.pilot_gain = 1 / gain;
+        adopt(static_cast<double>(d_layout.pilot_row), gain, beam);
     }
+    return largest_of(ratios) < (1 + scatter) * ratio;
 }
 
-bool channel_estimator::smooth_pilots(float noise_scale)
+// The data is nearly white, so one correlation for each tap is nearly least squares.
+void channel_estimator::fit_to_data(const std::vector<gr_complex>& sent,
+                                    const std::vector<gr_complex>& weighted,
+                                    beam_state& beam)
 {
-    const auto power = static_cast<float>(
-        kernels().energy(floats(d_observed.data()), 2 * d_observed.size()) /
-        static_cast<double>(d_layout.blocks));
-    const float floor =
-        std::max(noise_scale * d_smoother.measure(d_observed.data(), d_layout.window),
-                 least_relative_noise * power / burst_layout::pilot_power);
-    d_noise_var = floor * burst_layout::pilot_power;
-    d_smoother.smooth(floor, least_tap_power * static_cast<float>(d_noise_var));
-    return interpolate(static_cast<double>(d_layout.pilot_row));
-}
+    const size_t pilot_row = d_layout.pilot_row;
+    const double from_pilot = std::norm(sent[pilot_row]) / beam.noise_var;
+    const double from_data =
+        (energy(sent.data(), sent.size()) / static_cast<double>(d_layout.blocks) -
+         std::norm(sent[pilot_row])) /
+        beam.data_error;
+    const double row = (from_data * static_cast<double>(d_layout.data_rows - 1) / 2 +
+                        from_pilot * static_cast<double>(pilot_row)) /
+                       (from_data + from_pilot);
 
-bool channel_estimator::refine(const std::vector<gr_complex>& errors,
-                               double row,
-                               double noise_var,
-                               std::vector<gr_complex>& body)
-{
-    const auto add_taps =
-        [this](size_t block, double at, gr_complex factor, gr_complex* to) {
-            const std::vector<gr_complex> gains =
-                d_smoother.gains_at(static_cast<double>(block) +
-                                        (at - d_row) / static_cast<double>(d_layout.rows),
-                                    0);
-            for (size_t tap = 0; tap < gains.size(); ++tap) {
-                to[d_smoother.delays()[tap]] += factor * gains[tap];
-            }
-        };
-    d_observed = errors;
     for (size_t block = 0; block < d_layout.blocks; ++block) {
-        add_taps(block, row, 1, &d_observed[block * d_layout.window]);
+        const size_t first = block * d_layout.rows;
+        // A block that pulses hit says less, and its taps then stay as they were.
+        const auto information = static_cast<float>(
+            energy(&sent[first], d_layout.data_rows) / beam.data_error + from_pilot);
+        gr_complex* const observed = &d_observed[block * d_layout.window];
+        for (size_t delay = 0; delay < d_layout.window; ++delay) {
+            observed[delay] =
+                correlate(&weighted[first + delay], &sent[first], pilot_row + 1) /
+                information;
+        }
+        add_taps(beam.channel, static_cast<double>(first) + row, 1, observed);
     }
-    d_noise_var = std::max(noise_var, least_relative_noise * power());
-    const auto floor = std::max(
-        d_smoother.measure(d_observed.data(), d_layout.window),
-        static_cast<float>(d_noise_var / static_cast<double>(2 * d_layout.rows)));
+    beam.noise_var = std::max(beam.noise_var, least_relative_noise * beam.power);
+    const auto noise_var = static_cast<float>(beam.noise_var);
     // This is the last resort for a burst, so a little more work is well spent.
-    d_smoother.smooth(floor, least_tap_power / 4 * static_cast<float>(d_noise_var));
-    if (!interpolate(row)) {
-        return false;
+    d_smoother.smooth(std::max(d_smoother.measure(d_observed.data(), d_layout.window),
+                               noise_var / static_cast<float>(2 * d_layout.rows)),
+                      least_tap_power / 4 * noise_var);
+    adopt(row, 1, beam);
+}
+
+void channel_estimator::adopt(double row, float gain, beam_state& beam)
+{
+    beam.channel = d_smoother.interpolate(row, gain);
+    const std::vector<gr_complex>& gains = beam.channel.gains();
+    beam.power = gains.empty() ? 0
+                               : energy(gains.data(), gains.size()) *
+                                     static_cast<double>(beam.channel.delays().size()) /
+                                     static_cast<double>(gains.size());
+}
+
+void channel_estimator::add_pilots(beam_state& beam, float factor)
+{
+    for (size_t block = 0; block < d_layout.blocks && beam.power > 0; ++block) {
+        const size_t at = block * d_layout.rows + d_layout.pilot_row;
+        add_taps(beam.channel,
+                 static_cast<double>(at),
+                 factor * beam.radio.pilot_gain * d_pilots[block],
+                 &beam.rest[at]);
     }
-    for (size_t block = 0; block < d_layout.blocks; ++block) {
-        add_taps(block,
-                 static_cast<double>(d_layout.pilot_row),
-                 -d_pilot_gain * d_pilots[block],
-                 &body[block * d_layout.rows + d_layout.pilot_row]);
+}
+
+void channel_estimator::add_taps(const channel_state& channel,
+                                 double time,
+                                 gr_complex factor,
+                                 gr_complex* to)
+{
+    const std::vector<int>& delays = channel.delays();
+    gains_at(channel, time, d_gains.data());
+    scale(d_gains.data(), factor, d_gains.data(), delays.size());
+    for (size_t tap = 0; tap < delays.size(); ++tap) {
+        to[delays[tap]] += d_gains[tap];
     }
-    return true;
-}
-
-bool channel_estimator::interpolate(double row)
-{
-    if (d_smoother.delays().empty()) {
-        return false;
-    }
-    d_row = row;
-    d_per_block = d_smoother.doppler_extent() < slow_doppler ? 2 : 4;
-    d_gains = d_smoother.interpolate(d_per_block);
-    d_times = d_gains.size() / d_smoother.delays().size();
-    return true;
-}
-
-gr_complex channel_estimator::at_pilot(size_t tap, size_t block) const
-{
-    return d_gains[tap * d_times + d_per_block * (block + 1)];
-}
-
-channel_state channel_estimator::channel(size_t first_block) const
-{
-    const auto rows = static_cast<double>(d_layout.rows);
-    return { d_smoother.delays(),
-             d_gains,
-             d_row - rows * static_cast<double>(first_block + 1),
-             rows / static_cast<double>(d_per_block) };
-}
-
-double channel_estimator::power() const
-{
-    return kernels().energy(floats(d_gains.data()), 2 * d_gains.size()) /
-           static_cast<double>(d_times);
 }
 
 } // namespace gr::otfs

@@ -3,6 +3,7 @@
 
 #include "dsp/elementwise.h"
 #include "dsp/mixer.h"
+#include "dsp/quantile.h"
 
 #include <algorithm>
 
@@ -77,16 +78,12 @@ double clock_drift::measure(const by_antenna<const gr_complex*>& pilot_responses
         }
         return sum.real();
     };
-    const auto most = static_cast<int>(std::ceil(d_layout.max_drift / drift_step));
-    std::pair best(agreement(0), 0);
+    const auto most = static_cast<int>(std::ceil(d_layout.max_drift / drift_step)) + 1;
+    std::vector<double> agreements;
     for (int steps = -most; steps <= most; ++steps) {
-        best = std::max(best, { agreement(steps), steps });
+        agreements.push_back(agreement(steps));
     }
-    const double before = agreement(best.second - 1);
-    const double after = agreement(best.second + 1);
-    const double bend = std::max(2 * best.first - before - after, 1e-30);
-    const double drift = drift_step * (best.second + (after - before) / (2 * bend));
-    return std::clamp(drift, -d_layout.max_drift, d_layout.max_drift) /
+    return drift_step * (place_of_peak(agreements) - most) /
            static_cast<double>(d_layout.body);
 }
 

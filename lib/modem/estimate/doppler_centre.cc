@@ -16,29 +16,28 @@ constexpr double carrier_error = 0.3;
 } // namespace
 
 doppler_centre::doppler_centre(const burst_layout& layout)
-    : d_layout(layout), d_preamble(layout.preamble()), d_smoother(layout)
+    : d_layout(layout), d_preamble(layout.preamble()), d_smoother(layout, layout.window)
 {
 }
 
-bool doppler_centre::is_narrow(const std::vector<bool>& occupied, double turn)
+bool doppler_centre::is_narrow(const std::vector<float>& spectrum, double turn)
 {
     const auto edge =
-        static_cast<ptrdiff_t>(plain_extent * static_cast<double>(occupied.size()));
+        static_cast<ptrdiff_t>(plain_extent * static_cast<double>(spectrum.size()));
     return std::abs(turn) < plain_extent &&
-           std::find(occupied.begin() + edge + 1, occupied.end() - edge, true) ==
-               occupied.end() - edge;
+           *std::max_element(spectrum.begin() + edge + 1, spectrum.end() - edge) == 0;
 }
 
 //! The narrowest first.
 std::vector<doppler_centre::reading>
-doppler_centre::readings(const std::vector<bool>& occupied, double turn) const
+doppler_centre::readings(const std::vector<float>& spectrum, double turn) const
 {
-    const size_t bins = occupied.size();
+    const size_t bins = spectrum.size();
     std::vector<reading> arcs;
     for (size_t first = 0; first < bins; ++first) {
-        if (!occupied[first] && occupied[(first + bins - 1) % bins]) {
+        if (spectrum[first] == 0 && spectrum[(first + bins - 1) % bins] > 0) {
             size_t size = 1;
-            while (!occupied[(first + size) % bins]) {
+            while (spectrum[(first + size) % bins] == 0) {
                 ++size;
             }
             const double gap = static_cast<double>(size) / static_cast<double>(bins);
@@ -51,8 +50,7 @@ doppler_centre::readings(const std::vector<bool>& occupied, double turn) const
         return a.half_width < b.half_width;
     });
     // The window widens each path by two cycles a burst.
-    const double widest =
-        burst_layout::doppler_band + 2 / static_cast<double>(d_layout.blocks);
+    const double widest = doppler_band + 2 / static_cast<double>(d_layout.blocks);
     std::vector<reading> result;
     for (size_t i = 0; i < arcs.size() && (i == 0 || arcs[i].half_width < widest); ++i) {
         for (const double alias : { 0, -1, 1 }) {
@@ -67,16 +65,14 @@ doppler_centre::readings(const std::vector<bool>& occupied, double turn) const
 }
 
 double doppler_centre::find(const by_antenna<beam>& beams,
-                            const std::vector<bool>& occupied,
+                            const std::vector<float>& spectrum,
                             double turn)
 {
-    const std::vector<reading> choices = readings(occupied, turn);
+    const std::vector<reading> choices = readings(spectrum, turn);
     if (choices.empty()) {
         return 0;
     }
     std::vector<double> errors(choices.size()); // in noise variances of one response
-    // Noise moves the error by about this, so a wider reading must win by more.
-    errors.front() = -4 * burst_layout::pilot_power;
     for (size_t i = 0; i < beams.size() && choices.size() > 1; ++i) {
         d_smoother.measure(beams[i].responses, beams[i].stride);
         d_smoother.smooth(beams[i].noise, 0);
@@ -87,11 +83,17 @@ double doppler_centre::find(const by_antenna<beam>& beams,
     }
     const reading best =
         choices[std::min_element(errors.begin(), errors.end()) - errors.begin()];
-    // Centred on its mean, a channel changes least within a block. So that stays if it
-    // fits.
-    return std::abs(best.centre) + best.half_width < burst_layout::doppler_band
-               ? 0
-               : best.centre;
+    // What lies outside the band passes for noise. Centred on its mean, a channel changes
+    // least within a block, so that stays unless a move takes more power in than out.
+    double taken_in = 0;
+    for (size_t k = 0; k < spectrum.size(); ++k) {
+        const double moved = std::remainder(
+            static_cast<double>(k) / static_cast<double>(spectrum.size()) - best.centre,
+            1);
+        taken_in += (std::abs(moved + best.centre) > doppler_band ? spectrum[k] : 0) -
+                    (std::abs(moved) > doppler_band ? spectrum[k] : 0);
+    }
+    return taken_in > 0 ? best.centre : 0;
 }
 
 double doppler_centre::prediction_error(double turn,

@@ -32,14 +32,14 @@ public:
      * Whether the spectrum is so narrow, and so near the preamble's, that its mean will
      * do.
      *
-     * \param occupied the bins of the responses' spectrum that hold a path
+     * \param spectrum of the responses, with zeros where it holds no path
      * \param turn     their mean Doppler in cycles a block, from the preamble's offset
      */
-    static bool is_narrow(const std::vector<bool>& occupied, double turn);
+    static bool is_narrow(const std::vector<float>& spectrum, double turn);
 
     //! Cycles a block to remove beyond `turn`.
     double
-    find(const by_antenna<beam>& beams, const std::vector<bool>& occupied, double turn);
+    find(const by_antenna<beam>& beams, const std::vector<float>& spectrum, double turn);
 
 private:
     struct reading {
@@ -47,7 +47,7 @@ private:
         double half_width;
     };
 
-    std::vector<reading> readings(const std::vector<bool>& occupied, double turn) const;
+    std::vector<reading> readings(const std::vector<float>& spectrum, double turn) const;
     double
     prediction_error(double turn, double centre, const gr_complex* sync_word) const;
 

@@ -17,16 +17,19 @@ constexpr float strong_path_level = 20; // 2e-9: never in a burst
 constexpr float level_beside_strong_path = 3;
 // Bounds the condition of the Wiener equations, which are solved in single precision.
 constexpr float least_loading = 2e-5F;
+// Up to this many cycles a block, cubics through two gains a block stay 50 dB clean.
+constexpr double slow_doppler = 0.2;
 
 } // namespace
 
-tap_smoother::tap_smoother(const burst_layout& layout)
-    : d_blocks(layout.blocks),
-      d_window(layout.window),
+tap_smoother::tap_smoother(const burst_layout& layout, size_t taps)
+    : d_rows(layout.rows),
+      d_blocks(layout.blocks),
+      d_taps(taps),
       d_spectra(layout.blocks),
       d_twice(2 * d_spectra.bins()),
       d_four_times(4 * d_spectra.bins()),
-      d_powers(layout.window * d_spectra.bins()),
+      d_powers(taps * d_spectra.bins()),
       d_covariances(layout.blocks * 2 * chunk),
       d_solutions(d_covariances.size()),
       d_scratch(d_covariances.size()),
@@ -40,24 +43,17 @@ float tap_smoother::measure(const gr_complex* observed, size_t stride)
     d_observed = observed;
     d_stride = stride;
     std::vector<float> mean(d_spectra.bins());
-    for (size_t delay = 0; delay < d_window; ++delay) {
+    for (size_t delay = 0; delay < d_taps; ++delay) {
         float* powers = spectrum_of(delay);
         d_spectra.measure(observed + delay, stride, powers);
         kernels().blend(1,
                         mean.data(),
-                        1 / static_cast<float>(d_window),
+                        1 / static_cast<float>(d_taps),
                         powers,
                         mean.data(),
                         mean.size());
     }
-    // Paths at the limit leak past the band's edge. Then only what lies further out is
-    // noise; chance hardly halves the mean of so many bins.
-    float floor = d_spectra.mean_beyond(mean.data(), burst_layout::doppler_band);
-    for (const double edge : { 0.42, 0.46 }) {
-        const float further = d_spectra.mean_beyond(mean.data(), edge);
-        floor = 2 * further < floor ? further : floor;
-    }
-    return floor;
+    return d_spectra.mean_beyond(mean.data(), doppler_band);
 }
 
 void tap_smoother::smooth(float floor, float least_power)
@@ -69,16 +65,11 @@ void tap_smoother::smooth(float floor, float least_power)
     }
 }
 
-void tap_smoother::amplify(float factor)
-{
-    scale(d_amplitudes.data(), factor, d_amplitudes.data(), d_amplitudes.size());
-}
-
 void tap_smoother::choose_taps(float floor, float least_power)
 {
     const size_t bins = d_spectra.bins();
-    std::vector<float> levels(bins, burst_layout::path_level * floor);
-    for (size_t delay = 0; delay < d_window; ++delay) {
+    std::vector<float> levels(bins, path_level * floor);
+    for (size_t delay = 0; delay < d_taps; ++delay) {
         const float* powers = spectrum_of(delay);
         for (size_t k = 0; k < bins; ++k) {
             levels[k] = powers[k] > strong_path_level * floor
@@ -87,7 +78,7 @@ void tap_smoother::choose_taps(float floor, float least_power)
         }
     }
     d_delays.clear();
-    for (size_t delay = 0; delay < d_window; ++delay) {
+    for (size_t delay = 0; delay < d_taps; ++delay) {
         float* powers = spectrum_of(delay);
         for (size_t k = 0; k < bins; ++k) {
             powers[k] = powers[k] > levels[k] ? powers[k] - floor : 0;
@@ -144,6 +135,7 @@ void tap_smoother::solve(size_t first, size_t count, float floor)
     }
 }
 
+//! The mean of |Doppler|^8 over the taps' power, to the power 1/8: cycles a block.
 double tap_smoother::doppler_extent() const
 {
     const size_t bins = d_spectra.bins();
@@ -165,8 +157,13 @@ double tap_smoother::doppler_extent() const
     return std::pow(moment / total, 0.125);
 }
 
-std::vector<gr_complex> tap_smoother::interpolate(size_t per_block)
+// The gains run from a block before the first observation to one after the last.
+channel_state tap_smoother::interpolate(double row, float gain)
 {
+    if (d_delays.empty()) {
+        return {};
+    }
+    const size_t per_block = doppler_extent() < slow_doppler ? 2 : 4;
     const size_t bins = d_spectra.bins();
     const size_t size = per_block * bins;
     const size_t times = per_block * (d_blocks + 1) + 1;
@@ -175,15 +172,18 @@ std::vector<gr_complex> tap_smoother::interpolate(size_t per_block)
     std::fill_n(d_in.begin(), size, gr_complex());
     for (size_t tap = 0; tap < d_delays.size(); ++tap) {
         const gr_complex* amplitudes = &d_amplitudes[tap * bins];
-        std::copy_n(amplitudes, bins / 2, d_in.begin());
-        std::copy_n(amplitudes + bins / 2, bins / 2, &d_in[size - bins / 2]);
+        scale(amplitudes, gain, d_in.data(), bins / 2);
+        scale(amplitudes + bins / 2, gain, &d_in[size - bins / 2], bins / 2);
         (per_block == 2 ? d_twice : d_four_times).inverse(d_in.data(), d_out.data());
         std::copy_n(
             d_out.begin(),
             times - per_block,
             std::copy_n(&d_out[size - per_block], per_block, &gains[tap * times]));
     }
-    return gains;
+    const auto rows = static_cast<double>(d_rows);
+    return {
+        d_delays, std::move(gains), row - rows, rows / static_cast<double>(per_block)
+    };
 }
 
 std::vector<gr_complex> tap_smoother::gains_at(double time, double centre) const

@@ -4,45 +4,56 @@
 #include "dsp/periodogram.h"
 #include "modem/format/burst_layout.h"
 
+#include <gnuradio/otfs/channel_state.h>
+
 namespace gr::otfs {
+
+//! Cycles a block. What lies further from the middle of the pilots' spectrum is noise.
+constexpr double doppler_band = 0.375;
+/*!
+ * A bin of a tap's Doppler spectrum holds a path if it passes this many noise floors.
+ * Noise does so with probability exp(-11) = 2e-5, or in one of several bursts.
+ */
+constexpr float path_level = 11;
 
 /*!
  * Smooths and interpolates taps that were observed in noise, once in each block.
  *
  * It is a Wiener filter for each tap, with the Doppler spectrum that those same
- * observations show above the noise. Time counts blocks from the first observation.
+ * observations show above the noise.
  */
 class tap_smoother
 {
 public:
-    explicit tap_smoother(const burst_layout& layout);
+    tap_smoother(const burst_layout& layout, size_t taps);
 
     /*!
-     * Takes a window of taps for each block, the blocks `stride` apart. They must stay
-     * until smooth(). Returns the noise variance of one observation.
+     * Takes the taps of each block, the blocks `stride` apart. They must stay until
+     * smooth(). Returns the noise variance of one observation.
      */
     float measure(const gr_complex* observed, size_t stride);
     //! Keeps the taps whose power passes `least_power`, and filters them.
     void smooth(float floor, float least_power);
-    void amplify(float factor);
 
     const std::vector<int>& delays() const { return d_delays; }
-    //! The mean of |Doppler|^8 over the taps' power, to the power 1/8: cycles a block.
-    double doppler_extent() const;
-
-    //! For each tap, `per_block` (2 or 4) gains a block, from time -1 to one past the
-    //! last.
-    std::vector<gr_complex> interpolate(size_t per_block);
-    //! Each tap at any one time, if its Doppler lies within half a cycle of `centre`.
+    /*!
+     * The taps times `gain` over the whole body, if they were observed in this `row` of
+     * each block. It has no taps if none was kept.
+     */
+    channel_state interpolate(double row, float gain = 1);
+    //! Each tap at a time in blocks from the first observation, if its Doppler lies
+    //! within half a cycle of `centre`.
     std::vector<gr_complex> gains_at(double time, double centre) const;
 
 private:
     void choose_taps(float floor, float least_power);
     void solve(size_t first, size_t count, float floor);
+    double doppler_extent() const;
     float* spectrum_of(size_t delay) { return &d_powers[delay * d_spectra.bins()]; }
 
+    size_t d_rows;
     size_t d_blocks;
-    size_t d_window;
+    size_t d_taps;
     periodogram d_spectra;
     fft d_twice;
     fft d_four_times;

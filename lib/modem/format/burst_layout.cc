@@ -58,10 +58,11 @@ void require_valid(const modem_config& modem)
 burst_layout::burst_layout(const modem_config& config)
     : modem(checked(config)),
       rows(modem.delay_bins),
+      data_rows(rows - modem.null_rows),
       window(modem.null_rows / 2),
       pilot_row(rows - window),
       part(preamble_part(rows, modem.doppler_bins)),
-      header_blocks((least_header_symbols - 1) / (rows - modem.null_rows) + 1),
+      header_blocks((least_header_symbols - 1) / data_rows + 1),
       blocks(header_blocks + modem.doppler_bins),
       body(blocks * rows),
       body_start(pulse_reach + 3 * part + window),

@@ -25,13 +25,6 @@ struct burst_layout {
     static constexpr float pilot_power = 12; //!< over the mean data symbol's
     //! The Doppler that the receiver follows, in cycles a block.
     static constexpr double max_doppler = 0.35;
-    //! What lies further from the middle of the pilots' spectrum shows the noise.
-    static constexpr double doppler_band = 0.375;
-    /*!
-     * A bin of a tap's Doppler spectrum holds a path if it passes this many noise floors.
-     * Noise does so with probability exp(-11) = 2e-5, or in one of several bursts.
-     */
-    static constexpr float path_level = 11;
 
     explicit burst_layout(const modem_config& modem);
 
@@ -42,7 +35,8 @@ struct burst_layout {
     frame_config header_frame() const;
 
     modem_config modem;
-    size_t rows;   //!< M
+    size_t rows; //!< M
+    size_t data_rows;
     size_t window; //!< W: taps that the channel may span, and the guard
     size_t pilot_row;
     size_t part; //!< each of the preamble's three

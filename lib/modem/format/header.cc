@@ -10,7 +10,6 @@
 namespace gr::otfs {
 namespace {
 
-constexpr size_t header_bit_count = 8 * std::tuple_size_v<header_bytes>;
 constexpr size_t header_crc_at = 5;
 constexpr std::array<int, 4> header_qams = { 4, 16, 64, 256 };
 
@@ -19,19 +18,6 @@ uint32_t header_crc(const header_bytes& bytes)
 {
     return boost::crc<24, 0x864CFB, 0xFFFFFF, 0, false, false>(bytes.data(),
                                                                header_crc_at);
-}
-
-ldpc_code header_code(const burst_layout& layout)
-{
-    return { header_bit_count, layout.header_frame().bits() };
-}
-
-detector_config linear_with_llrs()
-{
-    detector_config config;
-    config.iterations = 0; // at the SNR where the header matters, feedback gains nothing
-    config.llrs = true;
-    return config;
 }
 
 } // namespace
@@ -89,35 +75,6 @@ void header_encoder::encode(const frame_header& header, gr_complex* blocks)
     scramble(d_bits, d_scrambler);
     d_qam.map(d_bits.data(), d_symbols.data(), d_symbols.size());
     d_transform.modulate(d_symbols.data(), blocks);
-}
-
-header_decoder::header_decoder(const burst_layout& layout)
-    : d_detector(layout.header_frame(), linear_with_llrs()),
-      d_demapper(d_detector.work.frame),
-      d_decoder(header_code(layout)),
-      d_scrambler(gold_sequence(sequence_use::header, d_detector.work.frame.bits())),
-      d_llrs(d_scrambler.size())
-{
-}
-
-std::optional<frame_header> header_decoder::decode(const reception& heard)
-{
-    constexpr int ldpc_iterations = 30;
-    d_detector.start(heard);
-    d_demapper.demap(d_detector.work, d_demapper.errors_of(d_detector));
-    for (size_t i = 0; i < d_llrs.size(); ++i) {
-        const byte_llr llr = d_demapper.llrs()[d_demapper.index_of(i)];
-        d_llrs[i] = static_cast<byte_llr>(d_scrambler[i] != 0 ? -llr : llr);
-    }
-    d_decoder.load(d_llrs.data(), d_llrs.size());
-    if (!d_decoder.decode(ldpc_iterations, weak_messages::round_up)) {
-        return std::nullopt;
-    }
-    std::array<uint8_t, header_bit_count> info{};
-    d_decoder.read_info(info.data());
-    header_bytes bytes{};
-    pack_bits(info.data(), bytes.data(), bytes.size());
-    return parse_header(bytes);
 }
 
 } // namespace gr::otfs

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "detect/soft_demapper.h"
 #include "fec/code_rate.h"
-#include "fec/ldpc_decoder.h"
 #include "fec/ldpc_encoder.h"
 #include "frame/qam.h"
 #include "frame/zak_transform.h"
@@ -17,18 +15,13 @@ namespace gr::otfs {
 
 //! How a frame's payload is coded and modulated.
 struct payload_mode {
-    //! The codes stay further than this from Shannon's limit, even without fading.
-    static constexpr double shannon_gap_db = 1;
-
     int qam = 4;
     ldpc_rate rate = ldpc_rate::half;
 
-    //! Shannon's limit for its bits a symbol.
-    double least_snr_db() const
+    //! Shannon's limit for its bits a symbol, as a power ratio.
+    double least_snr() const
     {
-        return 10 *
-               std::log10(
-                   std::pow(qam, static_cast<double>(entry_of(rate).twelfths) / 12) - 1);
+        return std::pow(qam, static_cast<double>(entry_of(rate).twelfths) / 12) - 1;
     }
 
     bool operator==(const payload_mode& other) const
@@ -47,6 +40,12 @@ struct frame_header {
 };
 
 using header_bytes = std::array<uint8_t, 8>;
+constexpr size_t header_bit_count = 8 * std::tuple_size_v<header_bytes>;
+
+inline ldpc_code header_code(const burst_layout& layout)
+{
+    return { header_bit_count, layout.header_frame().bits() };
+}
 
 header_bytes pack_header(const frame_header& header);
 //! Nothing for a wrong CRC or an unknown mode.
@@ -67,20 +66,6 @@ private:
     std::vector<uint8_t> d_scrambler;
     std::vector<uint8_t> d_bits;
     std::vector<gr_complex> d_symbols;
-};
-
-class header_decoder
-{
-public:
-    explicit header_decoder(const burst_layout& layout);
-    std::optional<frame_header> decode(const reception& heard);
-
-private:
-    detection_loop d_detector;
-    soft_demapper d_demapper;
-    ldpc_decoder d_decoder;
-    std::vector<uint8_t> d_scrambler;
-    std::vector<byte_llr> d_llrs;
 };
 
 } // namespace gr::otfs

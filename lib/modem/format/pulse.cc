@@ -21,7 +21,7 @@ constexpr double pilot_peak_db = 11.7;
  */
 double make_up_gain(const burst_layout& layout)
 {
-    const auto data_rows = static_cast<double>(layout.rows - layout.modem.null_rows);
+    const auto data_rows = static_cast<double>(layout.data_rows);
     const double energy =
         static_cast<double>(3 * layout.part) +
         static_cast<double>(layout.blocks) * (data_rows + burst_layout::pilot_power);

@@ -17,19 +17,19 @@ MOST_GAPS_SHOWN = 20
 
 def progress(seen: dict[str, Any], file: io.file_assembler) -> str:
     troubles = (f"; {each.topic}: {each.text}" for each in troubles_of(seen.get))
-    return totals(seen, file) + "".join(troubles)
+    return totals(seen, file, f", level {seen['recent_level_dbfs']:.0f} dBFS") + "".join(troubles)
 
 
-def totals(seen: dict[str, Any], file: io.file_assembler) -> str:
+def totals(seen: dict[str, Any], file: io.file_assembler, level: str = "") -> str:
     lost = seen["failed_frames"] + seen["dropped_frames"] + seen["cut_bursts"]
     size = "" if file.size is None else f" of {file.size}"
-    line = f"{file.received}{size} bytes, {seen['frames']} frames, {lost} lost"
+    line = f"{file.received}{size} bytes, {seen['frames']} frames, {lost} lost{level}"
     if "snr_db" in seen:
         each = seen.get("antenna_snr_db")
         return (f"{line}, SNR {seen['snr_db']:.1f} dB"
                 + (f" (antennas: {antenna_snrs_text(each)})" if each else "")
                 + f", offset {seen['carrier_offset_hz']:+.0f} Hz")
-    return line + f", level {seen['level_dbfs']:.0f} dBFS"
+    return line
 
 
 def gaps_text(gaps: list[tuple[int, Optional[int]]]) -> str:

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/excisor.h"
+#include "dsp/sample_span.h"
+#include "modem/acquire/preamble_check.h"
+
+namespace gr::otfs {
+
+//! Symbols beyond each end of a body that are read with it. Every burst's tail holds
+//! them.
+constexpr size_t body_margin = 80;
+
+//! The stream's time of the body's first symbol on the strongest path.
+inline double body_time(const burst_layout& layout, const preamble_fix& fix)
+{
+    return fix.middle + static_cast<double>((2 * layout.part + layout.window) *
+                                            layout.modem.samples_per_symbol);
+}
+
+//! One burst's samples at the link's rate, with all that the search knows of them.
+struct found_burst {
+    //! What holds the samples of each antenna, which are no longer mirrored.
+    std::vector<sample_history> memory;
+    std::pair<int64_t, int64_t> extent; //!< of the sync word and the body in that
+    //! The same behind the search filter, if that took much out; and what it took.
+    std::vector<sample_history> filtered;
+    std::optional<spectral_peak> interferer;
+    preamble_fix fix{};       //!< counted from the extent's start
+    bool is_presumed = false; //!< it showed no preamble, and followed another burst
+    double input_origin = 0;  //!< the input's time of the extent's start
+    double input_step = 1;    //!< input samples for each of these
+    //! The phase of the front end's oscillator there, and its step for each sample.
+    double mixer_phase = 0;
+    double mixer_step = 0;
+    uint64_t gaps = 0;
+    uint64_t cut_bursts = 0;
+
+    //! The extent of `memory` or of `filtered`, with its samples counted from zero.
+    antenna_spans spans(const std::vector<sample_history>& streams) const
+    {
+        antenna_spans result = cut_each(spans_of(streams), extent.first, extent.second);
+        for (sample_span& span : result) {
+            span.first = 0;
+        }
+        return result;
+    }
+};
+
+} // namespace gr::otfs
