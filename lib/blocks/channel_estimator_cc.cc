@@ -36,6 +36,9 @@ private:
         beam_state& beam = d_burst.beams.front();
         std::copy(d_body.begin(), d_body.end(), &beam.heard[body_margin]);
         d_model.fit_to_pilots(beam);
+        if (!beam.has_plain_noise) {
+            d_model.fit_interference(beam);
+        }
         const std::optional<frame_header> header =
             d_header.decode(d_model.heard_from(d_burst, 0));
 

@@ -115,11 +115,7 @@ private:
 
     void begin_burst()
     {
-        found_burst& found = d_found.front();
-        if (!found.filtered.empty()) { // no later block could take the notches' place
-            found.memory = std::exchange(found.filtered, {});
-        }
-        burst_metadata burst = d_aligner.align(found, d_burst);
+        burst_metadata burst = d_aligner.align(d_found.front(), d_burst);
         d_clock_offset.add(burst.clock_offset_ppm);
         burst.clock_offset_ppm = d_clock_offset.ppm();
         const gr_complex* const body = d_burst.beams.front().body();

@@ -5,6 +5,7 @@
 #include "simd/kernels.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::otfs {
 namespace {
@@ -20,15 +21,16 @@ struct interpolation {
 };
 
 //! Lagrange weights for `position`, in spacings from the first of `size` samples.
-interpolation interpolation_at(double position, size_t size)
+inline interpolation interpolation_at(double position, size_t size)
 {
     const auto last = static_cast<double>(size - 1);
     const bool inside = position >= 0 && position <= last;
     position = std::clamp(position, -1.0, last + 1);
     interpolation result{};
     result.count = std::min<size_t>(size, inside ? 4 : 2);
-    result.first = static_cast<size_t>(std::clamp(
-        std::floor(position) - 1, 0.0, static_cast<double>(size - result.count)));
+    result.first = std::clamp<ptrdiff_t>(static_cast<ptrdiff_t>(position) - 1,
+                                         0,
+                                         static_cast<ptrdiff_t>(size - result.count));
     const double x = position - static_cast<double>(result.first);
     if (result.count == 4) { // the usual case, without divisions
         const auto t = static_cast<float>(x);
@@ -60,13 +62,12 @@ void gains_at(const channel_state& channel, double time, gr_complex* gains)
 {
     const size_t taps = channel.delays().size();
     const size_t times = channel.gains().size() / taps;
-    std::fill_n(gains, taps, gr_complex());
     const interpolation at =
         interpolation_at((time - channel.start()) / channel.spacing(), times);
     for (size_t tap = 0; tap < taps; ++tap) {
-        for (size_t i = 0; i < at.count; ++i) {
-            gains[tap] += at.weights[i] * channel.gains()[tap * times + at.first + i];
-        }
+        const gr_complex* const nearest = &channel.gains()[tap * times + at.first];
+        gains[tap] = std::inner_product(
+            nearest, nearest + at.count, at.weights.begin(), gr_complex());
     }
 }
 

@@ -90,25 +90,10 @@ antenna_matrix diagonalize(antenna_matrix& a, size_t size)
     return weights;
 }
 
-} // namespace
-
-void decorrelate(const by_antenna<gr_complex*>& antennas, size_t count)
-{
-    by_antenna<float> energies;
-    for (gr_complex* const own : antennas) {
-        const gr_complex mean(kernels().moments(own, count).first /
-                              static_cast<double>(count));
-        std::for_each(own, own + count, [=](gr_complex& value) { value -= mean; });
-        for (size_t other = 0; other < energies.size(); ++other) {
-            const gr_complex shared =
-                correlate(own, antennas[other], count) / energies[other];
-            kernels().add_multiple(antennas[other], -shared, own, count);
-        }
-        energies.push_back(static_cast<float>(kernels().energy(floats(own), 2 * count)) +
-                           1e-30F);
-    }
-}
-
+/*!
+ * Zeroes the correlations of each antenna that shows none beyond chance in so many
+ * samples. Its noise then does not leak into the others' beams.
+ */
 antenna_matrix without_chance(antenna_matrix covariance, size_t samples)
 {
     for (size_t i = 0; i < max_antennas; ++i) {
@@ -126,6 +111,25 @@ antenna_matrix without_chance(antenna_matrix covariance, size_t samples)
         }
     }
     return covariance;
+}
+
+} // namespace
+
+void decorrelate(const by_antenna<gr_complex*>& antennas, size_t count)
+{
+    by_antenna<float> energies;
+    for (gr_complex* const own : antennas) {
+        const gr_complex mean(kernels().moments(own, count).first /
+                              static_cast<double>(count));
+        std::for_each(own, own + count, [=](gr_complex& value) { value -= mean; });
+        for (size_t other = 0; other < energies.size(); ++other) {
+            const gr_complex shared =
+                correlate(own, antennas[other], count) / energies[other];
+            kernels().add_multiple(antennas[other], -shared, own, count);
+        }
+        energies.push_back(static_cast<float>(kernels().energy(floats(own), 2 * count)) +
+                           1e-30F);
+    }
 }
 
 beamformer::beamformer(size_t antennas,
@@ -184,6 +188,52 @@ void beamformer::form(size_t beam,
             kernels().add_multiple(in[antenna].data(), factor, out, in[antenna].size());
         }
     }
+}
+
+beamformer beams_from_quiet_rows(const by_antenna<std::vector<gr_complex>>& samples,
+                                 size_t rows)
+{
+    const size_t antennas = samples.size();
+    std::vector<antenna_matrix> covariances(rows);
+    std::vector<gr_complex> sums(rows);
+    for (size_t i = 0; i < antennas; ++i) {
+        for (size_t j = 0; j <= i; ++j) {
+            std::fill(sums.begin(), sums.end(), gr_complex());
+            for (size_t first = 0; first < samples[i].size(); first += rows) {
+                add_products(&samples[i][first], &samples[j][first], sums.data(), rows);
+            }
+            for (size_t row = 0; row < rows; ++row) {
+                covariances[row][i][j] = sums[row];
+                covariances[row][j][i] = std::conj(sums[row]);
+            }
+        }
+    }
+    std::vector<std::pair<double, size_t>> ranked(rows);
+    const auto mean_of_first = [&](size_t count) {
+        const double scale =
+            static_cast<double>(rows) / static_cast<double>(count * samples[0].size());
+        antenna_matrix mean{};
+        for (size_t k = 0; k < count; ++k) {
+            for (size_t i = 0; i < antennas; ++i) {
+                for (size_t j = 0; j < antennas; ++j) {
+                    mean[i][j] += scale * covariances[ranked[k].second][i][j];
+                }
+            }
+        }
+        return without_chance(mean, count * samples[0].size() / rows);
+    };
+    for (size_t row = 0; row < rows; ++row) {
+        ranked[row].second = row;
+    }
+    const antenna_matrix total = mean_of_first(rows);
+    // Ranked behind a whitening, since an interferer would hide which rows hold our
+    // signal.
+    const beamformer whitening(antennas, total, total);
+    for (auto& [power, row] : ranked) {
+        power = whitening.power_of(covariances[row]);
+    }
+    std::sort(ranked.begin(), ranked.end());
+    return { antennas, total, mean_of_first(rows / 4) };
 }
 
 } // namespace gr::otfs

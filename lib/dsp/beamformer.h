@@ -19,12 +19,6 @@ void decorrelate(const by_antenna<gr_complex*>& antennas, size_t count);
 using antenna_matrix = std::array<std::array<gr_complexd, max_antennas>, max_antennas>;
 
 /*!
- * Zeroes the correlations of each antenna that shows none beyond chance in so many
- * samples. Its noise then does not leak into the others' beams.
- */
-antenna_matrix without_chance(antenna_matrix covariance, size_t samples);
-
-/*!
  * Beams whose noise is uncorrelated and equally strong, and whose signals are
  * uncorrelated too. The first has the best SNR that any combination has. It is the only
  * one with a signal if the channel is flat, and it has a null on a strong interferer.
@@ -64,5 +58,10 @@ private:
     by_antenna<double> d_powers;
     double d_noise_var = 0;
 };
+
+//! For samples in blocks of `rows`, whose quietest quarter holds only noise and
+//! interference.
+beamformer beams_from_quiet_rows(const by_antenna<std::vector<gr_complex>>& samples,
+                                 size_t rows);
 
 } // namespace gr::otfs

@@ -73,19 +73,21 @@ bool excisor::sees_any(const gr_complex* frame)
     // The bands above zero, then those outside, then those below zero.
     const size_t count = d_band_powers.size();
     const float to_mean = 1 / static_cast<float>(d_band_bins);
+    const float* power = d_powers.data();
     for (size_t band = 0; band < count; ++band) {
-        const float* first =
-            &d_powers[band < count / 2 ? band * d_band_bins
-                                       : length() - (count - band) * d_band_bins];
-        d_band_powers[band] = to_mean * std::reduce(first, first + d_band_bins);
+        power += band == count / 2 ? length() - count * d_band_bins : 0;
+        float total = 0;
+        for (const float* const end = power + d_band_bins; power != end; ++power) {
+            total += *power;
+        }
+        d_band_powers[band] = to_mean * total;
     }
     std::array<float, bands> inside{};
     std::copy_n(d_band_powers.begin(), bands / 2, inside.begin());
     std::copy_n(d_band_powers.rbegin(), bands / 2, inside.rbegin());
     const float peak = std::max(largest_of(d_powers) / d_line_level,
                                 largest_of(d_band_powers) / band_level);
-    // Whether the median lies below that. Counting is quicker than finding it.
-    if (count_above(inside, peak) >= static_cast<int>(bands / 2)) {
+    if (!median_is_below(inside, peak)) {
         return false;
     }
     d_reference = std::max(median_of(inside), 1e-30F);

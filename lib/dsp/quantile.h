@@ -47,6 +47,13 @@ int count_above(const Values& values, float level)
     return count;
 }
 
+//! Counting is quicker than finding the median.
+template <class Values>
+bool median_is_below(const Values& values, float level)
+{
+    return 2 * static_cast<size_t>(count_above(values, level)) < values.size();
+}
+
 //! Of values that are not negative. Such floats are in the order of their bits, and the
 //! compiler puts a maximum of integers on vectors.
 inline float largest_of(const std::vector<float>& values)

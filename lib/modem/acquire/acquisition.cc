@@ -10,22 +10,6 @@ constexpr size_t samples_at_once = 4096; // stay in cache from one stage to the 
 // Of a burst's samples. Zeros in their place distort it by as much.
 constexpr double tolerable_bad_fraction = 1e-3;
 
-//! Calls change(antenna, samples, count) for the burst's samples, and for the filtered
-//! ones.
-template <class Change>
-void change_samples(found_burst& burst, Change change)
-{
-    for (std::vector<sample_history>* streams : { &burst.memory, &burst.filtered }) {
-        for (size_t i = 0; i < streams->size(); ++i) {
-            const sample_span span =
-                (*streams)[i].span().cut(burst.extent.first, burst.extent.second);
-            if (span.count > 0) {
-                change(i, (*streams)[i].at(span.first), span.count);
-            }
-        }
-    }
-}
-
 } // namespace
 
 acquisition::acquisition(const modem_config& modem,
@@ -118,10 +102,9 @@ void acquisition::begin_stream(int64_t first)
 
 void acquisition::hand_over(found_burst& burst)
 {
-    if (burst.fix.is_mirrored) {
-        change_samples(burst, [](size_t, gr_complex* samples, size_t count) {
-            conjugate(samples, samples, count);
-        });
+    for (size_t i = 0; i < antennas() && burst.fix.is_mirrored; ++i) {
+        gr_complex* const samples = burst.memory[i].at(burst.extent.first);
+        conjugate(samples, samples, burst.spans()[i].count);
     }
     const double sign = burst.fix.is_mirrored ? -1 : 1;
     const auto first = static_cast<double>(burst.extent.first);
@@ -150,11 +133,13 @@ void acquisition::silence_broken_antennas(found_burst& burst) const
         fractions.push_back(check.bad_fraction(begin, end));
     }
     const double least = *std::min_element(fractions.begin(), fractions.end());
-    change_samples(burst, [&](size_t antenna, gr_complex* samples, size_t count) {
-        if (fractions[antenna] > 2 * least + tolerable_bad_fraction) {
-            std::fill_n(samples, count, gr_complex());
+    for (size_t i = 0; i < antennas(); ++i) {
+        if (fractions[i] > 2 * least + tolerable_bad_fraction) {
+            std::fill_n(burst.memory[i].at(burst.extent.first),
+                        burst.spans()[i].count,
+                        gr_complex());
         }
-    });
+    }
 }
 
 void acquisition::finish()

@@ -23,8 +23,8 @@ struct found_burst {
     //! What holds the samples of each antenna, which are no longer mirrored.
     std::vector<sample_history> memory;
     std::pair<int64_t, int64_t> extent; //!< of the sync word and the body in that
-    //! The same behind the search filter, if that took much out; and what it took.
-    std::vector<sample_history> filtered;
+    //! Whether the search filter took enough out of it to disturb the aligner, and what.
+    bool is_disturbed = false;
     std::optional<spectral_peak> interferer;
     preamble_fix fix{};       //!< counted from the extent's start
     bool is_presumed = false; //!< it showed no preamble, and followed another burst
@@ -36,10 +36,10 @@ struct found_burst {
     uint64_t gaps = 0;
     uint64_t cut_bursts = 0;
 
-    //! The extent of `memory` or of `filtered`, with its samples counted from zero.
-    antenna_spans spans(const std::vector<sample_history>& streams) const
+    //! The extent, with its samples counted from zero.
+    antenna_spans spans() const
     {
-        antenna_spans result = cut_each(spans_of(streams), extent.first, extent.second);
+        antenna_spans result = cut_each(spans_of(memory), extent.first, extent.second);
         for (sample_span& span : result) {
             span.first = 0;
         }

@@ -41,11 +41,10 @@ void preamble_search::restart()
     d_oldest = 0;
 }
 
-preamble_search::scores preamble_search::advance(const antenna_spans& streams,
-                                                 int64_t first)
+double preamble_search::advance(const antenna_spans& streams, int64_t first)
 {
     const size_t last = 2 * d_hops_in_part - 1;
-    scores result{};
+    double score = 0;
     for (size_t i = 0; i < streams.size(); ++i) {
         antenna& own = d_antennas[i];
         const repeat_sums sums =
@@ -56,22 +55,29 @@ preamble_search::scores preamble_search::advance(const antenna_spans& streams,
         const gr_complexd middle = own.hops[(d_oldest + d_hops_in_part) & last];
         own.early += middle - std::exchange(own.hops[d_oldest], fresh);
         own.late += fresh - middle;
-        result.repeat -= std::min(
+        score -= std::min(
             own.early.real() * own.late.real() + own.early.imag() * own.late.imag(), 0.0);
-
-        // Summed anew, since a running sum would keep the rounding of a loud pulse.
         own.energies[d_oldest] = sums.energy;
-        float before = 1e-37F;
-        float after = 0;
-        for (size_t k = 1; k <= d_hops_in_part; ++k) {
-            before += own.energies[(d_oldest + k) & last];
-            after += own.energies[(d_oldest + d_hops_in_part + k) & last];
-        }
-        result.rise = std::max<double>(result.rise, after / before);
     }
     d_oldest = (d_oldest + 1) & last;
-    result.repeat /= static_cast<double>(d_hops_in_part * d_hops_in_part);
-    return result;
+    return score / static_cast<double>(d_hops_in_part * d_hops_in_part);
+}
+
+// Summed anew, since a running sum would keep the rounding of a loud pulse.
+double preamble_search::rise() const
+{
+    const size_t last = 2 * d_hops_in_part - 1;
+    float most = 0;
+    for (const antenna& own : d_antennas) {
+        float before = 1e-37F;
+        float after = 0;
+        for (size_t k = d_oldest; k < d_oldest + d_hops_in_part; ++k) {
+            before += own.energies[k & last];
+            after += own.energies[(k + d_hops_in_part) & last];
+        }
+        most = std::max(most, after / before);
+    }
+    return most;
 }
 
 double preamble_search::carrier_offset() const

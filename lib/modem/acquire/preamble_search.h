@@ -24,16 +24,19 @@ public:
     static constexpr size_t hop = 32; //!< symbols
 
     struct scores {
-        double repeat; //!< each antenna adds at most 1, whatever its level
-        double rise;   //!< the last part's power over that of the one before
+        double repeat;
+        double rise;
     };
 
     preamble_search(const burst_layout& layout, size_t antennas);
 
     //! Begins a new stream.
     void restart();
-    //! Takes the hop that begins at `first`.
-    scores advance(const antenna_spans& streams, int64_t first);
+    //! Takes the hop that begins at `first`, and scores the repeats. Each antenna adds at
+    //! most 1, whatever its level.
+    double advance(const antenna_spans& streams, int64_t first);
+    //! The last part's power over that of the one before, on any antenna.
+    double rise() const;
     //! Noise passes each about once in 700,000 independent tries.
     const scores& thresholds() const { return d_thresholds; }
     //! Radians a symbol, if the last two parts were a preamble's.

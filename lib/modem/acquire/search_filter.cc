@@ -11,11 +11,10 @@ namespace {
 constexpr size_t frame_symbols = 512; // at most; the search lags by one frame
 // The preamble's own lines stand 16 times above their bands, before fading.
 constexpr float stream_line_level = 40;
-// In a frame an eighth as long, a tone 5 dB below the signal stands this high.
-constexpr float coarse_line_level = 14;
+// In a frame an eighth as long, a tone 3 dB below the signal stands this high.
+constexpr float coarse_line_level = 20;
 constexpr size_t coarse_ratio = 8;
 constexpr int64_t steady_frames = 32;
-constexpr double notable_fraction = 0.05; // of the power
 
 excisor stream_excisor(const burst_layout& layout, size_t symbols, float line_level)
 {
@@ -23,6 +22,11 @@ excisor stream_excisor(const burst_layout& layout, size_t symbols, float line_le
     return { power_of_two_from(symbols * step),
              1 / static_cast<double>(step),
              line_level };
+}
+
+double energy_beside_dc(sample_span span)
+{
+    return static_cast<double>(span.count) / std::pow(baseband::level_of(span).gain, 2);
 }
 
 } // namespace
@@ -71,16 +75,20 @@ void search_filter::finish(const antenna_spans& raw)
 void search_filter::filter_frame(const antenna_spans& raw)
 {
     std::optional<spectral_peak> strongest;
+    double taken = 0;
     for (size_t antenna = 0; antenna < raw.size(); ++antenna) {
         if (filter_antenna(antenna, raw[antenna])) {
             const spectral_peak own = d_excisor.strongest();
             strongest = strongest && strongest->power > own.power ? strongest : own;
             d_excisor.subtract(d_filtered[antenna].at(d_done));
+            taken +=
+                energy_beside_dc(raw[antenna].cut(d_done, d_done + d_hop)) -
+                energy_beside_dc(d_filtered[antenna].span().cut(d_done, d_done + d_hop));
         }
     }
     d_done += d_hop;
     if (strongest) {
-        d_notched.push_back({ d_done, *strongest });
+        d_notched.push_back({ d_done, *strongest, taken });
     }
     if (d_done > 0 && !d_decorrelated.empty()) {
         decorrelate_hop();
@@ -118,33 +126,26 @@ void search_filter::decorrelate_hop()
     decorrelate(copies, d_hop);
 }
 
-void search_filter::forget_before(int64_t index)
+void search_filter::forget_before(int64_t index, int64_t burst_start)
 {
     for (std::vector<sample_history>* streams : { &d_filtered, &d_decorrelated }) {
         for (sample_history& history : *streams) {
             history.forget_before(std::min(index, d_done));
         }
     }
-    index = std::min(index, d_done - steady_frames * d_hop);
+    index = std::min(burst_start, d_done - steady_frames * d_hop);
     while (!d_notched.empty() && d_notched.front().middle < index) {
         d_notched.pop_front();
     }
 }
 
-bool search_filter::took_much(const antenna_spans& raw) const
+double search_filter::energy_taken(int64_t begin) const
 {
-    if (d_notched.empty() || d_notched.back().middle < raw.front().first) {
-        return false;
+    double total = 0;
+    for (const notched_frame& frame : d_notched) {
+        total += frame.middle > begin ? frame.energy : 0;
     }
-    for (size_t i = 0; i < raw.size(); ++i) {
-        const sample_span rest = filtered()[i].cut(raw[i].first, raw[i].end());
-        const double gain = baseband::level_of(rest).gain;
-        const double raw_gain = baseband::level_of(raw[i].cut(0, rest.end())).gain;
-        if (raw_gain * raw_gain < (1 - notable_fraction) * gain * gain) {
-            return true;
-        }
-    }
-    return false;
+    return total;
 }
 
 std::optional<spectral_peak> search_filter::peak(int64_t begin, int64_t end) const

@@ -25,7 +25,8 @@ public:
     void advance(const antenna_spans& raw);
     //! The stream has ended, so the rest is passed on.
     void finish(const antenna_spans& raw);
-    void forget_before(int64_t index);
+    //! Lets go of the samples before `index`, and of what it took before `burst_start`.
+    void forget_before(int64_t index, int64_t burst_start);
 
     //! How far `raw` must reach for advance() to get further.
     int64_t needed_end() const { return d_done + 2 * d_hop; }
@@ -36,9 +37,8 @@ public:
         return d_decorrelated.empty() ? filtered() : spans_of(d_decorrelated);
     }
 
-    //! Whether it took enough out of these samples, beside their DC, to disturb a
-    //! receiver.
-    bool took_much(const antenna_spans& raw) const;
+    //! The energy that it took out of the stream from `begin` on, beside DC.
+    double energy_taken(int64_t begin) const;
     //! What it took between two places in the stream.
     std::optional<spectral_peak> peak(int64_t begin, int64_t end) const;
     //! What it took from most of the latest frames, if it did.
@@ -48,6 +48,7 @@ private:
     struct notched_frame {
         int64_t middle;
         spectral_peak peak; //!< the strongest of any antenna
+        double energy;      //!< taken from the hop before the middle
     };
 
     void filter_frame(const antenna_spans& raw);

@@ -2,7 +2,6 @@
 #include "modem/acquire/synchronizer.h"
 
 #include "dsp/quantile.h"
-#include "simd/kernels.h"
 
 namespace gr::otfs {
 namespace {
@@ -12,6 +11,7 @@ constexpr double clear_preamble_score = 0.3;
 constexpr int max_presumed_bursts = 2; // in a row
 // Of the last burst's power. Above an SNR of 0 dB, noise alone does not reach it.
 constexpr double least_presumed_power = 0.5;
+constexpr double notable_fraction = 0.05; // of a burst's energy, in the notches
 
 } // namespace
 
@@ -43,16 +43,19 @@ int64_t synchronizer::in_samples(size_t symbols) const
     return static_cast<int64_t>(symbols) * d_layout.modem.samples_per_symbol;
 }
 
+//! The first sample that a check may still read.
 int64_t synchronizer::first_needed() const
 {
-    const int64_t searched = d_searched - in_samples(3 * d_longest_reach);
-    return d_state == state::searching ? searched : std::min(searched, d_extent.first);
+    return d_searched -
+           in_samples(std::max(3 * d_check.reach(), 3 * d_longest_reach / 2));
 }
 
 void synchronizer::push(const antenna_spans& samples)
 {
-    const int64_t needed = first_needed();
-    d_filter.forget_before(needed);
+    const int64_t needed = d_state == state::searching
+                               ? first_needed()
+                               : std::min(first_needed(), d_extent.first);
+    d_filter.forget_before(first_needed(), needed);
     for (size_t i = 0; i < samples.size(); ++i) {
         d_samples[i].forget_before(needed);
         d_samples[i].append(samples[i].samples, samples[i].count);
@@ -75,27 +78,45 @@ void synchronizer::search()
     const antenna_spans streams = d_filter.decorrelated();
     while (d_searched + in_samples(preamble_search::hop) <= streams.front().end()) {
         search_hop(streams);
+        if (d_repeat || d_rise || d_foreign) {
+            check_candidates(cut_each(streams, 0, d_searched));
+        }
     }
 }
 
 void synchronizer::search_hop(const antenna_spans& streams)
 {
-    const preamble_search::scores scores = d_search.advance(streams, d_searched);
+    const double repeat = d_search.advance(streams, d_searched);
     d_searched += in_samples(preamble_search::hop);
     const auto middle = static_cast<double>(
         d_searched - in_samples(d_layout.part + burst_layout::period / 2));
-    if (scores.repeat > (d_repeat ? d_repeat->score : d_search.thresholds().repeat)) {
-        d_repeat = { { middle, d_search.carrier_offset(), d_fix.is_mirrored },
-                     scores.repeat };
+    if (repeat > (d_repeat ? d_repeat->score : d_search.thresholds().repeat)) {
+        d_repeat = { { middle, d_search.carrier_offset(), d_fix.is_mirrored }, repeat };
+    }
+    // The power of the burst under way, at about eight places.
+    if (const int64_t block = in_samples(d_layout.rows);
+        d_state != state::searching &&
+        d_searched >=
+            d_extent.first + block +
+                static_cast<int64_t>(d_powers.size()) * in_samples(d_layout.body / 8)) {
+        d_powers.push_back(0);
+        for (const sample_span stream :
+             cut_each(d_filter.filtered(), d_searched - block, d_searched)) {
+            d_powers.back() += static_cast<float>(energy(stream.samples, stream.count) /
+                                                  static_cast<double>(block));
+        }
     }
     // A rise is worth a check only if nothing else explains it.
     if (d_state == state::receiving && d_fix.is_certain()) {
         d_rise.reset();
-    } else if (scores.rise > (d_rise ? d_rise->score : d_search.thresholds().rise)) {
-        d_rise = { { middle, 0 }, scores.rise };
+    } else if (const double rise = d_search.rise();
+               rise > (d_rise ? d_rise->score : d_search.thresholds().rise)) {
+        d_rise = { { middle, 0 }, rise };
     }
+}
 
-    const antenna_spans searched = cut_each(streams, 0, d_searched);
+void synchronizer::check_candidates(const antenna_spans& searched)
+{
     if (const std::optional<candidate> found = take_if_due(d_repeat, d_check.reach())) {
         if (const std::optional<preamble_fix> fix =
                 d_check.confirm(searched, found->fix)) {
@@ -161,6 +182,7 @@ void synchronizer::expect(state next, const preamble_fix& fix)
     };
     const double margin = d_layout.max_drift + burst_layout::pulse_reach;
     d_state = next;
+    d_powers.clear();
     d_fix = fix;
     d_extent = { at(-static_cast<double>(2 * d_layout.window + d_layout.part) - margin),
                  at(static_cast<double>(d_layout.body + body_margin) + margin) };
@@ -170,7 +192,8 @@ void synchronizer::hand_over()
 {
     const auto [begin, end] = d_extent;
     const bool is_presumed = std::exchange(d_state, state::searching) == state::presuming;
-    const double power = typical_power(begin, end);
+    const double power =
+        d_powers.empty() ? 0 : median_of(d_powers); // pulses hardly move it
     if (!is_presumed) {
         ++d_statistics.bursts;
         d_burst_power = power;
@@ -179,21 +202,16 @@ void synchronizer::hand_over()
         return;
     }
 
-    const antenna_spans raw = cut_each(spans_of(d_samples), begin, end);
-    const bool is_filtered = d_filter.took_much(raw);
-    d_burst.extent = { raw.front().first, raw.front().end() };
+    const sample_span kept = d_samples.front().span().cut(begin, end);
+    d_burst.extent = { kept.first, kept.end() };
     d_burst.fix = d_fix;
-    d_burst.fix.middle -= static_cast<double>(raw.front().first);
+    d_burst.fix.middle -= static_cast<double>(kept.first);
     d_burst.is_presumed = is_presumed;
-    d_burst.interferer = is_filtered ? d_filter.peak(begin, end) : std::nullopt;
-    d_burst.filtered.resize(is_filtered ? raw.size() : 0);
-    d_burst.memory.resize(raw.size());
-    for (size_t i = 0; i < raw.size(); ++i) {
-        if (is_filtered) {
-            const sample_span rest = d_filter.filtered()[i].cut(begin, end);
-            d_burst.filtered[i].clear(raw[i].first);
-            d_burst.filtered[i].append(rest.samples, rest.count);
-        }
+    d_burst.is_disturbed = d_filter.energy_taken(begin) >
+                           notable_fraction * power * static_cast<double>(kept.count);
+    d_burst.interferer = d_burst.is_disturbed ? d_filter.peak(begin, end) : std::nullopt;
+    d_burst.memory.resize(d_samples.size());
+    for (size_t i = 0; i < d_samples.size(); ++i) {
         d_samples[i].hand_over(d_burst.memory[i], first_needed());
     }
     d_take_burst(d_burst);
@@ -202,21 +220,6 @@ void synchronizer::hand_over()
         d_fix.middle += static_cast<double>(in_samples(d_layout.symbols));
         expect(state::presuming, d_fix);
     }
-}
-
-// Pulses hardly move the median of these parts' energies.
-double synchronizer::typical_power(int64_t begin, int64_t end) const
-{
-    constexpr int64_t parts = 8;
-    std::array<float, parts> powers{};
-    for (const sample_span stream : d_filter.filtered()) {
-        for (int64_t i = 0; i < parts; ++i) {
-            const int64_t first = begin + i * (end - begin) / parts;
-            const sample_span part = stream.cut(first, first + in_samples(d_layout.rows));
-            powers[i] += static_cast<float>(energy(part.samples, part.count));
-        }
-    }
-    return median_of(powers);
 }
 
 void synchronizer::finish()

@@ -57,13 +57,13 @@ private:
     int64_t first_needed() const;
     void search();
     void search_hop(const antenna_spans& streams);
+    void check_candidates(const antenna_spans& searched);
     std::optional<candidate> take_if_due(std::optional<candidate>& waiting,
                                          size_t reach) const;
     void note_foreign(const candidate& found, const antenna_spans& streams);
     void take(const preamble_fix& fix);
     void expect(state next, const preamble_fix& fix);
     void hand_over();
-    double typical_power(int64_t begin, int64_t end) const;
     int64_t in_samples(size_t symbols) const;
 
     burst_layout d_layout;
@@ -85,6 +85,7 @@ private:
     state d_state = state::searching;
     preamble_fix d_fix{}; // of the burst under way, or else of the last
     std::pair<int64_t, int64_t> d_extent;
+    std::vector<float> d_powers; // along it, behind the filter
     found_burst d_burst;
     double d_burst_power = 0;  // of the last that showed a preamble
     int d_presumed_bursts = 0; // since then

@@ -16,10 +16,8 @@ bool is_coarse(const burst_layout& layout, const found_burst& found, double orig
 {
     const auto step = static_cast<int64_t>(layout.modem.samples_per_symbol);
     const int64_t first = std::llround(origin) + step * static_cast<int64_t>(layout.rows);
-    const sample_span data =
-        found.spans(found.memory)
-            .front()
-            .cut(first, first + step * static_cast<int64_t>(layout.data_rows));
+    const sample_span data = found.spans().front().cut(
+        first, first + step * static_cast<int64_t>(layout.data_rows));
     size_t repeats = 0;
     for (size_t i = 1; i < data.count; ++i) {
         repeats += data.samples[i] == data.samples[i - 1] ? 1 : 0;

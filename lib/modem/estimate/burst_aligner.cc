@@ -5,6 +5,7 @@
 #include "dsp/mixer.h"
 #include "dsp/pulse_shapes.h"
 #include "dsp/quantile.h"
+#include "simd/kernels.h"
 
 #include <algorithm>
 
@@ -17,7 +18,8 @@ constexpr double least_beam_snr = 0.005;
 constexpr double noise_scatter = 0.2;
 // Over the median block's responses. A weaker pulse does not mislead the timing.
 constexpr float loud_block = 4;
-constexpr size_t beam_run = 1024; // symbols of each antenna, which stay in cache
+constexpr size_t beam_run =
+    1024; // symbols, which stay in cache from one step to the next
 
 //! A strong tone would leak into a plain mean.
 gr_complex tapered_mean(sample_span stream)
@@ -31,53 +33,6 @@ gr_complex tapered_mean(sample_span stream)
         weight += taper;
     }
     return gr_complex(total / weight);
-}
-
-//! From [block][tap] of each antenna, with `span` taps.
-beamformer beams_for(const by_antenna<std::vector<gr_complex>>& responses, size_t span)
-{
-    const size_t antennas = responses.size();
-    std::vector<antenna_matrix> taps(span);
-    std::vector<gr_complex> sums(span);
-    for (size_t i = 0; i < antennas; ++i) {
-        for (size_t j = 0; j <= i; ++j) {
-            std::fill(sums.begin(), sums.end(), gr_complex());
-            for (size_t first = 0; first < responses[i].size(); first += span) {
-                add_products(
-                    &responses[i][first], &responses[j][first], sums.data(), span);
-            }
-            for (size_t tap = 0; tap < span; ++tap) {
-                taps[tap][i][j] = sums[tap];
-                taps[tap][j][i] = std::conj(sums[tap]);
-            }
-        }
-    }
-    std::vector<std::pair<double, size_t>> ranked(span);
-    const auto mean_of_first = [&](size_t count) {
-        const double scale =
-            static_cast<double>(span) / static_cast<double>(count * responses[0].size());
-        antenna_matrix mean{};
-        for (size_t k = 0; k < count; ++k) {
-            for (size_t i = 0; i < antennas; ++i) {
-                for (size_t j = 0; j < antennas; ++j) {
-                    mean[i][j] += scale * taps[ranked[k].second][i][j];
-                }
-            }
-        }
-        return without_chance(mean, count * responses[0].size() / span);
-    };
-    for (size_t tap = 0; tap < span; ++tap) {
-        ranked[tap].second = tap;
-    }
-    const antenna_matrix total = mean_of_first(span);
-    // Ranked behind a whitening, since an interferer would hide which taps hold our
-    // signal.
-    const beamformer whitening(antennas, total, total);
-    for (auto& [power, tap] : ranked) {
-        power = whitening.power_of(taps[tap]);
-    }
-    std::sort(ranked.begin(), ranked.end());
-    return { antennas, total, mean_of_first(span / 4) };
 }
 
 } // namespace
@@ -102,16 +57,25 @@ std::vector<baseband>& burst_aligner::filters(bool is_sharp)
     return made;
 }
 
+//! The burst as the search heard it.
+antenna_spans burst_aligner::notched(const found_burst& found)
+{
+    if (!d_notches || d_notches->filtered().size() != d_antennas) {
+        d_notches.emplace(d_layout, d_antennas);
+    }
+    d_notches->restart();
+    d_notches->finish(found.spans());
+    return d_notches->filtered();
+}
+
 burst_metadata burst_aligner::align(const found_burst& found, burst_state& burst)
 {
     const double step = d_layout.modem.samples_per_symbol;
-    const bool is_filtered = !found.filtered.empty();
     burst_timing& timing = burst.timing = {};
     timing.origin = body_time(d_layout, found.fix);
     timing.carrier_offset = found.fix.carrier_offset;
     d_antennas = found.memory.size();
-    for (const sample_span stream :
-         found.spans(is_filtered ? found.filtered : found.memory)) {
+    for (const sample_span stream : found.is_disturbed ? notched(found) : found.spans()) {
         const baseband::level level = baseband::level_of(stream);
         filters(false)[timing.gains.size()].load(stream, timing.carrier_offset, level);
         timing.gains.push_back(level.gain);
@@ -127,13 +91,13 @@ burst_metadata burst_aligner::align(const found_burst& found, burst_state& burst
     const double drift = place_window(std::move(responses), timing);
 
     // The notches took some of our signal too, so the bodies come from the plain samples.
-    for (size_t i = 0; i < d_antennas && is_filtered; ++i) {
-        const sample_span stream = found.spans(found.memory)[i];
+    for (size_t i = 0; i < d_antennas && found.is_disturbed; ++i) {
+        const sample_span stream = found.spans()[i];
         filters(true)[i].load(
             stream, timing.carrier_offset, { tapered_mean(stream), timing.gains[i] });
     }
     burst.beams.resize(timing.dcs.size(), beam_state(d_layout));
-    read_bodies(filters(is_filtered), false, burst);
+    read_bodies(filters(found.is_disturbed), false, burst);
 
     const double start = timing.origin - step * static_cast<double>(d_layout.body_start);
     burst_metadata metadata;
@@ -174,7 +138,7 @@ void burst_aligner::blank_pulses(pilot_responses& responses)
             energies[block] =
                 static_cast<float>(energy(&antenna[block * d_span], d_span));
         }
-        if (largest_of(energies) > loud_block * median_of(energies) &&
+        if (median_is_below(energies, largest_of(energies) / loud_block) &&
             d_pulses.find(antenna.data())) {
             trust.resize(antenna.size(), 1);
             for (size_t i = 0; i < trust.size(); ++i) {
@@ -193,7 +157,7 @@ burst_aligner::pilot_responses burst_aligner::form_beams(pilot_responses respons
     if (responses.size() == 1) {
         return responses;
     }
-    beams = beams_for(responses, d_span);
+    beams = beams_from_quiet_rows(responses, d_span);
     const double noise = beams.noise_var();
     const double least =
         (1 - noise_scatter) * noise + least_beam_snr * (beams.power(0) - noise);
@@ -213,19 +177,18 @@ gr_complex burst_aligner::remaining_dc(const std::vector<gr_complex>& responses,
                                        double carrier_offset) const
 {
     std::vector<gr_complex> sums(d_span);
-    std::vector<float> energies(d_span, 1e-9F);
+    std::vector<gr_complex> energies(d_span, 1e-9F);
     for (size_t block = 0; block < d_layout.blocks; ++block) {
         const size_t first = block * d_layout.rows + d_layout.pilot_row - d_layout.window;
         const gr_complex undo = phasor(carrier_offset * static_cast<double>(first));
-        for (size_t tap = 0; tap < d_span; ++tap) {
-            sums[tap] += undo * responses[block * d_span + tap];
-            energies[tap] += std::norm(responses[block * d_span + tap]);
-        }
+        const gr_complex* const response = &responses[block * d_span];
+        kernels().add_multiple(response, undo, sums.data(), d_span);
+        add_products(response, response, energies.data(), d_span);
     }
     auto weight = static_cast<float>(d_layout.rows); // of the mean, at unit power
     for (size_t tap = 0; tap < d_span; ++tap) {
-        sums[tap] /= energies[tap];
-        weight += static_cast<float>(d_layout.blocks) / energies[tap];
+        sums[tap] /= energies[tap].real();
+        weight += static_cast<float>(d_layout.blocks) / energies[tap].real();
     }
     // A tone at a multiple of the block rate would pass for DC, but turns along the taps.
     const double block_rate = two_pi / static_cast<double>(d_layout.rows);
@@ -284,7 +247,12 @@ double burst_aligner::place_window(pilot_responses responses, burst_timing& timi
             beams.push_back({ windows[i], d_span, places.back(), d_profile.noise(i) });
         }
         const auto lead = static_cast<double>(d_layout.window + d_layout.part);
-        filter(filters(false), timing, timing.shift - lead, d_layout.part, false, places);
+        filter(filters(false),
+               timing,
+               timing.shift - lead,
+               { 0, d_layout.part },
+               false,
+               places);
         turn += d_centre.find(beams, spectrum, turn);
     }
     timing.doppler = two_pi * turn / static_cast<double>(d_layout.rows);
@@ -298,28 +266,26 @@ double burst_aligner::place_window(pilot_responses responses, burst_timing& timi
     return drift;
 }
 
-//! Reads each antenna through its matched filter from `shift` symbols on, into beams.
+//! Reads a run of the symbols from `shift` on through each antenna's filter, into beams.
 void burst_aligner::filter(std::vector<baseband>& from,
                            const burst_timing& timing,
                            double shift,
-                           size_t count,
+                           std::pair<size_t, size_t> run,
                            bool is_image,
                            const outputs& beams)
 {
+    const auto [first, count] = run;
     const double origin = timing.origin + d_layout.modem.samples_per_symbol * shift;
     if (from.size() == 1) {
-        return from[0].read(origin, timing.drift, 0, count, beams[0]);
+        return from[0].read(origin, timing.drift, first, count, beams[0] + first);
     }
     d_symbols.resize(from.size());
-    for (size_t done = 0; done < count; done += beam_run) {
-        const size_t run = std::min(beam_run, count - done);
-        for (size_t i = 0; i < from.size(); ++i) {
-            d_symbols[i].resize(run);
-            from[i].read(origin, timing.drift, done, run, d_symbols[i].data());
-        }
-        for (size_t beam = 0; beam < beams.size(); ++beam) {
-            timing.beams.form(beam, d_symbols, beams[beam] + done, is_image);
-        }
+    for (size_t i = 0; i < from.size(); ++i) {
+        d_symbols[i].resize(count);
+        from[i].read(origin, timing.drift, first, count, d_symbols[i].data());
+    }
+    for (size_t beam = 0; beam < beams.size(); ++beam) {
+        timing.beams.form(beam, d_symbols, beams[beam] + first, is_image);
     }
 }
 
@@ -328,24 +294,28 @@ void burst_aligner::read_bodies(std::vector<baseband>& from,
                                 burst_state& burst)
 {
     const burst_timing& timing = burst.timing;
-    const size_t count = d_layout.body + 2 * body_margin;
+    const size_t length = d_layout.body + 2 * body_margin;
     const double shift = timing.shift - body_margin * (1 + timing.drift);
     outputs bodies;
+    by_antenna<mixer> dcs; // behind the filter's mixer, DC is a tone
+    by_antenna<mixer> dopplers;
     for (beam_state& beam : burst.beams) {
-        beam.image.resize(is_image ? count : 0);
-        beam.heard.resize(count);
+        const gr_complex dc = is_image ? 0 : timing.dcs[bodies.size()];
+        dcs.emplace_back(-timing.carrier_offset * (1 + timing.drift),
+                         -dc * phasor(-timing.carrier_offset * shift));
+        dopplers.emplace_back(-timing.doppler,
+                              std::polar(1.0, body_margin * timing.doppler));
+        beam.image.resize(is_image ? length : 0);
+        beam.heard.resize(length);
         bodies.push_back((is_image ? beam.image : beam.heard).data());
     }
-    filter(from, timing, shift, count, is_image, bodies);
-    // Behind the filter's mixer, DC is a tone.
-    const double phase = timing.carrier_offset * shift;
-    const double turn = timing.carrier_offset * (1 + timing.drift);
-    for (size_t beam = 0; beam < bodies.size(); ++beam) {
-        if (!is_image) {
-            mixer(-turn, gr_complexd(-timing.dcs[beam] * phasor(-phase)))
-                .add_to(bodies[beam], count);
+    for (size_t first = 0; first < length; first += beam_run) {
+        const size_t count = std::min(beam_run, length - first);
+        filter(from, timing, shift, { first, count }, is_image, bodies);
+        for (size_t i = 0; i < bodies.size(); ++i) {
+            dcs[i].add_to(bodies[i] + first, count);
+            dopplers[i].process(bodies[i] + first, bodies[i] + first, count);
         }
-        rotate(bodies[beam], count, body_margin * timing.doppler, -timing.doppler);
     }
 }
 
@@ -358,7 +328,7 @@ void burst_aligner::read_images(const found_burst& found, burst_state& burst)
     }
     d_antennas = found.memory.size();
     for (size_t i = 0; i < d_antennas; ++i) {
-        const sample_span stream = found.spans(found.memory)[i];
+        const sample_span stream = found.spans()[i];
         d_image.resize(stream.count);
         conjugate(stream.samples, d_image.data(), stream.count);
         rotate(d_image.data(),

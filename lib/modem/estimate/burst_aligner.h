@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/acquire/search_filter.h"
 #include "modem/estimate/burst_state.h"
 #include "modem/estimate/clock_drift.h"
 #include "modem/estimate/delay_profile.h"
@@ -41,6 +42,7 @@ private:
     using outputs = by_antenna<gr_complex*>;                     // one for each beam
 
     std::vector<baseband>& filters(bool is_sharp);
+    antenna_spans notched(const found_burst& found);
     pilot_responses read_pilot_responses(double origin);
     void blank_pulses(pilot_responses& responses);
     pilot_responses form_beams(pilot_responses responses, beamformer& beams) const;
@@ -51,7 +53,7 @@ private:
     void filter(std::vector<baseband>& from,
                 const burst_timing& timing,
                 double shift,
-                size_t count,
+                std::pair<size_t, size_t> run,
                 bool is_image,
                 const outputs& beams);
     void read_bodies(std::vector<baseband>& from, bool is_image, burst_state& burst);
@@ -61,6 +63,7 @@ private:
     std::vector<gr_complex> d_pilots;
     size_t d_antennas = 0;
     std::array<std::vector<baseband>, 2> d_filters; // usual and sharp, made on first use
+    std::optional<search_filter> d_notches;
     delay_profile d_profile;
     clock_drift d_clock;
     doppler_centre d_centre;

@@ -135,16 +135,17 @@ const reception& burst_model::heard_from(const burst_state& burst, size_t block)
     for (size_t i = 0; i < burst.beams.size(); ++i) {
         const beam_state& beam =
             burst.beams[(burst.best_beam() + i) % burst.beams.size()];
-        if (const channel_state& whole = beam.channel; beam.power > 0) {
-            d_channels.emplace_back(whole.delays(),
-                                    whole.gains(),
-                                    whole.start() - static_cast<double>(first),
-                                    whole.spacing());
+        if (const channel_state* channel = &beam.channel; beam.power > 0) {
+            if (block > 0) {
+                channel = &d_channels.emplace_back(channel->delays(),
+                                                   channel->gains(),
+                                                   channel->start() -
+                                                       static_cast<double>(first),
+                                                   channel->spacing());
+            }
             const damage damaged{ or_null(beam.pulses.excess()), or_null(beam.cells) };
-            d_heard.push_back({ &beam.rest[first],
-                                &d_channels.back(),
-                                beam.noise_var,
-                                damaged.from(first) });
+            d_heard.push_back(
+                { &beam.rest[first], channel, beam.noise_var, damaged.from(first) });
         }
     }
     if (d_heard.empty()) {

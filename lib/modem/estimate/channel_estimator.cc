@@ -62,17 +62,21 @@ bool channel_estimator::match_data(beam_state& beam)
 {
     const auto rows = static_cast<double>(d_layout.rows);
     const auto data_rows = static_cast<double>(d_layout.data_rows);
-    std::vector<float> ratios(
-        d_layout.blocks); // of each block's energy over the foretold
+    const std::vector<gr_complex>& gains = beam.channel.gains();
+    std::vector<gr_complex> powers(gains.size() / beam.channel.delays().size());
+    for (size_t first = 0; first < gains.size(); first += powers.size()) {
+        add_products(&gains[first], &gains[first], powers.data(), powers.size());
+    }
+    const size_t per_block = powers.size() / (d_layout.blocks + 1);
+    // Each block's energy over what Simpson's rule foretells between the pilots around
+    // it.
+    std::vector<float> ratios(d_layout.blocks);
     for (size_t block = 0; block < ratios.size(); ++block) {
-        double foretold = beam.noise_var * rows;
-        for (const double place : { 0.21, 0.79 }) { // Gauss's two points
-            gains_at(beam.channel,
-                     static_cast<double>(block) * rows + place * data_rows,
-                     d_gains.data());
-            foretold +=
-                energy(d_gains.data(), beam.channel.delays().size()) * data_rows / 2;
-        }
+        const gr_complex* const power = &powers[block * per_block];
+        const double foretold =
+            beam.noise_var * rows +
+            data_rows / 6 *
+                (power[0] + 4.0F * power[per_block / 2] + power[per_block]).real();
         ratios[block] = static_cast<float>(
             energy(&beam.rest[block * d_layout.rows], d_layout.rows) / foretold);
     }

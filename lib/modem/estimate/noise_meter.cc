@@ -92,12 +92,11 @@ std::optional<double> noise_meter::find_colour(const beam_state& beam)
         kernels().blend(
             1, d_spectrum.data(), 1 / blocks, powers.data(), d_spectrum.data(), bins);
     }
-    powers = d_spectrum;
-    d_white = median_of(powers);
     // Each bin is a mean over the blocks.
     const auto peak = std::max_element(d_spectrum.begin(), d_spectrum.end());
-    if (!(*peak > std::exp(deviations / std::sqrt(blocks)) * d_white +
-                      harmless_density * beam.power)) {
+    const double white = (*peak - harmless_density * beam.power) /
+                         std::exp(deviations / std::sqrt(blocks));
+    if (!median_is_below(d_spectrum, static_cast<float>(white))) {
         return std::nullopt;
     }
     return static_cast<double>(peak - d_spectrum.begin()) / static_cast<double>(bins);
@@ -110,14 +109,17 @@ void noise_meter::mark_colour(beam_state& beam)
     }
     const size_t bins = d_spectrum.size();
     const size_t rows = d_layout.rows;
+    std::vector<float> ranked = d_spectrum;
+    const float white = median_of(ranked);
     beam.cells.resize(d_layout.body);
     for (size_t k = 0; k < rows; ++k) {
-        const float excess = d_spectrum[(k * bins + rows / 2) / rows % bins] - d_white;
-        for (size_t at = k; at < d_layout.body; at += rows) {
-            beam.cells[at] = std::max(beam.cells[at], excess);
-        }
+        beam.cells[k] =
+            std::max(d_spectrum[(k * bins + rows / 2) / rows % bins] - white, 0.0F);
     }
-    beam.noise_var *= d_white * static_cast<float>(bins) / sum(d_spectrum.data(), bins);
+    for (size_t first = rows; first < d_layout.body; first += rows) {
+        std::copy_n(beam.cells.begin(), rows, &beam.cells[first]);
+    }
+    beam.noise_var *= white * static_cast<float>(bins) / sum(d_spectrum.data(), bins);
 }
 
 } // namespace gr::otfs

@@ -26,7 +26,6 @@ private:
     burst_layout d_layout;
     periodogram d_periodogram;
     std::vector<float> d_spectrum;
-    float d_white = 0; // its median
     std::vector<float> d_weights;
 };
 

@@ -58,7 +58,10 @@ void radio_estimator::fit(const burst_state& burst,
         fit_image(d_rx_terms[i], weights, radio.rx_images[i], beam);
     }
     fit_image(tx_term, weights, radio.tx_image, beam);
-    follow_phase(beam);
+    // A walk that leaves less than half the noise is not worth its search.
+    if (beam.data_error > 1.5 * beam.noise_var || !radio.phase.radians.empty()) {
+        follow_phase(beam);
+    }
     // Its weights counted the walk as noise. Only certain data can be trusted further.
     if (!radio.phase.radians.empty() && burst.certain_blocks == d_layout.blocks) {
         follow_phase(beam);
