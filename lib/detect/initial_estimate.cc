@@ -54,7 +54,8 @@ void initial_estimate::filter(workspace& work, start_feedback feedback)
 {
     tf_filter& equalizer = d_filter.value();
     // Without noise, the filter would amplify the inter-carrier interference in every
-    // notch. Counting more of it than this would bias the estimates.
+    // notch. Counting more of it than this would bias the estimates. On the paper's
+    // channel, it acts above about 27 dB.
     constexpr float counted_interference = 0.125F;
     const float least =
         d_feeds_decoder ? counted_interference * intercarrier_power(work) : 0;

@@ -21,8 +21,8 @@ LADDERS = [("spur", USUAL, 20, range(-18, 44, 5)), ("spur", (256, "5/6"), 36, ra
 @pytest.mark.parametrize("channel", CHANNELS)
 @pytest.mark.parametrize("fault, mode, snr_db, levels", LADDERS)
 def test_no_level_is_a_hole_and_more_snr_never_hurts(fault, mode, snr_db, levels, channel):
-    lost = np.array([air("standard", mode, channel, fault, dbc, seed, 3).lost(snr_db, snr_db + 8, 60)
-                     for seed, dbc in enumerate(levels)])
+    cases = [air("standard", mode, channel, fault, dbc, seed, 3) for seed, dbc in enumerate(levels)]
+    lost = np.array([case.lost(snr_db, snr_db + 8, 60) for case in cases])
     assert lost.max() <= (channel == "fading"), lost
     assert all(np.diff(lost.sum(0)) <= 0), lost
 

@@ -60,6 +60,20 @@ def test_what_caps_the_snr_is_named_and_nothing_else_is(cause, fault, mode):
     assert not {"phase_noise_hz", "rx_iq_gain_db", "tx_iq_gain_db"} & seen.keys()
 
 
+@pytest.mark.parametrize("modem", [STANDARD, SMALL])
+def test_fading_past_the_doppler_limit_is_blamed_on_nothing_else(modem):
+    sent = np.pad(otfs.transmit(modem, full_packets(modem, 1)), 3000)
+    eva = otfs.channel_config("eva", doppler_hz=2.5 * modem.max_doppler_hz, fractional_delay=True)
+    causes = []
+    for seed in range(12):
+        receiver = otfs.burst_receiver(modem)
+        receiver.push(filtered(sent, otfs.radio_channel_cc(modem, eva, 30, 5e3, seed=seed)))
+        seen = receiver.statistics()
+        assert not {"compression_db", "interference", "phase_noise_hz"} & seen.keys()
+        causes.append(seen.get("snr_limit_cause"))
+    assert causes.count("doppler") >= 5 and set(causes) <= {"doppler", "unknown", None}
+
+
 @pytest.mark.parametrize("fault, words", [(quantized(0.7), "raise the receive gain"),
                                           (echo(-15, 26), "an echo"),
                                           (fast_path(-12, 0.9), "Doppler past")])
@@ -75,7 +89,8 @@ def test_the_clock_offset_is_kept_over_a_train_on_fading(hz):
     eva = otfs.channel_config("eva", doppler_hz=hz, fractional_delay=True)
     receiver = otfs.burst_receiver(STANDARD)
     for seed, ppm in enumerate((60, -60, 0, 25)):  # each train is another transmitter's
-        heard = receiver.push(filtered(sent, otfs.radio_channel_cc(STANDARD, eva, 20, 5e3, ppm, seed)))
+        air = otfs.radio_channel_cc(STANDARD, eva, 20, 5e3, ppm, seed)
+        heard = receiver.push(filtered(sent, air))
         errors = np.array([packet.metadata["clock_offset_ppm"] - ppm for packet in heard])
         assert len(errors) == 30 and abs(errors[5:]).max() < 50 and abs(errors[-1]) < 20
 
@@ -96,12 +111,13 @@ def test_a_frame_number_is_guessed_only_for_the_very_next_burst(between, frames)
     assert [packet.metadata["frame"] for packet in heard] == frames
 
 
-@pytest.mark.parametrize("profile, qam", [("low_latency", 4), ("low_latency", 64), ("standard", 16)])
-def test_a_sweep_counts_the_same_from_any_first_frame(profile, qam):
+@pytest.mark.parametrize("profile, qam", [("low_latency", 4), ("low_latency", 64),
+                                          ("standard", 16)])
+def test_a_sweep_counts_the_same_on_any_number_of_jobs(profile, qam):
     """From hopeless to nearly clean, where the receiver's effort varies most."""
     eva = otfs.channel_config("eva", doppler_hz=1000, fractional_delay=True)
     setup = sim.modem_link(otfs.modem_config(profile), eva, qam, "1/2", 5e3, 20)
     snrs_db = [5 * np.log10(qam) + step for step in (-4, -1, 2)]
-    counts = [[(point.bit_errors, point.mean_iterations) for point in sim.sweep(setup, snrs_db, 40, jobs=jobs)]
-              for jobs in (1, 3)]
+    counts = [[(point.bit_errors, point.mean_iterations)
+               for point in sim.sweep(setup, snrs_db, 40, jobs=jobs)] for jobs in (1, 3)]
     assert counts[0] == counts[1] and counts[0][0][0] > counts[0][2][0]

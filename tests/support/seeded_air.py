@@ -94,7 +94,7 @@ AT_SENDER = {"leak": lambda x, dbc, generator, _: x + amplitude(dbc) * phase(gen
              "tx image": image, "compression": compression}
 IN_THE_AIR = {"echo": echo}
 AT_RECEIVER = {"spur": spur, "hum": hum, "neighbour": neighbour, "rx image": image,
-               "white noise": lambda x, dbc, generator, modem: x + noise_at(-dbc, x, generator, modem)}
+               "white noise": lambda x, dbc, *rest: x + noise_at(-dbc, x, *rest)}
 FAULTS = (*AT_SENDER, *IN_THE_AIR, *AT_RECEIVER)
 
 

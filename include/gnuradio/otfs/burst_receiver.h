@@ -35,7 +35,7 @@ struct receiver_config {
     int antennas = 1;
     /*!
      * For a two-way link, where a retry is quicker than rescuing a hard burst. Only 4-QAM
-     * gets the exact stage and the second pass, and a quarter as many bursts may wait.
+     * gets the exact stage and a second round, and a quarter as many bursts may wait.
      */
     bool low_delay = false;
 };

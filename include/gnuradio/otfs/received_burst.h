@@ -15,7 +15,7 @@ struct burst_metadata {
 
     int64_t start_sample = 0; //!< counted in the receiver's input
     double carrier_offset_hz = 0;
-    double clock_offset_ppm = 0;
+    double clock_offset_ppm = 0;  //!< a mean over the latest bursts
     bool mirrored = false;        //!< I and Q were swapped
     uint64_t gaps = 0;            //!< in the input so far
     uint64_t cut_bursts = 0;      //!< so far
@@ -73,7 +73,7 @@ struct received_burst {
     std::vector<uint8_t> bytes;      //!< the frame's raw bytes, failed codewords included
     std::vector<uint8_t> word_ok;    //!< whether each codeword passed
     std::vector<packet> packets;     //!< that ended in it
-    std::optional<interference_report> interference; //!< if the first pass was sure of it
+    std::optional<interference_report> interference; //!< the strongest that it met
     //! For the bursts that were examined, which are the first and then every 32nd.
     std::optional<trouble_report> troubles;
 };

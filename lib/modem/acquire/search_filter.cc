@@ -24,11 +24,6 @@ excisor stream_excisor(const burst_layout& layout, size_t symbols, float line_le
              line_level };
 }
 
-double energy_beside_dc(sample_span span)
-{
-    return static_cast<double>(span.count) / std::pow(baseband::level_of(span).gain, 2);
-}
-
 } // namespace
 
 search_filter::search_filter(const burst_layout& layout, size_t antennas)
@@ -81,9 +76,9 @@ void search_filter::filter_frame(const antenna_spans& raw)
             const spectral_peak own = d_excisor.strongest();
             strongest = strongest && strongest->power > own.power ? strongest : own;
             d_excisor.subtract(d_filtered[antenna].at(d_done));
-            taken +=
-                energy_beside_dc(raw[antenna].cut(d_done, d_done + d_hop)) -
-                energy_beside_dc(d_filtered[antenna].span().cut(d_done, d_done + d_hop));
+            const sample_span hop = raw[antenna].cut(d_done, d_done + d_hop);
+            taken += energy(hop.samples, hop.count) -
+                     energy(d_filtered[antenna].at(d_done), d_hop);
         }
     }
     d_done += d_hop;
@@ -139,11 +134,17 @@ void search_filter::forget_before(int64_t index, int64_t burst_start)
     }
 }
 
-double search_filter::energy_taken(int64_t begin) const
+double search_filter::energy_taken(const antenna_spans& raw) const
 {
+    const int64_t begin = (raw.front().first + d_hop - 1) / d_hop * d_hop;
     double total = 0;
     for (const notched_frame& frame : d_notched) {
         total += frame.middle > begin ? frame.energy : 0;
+    }
+    for (size_t i = 0; i < raw.size() && total > 0; ++i) {
+        const sample_span filtered = raw[i].cut(begin, d_done);
+        total -= std::norm(baseband::level_of(filtered).dc) *
+                 static_cast<double>(filtered.count);
     }
     return total;
 }

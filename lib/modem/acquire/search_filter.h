@@ -37,8 +37,8 @@ public:
         return d_decorrelated.empty() ? filtered() : spans_of(d_decorrelated);
     }
 
-    //! The energy that it took out of the stream from `begin` on, beside DC.
-    double energy_taken(int64_t begin) const;
+    //! The energy that it took out of the stream's latest samples, beside their DC.
+    double energy_taken(const antenna_spans& raw) const;
     //! What it took between two places in the stream.
     std::optional<spectral_peak> peak(int64_t begin, int64_t end) const;
     //! What it took from most of the latest frames, if it did.

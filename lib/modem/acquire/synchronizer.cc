@@ -198,16 +198,17 @@ void synchronizer::hand_over()
         ++d_statistics.bursts;
         d_burst_power = power;
         d_presumed_bursts = 0;
-    } else if (power < least_presumed_power * d_burst_power) {
+    } else if (power <= least_presumed_power * d_burst_power) {
         return;
     }
 
-    const sample_span kept = d_samples.front().span().cut(begin, end);
+    const antenna_spans raw = cut_each(spans_of(d_samples), begin, end);
+    const sample_span kept = raw.front();
     d_burst.extent = { kept.first, kept.end() };
     d_burst.fix = d_fix;
     d_burst.fix.middle -= static_cast<double>(kept.first);
     d_burst.is_presumed = is_presumed;
-    d_burst.is_disturbed = d_filter.energy_taken(begin) >
+    d_burst.is_disturbed = d_filter.energy_taken(raw) >
                            notable_fraction * power * static_cast<double>(kept.count);
     d_burst.interferer = d_burst.is_disturbed ? d_filter.peak(begin, end) : std::nullopt;
     d_burst.memory.resize(d_samples.size());

@@ -31,6 +31,19 @@ double input_power(const burst_timing& timing, size_t beam)
     return power / static_cast<double>(timing.gains.size());
 }
 
+//! A notch on another signal does. One on a peak of our own only spreads that into them.
+bool quietens_null_rows(const burst_layout& layout, const beam_state& beam)
+{
+    double gained = 0;
+    for (size_t first = layout.pilot_row; first < layout.body; first += layout.rows) {
+        for (size_t i = first; i < first + layout.window; ++i) {
+            gained += beam.pulses.trust(i) * (std::norm(beam.notched[body_margin + i]) -
+                                              std::norm(beam.rest[i]));
+        }
+    }
+    return gained > 0;
+}
+
 //! Fills in the interference and the transmitter's leak.
 trouble_report other_signals(const burst_layout& layout,
                              const found_burst& found,
@@ -67,14 +80,15 @@ trouble_report other_signals(const burst_layout& layout,
         const beam_state& beam = burst.beams[i];
         const double to_input = input_power(timing, i);
         std::vector<spectral_peak> peaks = beam.tones;
-        if (beam.notched_peak) {
+        const bool is_notched = beam.notched_peak && quietens_null_rows(layout, beam);
+        if (is_notched) {
             peaks.push_back(*beam.notched_peak);
         }
         // At the symbol rate, the band's edges fold over each other. The search saw them
         // apart, but may have taken our own fading peak for another signal.
         if (const std::optional<spectral_peak>& seen = found.interferer;
-            seen &&
-            (!peaks.empty() || interference_of(modem, *seen).kind == "adjacent")) {
+            seen && (is_notched || (seen->is_line && !peaks.empty()) ||
+                     interference_of(modem, *seen).kind == "adjacent")) {
             consider(interference_of(modem, *seen), 1);
             peaks.clear();
         }
@@ -150,6 +164,9 @@ std::vector<double> antenna_snrs_db(const burst_state& burst)
 trouble_report
 diagnose(const burst_layout& layout, const found_burst& found, const burst_state& burst)
 {
+    if (burst.snr() == 0) {
+        return {};
+    }
     trouble_report report = other_signals(layout, found, burst);
     const beam_state& beam = burst.beams[burst.best_beam()];
     const radio_state& radio = beam.radio;

@@ -79,12 +79,13 @@ distortion distortion_of(const burst_layout& layout,
 
     distortion result{ noise, error - noise, 1, nullptr };
     const bool is_notable = result.power > notable_distortion * noise;
-    // An echo or a path that the pilots miss adds to the data's power, but not to this.
-    const double gain = (1 + excess / expected) / beam.radio.pilot_gain;
+    // Compression makes the data stronger than the pilots foretell, and in step with what
+    // was sent. An echo does only the first, and a wrong estimate of one block the
+    // second.
+    const double gain = std::min(1 + excess / expected, 1.0) / beam.radio.pilot_gain;
     if (is_coarse(layout, found, burst.timing.origin)) {
         result.cause = is_notable ? "quantization" : nullptr;
-    } else if (gain > std::sqrt(least_pilot_loss) &&
-               std::pow(gain - 1, 2) * expected > beyond_chance * error) {
+    } else if (gain * gain > least_pilot_loss + notable_distortion * noise / beam.power) {
         result.pilot_loss = gain * gain;
         result.cause = is_notable ? "compression" : nullptr;
     } else if (const auto copy = strongest_copy(layout, burst, left);
