@@ -105,7 +105,11 @@ std::optional<preamble_fix> preamble_check::find_word(const antenna_spans& strea
         }
     }
     best = locate(best, offset_from_word(best), pattern::symbols);
-    return best.is_certain() ? std::optional(best) : std::nullopt;
+    // No further than confirm() reaches, or the band's search would settle beside the
+    // signal.
+    const bool is_near =
+        std::abs(best.carrier_offset) < 1.5 * two_pi / burst_layout::period;
+    return best.is_certain() && is_near ? std::optional(best) : std::nullopt;
 }
 
 // The preamble's power is constant, so what stands far above its quieter part is a pulse.

@@ -40,8 +40,8 @@ public:
      */
     std::optional<preamble_fix> confirm(antenna_spans streams, preamble_fix rough);
     /*!
-     * The same from the sync word alone, at any carrier offset. Any of the preamble's
-     * three parts may begin near the sample `rise`.
+     * The same from the sync word alone, without a rough carrier offset. Any of the
+     * preamble's three parts may begin near the sample `rise`.
      */
     std::optional<preamble_fix> find_word(const antenna_spans& streams, double rise);
 
