@@ -1,6 +1,6 @@
 id: otfs_burst_shaper_cc
 label: OTFS Burst Shaper
-category: '[OTFS]'
+category: '[OTFS]/Packet Modem Stages'
 flags: [python]
 
 parameters:
@@ -28,7 +28,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ hasattr(modem, 'burst_samples') }
+- ${ hasattr(modem, 'payload_bytes') }
 - ${ 0 <= backoff_db <= 60 }
 
 templates:
@@ -37,7 +37,7 @@ templates:
     otfs.burst_shaper_cc(${modem}, ${backoff_db}, ${length_tag_key})
 
 documentation: |-
-  Shapes each burst from an OTFS Packet Encoder with a root-raised-cosine pulse, and tags it for a radio. The OTFS Transmitter does the work of both blocks.
+  Shapes each burst from an OTFS Packet Encoder with a root-raised-cosine pulse, and tags it for a radio. The OTFS Packet Transmitter does the work of both blocks. To send the frames of an OTFS Modulator, use the OTFS Frame Transmitter instead.
 
   Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 

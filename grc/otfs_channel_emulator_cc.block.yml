@@ -1,6 +1,6 @@
 id: otfs_channel_emulator_cc
-label: OTFS Channel Emulator
-category: '[OTFS]'
+label: OTFS Channel Emulator (Frames)
+category: '[OTFS]/Channels'
 flags: [python]
 
 parameters:
@@ -10,7 +10,7 @@ parameters:
   default: otfs.frame_config()
 - id: profile
   label: Channel Model
-  dtype: enum
+  dtype: string
   default: paper
   options: [paper, jakes, epa, eva, etu, awgn, paths,
     tdl_a, tdl_b, tdl_c, tdl_d, tdl_e, tdla30, tdlb100, tdlc300, ntn_tdl_a, ntn_tdl_b,
@@ -79,7 +79,7 @@ parameters:
   hide: ${ 'none' if motion == 'doppler' and profile not in ('awgn', 'paths') else 'all' }
 - id: doppler_spectrum
   label: Doppler Spectrum
-  dtype: enum
+  dtype: string
   default: jakes
   options: [jakes, uniform]
   option_labels: [Jakes, 'Uniform, positive']
@@ -107,7 +107,7 @@ parameters:
   hide: ${ 'part' if profile != 'awgn' else 'all' }
 - id: seed
   label: Seed
-  dtype: int
+  dtype: real
   default: '1'
   hide: part
 - id: tag_channel
@@ -124,7 +124,7 @@ parameters:
   hide: ${ 'none' if length_tag_key else 'part' }
 - id: antennas
   label: Antennas
-  dtype: int
+  dtype: real
   default: '1'
   hide: ${ 'none' if antennas > 1 else 'part' }
 - id: antenna_correlation
@@ -140,7 +140,7 @@ inputs:
 outputs:
 - domain: stream
   dtype: complex
-  multiplicity: ${antennas}
+  multiplicity: ${ int(antennas) }
 
 asserts:
 - ${ hasattr(frame, 'delay_bins') }
@@ -159,6 +159,9 @@ asserts:
 - ${ not tag_channel or profile not in ('epa', 'eva', 'etu') or frame.max_delay >= int(dict(epa=410e-9, eva=2510e-9, etu=5e-6)[profile] * sample_rate + (9 if fractional_delay else 0.5)) }
 - ${ 1 <= antennas <= 4 }
 - ${ 0 <= antenna_correlation <= 1 }
+- ${ seed % 1 == 0 and antennas % 1 == 0 }
+- ${ profile in (*otfs.channel_models(), 'paths', 'taps') }
+- ${ doppler_spectrum in ('jakes', 'uniform') }
 
 templates:
   imports: from gnuradio import otfs
@@ -166,23 +169,23 @@ templates:
     otfs.channel_emulator_cc(
         ${frame},
         otfs.channel_config(
-            '${profile}',
-    % if profile in ('hst', 'hst_sfn', 'leo600'):
+            ${profile},
+    % if profile() in ('hst', 'hst_sfn', 'leo600'):
             start_s=${start_s},
-    % elif profile == 'paths':
+    % elif profile() == 'paths':
             paths=${paths},
-    % elif profile != 'awgn':
+    % elif profile() != 'awgn':
             fading=${fading},
             antenna_correlation=${antenna_correlation},
     % endif
-    % if profile == 'taps':
+    % if profile() == 'taps':
             taps=${taps},
-    % elif 'tdl_' in profile:
+    % elif 'tdl_' in profile():
             delay_spread_ns=${delay_spread_ns},
     % endif
-    % if profile not in ('paper', 'jakes', 'awgn', 'paths'):
+    % if profile() not in ('paper', 'jakes', 'awgn', 'paths'):
             sample_rate=${sample_rate},
-            doppler_spectrum='${doppler_spectrum}',
+            doppler_spectrum=${doppler_spectrum},
             fractional_doppler=${fractional_doppler},
             fractional_delay=${fractional_delay},
     % endif
@@ -204,7 +207,7 @@ templates:
   - "${ dict(speed='set_speed_kmh(%s)' % speed_kmh, doppler='set_doppler_hz(%s)' % doppler_hz).get(motion, 'doppler_hz()') }"
 
 documentation: |-
-  Applies a fading channel with delay, Doppler and Gaussian noise to any complex stream. The SNR, speed and Doppler can change while the flowgraph runs, and a change takes effect at the next frame.
+  Applies a fading channel with delay, Doppler and Gaussian noise to plain frames, and tells the detector what it was. For bursts, which a receiver must find by itself, use the OTFS Radio Channel. The SNR, speed and Doppler can change while the flowgraph runs, and a change takes effect at the next frame.
 
   Channel Model: EPA, EVA and ETU are 3GPP's pedestrian, vehicular and urban models, and the TDL models are those of 5G. The two trains and the satellite follow a trajectory, and start at a random point of it unless the channel is continuous. The model "paper" has nine taps with EVA's powers at 7.68 MS/s, and Doppler shifts of whole bins up to 1875 Hz. The model "jakes" is EVA at 960 kS/s and 500 km/h.
 

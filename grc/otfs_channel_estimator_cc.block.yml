@@ -1,6 +1,6 @@
 id: otfs_channel_estimator_cc
 label: OTFS Channel Estimator
-category: '[OTFS]'
+category: '[OTFS]/Packet Modem Stages'
 flags: [python]
 
 parameters:
@@ -18,7 +18,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ hasattr(modem, 'burst_samples') }
+- ${ hasattr(modem, 'payload_bytes') }
 
 templates:
   imports: from gnuradio import otfs
@@ -26,7 +26,7 @@ templates:
     otfs.channel_estimator_cc(${modem})
 
 documentation: |-
-  Estimates the channel and the noise of each burst from an OTFS Synchronizer, and reads the burst's header. This is the second of the OTFS Receiver's three stages.
+  Estimates the channel and the noise of each burst from an OTFS Synchronizer, and reads the burst's header. This is the second of the OTFS Packet Receiver's three stages.
 
   Connect the output to an OTFS Packet Decoder, or to an OTFS Detector whose Frame is modem.frame(qam). Each output frame carries the tags otfs_channel, otfs_snr_db and otfs_header.
 

@@ -1,6 +1,6 @@
 id: otfs_decoder_cb
-label: OTFS Decoder
-category: '[OTFS]'
+label: OTFS LDPC Decoder (to Bits)
+category: '[OTFS]/Frames'
 flags: [python]
 
 parameters:
@@ -15,10 +15,10 @@ parameters:
   options: [1/3, 1/2, 2/3, 3/4, 5/6]
 - id: algorithm
   label: Algorithm
-  dtype: enum
+  dtype: string
   default: auto
   options: [auto, soft_rake, rake, lmmse, mpa, ofdm]
-  option_labels: [Best, Soft rake, Rake (the paper's), Linear MMSE, Message passing, OFDM (one tap)]
+  option_labels: [Iterated MMSE (default), Soft rake, Rake (the paper's), Linear MMSE, Message passing, OFDM (one tap)]
 - id: turbo
   label: Mode
   dtype: bool
@@ -28,19 +28,19 @@ parameters:
   hide: ${ 'none' if algorithm not in ('lmmse', 'mpa', 'ofdm') else 'all' }
 - id: iterations
   label: Iteration Limit
-  dtype: int
-  default: '20'
+  dtype: raw
+  default: None
   hide: ${ 'none' if algorithm not in ('lmmse', 'ofdm') else 'all' }
 - id: init
   label: Start From
-  dtype: enum
+  dtype: string
   default: tf_mmse
   options: [tf_mmse, tf_mmse_ideal, zero]
   option_labels: [TF-MMSE, 'TF-MMSE, ideal pulses', Zero]
   hide: ${ 'part' if algorithm in ('rake', 'soft_rake') else 'all' }
 - id: ldpc_iterations
   label: LDPC Iteration Limit
-  dtype: int
+  dtype: real
   default: '20'
   hide: part
 - id: packed
@@ -73,14 +73,14 @@ parameters:
   hide: ${ 'none' if length_tag_key else 'part' }
 - id: antennas
   label: Antennas
-  dtype: int
+  dtype: real
   default: '1'
   hide: ${ 'none' if antennas > 1 else 'part' }
 
 inputs:
 - domain: stream
   dtype: complex
-  multiplicity: ${antennas}
+  multiplicity: ${ int(antennas) }
 
 outputs:
 - domain: stream
@@ -90,12 +90,15 @@ asserts:
 - ${ hasattr(frame, 'delay_bins') }
 - ${ frame.bits >= 96 }
 - ${ code_rate in ('1/3', '1/2', '2/3', '3/4', '5/6') }
-- ${ 0 <= iterations <= 1000 }
+- ${ iterations is None or iterations in range(1001) }
 - ${ 1 <= ldpc_iterations <= 1000 }
 - ${ noise_var >= 0 }
 - ${ channel == 'tags' or max(p.delay for p in paths) <= frame.max_delay }
 - ${ 1 <= antennas <= (1 if algorithm == 'mpa' else 4) }
 - ${ algorithm not in ('mpa', 'ofdm') or (frame.guard, frame.transform) == ('zp', 'fourier') }
+- ${ ldpc_iterations % 1 == 0 and antennas % 1 == 0 }
+- ${ algorithm in ('auto', 'soft_rake', 'rake', 'lmmse', 'mpa', 'ofdm') }
+- ${ init in ('tf_mmse', 'tf_mmse_ideal', 'zero') }
 
 templates:
   imports: from gnuradio import otfs
@@ -103,11 +106,11 @@ templates:
     otfs.decoder_cb(
         ${frame},
         ${code_rate},
-        '${algorithm}',
+        ${algorithm},
         turbo=${turbo},
         iterations=${iterations},
-    % if algorithm in ('rake', 'soft_rake'):
-        init='${init}',
+    % if algorithm() in ('rake', 'soft_rake'):
+        init=${init},
     % endif
         ldpc_iterations=${ldpc_iterations},
         packed=${packed},
@@ -118,15 +121,16 @@ templates:
         length_tag_key=${length_tag_key},
         antennas=${antennas})
   callbacks:
-  - set_iterations(${iterations})
+  # A callback cannot be empty, so the algorithm's own limit gets a getter.
+  - "${ 'lost_frames()' if iterations() is None else 'set_iterations(round(%s))' % iterations }"
   - set_noise_var(${noise_var})
 
 documentation: |-
-  Detects and decodes the frames of an OTFS Encoder. It takes frame.samples time samples for each frame, and gives the information bits. The tag otfs_word_ok says which codewords passed their parity checks. Each frame also carries the tags otfs_iterations and otfs_snr_db.
+  Detects and decodes the frames of an OTFS LDPC Encoder. It takes frame.samples time samples for each frame, and gives the information bits. The tag otfs_word_ok says which codewords passed their parity checks. Each frame also carries the tags otfs_iterations and otfs_snr_db.
 
   Mode: Turbo decodes after every iteration of the detector and feeds the result back. It stops as soon as every codeword has passed its checks.
 
-  Iteration Limit: the most iterations that the detector runs. It can change while the flowgraph runs.
+  Iteration Limit: the most iterations that the detector runs. None is the algorithm's own limit, as in Python. It can change while the flowgraph runs.
 
   Channel From: with Stream tags, the first sample of each frame needs an otfs_channel tag. The OTFS Channel Emulator adds these tags, and otfs.channel_to_pmt builds them for your own blocks. With Fixed paths, give a list of otfs.path.
 

@@ -1,6 +1,6 @@
 id: otfs_delay_doppler_view
 label: OTFS Delay-Doppler View
-category: '[OTFS]'
+category: '[OTFS]/Views'
 flags: [python, need_qt_gui]
 
 parameters:
@@ -67,7 +67,7 @@ templates:
 documentation: |-
   Shows a live heat map of the channel's power, by delay in µs and Doppler in Hz. It needs a QT GUI flowgraph.
 
-  Channel From: either the status port of an OTFS Receiver, or the otfs_channel tags on a stream. The OTFS Channel Emulator tags the true channel, and the OTFS Channel Estimator tags its estimate.
+  Channel From: either the status port of a receiver, or the otfs_channel tags on a stream. The OTFS Channel Emulator tags the true channel, and the OTFS Channel Estimator tags its estimate.
 
   Sample Rate: the rate of the tagged stream. After an OTFS Channel Estimator, that is modem.symbol_rate.
 

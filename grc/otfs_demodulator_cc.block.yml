@@ -1,6 +1,6 @@
 id: otfs_demodulator_cc
-label: OTFS Demodulator
-category: '[OTFS]'
+label: OTFS Demodulator (Grid Only)
+category: '[OTFS]/Frames'
 flags: [python]
 
 parameters:

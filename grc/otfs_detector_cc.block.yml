@@ -1,6 +1,6 @@
 id: otfs_detector_cc
-label: OTFS Detector
-category: '[OTFS]'
+label: OTFS Detector (to Symbols)
+category: '[OTFS]/Frames'
 flags: [python]
 
 parameters:
@@ -10,18 +10,18 @@ parameters:
   default: otfs.frame_config()
 - id: algorithm
   label: Algorithm
-  dtype: enum
+  dtype: string
   default: auto
   options: [auto, soft_rake, rake, lmmse, mpa, ofdm]
-  option_labels: [Best, Soft rake, Rake (the paper's), Linear MMSE, Message passing, OFDM (one tap)]
+  option_labels: [Iterated MMSE (default), Soft rake, Rake (the paper's), Linear MMSE, Message passing, OFDM (one tap)]
 - id: iterations
   label: Iteration Limit
-  dtype: int
-  default: '20'
+  dtype: raw
+  default: None
   hide: ${ 'none' if algorithm not in ('lmmse', 'ofdm') else 'all' }
 - id: init
   label: Start From
-  dtype: enum
+  dtype: string
   default: tf_mmse
   options: [tf_mmse, tf_mmse_ideal, zero, input]
   option_labels: [TF-MMSE, 'TF-MMSE, ideal pulses', Zero, Second input]
@@ -35,7 +35,7 @@ parameters:
   hide: part
 - id: combining
   label: Combining
-  dtype: enum
+  dtype: string
   default: mrc
   options: [mrc, egc, sc]
   option_labels: [Maximal ratio, Equal gain, Selection]
@@ -47,7 +47,7 @@ parameters:
   hide: ${ 'part' if algorithm in ('rake', 'mpa') else 'all' }
 - id: max_taps
   label: Strongest Taps Only
-  dtype: int
+  dtype: real
   default: '0'
   hide: part
 - id: channel
@@ -74,7 +74,7 @@ parameters:
   hide: ${ 'none' if length_tag_key else 'part' }
 - id: antennas
   label: Antennas
-  dtype: int
+  dtype: real
   default: '1'
   hide: ${ 'none' if antennas > 1 else 'part' }
 
@@ -82,7 +82,7 @@ inputs:
 - domain: stream
   label: in
   dtype: complex
-  multiplicity: ${antennas}
+  multiplicity: ${ int(antennas) }
 - domain: stream
   label: start
   dtype: complex
@@ -99,29 +99,33 @@ outputs:
 
 asserts:
 - ${ hasattr(frame, 'delay_bins') }
-- ${ 0 <= iterations <= 1000 }
+- ${ iterations is None or iterations in range(1001) }
 - ${ damping is None or 0 <= damping < 1 }
 - ${ max_taps >= 0 }
 - ${ algorithm not in ('mpa', 'ofdm') or (frame.guard, frame.transform) == ('zp', 'fourier') }
 - ${ noise_var >= 0 }
 - ${ channel == 'tags' or max(p.delay for p in paths) <= frame.max_delay }
 - ${ 1 <= antennas <= (1 if algorithm == 'mpa' else 4) }
+- ${ max_taps % 1 == 0 and antennas % 1 == 0 }
+- ${ algorithm in ('auto', 'soft_rake', 'rake', 'lmmse', 'mpa', 'ofdm') }
+- ${ init in ('tf_mmse', 'tf_mmse_ideal', 'zero', 'input') }
+- ${ combining in ('mrc', 'egc', 'sc') }
 
 templates:
   imports: from gnuradio import otfs
   make: |-
     otfs.detector_cc(
         ${frame},
-        '${algorithm}',
+        ${algorithm},
         iterations=${iterations},
         early_stop=${early_stop},
-    % if algorithm in ('rake', 'soft_rake') and init != 'input':
-        init='${init}',
+    % if algorithm() in ('rake', 'soft_rake') and init() != 'input':
+        init=${init},
     % endif
-    % if algorithm == 'rake':
-        combining='${combining}',
+    % if algorithm() == 'rake':
+        combining=${combining},
     % endif
-    % if algorithm in ('rake', 'mpa'):
+    % if algorithm() in ('rake', 'mpa'):
         damping=${damping},
     % endif
         max_taps=${max_taps},
@@ -132,15 +136,16 @@ templates:
         length_tag_key=${length_tag_key},
         antennas=${antennas})
   callbacks:
-  - set_iterations(${iterations})
+  # A callback cannot be empty, so the algorithm's own limit gets a getter.
+  - "${ 'lost_frames()' if iterations() is None else 'set_iterations(round(%s))' % iterations }"
   - set_noise_var(${noise_var})
 
 documentation: |-
   Recovers the QAM symbols of each frame from its frame.samples time samples. The port "out" gives frame.symbols decisions, and the port "soft" gives the estimates before slicing. Each output frame carries the tags otfs_iterations and otfs_snr_db.
 
-  Algorithm: Best needs no tuning. Linear MMSE and Message passing are baselines for comparison. OFDM receives the OFDM waveform of the OTFS Modulator.
+  Algorithm: Iterated MMSE makes the fewest errors, and needs no tuning. Linear MMSE and Message passing are baselines for comparison. OFDM receives the OFDM waveform of the OTFS Modulator.
 
-  Iteration Limit: the most iterations to run. With 0, the output is the initial estimate. It can change while the flowgraph runs.
+  Iteration Limit: the most iterations to run. None is the algorithm's own limit, as in Python. With 0, the output is the initial estimate. It can change while the flowgraph runs.
 
   Early Stop: stops work on a frame as soon as another iteration would not help.
 

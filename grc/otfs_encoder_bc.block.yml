@@ -1,6 +1,6 @@
 id: otfs_encoder_bc
-label: OTFS Encoder
-category: '[OTFS]'
+label: OTFS LDPC Encoder (Bits)
+category: '[OTFS]/Frames'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: otfs_link_layer
 label: OTFS Link Layer
-category: '[OTFS]'
+category: '[OTFS]/Packet Modem'
 flags: [python, throttle]
 
 parameters:
@@ -10,11 +10,11 @@ parameters:
   default: otfs.modem_config()
 - id: link_id
   label: Link ID
-  dtype: int
+  dtype: real
   default: '0'
 - id: qam
   label: Constellation
-  dtype: int
+  dtype: real
   default: '0'
   options: ['0', '4', '16', '64', '256']
   option_labels: [Automatic, 4-QAM, 16-QAM, 64-QAM, 256-QAM]
@@ -26,7 +26,7 @@ parameters:
   option_labels: [Automatic, 1/3, 1/2, 2/3, 3/4, 5/6]
 - id: retries
   label: Retries
-  dtype: int
+  dtype: real
   default: '10'
   hide: part
 
@@ -48,11 +48,12 @@ outputs:
   optional: true
 
 asserts:
-- ${ hasattr(modem, 'burst_samples') }
+- ${ hasattr(modem, 'payload_bytes') }
 - ${ 0 <= link_id <= 65535 }
 - ${ qam in (0, 4, 16, 64, 256) }
 - ${ code_rate in ('auto', '1/3', '1/2', '2/3', '3/4', '5/6') }
 - ${ 0 <= retries <= 100 }
+- ${ link_id % 1 == 0 and retries % 1 == 0 }
 
 templates:
   imports: from gnuradio import otfs
@@ -63,7 +64,7 @@ templates:
 documentation: |-
   One end of a two-way link. PDUs of 1 to 65535 bytes on the port send come out of the other end's port received, in order and each once. Lost bursts are sent again. The link neither encrypts nor authenticates.
 
-  Connect to_modem to an OTFS Transmitter and from_modem to an OTFS Receiver, on a radio that runs both at once. Set the Receiver to Drop frames and Low Delay. The block sets the mode of each burst, whatever the Transmitter's own is. It keeps time by the computer's clock, and runs until the flowgraph is stopped.
+  Connect to_modem to an OTFS Packet Transmitter and from_modem to an OTFS Packet Receiver, on a radio that runs both at once. Set the Receiver to Drop frames and Low Delay. The block sets the mode of each burst, whatever the Transmitter's own is. It keeps time by the computer's clock, and runs until the flowgraph is stopped.
 
   Up to 4096 packets or 4 MiB can wait; any more are dropped, with a warning. IP packets are dropped sooner, which keeps TCP from filling the queue. The port status gives the mode, the goodput, the round trip, both SNRs and the counters, four times a second.
 

@@ -1,6 +1,6 @@
 id: otfs_link_statistics
 label: OTFS Link Statistics
-category: '[OTFS]'
+category: '[OTFS]/Views'
 flags: [python, need_qt_gui]
 
 parameters:
@@ -25,6 +25,6 @@ templates:
     ${gui_hint() % ('self.%s.widget' % id)}
 
 documentation: |-
-  Shows the SNR, the carrier and clock offsets, the constellation, the code rate and the counters of an OTFS Receiver. It also names any interference, IQ imbalance, phase noise or distortion, with the likely cure as a tooltip. Connect it to the receiver's status port. On the status port of an OTFS Link Layer, it shows that end's mode, goodput, round trip and retries instead. It needs a QT GUI flowgraph.
+  Shows the SNR, the carrier and clock offsets, the constellation, the code rate and the counters of a receiver, of packets or of frames. It also names any interference, IQ imbalance, phase noise or distortion, with the likely cure as a tooltip. Connect it to the receiver's status port. On the status port of an OTFS Link Layer, it shows that end's mode, goodput, round trip and retries instead. It needs a QT GUI flowgraph.
 
 file_format: 1

@@ -1,6 +1,6 @@
 id: otfs_modulator_cc
 label: OTFS Modulator
-category: '[OTFS]'
+category: '[OTFS]/Frames'
 flags: [python]
 
 parameters:
@@ -10,7 +10,7 @@ parameters:
   default: otfs.frame_config()
 - id: waveform
   label: Waveform
-  dtype: enum
+  dtype: string
   default: otfs
   options: [otfs, ofdm]
   option_labels: [OTFS, OFDM (baseline)]
@@ -32,11 +32,12 @@ outputs:
 asserts:
 - ${ hasattr(frame, 'delay_bins') }
 - ${ waveform == 'otfs' or (frame.guard, frame.transform) == ('zp', 'fourier') }
+- ${ waveform in ('otfs', 'ofdm') }
 
 templates:
   imports: from gnuradio import otfs
   make: |-
-    otfs.modulator_cc(${frame}, length_tag_key=${length_tag_key}, waveform='${waveform}')
+    otfs.modulator_cc(${frame}, length_tag_key=${length_tag_key}, waveform=${waveform})
 
 documentation: |-
   Turns QAM symbols into an OTFS (orthogonal time frequency space) signal. It fills the delay-Doppler grid row by row with frame.symbols symbols, adds the null rows, and transforms the grid to frame.samples time samples.

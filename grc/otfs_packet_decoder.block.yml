@@ -1,6 +1,6 @@
 id: otfs_packet_decoder
-label: OTFS Packet Decoder
-category: '[OTFS]'
+label: OTFS Packet Decoder (to PDUs)
+category: '[OTFS]/Packet Modem Stages'
 flags: [python]
 
 parameters:
@@ -16,7 +16,7 @@ parameters:
   option_labels: [Wait (file), Drop frames (radio)]
 - id: threads
   label: Decoder Threads
-  dtype: int
+  dtype: real
   default: '0'
   hide: part
 
@@ -33,8 +33,9 @@ outputs:
   optional: true
 
 asserts:
-- ${ hasattr(modem, 'burst_samples') }
+- ${ hasattr(modem, 'payload_bytes') }
 - ${ 0 <= threads <= 64 }
+- ${ threads % 1 == 0 }
 
 templates:
   imports: from gnuradio import otfs
@@ -42,7 +43,7 @@ templates:
     otfs.packet_decoder(${modem}, ${threads}, ${drop_when_late})
 
 documentation: |-
-  Detects and decodes the frames from an OTFS Channel Estimator, and delivers their packets. This is the last of the OTFS Receiver's three stages.
+  Detects and decodes the frames from an OTFS Channel Estimator, and delivers their packets. This is the last of the OTFS Packet Receiver's three stages.
 
   The port "pdus" gives each packet whose CRC is correct. Its metadata includes snr_db, carrier_offset_hz, iterations and sequence. The port "status" gives a report on each frame, for an OTFS Delay-Doppler View or OTFS Link Statistics.
 

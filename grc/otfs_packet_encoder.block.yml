@@ -1,6 +1,6 @@
 id: otfs_packet_encoder
-label: OTFS Packet Encoder
-category: '[OTFS]'
+label: OTFS Packet Encoder (PDUs)
+category: '[OTFS]/Packet Modem Stages'
 flags: [python]
 
 parameters:
@@ -10,7 +10,7 @@ parameters:
   default: otfs.modem_config()
 - id: qam
   label: Constellation
-  dtype: int
+  dtype: real
   default: '4'
   options: ['4', '16', '64', '256']
   option_labels: [4-QAM, 16-QAM, 64-QAM, 256-QAM]
@@ -29,7 +29,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ hasattr(modem, 'burst_samples') }
+- ${ hasattr(modem, 'payload_bytes') }
 - ${ qam in (4, 16, 64, 256) }
 - ${ code_rate in ('1/3', '1/2', '2/3', '3/4', '5/6') }
 
@@ -42,7 +42,7 @@ templates:
   - set_code_rate(${code_rate})
 
 documentation: |-
-  Turns PDUs of 1 to 65536 bytes into bursts with a preamble, a header and pilots. The output is at the symbol rate, for an OTFS Burst Shaper. The OTFS Transmitter does the work of both blocks.
+  Turns PDUs of 1 to 65536 bytes into bursts with a preamble, a header and pilots. The output is at the symbol rate, for an OTFS Burst Shaper. The OTFS Packet Transmitter does the work of both blocks.
 
   Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 

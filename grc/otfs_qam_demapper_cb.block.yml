@@ -1,6 +1,6 @@
 id: otfs_qam_demapper_cb
 label: OTFS QAM Demapper
-category: '[OTFS]'
+category: '[OTFS]/Frames'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: otfs_qam_mapper_bc
 label: OTFS QAM Mapper
-category: '[OTFS]'
+category: '[OTFS]/Frames'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: otfs_radio_channel_cc
-label: OTFS Radio Channel
-category: '[OTFS]'
+label: OTFS Radio Channel (Bursts)
+category: '[OTFS]/Channels'
 flags: [python]
 
 parameters:
@@ -10,7 +10,7 @@ parameters:
   default: otfs.modem_config()
 - id: profile
   label: Channel Model
-  dtype: enum
+  dtype: string
   default: eva
   options: [epa, eva, etu, awgn, paths,
     tdl_a, tdl_b, tdl_c, tdl_d, tdl_e, tdla30, tdlb100, tdlc300, ntn_tdl_a, ntn_tdl_b,
@@ -72,7 +72,7 @@ parameters:
   default: '0'
 - id: seed
   label: Seed
-  dtype: int
+  dtype: real
   default: '1'
   hide: part
 - id: backoff_db
@@ -147,7 +147,7 @@ parameters:
   hide: ${ 'part' if dropouts is None else 'none' }
 - id: antennas
   label: Antennas
-  dtype: int
+  dtype: real
   default: '1'
   hide: ${ 'none' if antennas > 1 else 'part' }
 - id: antenna_correlation
@@ -163,10 +163,10 @@ inputs:
 outputs:
 - domain: stream
   dtype: complex
-  multiplicity: ${antennas}
+  multiplicity: ${ int(antennas) }
 
 asserts:
-- ${ hasattr(modem, 'burst_samples') }
+- ${ hasattr(modem, 'payload_bytes') }
 - ${ snr_db >= -100 }
 - ${ 0 <= doppler_hz <= modem.sample_rate / 2 }
 - ${ abs(carrier_offset_hz) <= modem.sample_rate / 2 }
@@ -183,6 +183,8 @@ asserts:
 - ${ band is None or 0 < band[2] <= (iq_rate or modem.sample_rate) - 2 * abs(band[1]) }
 - ${ 1 <= antennas <= 4 }
 - ${ 0 <= antenna_correlation <= 1 }
+- ${ seed % 1 == 0 and antennas % 1 == 0 }
+- ${ profile in (*otfs.channel_models(), 'paths', 'taps') }
 
 templates:
   imports: from gnuradio import otfs
@@ -190,21 +192,21 @@ templates:
     otfs.radio_channel_cc(
         ${modem},
         otfs.channel_config(
-            '${profile}',
-    % if profile in ('hst', 'hst_sfn', 'leo600'):
+            ${profile},
+    % if profile() in ('hst', 'hst_sfn', 'leo600'):
             start_s=${start_s},
-    % elif profile == 'paths':
+    % elif profile() == 'paths':
             paths=${paths},
-    % elif profile != 'awgn':
+    % elif profile() != 'awgn':
             fading=${fading},
             antenna_correlation=${antenna_correlation},
     % endif
-    % if profile == 'taps':
+    % if profile() == 'taps':
             taps=${taps},
-    % elif 'tdl_' in profile:
+    % elif 'tdl_' in profile():
             delay_spread_ns=${delay_spread_ns},
     % endif
-    % if profile not in ('hst', 'hst_sfn', 'leo600') or motion == 'doppler':
+    % if profile() not in ('hst', 'hst_sfn', 'leo600') or motion == 'doppler':
             doppler_hz=${doppler_hz},
     % endif
             fractional_delay=True),
@@ -229,7 +231,7 @@ templates:
   callbacks:
   - set_snr_db(${snr_db})
   # A callback cannot be empty, so a trajectory's own motion gets a getter.
-  - "${ 'name()' if profile in ('hst', 'hst_sfn', 'leo600') and motion == 'preset' else 'set_doppler_hz(%s)' % doppler_hz }"
+  - "${ 'name()' if profile() in ('hst', 'hst_sfn', 'leo600') and motion == 'preset' else 'set_doppler_hz(%s)' % doppler_hz }"
   - set_carrier_offset_hz(${carrier_offset_hz})
   - set_clock_offset_ppm(${clock_offset_ppm})
   - set_tones(${tones})
@@ -244,9 +246,9 @@ templates:
   - set_dropouts(${dropouts})
 
 documentation: |-
-  Adds everything that lies between an OTFS Transmitter and an OTFS Receiver: fading with fractional delays, clock offset, carrier offset, noise, other signals and the faults of cheap radios. SNR, Doppler, both offsets and every fault can change while the flowgraph runs.
+  Adds everything that lies between a transmitter and a receiver, of packets or of frames: fading with fractional delays, clock offset, carrier offset, noise, other signals and the faults of cheap radios. SNR, Doppler, both offsets and every fault can change while the flowgraph runs.
 
-  Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
+  Modem: the ID of an OTFS Modem variable. Between an OTFS Frame Transmitter and an OTFS Frame Receiver, give ID.modem of their OTFS Air variable.
 
   Channel Model: the block draws the model's paths once, scales them to a mean gain of 1, and keeps them for the whole run. Seed picks the draw. The two trains and the satellite move along their trajectories instead.
 

@@ -1,6 +1,6 @@
 id: otfs_stream_receiver
 label: OTFS Stream Receiver
-category: '[OTFS]'
+category: '[OTFS]/Packet Modem'
 flags: [python]
 
 parameters:
@@ -27,7 +27,7 @@ parameters:
   option_labels: [Wait (file), Drop frames (radio)]
 - id: threads
   label: Decoder Threads
-  dtype: int
+  dtype: real
   default: '0'
   hide: part
 - id: iq_rate
@@ -42,14 +42,14 @@ parameters:
   hide: ${ 'part' if iq_offset is None else 'none' }
 - id: antennas
   label: Antennas
-  dtype: int
+  dtype: real
   default: '1'
   hide: ${ 'none' if antennas > 1 else 'part' }
 
 inputs:
 - domain: stream
   dtype: complex
-  multiplicity: ${antennas}
+  multiplicity: ${ int(antennas) }
 
 outputs:
 - label: bytes
@@ -64,10 +64,11 @@ outputs:
   optional: true
 
 asserts:
-- ${ hasattr(modem, 'burst_samples') }
+- ${ hasattr(modem, 'payload_bytes') }
 - ${ 0 <= threads <= 64 }
 - ${ (modem.sample_rate if iq_rate is None else iq_rate) >= modem.min_iq_rate(iq_offset or 0) }
 - ${ 1 <= antennas <= 4 }
+- ${ threads % 1 == 0 and antennas % 1 == 0 }
 
 templates:
   imports: from gnuradio import otfs

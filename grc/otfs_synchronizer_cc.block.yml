@@ -1,6 +1,6 @@
 id: otfs_synchronizer_cc
 label: OTFS Synchronizer
-category: '[OTFS]'
+category: '[OTFS]/Packet Modem Stages'
 flags: [python]
 
 parameters:
@@ -18,7 +18,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ hasattr(modem, 'burst_samples') }
+- ${ hasattr(modem, 'payload_bytes') }
 
 templates:
   imports: from gnuradio import otfs
@@ -26,7 +26,7 @@ templates:
     otfs.synchronizer_cc(${modem})
 
 documentation: |-
-  Finds bursts at any signal level, and removes their DC, carrier offset and clock offset. This is the first of the OTFS Receiver's three stages.
+  Finds bursts at any signal level, and removes their DC, carrier offset and clock offset. This is the first of the OTFS Packet Receiver's three stages. To receive your own frames, use the OTFS Frame Receiver instead.
 
   Each burst comes out at the symbol rate with an otfs_burst tag. Connect the output to an OTFS Channel Estimator.
 

@@ -1,6 +1,6 @@
 id: otfs_tf_mmse_cc
 label: OTFS TF-MMSE Estimate
-category: '[OTFS]'
+category: '[OTFS]/Frames'
 flags: [python]
 
 parameters:
@@ -38,14 +38,14 @@ parameters:
   hide: ${ 'none' if length_tag_key else 'part' }
 - id: antennas
   label: Antennas
-  dtype: int
+  dtype: real
   default: '1'
   hide: ${ 'none' if antennas > 1 else 'part' }
 
 inputs:
 - domain: stream
   dtype: complex
-  multiplicity: ${antennas}
+  multiplicity: ${ int(antennas) }
 
 outputs:
 - domain: stream
@@ -56,6 +56,7 @@ asserts:
 - ${ noise_var >= 0 }
 - ${ channel == 'tags' or max(p.delay for p in paths) <= frame.max_delay }
 - ${ 1 <= antennas <= 4 }
+- ${ antennas % 1 == 0 }
 
 templates:
   imports: from gnuradio import otfs

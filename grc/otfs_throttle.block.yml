@@ -1,6 +1,6 @@
 id: otfs_throttle
 label: OTFS Throttle
-category: '[OTFS]'
+category: '[OTFS]/Channels'
 flags: [python, throttle]
 
 parameters:

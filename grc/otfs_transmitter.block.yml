@@ -1,6 +1,6 @@
 id: otfs_transmitter
-label: OTFS Transmitter
-category: '[OTFS]'
+label: OTFS Packet Transmitter
+category: '[OTFS]/Packet Modem'
 flags: [python]
 
 parameters:
@@ -10,7 +10,7 @@ parameters:
   default: otfs.modem_config()
 - id: qam
   label: Constellation
-  dtype: int
+  dtype: real
   default: '4'
   options: ['4', '16', '64', '256']
   option_labels: [4-QAM, 16-QAM, 64-QAM, 256-QAM]
@@ -49,7 +49,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ hasattr(modem, 'burst_samples') }
+- ${ hasattr(modem, 'payload_bytes') }
 - ${ qam in (4, 16, 64, 256) }
 - ${ code_rate in ('1/3', '1/2', '2/3', '3/4', '5/6') }
 - ${ 0 <= backoff_db <= 60 }

@@ -1,16 +1,16 @@
 id: variable_otfs_frame
 label: OTFS Frame
-category: '[OTFS]'
+category: '[OTFS]/Frames'
 flags: [show_id, python]
 
 parameters:
 - id: delay_bins
   label: Delay Bins (M)
-  dtype: int
+  dtype: real
   default: '512'
 - id: doppler_bins
   label: Doppler Bins (N)
-  dtype: int
+  dtype: real
   default: '128'
 - id: guard
   label: Guard
@@ -21,12 +21,12 @@ parameters:
   hide: ${ 'part' if guard == 'zp' else 'none' }
 - id: null_rows
   label: Null Rows (Z)
-  dtype: int
+  dtype: real
   default: '32'
   hide: ${ 'none' if guard == 'zp' else 'all' }
 - id: guard_samples
   label: Guard Samples (G)
-  dtype: int
+  dtype: real
   default: '32'
   hide: ${ 'all' if guard == 'zp' else 'none' }
 - id: transform
@@ -38,7 +38,7 @@ parameters:
   hide: ${ 'part' if transform == 'fourier' else 'none' }
 - id: qam
   label: Constellation
-  dtype: int
+  dtype: real
   default: '4'
   options: ['4', '16', '64', '256']
   option_labels: [4-QAM, 16-QAM, 64-QAM, 256-QAM]
@@ -50,13 +50,14 @@ asserts:
 - ${ 1 <= doppler_bins <= 4096 }
 - ${ delay_bins * doppler_bins <= 2**22 }
 - ${ 0 <= (null_rows if guard == 'zp' else guard_samples) < delay_bins }
-- ${ transform != 'walsh' or doppler_bins & (doppler_bins - 1) == 0 }
+- ${ transform != 'walsh' or doppler_bins in [2**k for k in range(13)] }
 - ${ qam in (4, 16, 64, 256) }
+- ${ delay_bins % 1 == 0 and doppler_bins % 1 == 0 and null_rows % 1 == 0 and guard_samples % 1 == 0 }
 
 templates:
   imports: from gnuradio import otfs
   var_make: |-
-    self.${id} = ${id} = otfs.frame_config(${delay_bins}, ${doppler_bins}, qam=${qam}, guard=${guard}, ${ 'null_rows=%s' % null_rows if guard.strip('\'"') == 'zp' else 'guard_samples=%s' % guard_samples }, transform=${transform})
+    self.${id} = ${id} = otfs.frame_config(${delay_bins}, ${doppler_bins}, qam=${qam}, guard=${guard}, null_rows=${null_rows} if ${guard} == 'zp' else 0, guard_samples=0 if ${guard} == 'zp' else ${guard_samples}, transform=${transform})
 
 documentation: |-
   Sets the size and the constellation of an OTFS (orthogonal time frequency space) frame. Put this block's ID in the Frame field of the other OTFS blocks. It cannot change while the flowgraph runs.

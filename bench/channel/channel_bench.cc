@@ -13,7 +13,7 @@ void emulate_eva(benchmark::State& state, bool fractional_delay)
     config.fractional_delay = fractional_delay;
     emulated_channel channel(frame, 1);
     std::vector<gr_complex> out(frame.samples());
-    time_frames(state, paper_frames(frame, 20), [&](const received_frame& f) {
+    time_frames(state, paper_frames(frame, 20), [&](const test_frame& f) {
         channel.begin_frame(config, f.noise_var);
         channel.process(f.samples.data(), out.data(), out.size());
     });
@@ -24,7 +24,7 @@ void modulate_frame(benchmark::State& state)
     const frame_config frame;
     zak_transform transform(frame);
     std::vector<gr_complex> out(frame.samples());
-    time_frames(state, paper_frames(frame, 20), [&](const received_frame& f) {
+    time_frames(state, paper_frames(frame, 20), [&](const test_frame& f) {
         transform.modulate(f.samples.data(), out.data());
     });
 }

@@ -28,12 +28,12 @@ detector_config five_sweeps(bool early_stop)
 void detect_frames(benchmark::State& state,
                    const frame_config& frame,
                    const detector_config& config,
-                   const std::vector<received_frame>& frames)
+                   const std::vector<test_frame>& frames)
 {
     const size_t heap_before = heap_bytes();
     detector subject(frame, config);
     double iterations = 0;
-    const auto work = [&](const received_frame& f) {
+    const auto work = [&](const test_frame& f) {
         iterations += subject.detect(f.samples, f.channel, f.noise_var).iterations;
     };
     std::for_each(frames.begin(), frames.end(), work);
@@ -90,7 +90,7 @@ void detect_large(benchmark::State& state)
 class frame_player : public gr::sync_block
 {
 public:
-    frame_player(std::vector<received_frame> frames, size_t samples)
+    frame_player(std::vector<test_frame> frames, size_t samples)
         : gr::sync_block("frame_player",
                          gr::io_signature::make(0, 0, 0),
                          gr::io_signature::make(1, 1, sizeof(gr_complex))),
@@ -108,7 +108,7 @@ public:
             return WORK_DONE;
         }
         const size_t size = d_frames[0].samples.size();
-        const received_frame& f = d_frames[played / size % d_frames.size()];
+        const test_frame& f = d_frames[played / size % d_frames.size()];
         if (played % size == 0) {
             add_item_tag(0,
                          played,
@@ -122,7 +122,7 @@ public:
     }
 
 private:
-    std::vector<received_frame> d_frames;
+    std::vector<test_frame> d_frames;
     size_t d_samples;
 };
 
@@ -153,7 +153,7 @@ void stock_baseline(benchmark::State& state)
     const frame_config frame(512, 128, 32, 16);
     const auto frames = paper_frames(frame, restless_snr_db);
     stock_rake baseline(frame, frames[0].channel.paths().size());
-    const auto work = [&](const received_frame& f) -> const auto&
+    const auto work = [&](const test_frame& f) -> const auto&
     {
         return baseline.detect(
             f.samples, f.channel.paths(), static_cast<float>(f.noise_var), 5);
@@ -187,7 +187,7 @@ void detect_stalled(benchmark::State& state, const std::vector<path>& paths)
         state,
         paths.empty() ? paper_frames(frame, snr_db)
                       : std::vector{ receive(frame, paths, snr_db, 0) },
-        [&](const received_frame& f) -> const auto& {
+        [&](const test_frame& f) -> const auto& {
             return subject.detect(f.samples, f.channel, f.noise_var);
         });
 }

@@ -31,7 +31,7 @@ void rake_scaling(benchmark::State& state, varied size)
     config.early_stop = false;
     config.damping = 0.75; // keeps every row changing, so that no sweep is cheaper
     detector subject(frame, config);
-    time_frames(state, { receive(frame, paths, 8, 0) }, [&](const received_frame& f) {
+    time_frames(state, { receive(frame, paths, 8, 0) }, [&](const test_frame& f) {
         subject.detect(f.samples, f.channel, f.noise_var);
     });
     state.SetComplexityN(state.range(0));

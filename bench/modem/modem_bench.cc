@@ -28,18 +28,18 @@ struct modem_stages {
     std::vector<uint8_t> bytes = std::vector<uint8_t>(transmitter.frame_bytes());
     std::vector<gr_complex> sent = transmitter.modulate(0, bytes);
 
-    void synchronize(const received_frame& frame)
+    void synchronize(const test_frame& frame)
     {
         search.push({ frame.samples.data() }, frame.samples.size());
         search.finish();
     }
 
     //! Through EVA with fractional delays, with both offsets.
-    std::vector<received_frame> bursts(int antenna = 0, double snr_db = 20)
+    std::vector<test_frame> bursts(int antenna = 0, double snr_db = 20)
     {
         channel_config eva("eva");
         eva.fractional_delay = true;
-        std::vector<received_frame> result(16);
+        std::vector<test_frame> result(16);
         for (size_t i = 0; i < result.size(); ++i) {
             std::vector<gr_complex> faded(sent.size());
             multipath_filter filter(modem.frame());
@@ -54,10 +54,10 @@ struct modem_stages {
     }
 
     //! Each body from `first_block` on, as a detector gets it.
-    std::vector<received_frame> bodies(size_t first_block)
+    std::vector<test_frame> bodies(size_t first_block)
     {
-        std::vector<received_frame> result = bursts();
-        for (received_frame& frame : result) {
+        std::vector<test_frame> result = bursts();
+        for (test_frame& frame : result) {
             synchronize(frame);
             model.fit_to_pilots(burst.beams.front());
             const antenna_frame heard = model.heard_from(burst, first_block).front();
@@ -73,7 +73,7 @@ struct modem_stages {
 template <class Work>
 void time_bursts(benchmark::State& state,
                  const modem_stages& stages,
-                 const std::vector<received_frame>& frames,
+                 const std::vector<test_frame>& frames,
                  Work work)
 {
     time_frames(state, frames, work);
@@ -83,7 +83,7 @@ void time_bursts(benchmark::State& state,
 void modem_transmit(benchmark::State& state)
 {
     modem_stages stages;
-    time_bursts(state, stages, { {} }, [&](const received_frame&) {
+    time_bursts(state, stages, { {} }, [&](const test_frame&) {
         stages.transmitter.modulate(0, stages.bytes);
     });
 }
@@ -94,7 +94,7 @@ void modem_search_in_noise(benchmark::State& state)
     random_engine engine;
     std::fill(stages.sent.begin(), stages.sent.end(), gr_complex());
     add_noise(engine, 0.01, stages.sent.data(), stages.sent.size());
-    time_bursts(state, stages, { {} }, [&](const received_frame&) {
+    time_bursts(state, stages, { {} }, [&](const test_frame&) {
         stages.search.push({ stages.sent.data() }, stages.sent.size());
     });
 }
@@ -102,7 +102,7 @@ void modem_search_in_noise(benchmark::State& state)
 void modem_synchronize(benchmark::State& state)
 {
     modem_stages stages;
-    time_bursts(state, stages, stages.bursts(), [&](const received_frame& f) {
+    time_bursts(state, stages, stages.bursts(), [&](const test_frame& f) {
         stages.synchronize(f);
     });
 }
@@ -110,13 +110,13 @@ void modem_synchronize(benchmark::State& state)
 void modem_estimate(benchmark::State& state)
 {
     modem_stages stages;
-    const std::vector<received_frame> bursts = stages.bursts();
+    const std::vector<test_frame> bursts = stages.bursts();
     std::vector<beam_state> beams;
-    for (const received_frame& burst : bursts) {
+    for (const test_frame& burst : bursts) {
         stages.synchronize(burst);
         beams.push_back(stages.burst.beams.front());
     }
-    time_bursts(state, stages, bursts, [&](const received_frame& f) {
+    time_bursts(state, stages, bursts, [&](const test_frame& f) {
         stages.model.fit_to_pilots(beams[&f - bursts.data()]);
     });
 }
@@ -124,8 +124,8 @@ void modem_estimate(benchmark::State& state)
 void modem_read_header(benchmark::State& state)
 {
     modem_stages stages;
-    header_decoder header(stages.layout);
-    time_bursts(state, stages, stages.bodies(0), [&](const received_frame& f) {
+    header_decoder header(stages.layout.header_frame(), sizeof(header_bytes));
+    time_bursts(state, stages, stages.bodies(0), [&](const test_frame& f) {
         if (!header.decode({ { f.samples.data(), &f.channel, f.noise_var } })) {
             state.SkipWithError("a header did not decode");
         }
@@ -140,7 +140,7 @@ void modem_decode(benchmark::State& state)
     time_bursts(state,
                 stages,
                 stages.bodies(stages.layout.header_blocks),
-                [&](const received_frame& f) {
+                [&](const test_frame& f) {
                     decoder.detect({ { f.samples.data(), &f.channel, f.noise_var } },
                                    { stages.mode },
                                    result);
@@ -156,12 +156,12 @@ void modem_receive(benchmark::State& state)
     modem_stages stages;
     const auto antennas = static_cast<int>(state.range(0));
     burst_receiver receiver(stages.modem, { 1, false, {}, {}, antennas });
-    std::vector<std::vector<received_frame>> heard(antennas);
+    std::vector<std::vector<test_frame>> heard(antennas);
     for (int antenna = 0; antenna < antennas; ++antenna) {
         heard[antenna] = stages.bursts(antenna);
     }
     std::vector<const gr_complex*> samples(antennas);
-    time_bursts(state, stages, heard[0], [&](const received_frame& f) {
+    time_bursts(state, stages, heard[0], [&](const test_frame& f) {
         for (int antenna = 0; antenna < antennas; ++antenna) {
             samples[antenna] = heard[antenna][&f - heard[0].data()].samples.data();
         }
@@ -180,7 +180,7 @@ void modem_weak(benchmark::State& state, int qam, ldpc_rate rate)
     burst_receiver receiver(stages.modem, { 1 });
     const auto bursts = stages.bursts(0, static_cast<double>(state.range(0)));
     for ([[maybe_unused]] auto iteration : state) {
-        for (const received_frame& burst : bursts) {
+        for (const test_frame& burst : bursts) {
             receiver.push(burst.samples.data(), burst.samples.size());
         }
     }

@@ -81,7 +81,7 @@ void kernel_rate(benchmark::State& state, kernel which)
     constexpr size_t taps = 9;
     constexpr size_t terms = 32;
     const frame_config frame(512, n, 32, 16);
-    const received_frame f = paper_frames(frame, 20, 1)[0];
+    const test_frame f = paper_frames(frame, 20, 1)[0];
     workspace work(frame);
     work.load(reception_of(frame, f.samples, f.channel, f.noise_var), 0);
     const kernel_table& k = kernels();

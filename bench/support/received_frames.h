@@ -9,7 +9,7 @@
 
 namespace gr::otfs::bench {
 
-struct received_frame {
+struct test_frame {
     std::vector<gr_complex> samples;
     channel_state channel;
     double noise_var;
@@ -25,25 +25,23 @@ inline std::vector<uint8_t> random_bits(size_t count, uint64_t index)
     return bits;
 }
 
-inline received_frame receive(const frame_config& frame,
-                              const std::vector<path>& paths,
-                              double snr_db,
-                              uint64_t index)
+inline test_frame receive(const frame_config& frame,
+                          const std::vector<path>& paths,
+                          double snr_db,
+                          uint64_t index)
 {
     const auto sent = modulate(frame, map_bits(frame, random_bits(frame.bits(), index)));
-    received_frame result{ apply_channel(frame, sent, paths),
-                           paths,
-                           noise_variance(snr_db) };
+    test_frame result{ apply_channel(frame, sent, paths), paths, noise_variance(snr_db) };
     random_engine noise = make_engine(1, index, random_stream::noise);
     add_noise(noise, result.noise_var, result.samples.data(), result.samples.size());
     return result;
 }
 
 //! Enough draws of the paper's channel for early stops to average out.
-inline std::vector<received_frame>
+inline std::vector<test_frame>
 paper_frames(const frame_config& frame, double snr_db, uint64_t count = 32)
 {
-    std::vector<received_frame> frames;
+    std::vector<test_frame> frames;
     for (uint64_t i = 0; i < count; ++i) {
         frames.push_back(
             receive(frame, draw_paths(frame, channel_config(), 1, i), snr_db, i));
@@ -54,7 +52,7 @@ paper_frames(const frame_config& frame, double snr_db, uint64_t count = 32)
 //! Times `work` on each frame in turn.
 template <class Work>
 void time_frames(benchmark::State& state,
-                 const std::vector<received_frame>& frames,
+                 const std::vector<test_frame>& frames,
                  Work work)
 {
     size_t index = 0;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/family_check.h"
 #include "blocks/finite_samples.h"
 #include "blocks/frame_block_impl.h"
 #include "modem/format/pulse.h"
@@ -25,18 +26,17 @@ public:
     uint64_t limited_samples() const override { return d_limited; }
 
 private:
+    // A radio drops samples that no burst covers.
+    void begin_output() override { tag_burst(d_length_key); }
+
     void process(const gr_vector_void_star& outputs) override
     {
-        // First, since a radio drops samples that no burst covers, erased ones too.
-        if (d_length_key.empty()) {
-            tag_frame("tx_sob", pmt::PMT_T);
-            add_item_tag(0,
-                         nitems_written(0) + output_multiple() - 1,
-                         pmt::intern("tx_eob"),
-                         pmt::PMT_T,
-                         alias_pmt());
-        } else {
-            tag_frame(d_length_key.c_str(), pmt::from_long(output_multiple()));
+        if (!begins_with_preamble(d_symbols)) {
+            d_other_family.report(
+                *d_logger,
+                "its input is not a burst from the Packet Encoder, so no receiver will "
+                "find it; to send frames from the Modulator, use the Frame Transmitter "
+                "in place of this block");
         }
         require_finite(d_symbols);
         d_limited += d_shaper.shape(d_symbols, static_cast<gr_complex*>(outputs[0]));
@@ -45,6 +45,7 @@ private:
     const std::string d_length_key;
     pulse_shaper d_shaper;
     std::vector<gr_complex> d_symbols;
+    warning_counter d_other_family;
     std::atomic<uint64_t> d_limited{ 0 };
 };
 

@@ -20,7 +20,7 @@ public:
           frame_block_impl(modem.frame().samples(), ""),
           d_layout(modem),
           d_model(d_layout),
-          d_header(d_layout),
+          d_header(d_layout.header_frame(), sizeof(header_bytes)),
           d_body(d_layout.body)
     {
         d_burst.beams.emplace_back(d_layout).heard.resize(d_layout.body +
@@ -32,6 +32,13 @@ public:
 private:
     void process(const gr_vector_void_star& outputs) override
     {
+        if (frame_tag(tag_keys::frame) ||
+            (frame_tag(tag_keys::channel) && !frame_tag(tag_keys::burst))) {
+            d_other_formats.report(
+                *d_logger,
+                "its input is plain frames, and it takes the packet modem's bursts from "
+                "the Synchronizer; give frames straight to the Detector");
+        }
         require_finite(d_body);
         beam_state& beam = d_burst.beams.front();
         std::copy(d_body.begin(), d_body.end(), &beam.heard[body_margin]);

@@ -54,9 +54,11 @@ void channel_source::read(const std::vector<gr::tag_t>& tags)
     }
     const auto tag = channel_tag_in(tags);
     if (tag == tags.rend()) {
-        refuse("it has no ",
-               tag_keys::channel,
-               " tag; tag each frame's first sample or give the block fixed paths");
+        refuse(
+            "it has no ",
+            tag_keys::channel,
+            " tag; tag each frame's first sample or give the block fixed paths. Samples "
+            "from the air need a Frame Receiver first, with pilots or known frames");
     }
     d_state = channel_from_pmt(tag->value);
     const pmt::pmt_t noise =

@@ -25,24 +25,32 @@ uint64_t packet_length(const pmt::pmt_t& value)
 } // namespace
 
 frame_block_impl::frame_block_impl(size_t output_items, const std::string& length_tag_key)
-    : d_output_items(output_items),
-      d_is_tagged(!length_tag_key.empty()),
+    : d_is_tagged(!length_tag_key.empty()),
       d_length_key(tag_keys::optional_key(length_tag_key)),
       d_start_key(d_length_key)
 {
     set_tag_propagation_policy(TPP_DONT);
+    set_output_items(output_items);
+}
+
+void frame_block_impl::set_output_items(size_t items)
+{
+    d_output_items = items;
+    if (!d_inputs.empty()) {
+        set_relative_rate(items, d_inputs.front().items);
+    }
     // With the relative rate, this makes the scheduler size both buffers for two frames.
-    set_output_multiple(static_cast<int>(output_items));
+    set_output_multiple(static_cast<int>(items));
     // A buffer keeps one item free, so only a third frame lets work go on while one is
     // read. Set directly, since set_min_output_buffer() prints a line.
     d_min_output_buffer.assign(std::max(output_signature()->max_streams(), 1),
-                               static_cast<long>(3 * output_items));
+                               static_cast<long>(3 * items));
 }
 
 void frame_block_impl::add_input(const input& port)
 {
     d_inputs.push_back(port);
-    set_relative_rate(d_output_items, d_inputs.front().items);
+    set_output_items(d_output_items);
 }
 
 bool frame_block_impl::check_topology(int /*inputs*/, int outputs)
@@ -226,6 +234,7 @@ void frame_block_impl::gather_last_input(const void* items, size_t available)
 void frame_block_impl::emit(const gr_vector_void_star& outputs)
 {
     const input& port = d_inputs[0];
+    begin_output();
     try {
         if (port.filled < port.items) {
             refuse("it has ", port.filled, " items, not ", port.items);
@@ -244,7 +253,33 @@ void frame_block_impl::emit(const gr_vector_void_star& outputs)
                   pmt::from_long(static_cast<long>(d_output_items)));
     }
     for (const gr::tag_t& tag : port.tags) {
-        tag_outputs(tag.offset * d_output_items / port.items, tag);
+        if (passes(tag)) {
+            tag_outputs(tag.offset * d_output_items / port.items, tag);
+        }
+    }
+}
+
+pmt::pmt_t frame_block_impl::frame_tag(const char* key) const
+{
+    const pmt::pmt_t symbol = pmt::intern(key);
+    pmt::pmt_t value;
+    for (const gr::tag_t& tag : frame_tags()) {
+        value = pmt::eq(tag.key, symbol) ? tag.value : value;
+    }
+    return value;
+}
+
+void frame_block_impl::tag_burst(const std::string& length_tag_key)
+{
+    if (length_tag_key.empty()) {
+        tag_frame("tx_sob", pmt::PMT_T);
+        add_item_tag(0,
+                     nitems_written(0) + d_output_items - 1,
+                     pmt::intern("tx_eob"),
+                     pmt::PMT_T,
+                     alias_pmt());
+    } else {
+        tag_frame(length_tag_key.c_str(), pmt::from_long(output_multiple()));
     }
 }
 

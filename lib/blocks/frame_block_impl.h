@@ -29,6 +29,9 @@ public:
 protected:
     frame_block_impl(size_t output_items, const std::string& length_tag_key);
 
+    //! Only before the first start.
+    void set_output_items(size_t items);
+
     //! Collects the next input port's frames in `frame`, which keeps its size.
     template <class Item>
     void gather_into(std::vector<Item>& frame)
@@ -49,6 +52,8 @@ protected:
     //! Makes a tag with this key mark a frame's first item.
     void start_frames_at(const char* key) { d_start_key = pmt::intern(key); }
 
+    //! Comes before each output frame, erased ones too.
+    virtual void begin_output() {}
     //! Writes one frame to each output. An exception erases that frame.
     virtual void process(const gr_vector_void_star& outputs) = 0;
 
@@ -60,6 +65,13 @@ protected:
         return d_inputs[antenna].tags;
     }
 
+    //! The last of the current frame's tags with this key, or null.
+    pmt::pmt_t frame_tag(const char* key) const;
+    //! Whether an input's tag goes on to the outputs.
+    virtual bool passes(const gr::tag_t& /*tag*/) const { return true; }
+
+    //! Marks the frame being written as one burst for a radio.
+    void tag_burst(const std::string& length_tag_key);
     //! Tags the first item of the frame being written, on every output.
     void tag_frame(const char* key, const pmt::pmt_t& value);
 
@@ -82,7 +94,7 @@ private:
     bool stream_ended_inside_frame() const;
     void forget_frame();
 
-    const size_t d_output_items;
+    size_t d_output_items = 0;
     const bool d_is_tagged;
     const pmt::pmt_t d_length_key;
     pmt::pmt_t d_start_key;

@@ -11,6 +11,15 @@
 
 namespace gr::otfs {
 
+uint64_t output_queue::waiting_items() const
+{
+    uint64_t items = 0;
+    for (const piece& each : d_pieces) {
+        items += each.count * each.times - each.given;
+    }
+    return items;
+}
+
 void output_queue::clear()
 {
     d_pieces.clear();
@@ -31,6 +40,7 @@ void output_queue::add(const void* items, size_t count)
         add_zeros(count);
         const auto* first = static_cast<const char*>(items);
         d_pieces.back().bytes.assign(first, first + count * d_item_bytes);
+        d_pieces.back().counts = true;
     }
 }
 
@@ -62,6 +72,7 @@ void output_queue::give(gr::block& block, void* out, int room)
                 &first.bytes[first.given * d_item_bytes], count * d_item_bytes, place);
         }
         written += count;
+        *d_given += first.counts ? count : 0;
         first.given = (first.given + count) % first.count;
         if (first.given == 0 && --first.times == 0) {
             d_pieces.pop_front();

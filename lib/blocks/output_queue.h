@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <deque>
 #include <gnuradio/block.h>
@@ -15,6 +16,9 @@ public:
 
     int port() const { return d_port; }
     bool is_empty() const { return d_pieces.empty(); }
+    uint64_t waiting_items() const;
+    //! All that have left so far, but for those of add_zeros(). For any thread.
+    uint64_t given_items() const { return *d_given; }
     void clear();
 
     //! Tags the next item that is added.
@@ -38,12 +42,15 @@ private:
         std::vector<gr::tag_t> tags; // with offsets from the first item
         uint64_t times = 1;
         uint64_t given = 0;
+        bool counts = false; // in given_items()
     };
 
     int d_port;
     size_t d_item_bytes;
     std::deque<piece> d_pieces;
     std::vector<gr::tag_t> d_next_tags;
+    std::unique_ptr<std::atomic<uint64_t>> d_given =
+        std::make_unique<std::atomic<uint64_t>>(0);
 };
 
 } // namespace gr::otfs

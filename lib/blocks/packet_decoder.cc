@@ -8,6 +8,7 @@
 #include "blocks/tag_keys.h"
 #include "blocks/unread_items.h"
 #include "dsp/checks.h"
+#include "modem/decode/burst_decoder.h"
 #include "modem/decode/packet_recovery.h"
 
 #include <deque>
@@ -23,9 +24,11 @@ public:
           packet_sink_impl(modem),
           d_frame(modem.frame()),
           d_channel(d_frame, {}, 0),
-          d_recovery(modem, threads, drop_when_late, [this](received_burst& burst) {
-              finish_frame(burst);
-          })
+          d_recovery(modem,
+                     packet_decoders(modem),
+                     threads,
+                     drop_when_late,
+                     [this](received_burst& burst) { finish_frame(burst); })
     {
     }
 
@@ -74,7 +77,7 @@ public:
                        : gather(static_cast<const gr_complex*>(inputs[0]) + seen,
                                 nitems_read(0) + seen,
                                 fresh);
-        d_recovery.collect(taken == 0 ? poll_s : 0);
+        d_recovery.collect(taken == 0 ? decoder_poll_s : 0);
         d_holds_item = d_recovery.pending() > 0;
         consume(0, static_cast<int>(seen + taken) - (d_holds_item ? 1 : 0));
         return 0;
@@ -151,13 +154,18 @@ private:
                 details = with_entries(details, { { "snr_db", tag.value } });
             } else if (key == tag_keys::erased) {
                 refuse("it was erased");
+            } else if (key == tag_keys::frame) {
+                refuse("it is a user's own frame, which holds no packets; give it to the "
+                       "Detector");
             }
         }
         d_channel.read(d_tags);
         d_job->result.channel = d_channel.state();
         d_job->frame.noise_var = d_channel.noise_var();
         if (!pmt::is_integer(entry(details, "frame"))) {
-            refuse("its header did not decode");
+            refuse(pmt::is_null(entry(details, "snr_db"))
+                       ? "it has no header; this block must follow the Channel Estimator"
+                       : "its header did not decode");
         }
         d_job->result.metadata.frame = pmt::to_long(entry(details, "frame"));
         d_job->frame.mode = { static_cast<int>(pmt::to_long(entry(details, "qam"))),
@@ -179,7 +187,7 @@ private:
 
     void record(const pmt::pmt_t& details)
     {
-        warn_if_late(d_recovery.statistics());
+        warn_if_late(d_recovery.statistics(), d_late, *d_logger);
         const std::lock_guard lock(d_statistics_mutex);
         d_last_details = details;
         d_counters = d_recovery.statistics();
@@ -194,6 +202,7 @@ private:
     decoding_job* d_job = nullptr;    // the frame being gathered
     std::deque<pmt::pmt_t> d_details; // of each frame under way, the oldest first
     bool d_holds_item = false;
+    warning_counter d_late;
 
     mutable std::mutex d_statistics_mutex;
     pmt::pmt_t d_last_details = pmt::make_dict();

@@ -35,9 +35,12 @@ void packet_sink_impl::publish(const received_burst& burst,
         take_packet(whole, details);
     }
     if (!pmt::is_null(message_subscribers(d_status_port))) {
-        message_port_pub(
-            d_status_port,
-            with_response(pmt::dict_update(details, counters()), burst.channel));
+        message_port_pub(d_status_port,
+                         with_response(pmt::dict_update(details, counters()),
+                                       burst.channel,
+                                       d_modem.frame(),
+                                       d_modem.null_rows / 2,
+                                       d_modem.symbol_rate()));
     }
 }
 
@@ -46,13 +49,6 @@ void packet_sink_impl::take_packet(const packet& whole, const pmt::pmt_t& detail
     deliver(pmt::cons(
         with_entries(details, { { "sequence", pmt::from_long(whole.sequence) } }),
         pmt::init_u8vector(whole.data.size(), whole.data)));
-}
-
-void packet_sink_impl::warn_if_late(const frame_statistics& counters)
-{
-    while (d_late.count() < counters.dropped_frames) {
-        d_late.report(*d_logger, "dropped a frame: the receiver cannot keep up");
-    }
 }
 
 void packet_sink_impl::deliver(const pmt::pmt_t& pdu)
@@ -69,31 +65,6 @@ void packet_sink_impl::deliver(const pmt::pmt_t& pdu)
         d_handler_faults.report(*d_logger,
                                 text("the packet handler failed: ", fault.what()));
     }
-}
-
-pmt::pmt_t packet_sink_impl::with_response(const pmt::pmt_t& status,
-                                           const channel_state& channel) const
-{
-    const frame_config frame = d_modem.frame();
-    std::vector<float> powers;
-    size_t columns = 0;
-    try {
-        const auto rows = delay_doppler_response(frame, channel);
-        columns = rows[0].size();
-        for (int delay = 0; delay < frame.null_rows() / 2; ++delay) {
-            powers.insert(powers.end(), rows[delay].begin(), rows[delay].end());
-        }
-    } catch (const std::invalid_argument&) {
-        return status; // the frame had no channel
-    }
-    const double block_rate = d_modem.symbol_rate() / frame.delay_bins();
-    return with_entries(
-        status,
-        { { "response", pmt::init_f32vector(powers.size(), powers) },
-          { "response_columns", pmt::from_long(static_cast<long>(columns)) },
-          { "delay_step_s", pmt::from_double(1 / d_modem.symbol_rate()) },
-          { "doppler_step_hz",
-            pmt::from_double(block_rate / static_cast<double>(columns)) } });
 }
 
 } // namespace gr::otfs

@@ -16,9 +16,6 @@ public:
     void set_packet_handler(std::function<void(const pmt::pmt_t&)> handler) override;
 
 protected:
-    //! Seconds for which a call waits on the decoders before it looks for input again.
-    static constexpr double poll_s = 0.001;
-
     explicit packet_sink_impl(const modem_config& modem);
 
     //! Sends the burst's packets and its status. `details` is their metadata.
@@ -27,21 +24,16 @@ protected:
                  const std::function<pmt::pmt_t()>& counters);
     //! publish() calls it with each packet, which it sends as a PDU.
     virtual void take_packet(const packet& whole, const pmt::pmt_t& details);
-    //! Warns of the frames that were dropped since the last call.
-    void warn_if_late(const frame_statistics& counters);
 
 private:
     using handler = std::function<void(const pmt::pmt_t&)>;
 
     void deliver(const pmt::pmt_t& pdu);
-    pmt::pmt_t with_response(const pmt::pmt_t& status,
-                             const channel_state& channel) const;
 
     const pmt::pmt_t d_pdus_port = pmt::intern("pdus");
     const pmt::pmt_t d_status_port = pmt::intern("status");
     const modem_config d_modem;
     warning_counter d_failed;
-    warning_counter d_late;
     warning_counter d_handler_faults;
 
     std::mutex d_handler_mutex;

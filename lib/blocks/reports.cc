@@ -24,8 +24,10 @@ pmt::pmt_t report_of(const burst_metadata& burst)
     if (burst.frame) {
         report = with_entries(report,
                               { { "frame", pmt::from_long(*burst.frame) },
-                                { "qam", pmt::from_long(burst.qam) },
-                                { "code_rate", pmt::intern(burst.code_rate) } });
+                                { "qam", pmt::from_long(burst.qam) } });
+    }
+    if (!burst.code_rate.empty()) {
+        report = with_entries(report, { { "code_rate", pmt::intern(burst.code_rate) } });
     }
     if (burst.iterations) {
         report =
@@ -111,6 +113,48 @@ pmt::pmt_t report_of(const transmitter_statistics& statistics)
         { { "packets", pmt::from_uint64(statistics.packets) },
           { "frames", pmt::from_uint64(statistics.frames) },
           { "limited_samples", pmt::from_uint64(statistics.limited_samples) } });
+}
+
+pmt::pmt_t with_frame(const pmt::pmt_t& details, const received_frame& frame)
+{
+    return with_entries(details,
+                        { { "missed_frames", pmt::from_uint64(frame.missed_frames) },
+                          { "fits_guard", pmt::from_bool(frame.fits_guard) } });
+}
+
+pmt::pmt_t with_response(const pmt::pmt_t& status,
+                         const channel_state& channel,
+                         const frame_config& frame,
+                         size_t rows,
+                         double symbol_rate)
+{
+    std::vector<float> powers;
+    try {
+        const auto response = delay_doppler_response(frame, channel);
+        for (size_t delay = 0; delay < rows; ++delay) {
+            powers.insert(powers.end(), response[delay].begin(), response[delay].end());
+        }
+    } catch (const std::invalid_argument&) {
+        return status; // the frame had no channel
+    }
+    const size_t columns = powers.size() / rows;
+    const double block_rate = symbol_rate / frame.block_samples();
+    return with_entries(
+        status,
+        { { "response", pmt::init_f32vector(powers.size(), powers) },
+          { "response_columns", pmt::from_long(static_cast<long>(columns)) },
+          { "delay_step_s", pmt::from_double(1 / symbol_rate) },
+          { "doppler_step_hz",
+            pmt::from_double(block_rate / static_cast<double>(columns)) } });
+}
+
+void warn_if_late(const frame_statistics& counters,
+                  warning_counter& late,
+                  gr::logger& logger)
+{
+    while (late.count() < counters.dropped_frames) {
+        late.report(logger, "dropped a frame: the receiver cannot keep up");
+    }
 }
 
 } // namespace gr::otfs

@@ -20,7 +20,7 @@ public:
         : gr::block("otfs_stream_receiver",
                     antenna_ports(config.antennas),
                     gr::io_signature::makev(1, 2, { 1, sizeof(gr_complex) })),
-          receiver_impl(modem, config, { 1 }),
+          receiver_impl(modem, config, { 1, sizeof(gr_complex) }),
           d_fills(fill_losses),
           d_length_key(length_tag_key.empty() ? nullptr : pmt::intern(length_tag_key)),
           d_reader([this](uint64_t lost,
@@ -46,7 +46,48 @@ public:
 
     pmt::pmt_t statistics() const override { return receiver_impl::statistics(); }
 
+    bool check_topology(int inputs, int outputs) override
+    {
+        d_was_short = is_stopped_short() && !d_reader.is_reading(); // before it reclaims
+        return receiver_impl::check_topology(inputs, outputs);
+    }
+
+    bool start() override
+    {
+        if (d_runs.is_new(*this) && d_was_short) {
+            d_broken.report(*d_logger, "the last run stopped before a stream had left");
+        }
+        set_stop({});
+        return receiver_impl::start();
+    }
+
+    // lock() calls this too, so a stream under way is not given up.
+    bool stop() override
+    {
+        const bool result = receiver_impl::stop();
+        set_stop({ detail()->output(0), d_reader.is_reading() || !output(0).is_empty() });
+        return result;
+    }
+
 private:
+    struct stop_state {
+        gr::buffer_sptr buffer; // null while it runs
+        bool has_more;          // of a stream, to come or to give
+    };
+
+    void set_stop(stop_state state)
+    {
+        const std::lock_guard lock(d_stop_mutex);
+        d_stop = std::move(state);
+    }
+
+    //! The output's readers may go on after this block, so it looks only when asked.
+    bool is_stopped_short() const
+    {
+        const std::lock_guard lock(d_stop_mutex);
+        return d_stop.has_more || (d_stop.buffer && unread_in(*d_stop.buffer) > 0);
+    }
+
     // Joining a stream that has run for days must not fill a disk with zeros.
     static constexpr uint64_t most_filled_bytes = uint64_t{ 1 } << 32U;
 
@@ -54,9 +95,10 @@ private:
     {
         return with_entries(
             receiver_impl::report(statistics),
-            { { "bytes", pmt::from_uint64(d_bytes) },
+            { { "bytes", pmt::from_uint64(output(0).given_items()) },
               { "lost_bytes", pmt::from_uint64(d_lost_bytes) },
-              { "broken_streams", pmt::from_uint64(d_broken.count()) },
+              { "broken_streams",
+                pmt::from_uint64(d_broken.count() + (is_stopped_short() ? 1 : 0)) },
               { "foreign_packets", pmt::from_uint64(d_foreign.count()) } });
     }
 
@@ -96,7 +138,6 @@ private:
         if (!packet.empty()) {
             tag_next(packet.size());
             output(0).add(packet.data(), packet.size());
-            d_bytes += packet.size();
         }
     }
 
@@ -132,11 +173,14 @@ private:
     stream_reader d_reader;
     uint64_t d_untagged = 0;     // lost bytes whose tag waits for a byte to carry it
     uint64_t d_packet_bytes = 0; // of the last packet
-    std::atomic<uint64_t> d_bytes{ 0 };
     std::atomic<uint64_t> d_lost_bytes{ 0 };
     warning_counter d_losses;
     warning_counter d_broken;
     warning_counter d_foreign;
+    run_tracker d_runs;
+    bool d_was_short = false;
+    mutable std::mutex d_stop_mutex;
+    stop_state d_stop{};
 };
 
 stream_receiver::sptr stream_receiver::make(const modem_config& modem,

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/family_check.h"
 #include "blocks/held_output.h"
 #include "blocks/input_state.h"
 #include "blocks/ports.h"
@@ -29,6 +30,7 @@ public:
                    [this](found_burst& burst) { d_found.push_back(std::move(burst)); }),
           d_aligner(d_layout),
           d_clock_offset(modem),
+          d_family(modem),
           d_clock(
               modem.sample_rate,
               [this](const gr_complex* samples, size_t count) {
@@ -103,6 +105,7 @@ private:
         const uint64_t first = nitems_read(0);
         std::vector<gr::tag_t> tags;
         get_tags_in_range(tags, 0, first, first + count);
+        d_family.note_tags(tags);
         d_clock.feed(samples, count, first, std::move(tags));
         consume(0, count);
         if (input_has_ended(*this)) {
@@ -111,6 +114,7 @@ private:
         }
         const std::lock_guard lock(d_statistics_mutex);
         d_statistics = d_search.statistics();
+        d_family.check(d_statistics, d_has_ended, *d_logger);
     }
 
     void begin_burst()
@@ -133,6 +137,7 @@ private:
     burst_aligner d_aligner;
     burst_state d_burst;
     clock_average d_clock_offset;
+    family_check d_family;
     radio_clock d_clock;
     warning_counter d_gaps;
     run_tracker d_run;

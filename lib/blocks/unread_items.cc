@@ -53,6 +53,16 @@ void unread_items::put_back(const gr::block& block) const
     buffer->update_write_pointer(static_cast<int>(samples.size()));
 }
 
+uint64_t unread_in(gr::buffer& buffer)
+{
+    const gr::thread::scoped_lock lock(*buffer.mutex());
+    int most = 0;
+    for (size_t i = 0; i < buffer.nreaders(); ++i) {
+        most = std::max(most, buffer.reader(i)->items_available());
+    }
+    return most;
+}
+
 std::vector<gr::tag_t> unread_tags(gr::buffer_reader& reader)
 {
     std::vector<gr::tag_t> tags;

@@ -25,6 +25,9 @@ struct unread_items {
     void put_back(const gr::block& block) const;
 };
 
+//! The items that the slowest reader has yet to read.
+uint64_t unread_in(gr::buffer& buffer);
+
 //! The tags of a reader's unread items, with offsets from the first of those.
 std::vector<gr::tag_t> unread_tags(gr::buffer_reader& reader);
 

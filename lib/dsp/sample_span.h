@@ -39,6 +39,26 @@ inline antenna_spans cut_each(antenna_spans spans, int64_t begin, int64_t stop)
     return spans;
 }
 
+//! Refuses recordings of unlike lengths.
+inline std::vector<const gr_complex*>
+streams_of(const std::vector<std::vector<gr_complex>>& antennas)
+{
+    std::vector<const gr_complex*> streams;
+    for (const std::vector<gr_complex>& antenna : antennas) {
+        if (antenna.size() != antennas.front().size()) {
+            refuse("antenna ",
+                   streams.size(),
+                   " has ",
+                   antenna.size(),
+                   " samples and antenna 0 has ",
+                   antennas.front().size(),
+                   "; all must have the same number");
+        }
+        streams.push_back(antenna.data());
+    }
+    return streams;
+}
+
 //! The latest samples of a stream.
 class sample_history
 {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/checks.h"
+#include "modem/decode/burst_decoder.h"
 #include "modem/decode/diagnosis.h"
+#include "modem/decode/frame_unwrapper.h"
 #include "modem/decode/packet_recovery.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
@@ -34,15 +36,16 @@ std::vector<packet> receive_all(const modem_config& modem,
  * packets are read in order on the caller's again (packet_recovery).
  */
 struct burst_receiver::impl {
-    impl(const modem_config& modem, const receiver_config& config)
-        : link(modem),
-          search(modem,
+    impl(const burst_layout& layout, decoder_maker make, const receiver_config& config)
+        : link(layout),
+          search(layout,
                  checked_antennas(config.antennas),
                  config.iq_rate,
                  config.iq_offset,
                  [this](found_burst& burst) { decode(burst); }),
           recovery(
-              modem,
+              layout,
+              std::move(make),
               config.threads,
               config.drop_when_late,
               [this](received_burst& burst) { report(burst); },
@@ -54,8 +57,7 @@ struct burst_receiver::impl {
     {
         if (decoding_job* job = recovery.begin_job()) {
             // Only a burst that no other can have preceded has the next number.
-            const double length =
-                static_cast<double>(link.burst_samples()) * burst.input_step;
+            const double length = static_cast<double>(link.samples()) * burst.input_step;
             const double pause = burst.input_origin -
                                  std::exchange(last_origin, burst.input_origin) - length;
             if (std::abs(pause) > length / 2) {
@@ -112,7 +114,7 @@ struct burst_receiver::impl {
         return std::exchange(packets, {});
     }
 
-    modem_config link;
+    burst_layout link;
     acquisition search;
     packet_recovery recovery;
     bool caller_waits = false;
@@ -130,7 +132,16 @@ struct burst_receiver::impl {
 };
 
 burst_receiver::burst_receiver(const modem_config& modem, const receiver_config& config)
-    : d_impl(std::make_unique<impl>(modem, config))
+    : d_impl(std::make_unique<impl>(modem, packet_decoders(modem), config))
+{
+}
+
+burst_receiver::burst_receiver(const air_config& air,
+                               const std::vector<std::vector<gr_complex>>& reference,
+                               const receiver_config& config)
+    : d_impl(std::make_unique<impl>(envelope(air).layout(!reference.empty()),
+                                    frame_unwrappers(air, reference),
+                                    config))
 {
 }
 
@@ -212,11 +223,11 @@ receiver_statistics burst_receiver::statistics() const
                                 self.last_burst,
                                 self.troubles };
     // Bursts say more about another signal than the search does, as long as they come.
-    const double quiet_samples = quiet_s * self.link.sample_rate;
+    const double quiet_samples = quiet_s * self.link.modem.sample_rate;
     if (!self.heard_at ||
         static_cast<double>(result.samples - *self.heard_at) > quiet_samples) {
         if (const std::optional<spectral_peak> peak = self.search.interferer()) {
-            result.troubles.interference = interference_of(self.link, *peak);
+            result.troubles.interference = interference_of(self.link.modem, *peak);
         }
     }
     return result;
@@ -233,21 +244,10 @@ std::vector<packet> receive(const modem_config& modem,
                             const std::vector<std::vector<gr_complex>>& antennas,
                             const receiver_config& config)
 {
-    std::vector<const gr_complex*> streams;
-    for (const std::vector<gr_complex>& antenna : antennas) {
-        if (antenna.size() != antennas.front().size()) {
-            refuse("antenna ",
-                   streams.size(),
-                   " has ",
-                   antenna.size(),
-                   " samples and antenna 0 has ",
-                   antennas.front().size(),
-                   "; all must have the same number");
-        }
-        streams.push_back(antenna.data());
-    }
-    return receive_all(
-        modem, streams, antennas.empty() ? 0 : antennas.front().size(), config);
+    return receive_all(modem,
+                       streams_of(antennas),
+                       antennas.empty() ? 0 : antennas.front().size(),
+                       config);
 }
 
 } // namespace gr::otfs

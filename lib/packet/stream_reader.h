@@ -21,6 +21,8 @@ public:
 
     //! Any bytes are safe. Returns false if they are not a segment.
     bool read(const std::vector<uint8_t>& segment);
+    //! Whether a stream has begun and not ended.
+    bool is_reading() const { return d_state == state::reading; }
     //! No more segments will come for the stream under way.
     void finish();
 

@@ -3,6 +3,7 @@
 
 #include "dsp/resampler.h"
 #include "modem/decode/payload_decoder.h"
+#include "modem/format/burst_layout.h"
 
 namespace gr::otfs {
 

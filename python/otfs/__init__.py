@@ -4,6 +4,7 @@
 import importlib as _importlib
 import types as _types
 
+from ._pattern import pattern_frames as pattern_frames
 from .otfs_python import *
 from .otfs_python import __version__ as __version__
 

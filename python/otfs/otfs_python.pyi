@@ -450,6 +450,68 @@ class stream_receiver(gr.block):
     def statistics(self) -> dict[str, Any]: ...
 
 
+class air_config:
+    def __init__(self, frame: frame_config = ..., sample_rate: float = 15.36e6,
+                 pilots: Optional[str] = None) -> None: ...
+    frame: frame_config
+    sample_rate: float
+    pilots: Optional[str]
+    symbol_rate: float
+    burst_samples: int
+    max_delay_s: float
+    max_doppler_hz: float
+    modem: modem_config
+
+
+class received_frame:
+    number: int
+    samples: _Samples
+    channel: Any  # a channel_state, one for each antenna, or None
+    noise_var: Any
+    fault: str
+    metadata: dict[str, Any]
+
+
+def transmit_frames(air: air_config, frames: ArrayLike, backoff_db: float = 14,
+                    iq_rate: Optional[float] = None, iq_offset: float = 0) -> _Samples: ...
+
+
+def receive_frames(air: air_config, samples: ArrayLike, reference: Optional[ArrayLike] = None,
+                   threads: int = 0, iq_rate: Optional[float] = None,
+                   iq_offset: Optional[float] = None) -> list[received_frame]: ...
+
+
+class frame_transmitter_cc(frame_block):
+    def __init__(self, air: air_config, backoff_db: float = 14, length_tag_key: str = "packet_len",
+                 iq_rate: Optional[float] = None, iq_offset: float = 0) -> None: ...
+
+    def set_iq_rate(self, iq_rate: Optional[float]) -> None: ...
+    def limited_samples(self) -> int: ...
+
+
+class frame_receiver_cc(gr.block):
+    def __init__(self, air: air_config, reference: Optional[ArrayLike] = None, threads: int = 0,
+                 drop_when_late: bool = False, iq_rate: Optional[float] = None,
+                 iq_offset: Optional[float] = None, antennas: int = 1,
+                 streams: int = 1) -> None: ...
+
+    def set_iq_rate(self, iq_rate: Optional[float]) -> None: ...
+    def set_iq_offset(self, iq_offset: Optional[float]) -> None: ...
+    def statistics(self) -> dict[str, Any]: ...
+
+
+def pattern_bits(frame_bits: int) -> _Bits: ...
+
+
+class pattern_source_b(gr.sync_block):
+    def __init__(self, frame_bits: int, frames: int = 0) -> None: ...
+
+
+class error_counter_b(gr.sync_block):
+    def __init__(self, frame_bits: int, streams: int = 1) -> None: ...
+    def statistics(self) -> dict[str, Any]: ...
+
+
 class _simulator:
     def __init__(self, *arguments: Any, **options: Any) -> None: ...
     def run(self, snr_db: float, first: int, frames: int, /) -> list[Sequence[int]]: ...

@@ -220,3 +220,34 @@ def test_no_byte_is_lost_at_lock_and_unlock():
 def test_bad_settings_are_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("bursts, is_read", [(3, True), (None, False), (None, True)],
+                         ids=["half sent", "all sent and not read", "whole"])
+def test_a_stopped_stream_is_complete_only_if_all_of_it_left(bursts, is_read):
+    data = data_of(200 * STEP if bursts is None else 6 * STEP)
+    sent = bursts_of(data, qam=16)[:bursts].ravel()
+    receiver, graph, sink = otfs.stream_receiver(SMALL), gr.top_block(), blocks.vector_sink_b()
+    receiver.set_max_output_buffer(0, 4096)
+    endless = blocks.stream_mux(8, (len(sent), 1 << 30))
+    graph.connect(source_of(np.pad(sent, (0, 1))), endless, blocks.throttle(8, 2e7), receiver)
+    graph.connect(blocks.null_source(8), (endless, 1))
+    if is_read:
+        graph.connect(receiver, sink)
+    else:
+        stalled = blocks.xor_bb()
+        graph.connect(receiver, stalled, sink)
+        graph.connect(otfs.transmitter(), blocks.complex_to_real(), blocks.float_to_char(),
+                      (stalled, 1))
+    graph.start()
+    if is_read:
+        wait_until(lambda: receiver.statistics()["samples"] > len(sent) + 500_000
+                   and receiver.statistics()["bytes"] == len(sink.data()))
+    else:
+        wait_until(lambda: receiver.statistics()["bytes"] >= 4095)
+    assert receiver.statistics()["broken_streams"] == 0
+    graph.stop()
+    graph.wait()
+    seen = receiver.statistics()
+    assert (seen["broken_streams"] == 0) == (len(sink.data()) == len(data))
+    assert len(sink.data()) <= seen["bytes"] <= len(sink.data()) + 4096

@@ -13,7 +13,9 @@ from gnuradio.otfs import gui
 from support import SOURCE_DIR, run_otfs
 
 BLOCKS = sorted(file.name.split(".")[0] for file in (SOURCE_DIR / "grc").glob("*.block.yml"))
-BAD_VALUES = {"frame": "3", "modem": "'x'", "qam": "8", "code_rate": "7/8", "snr_db": "-999",
+BAD_VALUES = {"frame": "3", "modem": "'x'", "air": "3", "antennas": "1.5", "streams": "0",
+              "algorithm": "best", "profile": "none", "pilots": "comb",
+              "qam": "8", "code_rate": "7/8", "snr_db": "-999",
               "iterations": "-1", "threads": "99", "backoff_db": "-1", "null_rows": "9999",
               "noise_var": "-1", "range_db": "0", "clock_offset_ppm": "1e4", "damping": "1.5",
               "tones": "[(0, 9e6)]", "band": "(0, 1.9e6, 1e5)", "pulses": "(0, 1e-4, 5)",
@@ -25,9 +27,13 @@ def platform(tmp_path_factory):
     return load_companion(tmp_path_factory.mktemp("grc"))
 
 
-def dropped_in(platform, key, **values):
+def dropped_in(platform, key, variables=None, **values):
     graph = platform.make_flow_graph()
     graph.import_data(platform.parse_flow_graph(""))
+    for name, value in (variables or {}).items():
+        variable = graph.new_block("variable")
+        variable.params["id"].set_value(name)
+        variable.params["value"].set_value(repr(value))
     block = graph.new_block(key)
     for name, value in {"id": "subject", **values}.items():
         block.params[name].set_value(value)
@@ -47,8 +53,8 @@ class window:
         addWidget = print
 
 
-def build(block):
-    names = {"self": window()}
+def build(block, **variables):
+    names = {"self": window(), **variables}
     exec(block.templates.render("imports"), names)
     if block.is_variable:
         exec(block.templates.render("var_make"), names)
@@ -57,12 +63,14 @@ def build(block):
         exec("self.subject = " + textwrap.dedent(block.templates.render("make")), names)
     for callback in block.get_callbacks():
         exec(callback, names)
+    return names["self"].subject
 
 
 @pytest.mark.parametrize("key", BLOCKS)
 def test_defaults_and_every_choice_build(platform, key):
     block = dropped_in(platform, key)
-    assert block.category == ["OTFS"] and len(block.documentation[""]) > 100
+    assert block.category[0] == "OTFS" and len(block.category) == 2
+    assert len(block.documentation[""]) > 100
     choices = [{name: option} for name, param in block.params.items() for option in param.options]
     for values in [{}, *choices]:
         if values.get("profile") == "etu" and "frame" in block.params:
@@ -79,6 +87,49 @@ def test_bad_values_turn_red(platform, key):
     for name, value in BAD_VALUES.items():
         if name in params and params[name].hide != "all":
             assert errors_of(dropped_in(platform, key, **{name: value})), name
+
+
+@pytest.mark.parametrize("key", BLOCKS)
+def test_a_variable_acts_as_its_value(platform, key):
+    def code_of(block, variables):
+        text = block.templates.render("var_make" if block.is_variable else "make")
+        return re.sub(r"\bcustom_zp\b", repr(variables.get("custom_zp")), text)
+
+    for name, param in dropped_in(platform, key).params.items():
+        values = []
+        if param.dtype == "string":
+            values = list(param.options)[:6]
+        elif param.dtype == "real" or name == "iterations":
+            values = [float(param.get_evaluated() or 2 * (name == "iterations"))]
+        for value in values:
+            variables = {"custom_zp": value}
+            block = dropped_in(platform, key, variables, **{name: "custom_zp"})
+            plain = dropped_in(platform, key, **{name: repr(value)})
+            assert code_of(block, variables) == code_of(plain, {}), name
+            if not errors_of(plain):
+                assert not errors_of(block), name
+                build(block, **variables)
+            else:
+                assert value == "etu"  # which needs more null rows
+
+
+@pytest.mark.parametrize("key", ["otfs_detector_cc", "otfs_decoder_cb"])
+def test_each_algorithm_has_the_defaults_of_python(platform, key, monkeypatch):
+    made = Mock()
+    monkeypatch.setattr(otfs, key[5:], made)
+    for algorithm in dropped_in(platform, key).params["algorithm"].options:
+        build(dropped_in(platform, key, algorithm=algorithm))
+        assert made.call_args.kwargs["iterations"] is None
+        assert not made.return_value.set_iterations.called
+
+
+def test_whole_floats_are_integers_and_others_are_not():
+    frame = otfs.frame_config(64.0, np.float32(16), 8.0, 16.0)
+    assert frame == otfs.frame_config(64, 16, 8, 16)
+    assert otfs.detector(frame, iterations=7.0).iterations == 7
+    for value in (7.5, np.float32(7.5), np.nan, np.inf, 1e30):
+        with pytest.raises(TypeError):
+            otfs.detector_cc(frame).set_iterations(value)
 
 
 @pytest.mark.parametrize("key", ["otfs_channel_emulator_cc", "otfs_radio_channel_cc"])
@@ -136,7 +187,7 @@ def test_the_panel_names_the_troubles_that_a_receiver_reports():
 
 
 def test_the_views_outlive_bad_messages():
-    for view in (gui.delay_doppler_view(), gui.link_statistics()):
+    for view in (gui.delay_doppler_view(), gui.link_statistics(), gui.error_rate()):
         for message in (pmt.PMT_T, pmt.to_pmt({"response": "?", "snr_db": "?"})):
             view._keep(message)
             show_until(lambda: view._drawn is message)

@@ -9,8 +9,10 @@ import pytest
 from companion_support import EXAMPLES, compile_all_with_grcc, show_until
 from gnuradio import blocks, otfs
 from modem_support import full_packets, noise
+from own_air import PAPER, through
 from PyQt5 import QtCore, QtWidgets
 from radio_support import resampled, virtual_radio
+from support import run_otfs
 
 
 @pytest.fixture(scope="module")
@@ -175,6 +177,65 @@ def test_the_usrp_examples_talk_at_rates_that_their_radios_round(examples, tmp_p
     assert (one.last("rate"), other.last("rate")) == pytest.approx(rates)
     seen = listener.receiver.statistics()
     assert seen["missed_packets"] == 0 and abs(seen["clock_offset_ppm"]) < 10
+
+
+def on_a_train(radio, other, bursts):
+    """Puts what `radio` sent on the air of `other`."""
+    paths = [otfs.path(0.9, 4, 14), otfs.path(0.44j, 12.5, -9)]
+    sent = through(PAPER, radio.sent()[:bursts * otfs.air_config().burst_samples], paths)
+    (sent + noise(len(sent), 0.01)).astype("c8").tofile(other.air)
+
+
+def shown(view):
+    return {label: field.text() for label, field in view._fields.items()}
+
+
+def test_the_papers_link_crosses_two_usrps(examples, tmp_path):
+    one, other = (virtual_radio(tmp_path / name, "uhd") for name in ("one", "other"))
+    with running(opened(examples["usrp_paper_transmit"], one)):
+        show_until(lambda: len(one.logged("burst_end")) >= 6)
+    on_a_train(one, other, 6)
+    window = opened(examples["usrp_paper_receive"], other)
+    assert shown(window.errors)["BER in all"] == "no frames"
+    with running(window):
+        show_until(lambda: shown(window.errors)["Frames"] == "6")
+        show_until(lambda: shown(window.errors)["BER now"] == "no frames")
+    assert float(shown(window.errors)["BER in all"].lstrip("<")) < 1e-3
+    assert shown(window.statistics)["Frames missed"] == "0"
+    assert window.view._image.image.shape == (33, 256)
+    window.errors.widget.findChild(QtWidgets.QPushButton).click()
+    show_until(lambda: shown(window.errors)["BER in all"] == "no frames")
+
+
+def test_otfs_and_ofdm_take_turns_on_the_same_air(examples, tmp_path):
+    radios = [virtual_radio(tmp_path / str(index), "uhd") for index in range(4)]
+
+    def window_on(sender, listener):
+        return after_init(examples["usrp_otfs_vs_ofdm"](tx_device=sender.arguments,
+                                                        rx_device=listener.arguments))
+
+    radios[1].air.touch()
+    with running(window_on(*radios[:2])):
+        show_until(lambda: len(radios[0].logged("burst_end")) >= 6)
+    on_a_train(radios[0], radios[3], 6)
+    with running(window_on(*radios[2:])) as window:
+        show_until(lambda: shown(window.otfs_errors)["Frames"] == "3"
+                   and shown(window.ofdm_errors)["Frames"] == "3")
+    assert window.otfs_counter.statistics()["ber"] < 1e-4
+    assert 0.01 < window.ofdm_counter.statistics()["ber"] < 0.2
+
+
+def test_the_ber_script_measures_between_two_usrps(tmp_path):
+    one, other = (virtual_radio(tmp_path / name, "uhd") for name in ("one", "other"))
+    script = ("python", EXAMPLES.parent / "air_ber.py", "--picture", tmp_path / "ber.png")
+    run_otfs(*script, "--tx", one.arguments, "--seconds", 0.3)
+    on_a_train(one, other, 8)
+    lines = run_otfs(*script, "--rx", other.arguments, "--seconds", 0.1).stdout.splitlines()
+    assert "8 frames, 0 missed, 0 with a fault" in lines and (tmp_path / "ber.png").exists()
+    ber = {tuple(line.split(" dB")[0].rsplit(None, 1)): float(line.split("BER ")[1].split()[0])
+           for line in lines if "BER " in line}
+    assert len(ber) == 12
+    assert ber["OTFS, default detector", "20"] < ber["OTFS, rake", "20"] < ber["OFDM", "20"]
 
 
 def test_the_b210_example_shows_each_antenna(examples, tmp_path):

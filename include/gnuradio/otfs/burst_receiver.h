@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <gnuradio/otfs/air_config.h>
 #include <gnuradio/otfs/antennas.h>
 #include <gnuradio/otfs/modem_config.h>
 #include <gnuradio/otfs/received_burst.h>
@@ -51,6 +52,13 @@ class OTFS_API burst_receiver
 public:
     //! \throws std::invalid_argument
     explicit burst_receiver(const modem_config& modem,
+                            const receiver_config& config = {});
+    /*!
+     * For users' own frames, which reach the burst handler. It gives no packets.
+     * \param reference as for receive_frames()
+     */
+    explicit burst_receiver(const air_config& air,
+                            const std::vector<std::vector<gr_complex>>& reference = {},
                             const receiver_config& config = {});
     ~burst_receiver();
     burst_receiver(burst_receiver&& other) noexcept;

@@ -64,6 +64,23 @@ struct packet {
     burst_metadata metadata; //!< of the burst in which it ended
 };
 
+/*!
+ * \brief A user's own frame, as a detector takes it.
+ *
+ * The next three hold one entry for each antenna. Several antennas come as as many beams,
+ * whose noise is independent.
+ */
+struct received_frame {
+    uint32_t number = 0;
+    std::vector<std::vector<gr_complex>> samples;
+    std::vector<channel_state> channels; //!< empty without pilots or a reference
+    std::vector<double> noise_vars;
+    burst_metadata metadata;
+    uint64_t missed_frames = 0; //!< numbers that were skipped so far
+    bool fits_guard = true;     //!< or else paths that matter lie beyond it
+    std::string fault; //!< why a detector will do worse than the SNR says, or empty
+};
+
 //! \brief All that is known of one burst, decoded or not.
 struct received_burst {
     burst_metadata metadata;
@@ -76,10 +93,14 @@ struct received_burst {
     std::optional<interference_report> interference; //!< the strongest that it met
     //! For the bursts that were examined, which are the first and then every 32nd.
     std::optional<trouble_report> troubles;
+    std::optional<received_frame> frame{}; //!< if the burst holds a user's own
 };
 
 //! \brief What the search has seen, to tell users why nothing arrives.
 struct input_statistics {
+    //! The `foreign_profile` of bursts that hold users' own frames.
+    static constexpr const char* own_frames = "own frames";
+
     uint64_t samples = 0;
     double level_dbfs = -300;     //!< of the loudest antenna
     uint64_t clipped_samples = 0; //!< at 98% of full scale or more
@@ -100,6 +121,7 @@ struct frame_statistics {
     uint64_t dropped_frames = 0; //!< skipped because decoding fell behind
     uint64_t packets = 0;
     uint64_t missed_packets = 0; //!< numbers skipped between the packets that came
+    uint64_t missed_frames = 0;  //!< the same for users' own frames
 };
 
 struct receiver_statistics : input_statistics, frame_statistics {

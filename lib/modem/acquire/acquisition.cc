@@ -12,33 +12,34 @@ constexpr double tolerable_bad_fraction = 1e-3;
 
 } // namespace
 
-acquisition::acquisition(const modem_config& modem,
+acquisition::acquisition(const burst_layout& layout,
                          size_t antennas,
                          std::optional<double> iq_rate,
                          std::optional<double> iq_offset,
                          handler take_burst)
-    : d_modem(modem),
+    : d_layout(layout),
       d_take_burst(std::move(take_burst)),
       d_checks(antennas),
-      d_synchronizer(
-          modem, antennas, d_statistics, [this](found_burst& burst) { hand_over(burst); })
+      d_synchronizer(layout, antennas, d_statistics, [this](found_burst& burst) {
+          hand_over(burst);
+      })
 {
     retune(iq_rate, iq_offset);
 }
 
 void acquisition::retune(std::optional<double> iq_rate, std::optional<double> iq_offset)
 {
-    const iq_tuning tuning = checked_tuning(d_modem, iq_rate, iq_offset);
-    d_front_end.emplace(d_modem, tuning, antennas());
-    d_memory = std::llround(2 * static_cast<double>(d_modem.burst_samples()) *
-                            d_front_end->step());
+    const iq_tuning tuning = checked_tuning(d_layout, iq_rate, iq_offset);
+    d_front_end.emplace(d_layout.modem, tuning, antennas());
+    d_memory =
+        std::llround(2 * static_cast<double>(d_layout.samples()) * d_front_end->step());
     d_statistics.iq_offset = tuning.offset;
     for (input_check& check : d_checks) {
         check.set_rate(tuning.rate);
     }
     d_band.reset();
     if (iq_rate && !iq_offset) {
-        d_band.emplace(d_modem, tuning.rate, antennas());
+        d_band.emplace(d_layout, tuning.rate, antennas());
     }
     d_synchronizer.cut();
     begin_stream(d_position);
@@ -69,7 +70,7 @@ void acquisition::search_band(const antenna_spans& samples)
 {
     const std::optional<band_search::sighting> found = d_band->push(samples);
     if (found && std::abs(found->offset - d_statistics.iq_offset) >
-                     d_modem.max_carrier_offset_hz()) {
+                     d_layout.modem.max_carrier_offset_hz()) {
         listen_from(found->samples.front().first, found->offset);
         listen(found->samples);
     }

@@ -17,7 +17,7 @@ public:
     using handler = synchronizer::handler;
 
     //! The settings are those of receiver_config.
-    acquisition(const modem_config& modem,
+    acquisition(const burst_layout& layout,
                 size_t antennas,
                 std::optional<double> iq_rate,
                 std::optional<double> iq_offset,
@@ -49,7 +49,7 @@ private:
     void silence_broken_antennas(found_burst& burst) const;
     bool is_searching() const { return d_band && !d_synchronizer.has_heard_signal(); }
 
-    modem_config d_modem;
+    burst_layout d_layout;
     handler d_take_burst;
     input_statistics d_statistics;
     std::vector<input_check> d_checks; // for each antenna

@@ -21,11 +21,11 @@ constexpr double contrast_per_db = 0.01;
 
 } // namespace
 
-band_search::band_search(const modem_config& modem, double iq_rate, size_t antennas)
-    : d_layout(modem),
+band_search::band_search(const burst_layout& layout, double iq_rate, size_t antennas)
+    : d_layout(layout),
       d_rate(iq_rate),
       d_check(d_layout, antennas),
-      d_converter(modem, { iq_rate, 0 }, antennas),
+      d_converter(layout.modem, { iq_rate, 0 }, antennas),
       d_input(d_layout, antennas),
       d_hop(in_samples(d_layout.part / 2)),
       d_lookahead(in_samples(d_check.reach())),
@@ -33,7 +33,7 @@ band_search::band_search(const modem_config& modem, double iq_rate, size_t anten
       d_samples(antennas)
 {
     const size_t bins = d_periodogram.bins();
-    const double spacing = static_cast<double>(bins) * modem.symbol_rate() /
+    const double spacing = static_cast<double>(bins) * layout.modem.symbol_rate() /
                            (burst_layout::period * iq_rate);
     for (int line = -outer_line; line <= outer_line; ++line) {
         d_lines.push_back((bins + std::lround(line * spacing)) % bins);

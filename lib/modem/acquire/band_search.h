@@ -26,7 +26,7 @@ public:
         antenna_spans samples;
     };
 
-    band_search(const modem_config& modem, double iq_rate, size_t antennas);
+    band_search(const burst_layout& layout, double iq_rate, size_t antennas);
 
     //! Begins a new stream, whose next sample has the index `first`.
     void restart(int64_t first);

@@ -14,20 +14,24 @@ constexpr size_t body_margin = 80;
 //! The stream's time of the body's first symbol on the strongest path.
 inline double body_time(const burst_layout& layout, const preamble_fix& fix)
 {
-    return fix.middle + static_cast<double>((2 * layout.part + layout.window) *
-                                            layout.modem.samples_per_symbol);
+    return fix.middle +
+           static_cast<double>((layout.body_start - layout.word_end() + 2 * layout.part) *
+                               layout.modem.samples_per_symbol);
 }
 
 //! One burst's samples at the link's rate, with all that the search knows of them.
 struct found_burst {
+    static constexpr double notable_fraction = 0.05; //!< of its energy, in the notches
+
     //! What holds the samples of each antenna, which are no longer mirrored.
     std::vector<sample_history> memory;
-    std::pair<int64_t, int64_t> extent; //!< of the sync word and the body in that
+    std::pair<int64_t, int64_t> extent; //!< from the sync word on, in that
     //! Whether the search filter took enough out of it to disturb the aligner, and what.
     bool is_disturbed = false;
     std::optional<spectral_peak> interferer;
     preamble_fix fix{};       //!< counted from the extent's start
     bool is_presumed = false; //!< it showed no preamble, and followed another burst
+    bool is_cut = false;      //!< the next burst began before its end
     double input_origin = 0;  //!< the input's time of the extent's start
     double input_step = 1;    //!< input samples for each of these
     //! The phase of the front end's oscillator there, and its step for each sample.

@@ -25,14 +25,15 @@ rate_converter converter_for(const modem_config& modem, double from, double to)
 
 } // namespace
 
-iq_tuning checked_tuning(const modem_config& modem,
+iq_tuning checked_tuning(const burst_layout& layout,
                          std::optional<double> iq_rate,
                          std::optional<double> iq_offset)
 {
+    const modem_config& modem = layout.modem;
     const double most =
         modem.sample_rate *
         std::min(max_rate_ratio,
-                 max_converted_burst / static_cast<double>(modem.burst_samples()));
+                 max_converted_burst / static_cast<double>(layout.samples()));
     const iq_tuning tuning{
         iq_rate.value_or(modem.sample_rate),
         in_range("iq_offset", iq_offset.value_or(0), -most / 2, most / 2)

@@ -5,8 +5,8 @@
 #include "dsp/dc_tracker.h"
 #include "dsp/mixer.h"
 #include "dsp/rate_converter.h"
+#include "modem/format/burst_layout.h"
 
-#include <gnuradio/otfs/modem_config.h>
 #include <optional>
 
 namespace gr::otfs {
@@ -18,7 +18,7 @@ struct iq_tuning {
 };
 
 //! Fills in the link's own rate. Refuses a rate that does not hold the signal.
-iq_tuning checked_tuning(const modem_config& modem,
+iq_tuning checked_tuning(const burst_layout& layout,
                          std::optional<double> iq_rate,
                          std::optional<double> iq_offset);
 

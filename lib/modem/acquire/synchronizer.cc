@@ -2,6 +2,7 @@
 #include "modem/acquire/synchronizer.h"
 
 #include "dsp/quantile.h"
+#include "modem/format/envelope.h"
 
 namespace gr::otfs {
 namespace {
@@ -11,15 +12,14 @@ constexpr double clear_preamble_score = 0.3;
 constexpr int max_presumed_bursts = 2; // in a row
 // Of the last burst's power. Above an SNR of 0 dB, noise alone does not reach it.
 constexpr double least_presumed_power = 0.5;
-constexpr double notable_fraction = 0.05; // of a burst's energy, in the notches
 
 } // namespace
 
-synchronizer::synchronizer(const modem_config& modem,
+synchronizer::synchronizer(const burst_layout& layout,
                            size_t antennas,
                            input_statistics& statistics,
                            handler take_burst)
-    : d_layout(modem),
+    : d_layout(layout),
       d_statistics(statistics),
       d_take_burst(std::move(take_burst)),
       d_filter(d_layout, antennas),
@@ -28,11 +28,14 @@ synchronizer::synchronizer(const modem_config& modem,
       d_longest_reach(d_check.reach()),
       d_samples(antennas)
 {
+    std::vector<std::pair<std::string, burst_layout>> others;
     for (const std::string& name : profiles()) {
-        modem_config other(name);
-        other.samples_per_symbol = modem.samples_per_symbol;
-        d_profile_checks.emplace_back(name,
-                                      preamble_check(burst_layout(other), antennas));
+        others.emplace_back(name, modem_config(name));
+    }
+    others.emplace_back(input_statistics::own_frames, envelope(air_config()).layout());
+    for (auto& [name, other] : others) {
+        other.modem.samples_per_symbol = layout.modem.samples_per_symbol;
+        d_profile_checks.emplace_back(name, preamble_check(other, antennas));
         d_longest_reach =
             std::max(d_longest_reach, d_profile_checks.back().second.reach());
     }
@@ -169,7 +172,13 @@ void synchronizer::take(const preamble_fix& fix)
     if (d_state != state::receiving || fix.is_certain() || fix.score > d_fix.score) {
         const bool is_same_burst = std::abs(fix.middle - d_fix.middle) <
                                    static_cast<double>(in_samples(d_layout.part));
-        d_statistics.cut_bursts += d_state == state::receiving && !is_same_burst ? 1 : 0;
+        if (d_state == state::receiving && !is_same_burst) {
+            ++d_statistics.cut_bursts;
+            // A header that states the length may show that the burst was whole.
+            if (d_layout.ending > 0) {
+                hand_over(true);
+            }
+        }
         expect(state::receiving, fix);
     }
 }
@@ -181,21 +190,24 @@ void synchronizer::expect(state next, const preamble_fix& fix)
                                     symbols * d_layout.modem.samples_per_symbol);
     };
     const double margin = d_layout.max_drift + burst_layout::pulse_reach;
+    const size_t head = d_layout.body_start - d_layout.word_end();
     d_state = next;
     d_powers.clear();
     d_fix = fix;
-    d_extent = { at(-static_cast<double>(2 * d_layout.window + d_layout.part) - margin),
-                 at(static_cast<double>(d_layout.body + body_margin) + margin) };
+    d_extent = {
+        at(-static_cast<double>(head + d_layout.part + d_layout.window) - margin),
+        at(static_cast<double>(d_layout.body + d_layout.ending + body_margin) + margin)
+    };
 }
 
-void synchronizer::hand_over()
+void synchronizer::hand_over(bool is_cut)
 {
     const auto [begin, end] = d_extent;
     const bool is_presumed = std::exchange(d_state, state::searching) == state::presuming;
     const double power =
         d_powers.empty() ? 0 : median_of(d_powers); // pulses hardly move it
     if (!is_presumed) {
-        ++d_statistics.bursts;
+        d_statistics.bursts += is_cut ? 0 : 1;
         d_burst_power = power;
         d_presumed_bursts = 0;
     } else if (power <= least_presumed_power * d_burst_power) {
@@ -208,8 +220,10 @@ void synchronizer::hand_over()
     d_burst.fix = d_fix;
     d_burst.fix.middle -= static_cast<double>(kept.first);
     d_burst.is_presumed = is_presumed;
-    d_burst.is_disturbed = d_filter.energy_taken(raw) >
-                           notable_fraction * power * static_cast<double>(kept.count);
+    d_burst.is_cut = is_cut;
+    d_burst.is_disturbed =
+        d_filter.energy_taken(raw) >
+        found_burst::notable_fraction * power * static_cast<double>(kept.count);
     d_burst.interferer = d_burst.is_disturbed ? d_filter.peak(begin, end) : std::nullopt;
     d_burst.memory.resize(d_samples.size());
     for (size_t i = 0; i < d_samples.size(); ++i) {

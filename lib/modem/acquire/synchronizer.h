@@ -22,7 +22,7 @@ public:
     using handler = std::function<void(found_burst& burst)>;
 
     //! Counts bursts in `statistics`, which must outlive it.
-    synchronizer(const modem_config& modem,
+    synchronizer(const burst_layout& layout,
                  size_t antennas,
                  input_statistics& statistics,
                  handler take_burst);
@@ -63,7 +63,7 @@ private:
     void note_foreign(const candidate& found, const antenna_spans& streams);
     void take(const preamble_fix& fix);
     void expect(state next, const preamble_fix& fix);
-    void hand_over();
+    void hand_over(bool is_cut = false);
     int64_t in_samples(size_t symbols) const;
 
     burst_layout d_layout;

@@ -3,6 +3,7 @@
 
 #include "dsp/checks.h"
 #include "modem/decode/diagnosis.h"
+#include "modem/decode/payload_decoder.h"
 
 namespace gr::otfs {
 
@@ -11,20 +12,14 @@ burst_decoder::burst_decoder(const burst_layout& layout, burst_detector& detecto
       d_detector(detector),
       d_aligner(layout),
       d_model(layout),
-      d_header_decoder(layout),
-      d_header_encoder(layout)
+      d_header_decoder(layout.header_frame(), sizeof(header_bytes)),
+      d_header_encoder(layout.header_frame(), sizeof(header_bytes))
 {
 }
 
 void burst_decoder::decode(decoding_job& job)
 {
-    try {
-        if (job.result.fault.empty()) {
-            job.is_estimated ? decode_frame(job) : decode_burst(job);
-        }
-    } catch (const std::exception& fault) {
-        job.result.fault = fault.what();
-    }
+    job.is_estimated ? decode_frame(job) : decode_burst(job);
 }
 
 void burst_decoder::decode_frame(decoding_job& job)
@@ -131,12 +126,12 @@ void burst_decoder::fit_to_data(const decoding_job& job,
     d_burst.sent.assign(d_layout.body, 0);
     d_burst.certain_blocks = 0;
     if (header) {
-        d_header_encoder.encode(*header, d_burst.sent.data());
+        d_header_encoder.encode(pack_header(*header).data(), d_burst.sent.data());
         d_burst.certain_blocks =
             failed_words(job.result) == 0 ? d_layout.blocks : d_layout.header_blocks;
     }
     d_detector.rebuild(&d_burst.sent[d_layout.header_blocks * d_layout.rows]);
-    d_aligner.read_images(job.burst, d_burst);
+    d_aligner.reader().read_images(job.burst, d_burst);
     d_model.fit_to_data(d_burst);
 }
 
@@ -150,6 +145,15 @@ void burst_decoder::conclude(decoding_job& job)
         result.fault =
             text(failed, " of its ", result.word_ok.size(), " codewords did not decode");
     }
+}
+
+decoder_maker packet_decoders(const modem_config& modem)
+{
+    return [modem] {
+        const auto detector = std::make_shared<payload_decoder>(modem);
+        return [detector, decoder = std::make_shared<burst_decoder>(modem, *detector)](
+                   decoding_job& job) { decoder->decode(job); };
+    };
 }
 
 } // namespace gr::otfs

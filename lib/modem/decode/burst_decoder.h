@@ -1,39 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/decode/effort_policy.h"
+#include "modem/decode/decoding_job.h"
 #include "modem/decode/header_decoder.h"
 #include "modem/estimate/burst_aligner.h"
 #include "modem/estimate/burst_model.h"
-
-#include <future>
+#include "modem/format/header_encoder.h"
 
 namespace gr::otfs {
-
-//! A frame at the symbol rate, with what its decoder needs beside the channel.
-struct estimated_frame {
-    std::vector<gr_complex> samples;
-    payload_mode mode;
-    double noise_var = 0;
-};
-
-//! One burst on its way through the receiver.
-struct decoding_job {
-    //! Where it starts. Callers that did the earlier stages themselves give `frame`.
-    bool is_estimated = false;
-    found_burst burst;
-    estimated_frame frame;
-
-    slow_means allowed = slow_means::all;
-    bool keeps_symbols = false;
-    bool wants_troubles = false;
-    //! Of a burst that ended where this one begins. It stands in for a lost header.
-    std::shared_future<std::optional<frame_header>> previous_header;
-    std::promise<std::optional<frame_header>> header;
-
-    //! A job that comes with a fault is passed over.
-    received_burst result;
-};
 
 /*!
  * The receiver's loop. Each round fits the model to what is known of the burst, and then
@@ -45,7 +19,7 @@ public:
     //! The detector must outlive it.
     burst_decoder(const burst_layout& layout, burst_detector& detector);
 
-    //! Fills the job's result but for its packets. A failure becomes its fault.
+    //! As a job_decoder.
     void decode(decoding_job& job);
     //! The last burst, as its last round left it.
     const burst_state& burst() const { return d_burst; }
@@ -65,5 +39,8 @@ private:
     header_encoder d_header_encoder;
     burst_state d_burst;
 };
+
+//! Each decoder has a payload_decoder of its own.
+decoder_maker packet_decoders(const modem_config& modem);
 
 } // namespace gr::otfs

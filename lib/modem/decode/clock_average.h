@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/format/burst_layout.h"
+
 #include <algorithm>
-#include <gnuradio/otfs/modem_config.h>
 
 namespace gr::otfs {
 
@@ -13,10 +14,11 @@ namespace gr::otfs {
 class clock_average
 {
 public:
-    explicit clock_average(const modem_config& modem)
-        : d_limit(modem.max_clock_offset_ppm()),
+    explicit clock_average(const burst_layout& layout)
+        : d_limit(1e6 * std::min(layout.max_drift / static_cast<double>(layout.body),
+                                 burst_layout::max_clock_offset)),
           d_most(std::max(
-              modem.sample_rate / 2 / static_cast<double>(modem.burst_samples()), 1.0))
+              layout.modem.sample_rate / 2 / static_cast<double>(layout.samples()), 1.0))
     {
     }
 

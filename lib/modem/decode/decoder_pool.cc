@@ -2,18 +2,32 @@
 #include "modem/decode/decoder_pool.h"
 
 namespace gr::otfs {
+namespace {
 
-decoder_pool::decoder_pool(const modem_config& modem, size_t threads, size_t jobs)
-    : d_modem(modem), d_workers(threads), d_jobs(jobs)
+void run_job(const job_decoder& decoder, decoding_job& job)
+{
+    try {
+        if (job.result.fault.empty()) {
+            decoder(job);
+        }
+    } catch (const std::exception& fault) {
+        job.result.fault = fault.what();
+    }
+}
+
+} // namespace
+
+decoder_pool::decoder_pool(decoder_maker make, size_t threads, size_t jobs)
+    : d_make(std::move(make)), d_workers(threads), d_jobs(jobs)
 {
 }
 
-burst_decoder& decoder_pool::decoder(size_t index)
+const job_decoder& decoder_pool::decoder(size_t index)
 {
     if (!d_workers[index]) {
-        d_workers[index] = std::make_unique<worker>(d_modem);
+        d_workers[index] = d_make();
     }
-    return d_workers[index]->decoder;
+    return d_workers[index];
 }
 
 decoding_job& decoder_pool::vacant()
@@ -40,7 +54,7 @@ void decoder_pool::submit()
 
 decoding_job& decoder_pool::decode_here()
 {
-    decoder(0).decode(vacant());
+    run_job(decoder(0), vacant());
     return vacant();
 }
 
@@ -78,7 +92,7 @@ void decoder_pool::join()
     d_is_closing = false;
 }
 
-void decoder_pool::serve(burst_decoder& decoder)
+void decoder_pool::serve(const job_decoder& decoder)
 {
     std::unique_lock lock(d_mutex);
     while (true) {
@@ -88,7 +102,7 @@ void decoder_pool::serve(burst_decoder& decoder)
         }
         slot& entry = d_jobs[d_started++ % d_jobs.size()];
         lock.unlock();
-        decoder.decode(*entry.job);
+        run_job(decoder, *entry.job);
         lock.lock();
         entry.is_done = true;
         d_progress.notify_one();

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/decode/burst_decoder.h"
-#include "modem/decode/payload_decoder.h"
+#include "modem/decode/decoding_job.h"
 
 #include <chrono>
 #include <condition_variable>
@@ -18,7 +17,7 @@ namespace gr::otfs {
 class decoder_pool
 {
 public:
-    decoder_pool(const modem_config& modem, size_t threads, size_t jobs);
+    decoder_pool(decoder_maker make, size_t threads, size_t jobs);
     ~decoder_pool() { join(); }
     decoder_pool(const decoder_pool&) = delete;
     decoder_pool& operator=(const decoder_pool&) = delete;
@@ -47,21 +46,11 @@ private:
         bool is_done = false;
     };
 
-    struct worker {
-        explicit worker(const modem_config& modem)
-            : detector(modem), decoder(burst_layout(modem), detector)
-        {
-        }
+    const job_decoder& decoder(size_t index);
+    void serve(const job_decoder& decoder);
 
-        payload_decoder detector;
-        burst_decoder decoder;
-    };
-
-    burst_decoder& decoder(size_t index);
-    void serve(burst_decoder& decoder);
-
-    modem_config d_modem;
-    std::vector<std::unique_ptr<worker>> d_workers; // one for each thread
+    decoder_maker d_make;
+    std::vector<job_decoder> d_workers; // one for each thread
     // The last used is used next, so that memory grows only with the backlog.
     std::vector<std::unique_ptr<decoding_job>> d_spare;
     uint64_t d_released = 0;

@@ -35,8 +35,8 @@ double input_power(const burst_timing& timing, size_t beam)
 bool quietens_null_rows(const burst_layout& layout, const beam_state& beam)
 {
     double gained = 0;
-    for (size_t first = layout.pilot_row; first < layout.body; first += layout.rows) {
-        for (size_t i = first; i < first + layout.window; ++i) {
+    for (size_t first = layout.quiet_row(); first < layout.body; first += layout.rows) {
+        for (size_t i = first; i < first + layout.quiet_rows(); ++i) {
             gained += beam.pulses.trust(i) * (std::norm(beam.notched[body_margin + i]) -
                                               std::norm(beam.rest[i]));
         }

@@ -2,6 +2,7 @@
 #include "modem/decode/header_decoder.h"
 
 #include "frame/bits.h"
+#include "modem/format/sequences.h"
 
 namespace gr::otfs {
 namespace {
@@ -16,16 +17,17 @@ detector_config linear_with_llrs()
 
 } // namespace
 
-header_decoder::header_decoder(const burst_layout& layout)
-    : d_detector(layout.header_frame(), linear_with_llrs()),
+header_decoder::header_decoder(const frame_config& frame, size_t bytes)
+    : d_detector(frame, linear_with_llrs()),
       d_demapper(d_detector.work.frame),
-      d_decoder(header_code(layout)),
-      d_scrambler(gold_sequence(sequence_use::header, d_detector.work.frame.bits())),
-      d_llrs(d_scrambler.size())
+      d_decoder(ldpc_code(8 * bytes, frame.bits())),
+      d_scrambler(gold_sequence(sequence_use::header, frame.bits())),
+      d_llrs(d_scrambler.size()),
+      d_info(8 * bytes)
 {
 }
 
-std::optional<frame_header> header_decoder::decode(const reception& heard)
+bool header_decoder::decode(const reception& heard, uint8_t* bytes)
 {
     constexpr int ldpc_iterations = 30;
     d_detector.start(heard);
@@ -36,13 +38,11 @@ std::optional<frame_header> header_decoder::decode(const reception& heard)
     }
     d_decoder.load(d_llrs.data(), d_llrs.size());
     if (!d_decoder.decode(ldpc_iterations, weak_messages::round_up)) {
-        return std::nullopt;
+        return false;
     }
-    std::array<uint8_t, header_bit_count> info{};
-    d_decoder.read_info(info.data());
-    header_bytes bytes{};
-    pack_bits(info.data(), bytes.data(), bytes.size());
-    return parse_header(bytes);
+    d_decoder.read_info(d_info.data());
+    pack_bits(d_info.data(), bytes, d_info.size() / 8);
+    return true;
 }
 
 } // namespace gr::otfs

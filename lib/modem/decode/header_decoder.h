@@ -10,8 +10,16 @@ namespace gr::otfs {
 class header_decoder
 {
 public:
-    explicit header_decoder(const burst_layout& layout);
-    std::optional<frame_header> decode(const reception& heard);
+    header_decoder(const frame_config& frame, size_t bytes);
+    //! Returns whether the codeword passed, and then it has written the bytes.
+    bool decode(const reception& heard, uint8_t* bytes);
+
+    //! Of format 1.
+    std::optional<frame_header> decode(const reception& heard)
+    {
+        header_bytes bytes{};
+        return decode(heard, bytes.data()) ? parse_header(bytes) : std::nullopt;
+    }
 
 private:
     detection_loop d_detector;
@@ -19,6 +27,7 @@ private:
     ldpc_decoder d_decoder;
     std::vector<uint8_t> d_scrambler;
     std::vector<byte_llr> d_llrs;
+    std::vector<uint8_t> d_info;
 };
 
 } // namespace gr::otfs

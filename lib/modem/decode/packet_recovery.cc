@@ -27,26 +27,30 @@ size_t threads_for(int threads)
 }
 
 //! About half a million symbols may wait, to ride out a slow frame.
-size_t waiting_frames(const modem_config& modem, bool low_delay)
+size_t waiting_frames(const burst_layout& layout, bool low_delay)
 {
     const size_t symbols = 1U << (low_delay ? 17U : 19U);
-    return std::clamp<size_t>(symbols / modem.frame().samples(), 2, 256);
+    return std::clamp<size_t>(
+        symbols / (layout.body - layout.header_blocks * layout.rows + layout.ending),
+        2,
+        256);
 }
 
 } // namespace
 
-packet_recovery::packet_recovery(const modem_config& modem,
+packet_recovery::packet_recovery(const burst_layout& layout,
+                                 decoder_maker make,
                                  int threads,
                                  bool drop_when_late,
                                  handler take_burst,
                                  bool low_delay)
-    : d_pool(modem,
+    : d_pool(std::move(make),
              threads_for(threads),
-             threads_for(threads) + waiting_frames(modem, low_delay)),
+             threads_for(threads) + waiting_frames(layout, low_delay)),
       d_drop_when_late(drop_when_late),
       d_low_delay(low_delay),
       d_take_burst(std::move(take_burst)),
-      d_clock(modem)
+      d_clock(layout)
 {
 }
 
@@ -117,6 +121,12 @@ void packet_recovery::finish(received_burst& burst, bool is_presumed)
         d_clock.add(burst.metadata.clock_offset_ppm);
     }
     burst.metadata.clock_offset_ppm = d_clock.ppm();
+    if (burst.frame) {
+        d_missed_frames.note(burst.frame->number);
+        burst.frame->missed_frames = d_statistics.missed_frames =
+            d_missed_frames.missed();
+        burst.frame->metadata = burst.metadata;
+    }
     ++d_statistics.frames;
     d_statistics.failed_frames += burst.fault.empty() ? 0 : 1;
     if (!burst.bytes.empty()) {

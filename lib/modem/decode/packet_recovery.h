@@ -3,6 +3,7 @@
 
 #include "modem/decode/clock_average.h"
 #include "modem/decode/decoder_pool.h"
+#include "packet/loss_counter.h"
 #include "packet/packets.h"
 
 namespace gr::otfs {
@@ -15,7 +16,8 @@ public:
     using handler = std::function<void(received_burst& burst)>;
 
     //! The settings are those of receiver_config.
-    packet_recovery(const modem_config& modem,
+    packet_recovery(const burst_layout& layout,
+                    decoder_maker make,
                     int threads,
                     bool drop_when_late,
                     handler take_burst,
@@ -46,6 +48,7 @@ private:
     frame_statistics d_statistics;
     clock_average d_clock;
     uint32_t d_last_frame = 0;
+    loss_counter d_missed_frames;
 };
 
 } // namespace gr::otfs

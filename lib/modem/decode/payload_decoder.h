@@ -2,8 +2,10 @@
 #pragma once
 
 #include "detect/turbo_decoder.h"
+#include "frame/zak_transform.h"
 #include "modem/decode/burst_detector.h"
 
+#include <gnuradio/otfs/modem_config.h>
 #include <list>
 
 namespace gr::otfs {

@@ -5,10 +5,12 @@ namespace gr::otfs {
 namespace {
 
 constexpr size_t max_tones = 8;
+constexpr int known_rounds = 3;
+constexpr double useful_cure = 0.05; // of the error; less is not worth a new fit
 
 } // namespace
 
-burst_model::burst_model(const burst_layout& layout)
+burst_model::burst_model(const block_layout& layout)
     : d_layout(layout),
       d_pilots(layout.pilots()),
       d_channel(layout),
@@ -16,28 +18,27 @@ burst_model::burst_model(const burst_layout& layout)
       d_notches(layout),
       d_radio(layout),
       d_meter(layout),
-      d_frame(layout.modem.delay_bins,
-              static_cast<int>(layout.blocks),
-              static_cast<int>(layout.window) - 1),
-      d_taps(d_frame),
-      d_input(d_frame),
-      d_output(d_frame),
-      d_row(padded(layout.blocks))
+      d_filter(layout)
 {
 }
 
-void burst_model::fit_to_pilots(beam_state& beam)
+void burst_model::begin(beam_state& beam) const
 {
     beam.rest.resize(d_layout.body);
     copy_samples(beam.body(), beam.rest.data(), d_layout.body);
     beam.expected.clear();
-    beam.power = 0;
+    beam.set_channel({});
     beam.radio = {};
     beam.tones.clear();
     beam.notched.clear();
     beam.notched_peak.reset();
     beam.pulses.clear();
     beam.cells.clear();
+}
+
+void burst_model::fit_to_pilots(beam_state& beam)
+{
+    begin(beam);
     while (true) {
         const bool is_foretold = d_channel.fit_to_pilots(beam);
         const std::optional<double> peak = d_meter.find_colour(beam);
@@ -92,14 +93,11 @@ void burst_model::fit_to_data(const burst_state& burst, beam_state& beam)
         d_sent[block * d_layout.rows + d_layout.pilot_row] =
             beam.radio.pilot_gain * d_pilots[block];
     }
-    d_taps.load({ { &beam.channel } }, 0);
-    pass(d_sent, beam.expected);
-    d_scratch.resize(count);
-    conjugate(d_sent.data(), d_scratch.data(), count);
-    pass(d_scratch, d_tx_term);
+    d_filter.load(beam.channel);
+    d_filter.apply(d_sent, beam.expected);
 
     // The radios' faults come first, since what they leave could pass for interference.
-    d_radio.fit(burst, d_tx_term, beam);
+    fit_faults(burst, d_sent, beam);
     cancel_interference(is_coloured(beam), beam);
     weigh(beam.rest.data(), d_meter.weigh_symbols(beam).data(), d_scratch.data(), count);
     d_channel.fit_to_data(d_sent, d_scratch, beam);
@@ -111,17 +109,67 @@ void burst_model::fit_to_data(const burst_state& burst, beam_state& beam)
     d_channel.add_pilots(beam, -1);
 }
 
-void burst_model::pass(const std::vector<gr_complex>& sent,
-                       std::vector<gr_complex>& received)
+void burst_model::fit_channel(const std::vector<gr_complex>& sent, beam_state& beam)
 {
-    d_input.set_samples(sent.data(), 1);
-    d_output.clear();
-    for (size_t m = 0; m <= d_layout.pilot_row; ++m) {
-        d_input.get_row(m, d_row.data());
-        kernels().cancel(d_taps.row(m), d_row.data(), d_output.from_row(m));
+    if (!d_known) {
+        d_known.emplace(d_layout);
     }
-    received.resize(d_layout.body);
-    d_output.get_samples(received.data(), -static_cast<float>(d_taps.amplitude()));
+    d_known->fit(sent, beam);
+}
+
+void burst_model::fit_to_known(const std::vector<gr_complex>& sent, beam_state& beam)
+{
+    begin(beam);
+    fit_channel(sent, beam);
+    std::optional<double> peak;
+    while ((peak = d_meter.find_colour(beam)) && beam.tones.size() < max_tones &&
+           d_tones.cancel(*peak, beam)) {
+        fit_channel(sent, beam);
+    }
+    beam.has_plain_noise = beam.tones.empty();
+    // Each cure lets the channel show better, and that lets the cures see further.
+    for (int round = 0; round < known_rounds && (peak || !d_meter.is_steady(beam));
+         ++round) {
+        cancel_interference(peak.has_value(), beam);
+        if (beam.notched.empty() && beam.pulses.excess().empty()) {
+            return;
+        }
+        beam.has_plain_noise = false;
+        fit_channel(sent, beam);
+    }
+}
+
+void burst_model::fit_radios(burst_state& burst, beam_state& beam)
+{
+    for (int round = 0; round < known_rounds && beam.power > 0; ++round) {
+        const double error = beam.data_error;
+        d_filter.load(beam.channel);
+        fit_faults(burst, burst.sent, beam);
+        d_meter.weigh_symbols(beam);
+        if (beam.data_error > (1 - useful_cure) * error) {
+            beam.data_error = error; // which allows for what the taps took in
+            return;
+        }
+        fit_channel(burst.sent, beam);
+    }
+}
+
+void burst_model::take_away(const std::vector<gr_complex>& sent, beam_state& beam)
+{
+    d_filter.load(beam.channel);
+    d_filter.apply(sent, d_scratch);
+    kernels().add_multiple(d_scratch.data(), -1, beam.rest.data(), d_layout.body);
+}
+
+//! With the beam's channel in the filter, and its output in `expected`.
+void burst_model::fit_faults(const burst_state& burst,
+                             const std::vector<gr_complex>& sent,
+                             beam_state& beam)
+{
+    d_scratch.resize(d_layout.body);
+    conjugate(sent.data(), d_scratch.data(), d_layout.body);
+    d_filter.apply(d_scratch, d_tx_term);
+    d_radio.fit(burst, d_tx_term, beam);
 }
 
 const reception& burst_model::heard_from(const burst_state& burst, size_t block)

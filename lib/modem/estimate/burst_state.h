@@ -51,7 +51,7 @@ struct radio_state {
  *     heard = exp(j phase) channel (sent + b conj(sent)) + a image + others + noise
  */
 struct beam_state {
-    explicit beam_state(const burst_layout& layout) : pulses(layout.rows, layout.blocks)
+    explicit beam_state(const block_layout& layout) : pulses(layout.rows, layout.blocks)
     {
     }
 
@@ -83,6 +83,15 @@ struct beam_state {
     pulse_finder pulses;      //!< the noise that they add to each symbol
     std::vector<float> cells; //!< as in struct damage. Empty without any.
 
+    void set_channel(channel_state fitted)
+    {
+        channel = std::move(fitted);
+        const std::vector<gr_complex>& gains = channel.gains();
+        power = gains.empty() ? 0
+                              : energy(gains.data(), gains.size()) *
+                                    static_cast<double>(channel.delays().size()) /
+                                    static_cast<double>(gains.size());
+    }
     const gr_complex* body() const { return &heard[body_margin]; }
     double snr() const { return power > 0 ? power / noise_var : 0; }
 };

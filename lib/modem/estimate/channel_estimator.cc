@@ -16,7 +16,7 @@ constexpr double power_scatter = 9;
 
 } // namespace
 
-channel_estimator::channel_estimator(const burst_layout& layout)
+channel_estimator::channel_estimator(const block_layout& layout)
     : d_layout(layout),
       d_pilots(layout.pilots()),
       d_smoother(layout, layout.window),
@@ -46,13 +46,13 @@ bool channel_estimator::fit_to_pilots(beam_state& beam)
     }
 
     beam.noise_var = std::max<double>(
-        burst_layout::pilot_power * d_smoother.measure(d_observed.data(), window),
+        block_layout::pilot_power * d_smoother.measure(d_observed.data(), window),
         least_relative_noise * energy(d_observed.data(), d_observed.size()) /
             static_cast<double>(d_layout.blocks));
     const auto noise_var = static_cast<float>(beam.noise_var);
-    d_smoother.smooth(noise_var / burst_layout::pilot_power, least_tap_power * noise_var);
+    d_smoother.smooth(noise_var / block_layout::pilot_power, least_tap_power * noise_var);
     beam.radio.pilot_gain = 1;
-    adopt(static_cast<double>(d_layout.pilot_row), 1, beam);
+    beam.set_channel(d_smoother.interpolate(static_cast<double>(d_layout.pilot_row)));
     add_pilots(beam, -1);
     // Pulses would pass for stronger data.
     return beam.power > 0 && damage.empty() && match_data(beam);
@@ -88,7 +88,8 @@ bool channel_estimator::match_data(beam_state& beam)
         const auto gain =
             static_cast<float>(std::sqrt((ratio - noise_share) / (1 - noise_share)));
         beam.radio.pilot_gain = 1 / gain;
-        adopt(static_cast<double>(d_layout.pilot_row), gain, beam);
+        beam.set_channel(
+            d_smoother.interpolate(static_cast<double>(d_layout.pilot_row), gain));
     }
     return largest_of(ratios) < (1 + scatter) * ratio;
 }
@@ -127,17 +128,7 @@ void channel_estimator::fit_to_data(const std::vector<gr_complex>& sent,
     d_smoother.smooth(std::max(d_smoother.measure(d_observed.data(), d_layout.window),
                                noise_var / static_cast<float>(2 * d_layout.rows)),
                       least_tap_power / 4 * noise_var);
-    adopt(row, 1, beam);
-}
-
-void channel_estimator::adopt(double row, float gain, beam_state& beam)
-{
-    beam.channel = d_smoother.interpolate(row, gain);
-    const std::vector<gr_complex>& gains = beam.channel.gains();
-    beam.power = gains.empty() ? 0
-                               : energy(gains.data(), gains.size()) *
-                                     static_cast<double>(beam.channel.delays().size()) /
-                                     static_cast<double>(gains.size());
+    beam.set_channel(d_smoother.interpolate(row));
 }
 
 void channel_estimator::add_pilots(beam_state& beam, float factor)

@@ -10,7 +10,7 @@ namespace gr::otfs {
 class channel_estimator
 {
 public:
-    explicit channel_estimator(const burst_layout& layout);
+    explicit channel_estimator(const block_layout& layout);
 
     //! Also measures the noise, and the pilots' gain against the data's power. Returns
     //! whether every block has the power that its pilot foretells.
@@ -30,10 +30,9 @@ private:
                   double time,
                   gr_complex factor,
                   gr_complex* to);
-    void adopt(double row, float gain, beam_state& beam);
     bool match_data(beam_state& beam);
 
-    burst_layout d_layout;
+    block_layout d_layout;
     std::vector<gr_complex> d_pilots;
     tap_smoother d_smoother;
     std::vector<gr_complex> d_observed; // [block][delay]

@@ -107,23 +107,28 @@ std::vector<float> delay_profile::doppler_spectrum(size_t first_tap) const
 
 size_t delay_profile::place_window() const
 {
-    const auto energy_from = [&](size_t first) {
-        return std::accumulate(&d_energies[first], &d_energies[first] + d_window, 0.0);
-    };
-    size_t best = 0;
-    for (size_t first = 1; first <= d_window; ++first) {
-        best = energy_from(first) > energy_from(best) ? first : best;
+    const auto [low, high] =
+        best_windows(d_energies, d_window, negligible_energy * noise(0));
+    return (low + high) / 2;
+}
+
+std::pair<size_t, size_t>
+best_windows(const std::vector<float>& energies, size_t window, double negligible)
+{
+    std::vector<double> held(energies.size() - window + 1);
+    for (size_t first = 0; first < held.size(); ++first) {
+        held[first] = std::accumulate(&energies[first], &energies[first] + window, 0.0);
     }
-    const double enough = energy_from(best) - negligible_energy * noise(0);
-    size_t low = best;
-    size_t high = best;
-    while (low > 0 && energy_from(low - 1) >= enough) {
+    size_t low = std::max_element(held.begin(), held.end()) - held.begin();
+    size_t high = low;
+    const double enough = held[low] - negligible;
+    while (low > 0 && held[low - 1] >= enough) {
         --low;
     }
-    while (high < d_window && energy_from(high + 1) >= enough) {
+    while (high + 1 < held.size() && held[high + 1] >= enough) {
         ++high;
     }
-    return (low + high) / 2;
+    return { low, high };
 }
 
 } // namespace gr::otfs

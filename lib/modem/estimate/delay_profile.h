@@ -7,6 +7,10 @@
 
 namespace gr::otfs {
 
+//! The first taps of the earliest and the latest window that holds as much as any.
+std::pair<size_t, size_t>
+best_windows(const std::vector<float>& energies, size_t window, double negligible);
+
 /*!
  * Finds where the paths lie among the pilot responses, which are read over two windows.
  * Each tap's Doppler spectrum tells its paths from its data and noise.

@@ -16,8 +16,10 @@ constexpr double harmless_density = 1e-3;
 
 } // namespace
 
-noise_meter::noise_meter(const burst_layout& layout)
-    : d_layout(layout), d_periodogram(layout.window), d_spectrum(d_periodogram.bins())
+noise_meter::noise_meter(const block_layout& layout)
+    : d_layout(layout),
+      d_periodogram(layout.quiet_rows()),
+      d_spectrum(d_periodogram.bins())
 {
 }
 
@@ -30,7 +32,7 @@ std::vector<float>& noise_meter::weigh_symbols(beam_state& beam)
     squared_magnitudes(beam.rest.data(), d_weights.data(), d_weights.size());
     std::array<double, 2> energies{}; // of the data's rows and of the pilots'
     std::array<size_t, 2> counts{ d_layout.blocks * busy_rows,
-                                  d_layout.blocks * d_layout.window };
+                                  d_layout.blocks * (rows - busy_rows) };
     for (size_t i = 0; i < excess.size(); ++i) {
         if (excess[i] > 0) {
             d_weights[i] = 0;
@@ -39,19 +41,22 @@ std::vector<float>& noise_meter::weigh_symbols(beam_state& beam)
     }
     for (size_t first = 0; first < d_layout.body; first += rows) {
         energies[0] += sum(&d_weights[first], busy_rows);
-        energies[1] += sum(&d_weights[first + busy_rows], d_layout.window);
+        energies[1] += sum(&d_weights[first] + busy_rows, rows - busy_rows);
     }
     const auto mean = [&](size_t part) {
         return energies[part] / (static_cast<double>(counts[part]) + 1e-9);
     };
-    beam.noise_var = std::max(mean(1), least_residual);
+    // Without null rows, the noise is what the silence showed, unless less is left.
+    beam.noise_var =
+        std::max(d_layout.has_pilots() ? mean(1) : std::min(beam.noise_var, mean(0)),
+                 least_residual);
     beam.data_error = std::max(mean(0), beam.noise_var);
 
     for (size_t first = 0; first < d_layout.body; first += rows) {
         std::fill_n(std::fill_n(&d_weights[first],
                                 busy_rows,
                                 static_cast<float>(1 / beam.data_error)),
-                    d_layout.window,
+                    rows - busy_rows,
                     static_cast<float>(1 / beam.noise_var));
     }
     for (size_t i = 0; i < excess.size(); ++i) {
@@ -63,11 +68,12 @@ std::vector<float>& noise_meter::weigh_symbols(beam_state& beam)
 // The kurtosis of Gaussian noise is 2, with a standard error of 2 / sqrt(count).
 bool noise_meter::is_steady(const beam_state& beam) const
 {
-    std::vector<float> powers(d_layout.blocks * d_layout.window);
+    const size_t rows = d_layout.quiet_rows();
+    std::vector<float> powers(d_layout.blocks * rows);
     for (size_t block = 0; block < d_layout.blocks; ++block) {
-        squared_magnitudes(&beam.rest[block * d_layout.rows + d_layout.pilot_row],
-                           &powers[block * d_layout.window],
-                           d_layout.window);
+        squared_magnitudes(&beam.rest[block * d_layout.rows + d_layout.quiet_row()],
+                           &powers[block * rows],
+                           rows);
     }
     const auto count = static_cast<double>(powers.size());
     const double mean =
@@ -80,10 +86,10 @@ std::optional<double> noise_meter::find_colour(const beam_state& beam)
 {
     const size_t bins = d_spectrum.size();
     const auto blocks = static_cast<float>(d_layout.blocks);
-    std::vector<gr_complex> rows(d_layout.window);
+    std::vector<gr_complex> rows(d_layout.quiet_rows());
     std::vector<float> powers(bins);
     std::fill(d_spectrum.begin(), d_spectrum.end(), 0.0F);
-    for (size_t first = d_layout.pilot_row; first < d_layout.body;
+    for (size_t first = d_layout.quiet_row(); first < d_layout.body;
          first += d_layout.rows) {
         for (size_t i = 0; i < rows.size(); ++i) {
             rows[i] = beam.pulses.trust(first + i) * beam.rest[first + i];

@@ -10,7 +10,7 @@ namespace gr::otfs {
 class noise_meter
 {
 public:
-    explicit noise_meter(const burst_layout& layout);
+    explicit noise_meter(const block_layout& layout);
 
     //! Sets noise_var and data_error, and returns one over each symbol's variance.
     std::vector<float>& weigh_symbols(beam_state& beam);
@@ -23,7 +23,7 @@ public:
     void mark_colour(beam_state& beam);
 
 private:
-    burst_layout d_layout;
+    block_layout d_layout;
     periodogram d_periodogram;
     std::vector<float> d_spectrum;
     std::vector<float> d_weights;

@@ -11,14 +11,14 @@ namespace {
 constexpr float burst_line_level = 20;
 
 //! At most 1024, where a tone takes about nine bins, so 1% of the band.
-size_t frame_length(const burst_layout& layout)
+size_t frame_length(const block_layout& layout)
 {
     return std::clamp<size_t>(power_of_two_from(layout.body / 8), 256, 1024);
 }
 
 } // namespace
 
-notch_filter::notch_filter(const burst_layout& layout)
+notch_filter::notch_filter(const block_layout& layout)
     : d_layout(layout),
       d_excisor(frame_length(layout), 1, burst_line_level),
       d_lead(d_excisor.length() / 2 + body_margin)

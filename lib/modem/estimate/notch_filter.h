@@ -15,13 +15,13 @@ namespace gr::otfs {
 class notch_filter
 {
 public:
-    explicit notch_filter(const burst_layout& layout);
+    explicit notch_filter(const block_layout& layout);
 
     //! Puts back what the notches took, and places them anew.
     void apply(beam_state& beam);
 
 private:
-    burst_layout d_layout;
+    block_layout d_layout;
     excisor d_excisor;
     size_t d_lead; // where the body begins in the next two
     std::vector<gr_complex> d_input;

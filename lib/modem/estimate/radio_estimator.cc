@@ -52,7 +52,7 @@ void radio_estimator::fit(const burst_state& burst,
     // out.
     std::vector<float>& weights = d_meter.weigh_symbols(beam);
     for (size_t first = d_layout.pilot_row; first < count; first += d_layout.rows) {
-        std::fill_n(&weights[first], d_layout.window, 0.0F);
+        std::fill_n(&weights[first], d_layout.rows - d_layout.pilot_row, 0.0F);
     }
     for (size_t i = 0; i < d_rx_terms.size(); ++i) { // the beams are uncorrelated
         fit_image(d_rx_terms[i], weights, radio.rx_images[i], beam);

@@ -9,7 +9,7 @@ namespace gr::otfs {
 class radio_estimator
 {
 public:
-    explicit radio_estimator(const burst_layout& layout)
+    explicit radio_estimator(const block_layout& layout)
         : d_layout(layout), d_meter(layout)
     {
     }
@@ -30,7 +30,7 @@ private:
                    beam_state& beam);
     void follow_phase(beam_state& beam);
 
-    burst_layout d_layout;
+    block_layout d_layout;
     noise_meter d_meter;
     by_antenna<std::vector<gr_complex>> d_rx_terms;
     std::vector<gr_complex> d_weighted;

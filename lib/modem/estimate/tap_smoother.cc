@@ -22,7 +22,7 @@ constexpr double slow_doppler = 0.2;
 
 } // namespace
 
-tap_smoother::tap_smoother(const burst_layout& layout, size_t taps)
+tap_smoother::tap_smoother(const block_layout& layout, size_t taps)
     : d_rows(layout.rows),
       d_blocks(layout.blocks),
       d_taps(taps),
@@ -78,6 +78,7 @@ void tap_smoother::choose_taps(float floor, float least_power)
         }
     }
     d_delays.clear();
+    d_freedom = 0;
     for (size_t delay = 0; delay < d_taps; ++delay) {
         float* powers = spectrum_of(delay);
         for (size_t k = 0; k < bins; ++k) {
@@ -85,6 +86,10 @@ void tap_smoother::choose_taps(float floor, float least_power)
         }
         if (sum(powers, bins) / static_cast<float>(bins) > least_power) {
             d_delays.push_back(static_cast<int>(delay));
+            d_freedom +=
+                static_cast<double>((bins - std::count(powers, powers + bins, 0.0F)) *
+                                    d_blocks) /
+                static_cast<double>(bins);
         }
     }
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/periodogram.h"
-#include "modem/format/burst_layout.h"
+#include "modem/format/block_layout.h"
 
 #include <gnuradio/otfs/channel_state.h>
 
@@ -25,7 +25,7 @@ constexpr float path_level = 11;
 class tap_smoother
 {
 public:
-    tap_smoother(const burst_layout& layout, size_t taps);
+    tap_smoother(const block_layout& layout, size_t taps);
 
     /*!
      * Takes the taps of each block, the blocks `stride` apart. They must stay until
@@ -36,6 +36,8 @@ public:
     void smooth(float floor, float least_power);
 
     const std::vector<int>& delays() const { return d_delays; }
+    //! How many values of noise the result has taken in.
+    double freedom() const { return d_freedom; }
     /*!
      * The taps times `gain` over the whole body, if they were observed in this `row` of
      * each block. It has no taps if none was kept.
@@ -68,6 +70,7 @@ private:
     aligned_vector<gr_complex> d_out;
 
     std::vector<int> d_delays;
+    double d_freedom = 0;
     std::vector<gr_complex> d_amplitudes; // the result: [tap][bin]
 };
 

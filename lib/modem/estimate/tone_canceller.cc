@@ -12,9 +12,15 @@ namespace {
 constexpr int max_fits = 4;
 constexpr double least_fit = 1e-4; // of the signal's power; a weaker one is the last
 
+//! A channel that was fitted to the pilots alone may have taken the tone in.
+const gr_complex* unexplained(const beam_state& beam)
+{
+    return beam.expected.empty() ? beam.body() : beam.rest.data();
+}
+
 } // namespace
 
-tone_canceller::tone_canceller(const burst_layout& layout)
+tone_canceller::tone_canceller(const block_layout& layout)
     : d_layout(layout),
       d_smoother(layout, 1),
       d_periodogram(layout.blocks, 4 * layout.blocks),
@@ -56,14 +62,13 @@ bool tone_canceller::cancel(double rough, beam_state& beam)
     return tone.power > 0;
 }
 
-// Not from what the channel's estimate leaves, since that may have taken the tone in.
 void tone_canceller::weigh_rows(const beam_state& beam)
 {
     const size_t rows = d_layout.rows;
     std::vector<float> powers(rows);
     d_weights.assign(rows, 1e-20F);
     for (size_t first = 0; first < d_layout.body; first += rows) {
-        squared_magnitudes(beam.body() + first, powers.data(), rows);
+        squared_magnitudes(unexplained(beam) + first, powers.data(), rows);
         kernels().blend(1, d_weights.data(), 1, powers.data(), d_weights.data(), rows);
     }
     for (float& weight : d_weights) {
@@ -86,7 +91,7 @@ double tone_canceller::observe(double frequency, const beam_state& beam)
     rotate(tone.data(), count, 0, two_pi * frequency);
     for (size_t block = 0; block < d_layout.blocks; ++block) {
         const size_t first = block * d_layout.rows + d_layout.data_rows;
-        d_gains[block] = correlate(beam.body() + first, tone.data(), count) *
+        d_gains[block] = correlate(unexplained(beam) + first, tone.data(), count) *
                          phasor(-two_pi * frequency * static_cast<double>(first));
     }
     return row;
@@ -98,7 +103,7 @@ double tone_canceller::subtract(const channel_state& envelope,
                                 beam_state& beam)
 {
     // Straight lines over a sixteenth of a block stay 50 dB clean.
-    const size_t run = d_layout.rows / 16;
+    const size_t run = std::max<size_t>(d_layout.rows / 16, 1);
     d_tone.resize(beam.heard.size() + run);
     gr_complex gain;
     gains_at(envelope, -double{ body_margin }, &gain);
@@ -130,7 +135,7 @@ double tone_canceller::best_alias(double turn, const beam_state& beam)
     const size_t rows = d_layout.rows;
     aligned_vector<gr_complex> sums(rows);
     for (size_t block = 0; block < d_layout.blocks; ++block) {
-        kernels().add_multiple(beam.body() + block * rows,
+        kernels().add_multiple(unexplained(beam) + block * rows,
                                phasor(-two_pi * turn * static_cast<double>(block)),
                                sums.data(),
                                rows);

@@ -17,7 +17,7 @@ namespace gr::otfs {
 class tone_canceller
 {
 public:
-    explicit tone_canceller(const burst_layout& layout);
+    explicit tone_canceller(const block_layout& layout);
 
     /*!
      * Takes the strongest such signal out of the beam's `heard` and `rest`. Returns false
@@ -32,7 +32,7 @@ private:
     double subtract(const channel_state& envelope, double frequency, beam_state& beam);
     double best_alias(double turn, const beam_state& beam);
 
-    burst_layout d_layout;
+    block_layout d_layout;
     tap_smoother d_smoother;
     periodogram d_periodogram;
     fft d_fft;

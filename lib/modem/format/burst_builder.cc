@@ -12,7 +12,7 @@ burst_builder::burst_builder(const modem_config& modem, const payload_mode& mode
     : d_layout(modem),
       d_preamble(d_layout.preamble()),
       d_pilots(d_layout.pilots()),
-      d_header(d_layout),
+      d_header(d_layout.header_frame(), sizeof(header_bytes)),
       d_transform(modem.frame())
 {
     set_mode(mode);
@@ -40,7 +40,8 @@ void burst_builder::build(uint32_t sequence, const uint8_t* bytes, gr_complex* b
     gr_complex* const body = burst + d_layout.body_start;
     std::fill(burst, body, gr_complex());
     std::copy(d_preamble.begin(), d_preamble.end(), burst + burst_layout::pulse_reach);
-    d_header.encode({ frame_header::air_format, d_mode, sequence }, body);
+    d_header.encode(pack_header({ frame_header::air_format, d_mode, sequence }).data(),
+                    body);
 
     unpack_bits(bytes, d_bits.data(), frame_bytes());
     scramble(d_bits, d_scrambler);

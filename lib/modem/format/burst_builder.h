@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/format/burst_layout.h"
 #include "modem/format/header.h"
+#include "modem/format/header_encoder.h"
 
 #include <gnuradio/otfs/encoder.h>
 

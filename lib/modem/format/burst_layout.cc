@@ -5,21 +5,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 
 namespace gr::otfs {
 namespace {
 
 constexpr size_t least_header_symbols = 160;
-constexpr double max_clock_offset = 100e-6;
-// With the window and the drift, this lets a receiver finish without any later sample.
-constexpr size_t tail_margin = 128;
-
-const modem_config& checked(const modem_config& modem)
-{
-    require_valid(modem);
-    return modem;
-}
 
 size_t preamble_part(size_t rows, size_t columns)
 {
@@ -31,15 +21,10 @@ size_t preamble_part(size_t rows, size_t columns)
     return part;
 }
 
-std::vector<gr_complex> qpsk_of(const std::vector<uint8_t>& bits, float power)
+size_t header_blocks_of(const modem_config& modem)
 {
-    const float level = std::sqrt(power / 2);
-    std::vector<gr_complex> symbols(bits.size() / 2);
-    for (size_t i = 0; i < symbols.size(); ++i) {
-        symbols[i] = { bits[2 * i] != 0 ? -level : level,
-                       bits[2 * i + 1] != 0 ? -level : level };
-    }
-    return symbols;
+    require_valid(modem);
+    return (least_header_symbols - 1) / (modem.delay_bins - modem.null_rows) + 1;
 }
 
 } // namespace
@@ -56,16 +41,19 @@ void require_valid(const modem_config& modem)
 }
 
 burst_layout::burst_layout(const modem_config& config)
-    : modem(checked(config)),
-      rows(modem.delay_bins),
-      data_rows(rows - modem.null_rows),
-      window(modem.null_rows / 2),
-      pilot_row(rows - window),
+    : block_layout(
+          block_layout::with_pilots(config.delay_bins,
+                                    config.null_rows,
+                                    header_blocks_of(config) + config.doppler_bins)),
+      modem(config),
       part(preamble_part(rows, modem.doppler_bins)),
-      header_blocks((least_header_symbols - 1) / data_rows + 1),
-      blocks(header_blocks + modem.doppler_bins),
-      body(blocks * rows),
-      body_start(pulse_reach + 3 * part + window),
+      // A word for each geometry, so that a receiver with the wrong one can say so.
+      word_seed(
+          ((uint64_t{ rows } * 4099 + modem.doppler_bins) * 1031 + modem.null_rows) %
+          0x7FFFFFFF),
+      header_blocks(blocks - modem.doppler_bins),
+      body_start(word_end() + window),
+      sounded(body_start - window / 2, body_start + body + window / 2),
       max_drift(std::min(max_clock_offset * static_cast<double>(body),
                          static_cast<double>(window) / 4)),
       symbols(body_start + body + window + window / 4 + tail_margin)
@@ -88,43 +76,13 @@ std::vector<gr_complex> burst_layout::preamble() const
 
 std::vector<gr_complex> burst_layout::sync_word() const
 {
-    // A word for each geometry, so that a receiver with the wrong one can say so.
-    const uint64_t geometry =
-        (uint64_t{ rows } * 4099 + modem.doppler_bins) * 1031 + modem.null_rows;
-    return qpsk_of(gold_sequence(geometry % 0x7FFFFFFF, 2 * part), 1);
-}
-
-std::vector<gr_complex> burst_layout::pilots() const
-{
-    return qpsk_of(gold_sequence(sequence_use::pilots, 2 * blocks), pilot_power);
+    return qpsk_of(gold_sequence(word_seed, 2 * part), 1);
 }
 
 frame_config burst_layout::header_frame() const
 {
     return frame_config(
         modem.delay_bins, static_cast<int>(header_blocks), modem.null_rows, 4);
-}
-
-std::vector<uint8_t> gold_sequence(uint32_t c_init, size_t count)
-{
-    constexpr size_t skipped = 1600;
-    std::vector<uint8_t> bits(count);
-    uint32_t x1 = 1;
-    uint32_t x2 = c_init;
-    for (size_t n = 0; n < skipped + count; ++n) {
-        if (n >= skipped) {
-            bits[n - skipped] = (x1 ^ x2) & 1U;
-        }
-        x1 = x1 >> 1U | ((x1 ^ x1 >> 3U) & 1U) << 30U;
-        x2 = x2 >> 1U | ((x2 ^ x2 >> 1U ^ x2 >> 2U ^ x2 >> 3U) & 1U) << 30U;
-    }
-    return bits;
-}
-
-void scramble(std::vector<uint8_t>& bits, const std::vector<uint8_t>& sequence)
-{
-    std::transform(
-        bits.begin(), bits.end(), sequence.begin(), bits.begin(), std::bit_xor<>());
 }
 
 } // namespace gr::otfs

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/format/header.h"
 
-#include "frame/bits.h"
+#include "dsp/checks.h"
+#include "frame/guard.h"
 
 #include <algorithm>
 #include <boost/crc.hpp>
@@ -10,14 +11,30 @@
 namespace gr::otfs {
 namespace {
 
-constexpr size_t header_crc_at = 5;
 constexpr std::array<int, 4> header_qams = { 4, 16, 64, 256 };
 
-//! The polynomial is CRC24A of 3GPP TS 38.212. It starts from ones, so zeros fail.
-uint32_t header_crc(const header_bytes& bytes)
+unsigned qam_index_of(int qam)
 {
-    return boost::crc<24, 0x864CFB, 0xFFFFFF, 0, false, false>(bytes.data(),
-                                                               header_crc_at);
+    return std::find(header_qams.begin(), header_qams.end(), qam) - header_qams.begin();
+}
+
+//! The polynomial is CRC24A of 3GPP TS 38.212. It starts from ones, so zeros fail.
+template <size_t size>
+uint32_t header_crc(const std::array<uint8_t, size>& bytes)
+{
+    return boost::crc<24, 0x864CFB, 0xFFFFFF, 0, false, false>(bytes.data(), size - 3);
+}
+
+template <size_t size>
+void seal(std::array<uint8_t, size>& bytes)
+{
+    boost::endian::store_big_u24(&bytes[size - 3], header_crc(bytes));
+}
+
+template <size_t size>
+bool is_sealed(const std::array<uint8_t, size>& bytes)
+{
+    return boost::endian::load_big_u24(&bytes[size - 3]) == header_crc(bytes);
 }
 
 } // namespace
@@ -26,18 +43,16 @@ header_bytes pack_header(const frame_header& header)
 {
     header_bytes bytes{};
     bytes[0] = header.version;
-    const auto qam_index = static_cast<unsigned>(
-        std::find(header_qams.begin(), header_qams.end(), header.mode.qam) -
-        header_qams.begin());
-    bytes[1] = qam_index << 4U | static_cast<unsigned>(header.mode.rate);
+    bytes[1] =
+        qam_index_of(header.mode.qam) << 4U | static_cast<unsigned>(header.mode.rate);
     boost::endian::store_big_u24(&bytes[2], header.sequence); // its low 24 bits
-    boost::endian::store_big_u24(&bytes[header_crc_at], header_crc(bytes));
+    seal(bytes);
     return bytes;
 }
 
 std::optional<frame_header> parse_header(const header_bytes& bytes)
 {
-    if (boost::endian::load_big_u24(&bytes[header_crc_at]) != header_crc(bytes)) {
+    if (!is_sealed(bytes)) {
         return std::nullopt;
     }
     frame_header header;
@@ -55,26 +70,67 @@ std::optional<frame_header> parse_header(const header_bytes& bytes)
     return header;
 }
 
-header_encoder::header_encoder(const burst_layout& layout)
-    : d_frame(layout.header_frame()),
-      d_qam(d_frame),
-      d_encoder(header_code(layout)),
-      d_transform(d_frame),
-      d_scrambler(gold_sequence(sequence_use::header, d_frame.bits())),
-      d_bits(d_frame.bits()),
-      d_symbols(d_frame.symbols())
+envelope_header::geometry envelope_header::geometry::of(const air_config& air)
 {
+    const frame_config& frame = air.frame();
+    return { air.pilots() == "none" ? 1U : 2U,
+             static_cast<unsigned>(frame.delay_bins()),
+             static_cast<unsigned>(frame.doppler_bins()),
+             static_cast<unsigned>(index_in(guard_table, "guard", frame.guard())),
+             static_cast<unsigned>(frame.max_delay()) };
 }
 
-void header_encoder::encode(const frame_header& header, gr_complex* blocks)
+bool envelope_header::geometry::operator==(const geometry& other) const
 {
-    const header_bytes bytes = pack_header(header);
-    std::array<uint8_t, header_bit_count> info{};
-    unpack_bits(bytes.data(), info.data(), bytes.size());
-    d_encoder.encode(info.data(), d_bits.data(), d_bits.size());
-    scramble(d_bits, d_scrambler);
-    d_qam.map(d_bits.data(), d_symbols.data(), d_symbols.size());
-    d_transform.modulate(d_symbols.data(), blocks);
+    return kind == other.kind && delay_bins == other.delay_bins &&
+           doppler_bins == other.doppler_bins && guard == other.guard &&
+           guard_length == other.guard_length;
+}
+
+std::string envelope_header::geometry::in_words() const
+{
+    if (kind != 1 && kind != 2) {
+        return text("a body of the unknown kind ", kind);
+    }
+    return text("a frame of ",
+                delay_bins,
+                " x ",
+                doppler_bins,
+                " with a '",
+                guard_table[guard].name,
+                "' guard of ",
+                guard_length,
+                kind == 1 ? " and no pilots" : " and pilots 'null_rows'");
+}
+
+envelope_header::bytes envelope_header::pack() const
+{
+    bytes packed{};
+    packed[0] = version;
+    packed[1] = body.kind;
+    boost::endian::store_big_u32(&packed[2], number);
+    boost::endian::store_big_u16(&packed[6], body.delay_bins - 1);
+    boost::endian::store_big_u16(&packed[8], body.doppler_bins - 1);
+    boost::endian::store_big_u16(&packed[10], body.guard << 14U | body.guard_length);
+    packed[12] = qam_index_of(qam) << 4U;
+    seal(packed);
+    return packed;
+}
+
+std::optional<envelope_header> envelope_header::parse(const bytes& packed)
+{
+    if (!is_sealed(packed)) {
+        return std::nullopt;
+    }
+    const unsigned guard = boost::endian::load_big_u16(&packed[10]);
+    return envelope_header{ packed[0],
+                            { packed[1],
+                              boost::endian::load_big_u16(&packed[6]) + 1U,
+                              boost::endian::load_big_u16(&packed[8]) + 1U,
+                              guard >> 14U,
+                              guard & 0x3FFFU },
+                            header_qams[packed[12] >> 4U & 3U],
+                            boost::endian::load_big_u32(&packed[2]) };
 }
 
 } // namespace gr::otfs

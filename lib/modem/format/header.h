@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The fields of both air formats' headers, and their bytes.
 #pragma once
 
 #include "fec/code_rate.h"
-#include "fec/ldpc_encoder.h"
-#include "frame/qam.h"
-#include "frame/zak_transform.h"
-#include "modem/format/burst_layout.h"
 
 #include <array>
 #include <cmath>
+#include <cstdint>
+#include <gnuradio/otfs/air_config.h>
 #include <optional>
 
 namespace gr::otfs {
@@ -40,32 +39,37 @@ struct frame_header {
 };
 
 using header_bytes = std::array<uint8_t, 8>;
-constexpr size_t header_bit_count = 8 * std::tuple_size_v<header_bytes>;
-
-inline ldpc_code header_code(const burst_layout& layout)
-{
-    return { header_bit_count, layout.header_frame().bits() };
-}
 
 header_bytes pack_header(const frame_header& header);
 //! Nothing for a wrong CRC or an unknown mode.
 std::optional<frame_header> parse_header(const header_bytes& bytes);
 
-//! Makes the header's blocks: one LDPC word on 4-QAM, as a short OTFS frame.
-class header_encoder
-{
-public:
-    explicit header_encoder(const burst_layout& layout);
-    void encode(const frame_header& header, gr_complex* blocks);
+//! Of air format 2. Its fields come from the air, so they are only compared and shown.
+struct envelope_header {
+    static constexpr int air_format = 2;
+    using bytes = std::array<uint8_t, 17>;
 
-private:
-    frame_config d_frame;
-    qam d_qam;
-    ldpc_encoder d_encoder;
-    zak_transform d_transform;
-    std::vector<uint8_t> d_scrambler;
-    std::vector<uint8_t> d_bits;
-    std::vector<gr_complex> d_symbols;
+    //! What decides where the parts of a burst lie.
+    struct geometry {
+        unsigned kind; //!< 1 for a user's frame, and 2 for one with pilots
+        unsigned delay_bins;
+        unsigned doppler_bins;
+        unsigned guard; //!< its place in guard_table
+        unsigned guard_length;
+
+        static geometry of(const air_config& air);
+        bool operator==(const geometry& other) const;
+        std::string in_words() const;
+    };
+
+    //! Nothing for a wrong CRC.
+    static std::optional<envelope_header> parse(const bytes& packed);
+    bytes pack() const;
+
+    int version;
+    geometry body;
+    int qam;
+    uint32_t number;
 };
 
 } // namespace gr::otfs

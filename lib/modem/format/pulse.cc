@@ -23,7 +23,8 @@ double make_up_gain(const burst_layout& layout)
 {
     const auto data_rows = static_cast<double>(layout.data_rows);
     const double energy =
-        static_cast<double>(3 * layout.part) +
+        static_cast<double>(layout.body_start - burst_layout::pulse_reach -
+                            layout.window + layout.ending) +
         static_cast<double>(layout.blocks) * (data_rows + burst_layout::pilot_power);
     const double below_db = 10 * std::log10(static_cast<double>(layout.symbols) / energy);
     return std::pow(10, std::clamp(below_db - 0.85, 0.0, 0.5) / 20);
@@ -52,15 +53,15 @@ double backed_off_amplitude(double backoff_db)
     return std::pow(10.0, -in_range("backoff_db", backoff_db, 0.0, 60.0) / 20);
 }
 
-pulse_shaper::pulse_shaper(const modem_config& modem, double backoff_db)
-    : d_layout(modem),
+pulse_shaper::pulse_shaper(const burst_layout& layout, double backoff_db)
+    : d_layout(layout),
       d_backoff_db(backoff_db),
       d_amplitude(backed_off_amplitude(backoff_db) *
-                  (backoff_db < pilot_peak_db ? make_up_gain(d_layout) : 1)),
+                  (cuts_pilots() ? make_up_gain(d_layout) : 1)),
       d_filter([this](double time) { return d_amplitude * root_raised_cosine(time); },
                burst_layout::pulse_reach,
                1,
-               modem.samples_per_symbol),
+               layout.modem.samples_per_symbol),
       d_phase(shaping_run)
 {
     if (backoff_db < data_peak_db) {
@@ -68,12 +69,17 @@ pulse_shaper::pulse_shaper(const modem_config& modem, double backoff_db)
     }
 }
 
+bool pulse_shaper::cuts_pilots() const
+{
+    return d_layout.has_pilots() && d_backoff_db < pilot_peak_db;
+}
+
 size_t pulse_shaper::reduce_peaks(peak_reducer& reducer)
 {
     // A cut pilot would misstate the channel. The preamble has no peaks, and stays sharp.
-    if (d_backoff_db < pilot_peak_db) {
-        const size_t first = d_layout.body_start - d_layout.window / 2;
-        disperse(&d_reduced[first], d_reduced.size() - first);
+    if (cuts_pilots()) {
+        const auto [first, end] = d_layout.sounded;
+        disperse(&d_reduced[first], end - first);
     }
     return reducer.reduce(d_reduced, static_cast<float>(1 / d_amplitude));
 }

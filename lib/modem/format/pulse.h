@@ -21,13 +21,14 @@ double backed_off_amplitude(double backoff_db);
 class pulse_shaper
 {
 public:
-    pulse_shaper(const modem_config& modem, double backoff_db);
+    pulse_shaper(const burst_layout& layout, double backoff_db);
 
     //! Writes samples_per_symbol samples for each symbol. Returns how many peaks it
     //! limited.
     size_t shape(const std::vector<gr_complex>& symbols, gr_complex* samples);
 
 private:
+    bool cuts_pilots() const;
     size_t reduce_peaks(peak_reducer& reducer);
 
     burst_layout d_layout;

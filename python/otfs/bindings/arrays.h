@@ -72,6 +72,16 @@ py::array_t<T> array_of(const std::vector<T>& values)
     return array_of(values, flat_shape(values.size()));
 }
 
+//! Hands the samples over without a copy.
+inline py::array_t<gr_complex> array_from(std::vector<gr_complex> samples)
+{
+    auto* owned = new std::vector<gr_complex>(std::move(samples));
+    const py::capsule owner(owned, [](void* vector) {
+        delete static_cast<std::vector<gr_complex>*>(vector);
+    });
+    return py::array_t<gr_complex>(flat_shape(owned->size()), owned->data(), owner);
+}
+
 //! A tuple of `least` to `most` numbers, which `form` describes. Missing ones become 0.
 inline std::vector<double> fields_of(const char* name,
                                      const py::handle& given,

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "whole_numbers.h"
+
+#include <gnuradio/block.h>
 #include <gnuradio/otfs/decoder.h>
 #include <mutex>
 #include <pmt/pmt.h>
@@ -25,6 +28,7 @@ void bind_faults(py::module_& module);
 void bind_burst_transmitter(py::module_& module);
 void bind_burst_receiver(py::module_& module);
 void bind_modem_blocks(py::module_& module);
+void bind_own_frames(py::module_& module);
 void bind_link(py::module_& module);
 
 //! For the modem's flat dictionaries; pmt.to_python() is a hundred times slower.
@@ -46,6 +50,10 @@ decoder_config decoder_config_of(const std::string& code_rate,
                                  const std::string& algorithm,
                                  const py::kwargs& options);
 
+template <class Block, class... Bases>
+using block_class =
+    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
 inline void check_signals()
 {
     if (PyErr_CheckSignals() != 0) {
@@ -64,7 +72,8 @@ auto without_gil(Work work)
 template <class Inner>
 struct shared {
     template <class... Arguments>
-    explicit shared(const Arguments&... arguments) : inner(arguments...)
+    explicit shared(Arguments&&... arguments)
+        : inner(std::forward<Arguments>(arguments)...)
     {
     }
 

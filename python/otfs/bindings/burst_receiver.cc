@@ -1,132 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The receiver as a plain object.
 #include "blocks/reports.h"
-#include "heard_frames.h"
 #include "record.h"
-
-#include <gnuradio/otfs/burst_receiver.h>
+#include "shared_receiver.h"
 
 namespace gr::otfs::bindings {
 namespace {
 
-struct shared_receiver : shared<burst_receiver> {
-    shared_receiver(const modem_config& link,
-                    const receiver_config& wanted,
-                    std::optional<int> antennas)
-        : shared(link, with_antennas(wanted, antennas.value_or(1))), modem(link)
-    {
-        if (!antennas) {
-            open_config = wanted;
-        }
-    }
-
-    static receiver_config with_antennas(receiver_config config, int antennas)
-    {
-        config.antennas = antennas;
-        return config;
-    }
-
-    //! Runs a call that changes it, which its own burst handler must not make.
-    template <class Work>
-    auto change(Work work)
-    {
-        const auto turn = lock();
-        if (is_in_handler) {
-            throw std::runtime_error("a burst handler may call statistics(), and nothing "
-                                     "else of its receiver");
-        }
-        return work(inner);
-    }
-
-    template <class Work>
-    auto run(Work work)
-    {
-        return change([&](burst_receiver& receiver) {
-            return without_gil([&] { return work(receiver); });
-        });
-    }
-
-    //! The first samples settle the number of antennas, if it was not given.
-    void settle_antennas(int antennas)
-    {
-        if (open_config && antennas > 1) {
-            change([&](burst_receiver& receiver) {
-                receiver = burst_receiver(modem, with_antennas(*open_config, antennas));
-                receiver.set_burst_handler(handler, true);
-            });
-        }
-        open_config.reset();
-    }
-
-    modem_config modem;
-    std::optional<receiver_config> open_config;
-    std::function<void(const received_burst&)> handler;
-    bool is_in_handler = false;
-    std::vector<packet> undelivered; // of a push() that raised
-};
-
-//! In pieces, so that Ctrl-C is heard and another number type needs no whole copy.
-std::vector<packet>
-push_samples(shared_receiver& self, const py::object& samples, bool wait)
+shared_receiver::maker receivers_of(const modem_config& modem)
 {
-    constexpr py::ssize_t piece = 1 << 20;
-    require_equal_rows(samples);
-    const py::array all = py::array::ensure(samples);
-    if (!all ||
-        std::string_view("iufc").find(all.dtype().kind()) == std::string_view::npos) {
-        numeric_array<gr_complex>("samples", samples, "iufc");
-    }
-    const py::ssize_t antennas = all.ndim() == 2 ? all.shape(0) : 1;
-    if (all.ndim() < 1 || all.ndim() > 2 || antennas < 1 || antennas > max_antennas) {
-        refuse("samples has shape ",
-               shape_text({ all.shape(), all.shape() + all.ndim() }),
-               "; it must be (n,), or (antennas, n) with 1 to ",
-               max_antennas,
-               " antennas");
-    }
-    const py::ssize_t count = all.shape(all.ndim() - 1);
-    const auto turn = self.lock();
-    if (count == 0) { // which says nothing of the antennas
-        self.run([&](burst_receiver& inner) {
-            do {
-                extend(self.undelivered, inner.poll(wait ? 1 : 0));
-            } while (wait && inner.pending() > 0);
-        });
-        return std::exchange(self.undelivered, {});
-    }
-    self.settle_antennas(static_cast<int>(antennas));
-    std::exception_ptr handler_fault;
-    py::ssize_t first = 0;
-    do {
-        if (first > 0) {
-            check_signals();
-        }
-        std::vector<dense_array<gr_complex>> parts;
-        std::vector<const gr_complex*> rows;
-        for (py::ssize_t i = 0; i < antennas; ++i) {
-            const py::object row =
-                all.ndim() == 2 ? py::object(all[py::int_(i)]) : py::object(all);
-            rows.push_back(
-                parts.emplace_back(py::object(row[py::slice(first, first + piece, 1)]))
-                    .data());
-        }
-        first += piece;
-        const bool waits = wait && first >= count;
-        try {
-            extend(self.undelivered, self.run([&](burst_receiver& inner) {
-                return inner.push(rows, parts.front().size(), waits);
-            }));
-        } catch (const py::error_already_set& error) {
-            if (!error.matches(PyExc_Exception)) {
-                throw; // Ctrl-C does not wait for the rest
-            }
-            handler_fault = handler_fault ? handler_fault : std::current_exception();
-        }
-    } while (first < count);
-    if (handler_fault) {
-        std::rethrow_exception(handler_fault);
-    }
-    return std::exchange(self.undelivered, {});
+    return
+        [modem](const receiver_config& config) { return burst_receiver(modem, config); };
 }
 
 std::vector<record<packet>> records_of(const std::vector<packet>& packets)
@@ -215,7 +99,7 @@ void bind_burst_receiver(py::module_& module)
                          std::optional<double> iq_offset,
                          std::optional<int> antennas) {
                  return std::make_unique<self>(
-                     modem,
+                     receivers_of(modem),
                      receiver_config{ threads, false, iq_rate, iq_offset },
                      antennas);
              }),
@@ -257,8 +141,9 @@ void bind_burst_receiver(py::module_& module)
                 int threads,
                 std::optional<double> iq_rate,
                 std::optional<double> iq_offset) {
-            self receiver(
-                modem, receiver_config{ threads, false, iq_rate, iq_offset }, {});
+            self receiver(receivers_of(modem),
+                          receiver_config{ threads, false, iq_rate, iq_offset },
+                          {});
             auto packets = records_of(push_samples(receiver, samples, true));
             extend(packets, flush(receiver));
             return packets;

@@ -8,16 +8,6 @@
 namespace gr::otfs::bindings {
 namespace {
 
-//! Hands the samples over without a copy.
-py::array_t<gr_complex> array_from(std::vector<gr_complex> samples)
-{
-    auto* owned = new std::vector<gr_complex>(std::move(samples));
-    const py::capsule owner(owned, [](void* vector) {
-        delete static_cast<std::vector<gr_complex>*>(vector);
-    });
-    return py::array_t<gr_complex>(flat_shape(owned->size()), owned->data(), owner);
-}
-
 py::array_t<gr_complex> transmit_all(const modem_config& modem,
                                      const py::iterable& packets,
                                      const transmitter_config& config)

@@ -16,10 +16,6 @@
 namespace gr::otfs::bindings {
 namespace {
 
-template <class Block, class... Bases>
-using block_class =
-    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 bool send_packet(packet_source& self,
                  const py::buffer& packet,
                  std::optional<double> timeout_s)

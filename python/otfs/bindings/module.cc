@@ -56,6 +56,7 @@ PYBIND11_MODULE(otfs_python, module)
     bind_simulator(module);
     bind_blocks(module);
     bind_modem_blocks(module);
+    bind_own_frames(module);
     bind_link(module);
     refuse_other_pickling(module);
 }

@@ -21,6 +21,9 @@ def finding(seen: dict[str, Any], modem: modem_config, has_searched: bool) -> tu
         return "other_packets", f"{seen['packets']} packets arrived, but none is from otfs tx"
     if samples == 0:
         return "empty", "the input is empty: it holds no samples"
+    if seen["foreign_profile"] == "own frames":
+        return "own_frames", ("the bursts are from a Frame Transmitter, and hold no packets; "
+                              "read them with otfs.receive_frames or the Frame Receiver")
     if seen["foreign_profile"]:
         return "other_profile", (f"the signal has another profile; give --profile "
                                  f"{seen['foreign_profile']}")

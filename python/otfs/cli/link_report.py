@@ -24,6 +24,8 @@ def why_down(seen: dict[str, Any]) -> str:
         return "bursts of another link are heard; check --link-id"
     if seen["own_bursts"]:
         return "only this end's own signal is heard"
+    if heard["foreign_profile"] == "own frames":
+        return "bursts from a Frame Transmitter are heard"
     if heard["foreign_profile"]:
         return f"bursts of the profile {heard['foreign_profile']} are heard; check --profile"
     if heard["bursts"] > heard["failed_frames"]:

@@ -5,6 +5,7 @@ from .._packages import cure as _cure
 
 try:
     from ._delay_doppler_view import delay_doppler_view
+    from ._error_rate import error_rate
     from ._link_statistics import link_statistics
     from ._window import fit_window
 except ModuleNotFoundError as error:
@@ -13,4 +14,4 @@ except ModuleNotFoundError as error:
         name=error.name,
     ) from error
 
-__all__ = ["delay_doppler_view", "fit_window", "link_statistics"]
+__all__ = ["delay_doppler_view", "error_rate", "fit_window", "link_statistics"]

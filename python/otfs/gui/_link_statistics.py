@@ -38,6 +38,16 @@ LINK_ROWS = (
     ("Packets given up", "{}", "abandoned_packets"),
     ("Packets dropped", "{}", "dropped_packets"),
 )
+# And these for those of a frame receiver.
+FRAME_ROWS = (
+    *ROWS[:3],
+    ("Constellation", "{}-QAM", "qam"),
+    ("Bursts", "{}", "frames"),
+    ("Bursts failed", "{}", "failed_frames"),
+    ("Frames missed", "{}", "missed_frames"),
+    ("Frames with a fault", "{}", "faulty_frames"),
+    *ROWS[-2:],
+)
 # Rows that appear when a stream receiver reports their keys.
 STREAM_ROWS = (("Bytes", "bytes"), ("Bytes lost", "lost_bytes"))
 ANTENNAS = "SNR of each antenna"
@@ -73,6 +83,8 @@ class link_statistics(view):
     def _draw(self, value: Any) -> None:
         if self._rows is not LINK_ROWS and entry(value, "retries") is not None:
             self._lay_out(LINK_ROWS, ())
+        if self._rows is not FRAME_ROWS and entry(value, "faulty_frames") is not None:
+            self._lay_out(FRAME_ROWS, TROUBLES[:1])
         for place, (label, key) in enumerate(STREAM_ROWS):
             if (count := entry(value, key)) is not None:
                 if label not in self._fields:

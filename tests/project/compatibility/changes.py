@@ -4,6 +4,10 @@
 from . import declared, observed
 from .signatures import accepts_calls_to
 
+# Released defaults that were wrong. Companion saves every value, so its files keep their own.
+CORRECTED = {f"{block} iterations": ["default None"]
+             for block in ("otfs_detector_cc", "otfs_decoder_cb")}
+
 
 def keeps_all(old, new):
     return set(old) <= set(new)
@@ -44,4 +48,4 @@ def breaks(section, released, current):
     is_kept = SECTIONS[section][1]
     return [f"{name} was {old} and is {current[name]}" if name in current else f"{name} is gone"
             for name, old in released.items()
-            if name not in current or not is_kept(old, current[name])]
+            if name not in current or not is_kept(CORRECTED.get(name, old), current[name])]

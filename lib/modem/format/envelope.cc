@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/format/envelope.h"
+
+#include "dsp/periodogram.h"
+
+#include <algorithm>
+
+namespace gr::otfs {
+namespace {
+
+constexpr size_t envelope_part = 256;
+
+//! Short blocks follow more Doppler, and the work grows with the square of their count.
+block_layout known_blocks(const frame_config& frame, size_t window)
+{
+    constexpr size_t usual_blocks = 128;
+    constexpr size_t most_blocks = 4096;
+    const size_t samples = frame.samples();
+    // Shorter ones could fall wholly into long null rows.
+    if (4 * frame.null_rows() > frame.delay_bins() && frame.doppler_bins() >= 16) {
+        return block_layout::known(samples, frame.delay_bins(), window);
+    }
+    const auto rows = std::min<size_t>(
+        { static_cast<size_t>(frame.block_samples()), samples / usual_blocks, 512 });
+    return block_layout::known(
+        samples, std::max<size_t>({ rows, (samples - 1) / most_blocks + 1, 16 }), window);
+}
+
+double drift_over(size_t symbols)
+{
+    return burst_layout::max_clock_offset * static_cast<double>(symbols);
+}
+
+} // namespace
+
+envelope::envelope(const air_config& config)
+    : air(config),
+      window(air.pilots() == "none" ? air.frame().max_delay() + 1
+                                    : air.frame().null_rows() / 2),
+      // Room for paths on both sides of the strongest, and for taps of noise alone.
+      // Short blocks are for more Doppler, which needs a short period too.
+      period(std::max<size_t>(
+          power_of_two_from(3 *
+                            (window + std::lround(drift_over(air.frame().samples())))),
+          air.frame().block_samples() < 256 ? 128 : 256)),
+      // A longer frame needs a finer carrier offset.
+      looks(std::clamp<size_t>(air.frame().samples() / (64 * period), 2, 16)),
+      header_start(burst_layout::pulse_reach + 3 * envelope_part)
+{
+    probe_starts[0] = header_start + header_frame().samples();
+    frame_start = probe_starts[0] + probe_symbols() + window;
+    probe_starts[1] = frame_start + air.frame().samples() + window + silence + window;
+}
+
+burst_layout envelope::layout(bool is_known) const
+{
+    const frame_config& frame = air.frame();
+    burst_layout result(is_known || air.pilots() == "none"
+                            ? known_blocks(frame, window)
+                            : block_layout::with_pilots(frame.delay_bins(),
+                                                        frame.null_rows(),
+                                                        frame.doppler_bins()));
+    const size_t end = probe_starts[1] + probe_symbols();
+    result.modem = air.modem();
+    result.part = envelope_part;
+    result.word_seed = static_cast<uint32_t>(sequence_use::sync_word);
+    result.body_start = frame_start;
+    result.ending = end - frame_start - result.body;
+    result.sounded = { probe_starts[0], end };
+    result.max_drift = drift_over(end);
+    result.symbols = end + 2 * std::lround(result.max_drift) + burst_layout::tail_margin;
+    return result;
+}
+
+std::vector<gr_complex> envelope::training()
+{
+    return qpsk_of(gold_sequence(sequence_use::training, 2 * header_frame().samples()),
+                   0.5);
+}
+
+std::vector<gr_complex> envelope::chirp() const
+{
+    std::vector<gr_complex> result(period);
+    for (size_t i = 0; i < period; ++i) {
+        result[i] = gr_complex(std::polar(
+            1.0, M_PI * static_cast<double>(i * i) / static_cast<double>(period)));
+    }
+    return result;
+}
+
+} // namespace gr::otfs

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The pseudo-random sequences of the air formats.
+#pragma once
+
+#include <cstdint>
+#include <gnuradio/gr_complex.h>
+#include <vector>
+
+namespace gr::otfs {
+
+//! The c_init of gold_sequence() for each use but the sync words of format 1.
+enum class sequence_use : uint32_t {
+    payload = 1,
+    header = 2,
+    pilots = 3,
+    sync_word = 4,
+    training = 5,
+    test_pattern = 6
+};
+
+//! The pseudo-random bits of 3GPP TS 38.211 section 5.2.1, one to a byte.
+std::vector<uint8_t> gold_sequence(uint32_t c_init, size_t count);
+
+inline std::vector<uint8_t> gold_sequence(sequence_use use, size_t count)
+{
+    return gold_sequence(static_cast<uint32_t>(use), count);
+}
+
+//! bits ^= sequence, both one to a byte.
+void scramble(std::vector<uint8_t>& bits, const std::vector<uint8_t>& sequence);
+
+std::vector<gr_complex> qpsk_of(const std::vector<uint8_t>& bits, float power);
+
+} // namespace gr::otfs
