@@ -65,7 +65,7 @@ templates:
   - set_range_db(${range_db})
 
 documentation: |-
-  Shows a live heat map of the channel's power, by delay in µs and Doppler in Hz. It needs a QT GUI flowgraph.
+  Shows a live heat map of the channel's power, by delay in µs and Doppler in kHz. It needs a QT GUI flowgraph.
 
   Channel From: either the status port of a receiver, or the otfs_channel tags on a stream. The OTFS Channel Emulator tags the true channel, and the OTFS Channel Estimator tags its estimate.
 

@@ -7,8 +7,8 @@ import time
 from typing import Any, Optional
 
 import numpy as np
-from gnuradio import blocks, gr, otfs
-from gnuradio.otfs._loopback import player
+from gnuradio import gr, otfs
+from gnuradio.otfs._loopback import player, recorder
 
 FRAMES = 60
 SNRS_DB = (16, 20)
@@ -21,15 +21,15 @@ def on_air(air: otfs.air_config, frames: np.ndarray, paths: list[list[otfs.path]
     samples = otfs.transmit_frames(air, frames).reshape(len(frames), -1)
     link = air.modem.frame()
     bins = link.samples / (2 * air.frame.samples)
-    heard = []
+    heard: list[np.ndarray] = []
     for seed, (burst, own) in enumerate(zip(samples, paths)):
         channel = otfs.channel_config(
             paths=[otfs.path(p.gain, 2 * p.delay, bins * p.doppler) for p in own])
-        graph, sink = gr.top_block(), blocks.vector_sink_c()
-        graph.connect(player(np.pad(burst, (0, 200)), 1),
-                      otfs.radio_channel_cc(air.modem, channel, snr_db, 50e3, 40, seed), sink)
+        graph, source, sink = gr.top_block(), player(np.pad(burst, (0, 200)), 1), recorder()
+        graph.connect(source, otfs.radio_channel_cc(air.modem, channel, snr_db, 50e3, 40, seed),
+                      sink)
         graph.run()
-        heard.append(np.array(sink.data(), np.complex64))
+        heard += sink.pieces
     return np.concatenate(heard)
 
 
@@ -41,8 +41,9 @@ def ber(detector: otfs.detector, bits: np.ndarray, *heard: Any) -> float:
 def speed(air: otfs.air_config, samples: np.ndarray, reference: Optional[np.ndarray]) -> float:
     """Symbols a second of the whole flowgraph, envelopes included: the best of three runs."""
     def run() -> float:
-        graph, counter = gr.top_block(), otfs.error_counter_b(air.frame.bits)
-        graph.connect(player(samples, 4), otfs.frame_receiver_cc(air, reference),
+        graph, source = gr.top_block(), player(samples, 4)
+        counter = otfs.error_counter_b(air.frame.bits)
+        graph.connect(source, otfs.frame_receiver_cc(air, reference),
                       otfs.detector_cc(air.frame, "rake"), otfs.qam_demapper_cb(air.frame), counter)
         started = time.perf_counter()
         graph.run()
@@ -71,7 +72,7 @@ def measure(null_rows: int, has_pilots: bool) -> None:
             measured = np.mean([ber(detector, bits[h.number], h.samples, h.channel, h.noise_var)
                                 for h in heard])
             losses = np.array([-0.5, 0, 0.5, 1, 1.5])
-            ideal = [ber(detector, bits, faded + variance**0.5 * noise, paths, variance)
+            ideal = [ber(detector, bits, (faded + variance**0.5 * noise)[:, None], paths, variance)
                      for variance in 10 ** ((losses - snr_db) / 10)]
             loss = np.interp(np.log(measured), np.log(ideal), losses)
             print(f"{name}, {snr_db} dB, {algorithm}: BER {measured:.2e}, {loss:.2f} dB lost")

@@ -69,6 +69,22 @@ public:
         return result;
     }
 
+    int general_work(int noutput_items,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const int result =
+            receiver_impl::general_work(noutput_items, available, inputs, outputs);
+        // A stream's last bytes leave after its last burst's status.
+        if (const uint64_t bytes = output(0).given_items();
+            !d_reader.is_reading() && output(0).is_empty() &&
+            std::exchange(d_announced, bytes) != bytes) {
+            message_port_pub(pmt::intern("status"), statistics());
+        }
+        return result;
+    }
+
 private:
     struct stop_state {
         gr::buffer_sptr buffer; // null while it runs
@@ -177,6 +193,7 @@ private:
     warning_counter d_losses;
     warning_counter d_broken;
     warning_counter d_foreign;
+    uint64_t d_announced = 0; // bytes, at the last stream's end
     run_tracker d_runs;
     bool d_was_short = false;
     mutable std::mutex d_stop_mutex;

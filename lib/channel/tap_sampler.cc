@@ -58,16 +58,23 @@ inline interpolation interpolation_at(double position, size_t size)
 
 } // namespace
 
-void gains_at(const channel_state& channel, double time, gr_complex* gains)
+void add_taps(const channel_state& channel,
+              double time,
+              gr_complex factor,
+              gr_complex* by_delay)
 {
     const size_t taps = channel.delays().size();
+    if (taps == 0) {
+        return;
+    }
     const size_t times = channel.gains().size() / taps;
     const interpolation at =
         interpolation_at((time - channel.start()) / channel.spacing(), times);
     for (size_t tap = 0; tap < taps; ++tap) {
         const gr_complex* const nearest = &channel.gains()[tap * times + at.first];
-        gains[tap] = std::inner_product(
-            nearest, nearest + at.count, at.weights.begin(), gr_complex());
+        by_delay[channel.delays()[tap]] +=
+            factor * std::inner_product(
+                         nearest, nearest + at.count, at.weights.begin(), gr_complex());
     }
 }
 

@@ -8,8 +8,11 @@
 
 namespace gr::otfs {
 
-//! Writes the gain of each tap of a sampled channel at one time, in samples.
-void gains_at(const channel_state& channel, double time, gr_complex* gains);
+//! Adds the gain of each tap of a sampled channel at one time, times `factor`.
+void add_taps(const channel_state& channel,
+              double time,
+              gr_complex factor,
+              gr_complex* by_delay);
 
 //! Evaluates the taps of either form of channel_state along one delay row of a frame.
 class tap_sampler

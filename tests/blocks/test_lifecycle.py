@@ -13,8 +13,8 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, otfs
-from links import (FRAME_LINKS, LINKS, PACKET_LINKS, frame_link, in_a_process, make_link,
-                   packet_link)
+from links import (FRAME_LINKS, LINKS, PACKET_LINKS, air_link, frame_link, in_a_process,
+                   make_link, packet_link)
 from modem_support import SMALL, full_packets, hear, pdu, random_packets, wait_until
 from support import run_otfs
 
@@ -117,6 +117,21 @@ def test_packets_survive_lock_and_unlock(kind):
     assert link.heard == [packet for packet in packets if packet in link.heard]
 
 
+@in_a_process
+def test_numbered_frames_stay_aligned_over_lock_and_unlock():
+    link, moments = air_link(0), np.random.default_rng(1)
+    link.graph.start()
+    for _ in range(20):
+        pause(moments)
+        link.graph.lock()
+        link.graph.unlock()
+    before = link.counter.statistics()
+    wait_until(lambda: link.counter.statistics()["frames"] > before["frames"] + 50)
+    link.graph.stop()
+    link.graph.wait()
+    assert link.counter.statistics()["bit_errors"] == 0
+
+
 @pytest.mark.parametrize("kind", FRAME_LINKS)
 @in_a_process
 def test_frames_are_right_again_after_lock_and_unlock(kind):
@@ -144,7 +159,7 @@ def test_a_graph_that_was_stopped_at_any_moment_starts_afresh(kind):
         if kind in PACKET_LINKS:
             link.send(full_packets(SMALL, 9))
             wait_until(lambda: sent_packets(link.sender) % 21 == 9)
-        elif kind != "two_way":
+        elif kind not in ("two_way", "air"):
             link.source.rewind()
         time.sleep(moments.uniform(0, 0.001))
         link.graph.stop()

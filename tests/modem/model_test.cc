@@ -63,14 +63,12 @@ class model_test : public CppUnit::TestFixture
     //! The mean over the body of the taps' summed squared errors.
     double error_of(const channel_state& found) const
     {
-        const std::vector<int>& delays = found.delays();
-        signal misses(delays.size());
         double error = 0;
         for (size_t time = 0; time < layout.body; time += 100) {
-            gains_at(found, static_cast<double>(time), misses.data());
+            signal misses(layout.window);
+            add_taps(found, static_cast<double>(time), 1, misses.data());
             for (const path& p : paths) {
-                misses.at(std::find(delays.begin(), delays.end(), p.delay) -
-                          delays.begin()) -=
+                misses.at(std::lround(p.delay)) -=
                     p.gain *
                     phasor(angular_doppler(body_frame, p) * static_cast<double>(time));
             }

@@ -63,6 +63,37 @@ def test_a_burst_is_as_documented(profile, step, part, header_blocks):
     assert abs(elsewhere).max() < 1e-4
 
 
+@pytest.mark.parametrize("frame, pilots, window, period, looks, guard_field", [
+    (otfs.frame_config(qam=16), None, 33, 256, 4, 32),
+    (otfs.frame_config(64, 16, 24, 64), "null_rows", 12, 128, 2, 24),
+    (otfs.frame_config(300, 8, guard="rcp", guard_samples=99), None, 100, 512, 2, 2 << 14 | 99)])
+def test_an_envelope_is_as_documented(frame, pilots, window, period, looks, guard_field):
+    sent = otfs.pattern_frames(frame)[:2]
+    body = sent[1].astype(complex)
+    if pilots:
+        body[frame.delay_bins - window::frame.delay_bins] = np.sqrt(12) * qpsk(gold(3, 32))
+    i = np.arange(256)
+    repeat = np.exp(1j * np.pi * (i % 16) ** 2 / 16)
+    probe = np.tile(np.exp(1j * np.pi * np.arange(period) ** 2 / period), looks + 2)
+    symbols = np.concatenate([np.zeros(8), repeat, repeat * (-1) ** (i // 16), qpsk(gold(4, 512)),
+                              qpsk(gold(5, 2304)) / np.sqrt(2), probe, np.zeros(window), body,
+                              np.zeros(2 * window + 512), probe])
+    symbols = np.pad(symbols, (0, 2 * round(1e-4 * len(symbols)) + 128))
+    air = otfs.air_config(frame, pilots=pilots)
+    assert air.burst_samples == 2 * len(symbols)
+    miss = otfs.transmit_frames(air, sent)[air.burst_samples:] / 10 ** (-14 / 20) - np.convolve(
+        np.kron(symbols, [1, 0]), pulse(2), "same")
+    assert abs(np.delete(miss, slice(2 * 768, 2 * (776 + 1152)))).max() < 1e-4
+
+    blocks = (np.convolve(miss, pulse(2), "same")[::2] / np.sqrt(2))[776:][:1152].reshape(6, 192)
+    grid = np.ascontiguousarray(np.fft.fft(blocks[:, :128], axis=0, norm="ortho").T).view(float)
+    np.testing.assert_allclose(abs(grid), 0.5**0.5, atol=0.02)
+    fields = struct.pack(">BBIHHHBB", 2, 2 if pilots else 1, 1, frame.delay_bins - 1,
+                         frame.doppler_bins - 1, guard_field, (4, 16, 64).index(frame.qam) << 4, 0)
+    # The code is systematic, and leaves out its first two columns of 24 bits.
+    assert np.packbits((grid.ravel() < 0) ^ gold(2, 1536))[:8].tobytes() == fields[6:]
+
+
 def test_the_recording_of_format_1_still_decodes():
     assert run_otfs("rx", "--input", RECORDING, text=False).stdout == bytes(range(256)) * 3
 

@@ -28,6 +28,22 @@ void fuzz_header(const uint8_t* data, size_t size)
     }
 }
 
+void fuzz_envelope_header(const uint8_t* data, size_t size)
+{
+    envelope_header::bytes bytes{};
+    std::copy_n(data, std::min(size, bytes.size()), bytes.begin());
+    boost::endian::store_big_u24(
+        &bytes[14],
+        boost::crc<24, 0x864CFB, 0xFFFFFF, 0, false, false>(bytes.data(), 14));
+    const std::optional<envelope_header> header = envelope_header::parse(bytes);
+    const std::optional<envelope_header> again =
+        header ? envelope_header::parse(header->pack()) : header;
+    if (!header || !again || again->body.in_words() != header->body.in_words() ||
+        again->number != header->number) {
+        throw std::logic_error("an envelope's header does not survive packing");
+    }
+}
+
 //! Each frame is a byte of sequence, one of failed words, one of size, and its bytes.
 void fuzz_packets(const uint8_t* data, size_t size)
 {
@@ -80,6 +96,7 @@ void fuzz_segments(const uint8_t* data, size_t size)
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
     gr::otfs::test::fuzz_header(data, size);
+    gr::otfs::test::fuzz_envelope_header(data, size);
     gr::otfs::test::fuzz_packets(data, size);
     gr::otfs::test::fuzz_link(data, size);
     gr::otfs::test::fuzz_segments(data, size);

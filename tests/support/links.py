@@ -120,6 +120,25 @@ class frame_link(link):
         return self.frames() == list(range(7))
 
 
+class air_link(link):
+    """Seven frames of the test pattern, or any number for 0, in bursts."""
+
+    def __init__(self, frames=7):
+        air = otfs.air_config(FRAME, 3.84e6)
+        self.counter = otfs.error_counter_b(FRAME.bits)
+        super().__init__([otfs.pattern_source_b(FRAME.bits, frames), otfs.qam_mapper_bc(FRAME),
+                          otfs.modulator_cc(FRAME), otfs.frame_transmitter_cc(air),
+                          otfs.frame_receiver_cc(air, otfs.pattern_frames(FRAME), 2),
+                          otfs.detector_cc(FRAME), otfs.qam_demapper_cb(FRAME), self.counter])
+
+    def carries_everything(self, *start_arguments):
+        before = self.counter.statistics()["frames"]
+        self.graph.start(*start_arguments)
+        self.graph.wait()
+        seen = self.counter.statistics()
+        return (seen["frames"] - before, seen["bit_errors"]) == (7, 0)
+
+
 class stream_link(link):
     def __init__(self, size=3000):
         self.sent = np.random.default_rng(0).bytes(size)
@@ -161,10 +180,12 @@ class two_way_link(link):
 
 PACKET_LINKS = ["whole", "converted", "stock", "stages"]
 FRAME_LINKS = ["plain", "coded", "tagged", "two_inputs"]
-LINKS = [*PACKET_LINKS, *FRAME_LINKS, "stream", "two_way"]
+LINKS = [*PACKET_LINKS, *FRAME_LINKS, "air", "stream", "two_way"]
 
 
 def make_link(kind):
+    if kind == "air":
+        return air_link()
     if kind == "stream":
         return stream_link()
     if kind == "two_way":

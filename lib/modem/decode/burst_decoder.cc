@@ -84,6 +84,11 @@ void burst_decoder::decode_burst(decoding_job& job)
     // The result is final, so what follows cannot change it.
     if (job.wants_troubles) {
         fit_to_data(job, heard_header);
+        // What a fault left in the taps would pass for distortion until they are fitted
+        // anew.
+        if (!d_burst.has_plain_noise()) {
+            fit_to_data(job, heard_header);
+        }
         result.troubles = diagnose(d_layout, job.burst, d_burst);
     }
 }

@@ -20,8 +20,7 @@ channel_estimator::channel_estimator(const block_layout& layout)
     : d_layout(layout),
       d_pilots(layout.pilots()),
       d_smoother(layout, layout.window),
-      d_observed(layout.blocks * layout.window),
-      d_gains(layout.window)
+      d_observed(layout.blocks * layout.window)
 {
 }
 
@@ -139,19 +138,6 @@ void channel_estimator::add_pilots(beam_state& beam, float factor)
                  static_cast<double>(at),
                  factor * beam.radio.pilot_gain * d_pilots[block],
                  &beam.rest[at]);
-    }
-}
-
-void channel_estimator::add_taps(const channel_state& channel,
-                                 double time,
-                                 gr_complex factor,
-                                 gr_complex* to)
-{
-    const std::vector<int>& delays = channel.delays();
-    gains_at(channel, time, d_gains.data());
-    scale(d_gains.data(), factor, d_gains.data(), delays.size());
-    for (size_t tap = 0; tap < delays.size(); ++tap) {
-        to[delays[tap]] += d_gains[tap];
     }
 }
 

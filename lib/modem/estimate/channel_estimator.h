@@ -26,17 +26,12 @@ public:
     void add_pilots(beam_state& beam, float factor);
 
 private:
-    void add_taps(const channel_state& channel,
-                  double time,
-                  gr_complex factor,
-                  gr_complex* to);
     bool match_data(beam_state& beam);
 
     block_layout d_layout;
     std::vector<gr_complex> d_pilots;
     tap_smoother d_smoother;
     std::vector<gr_complex> d_observed; // [block][delay]
-    std::vector<gr_complex> d_gains;    // of each tap at one time
 };
 
 } // namespace gr::otfs

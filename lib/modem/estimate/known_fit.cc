@@ -8,13 +8,13 @@ namespace gr::otfs {
 namespace {
 
 constexpr int max_fit_steps = 24;
-// A whole step leaves a few hundredths of the error that it met. So after one that takes
-// less than this of what is left, the error is 20 dB under the noise.
-constexpr double last_whole_gain = 0.25;
+// A whole step leaves a few hundredths of the error that it met. So once one takes less
+// than this of what is left, the next leaves nothing that matters, and needs no check.
+constexpr double last_whole_gain = 3;
 constexpr double last_short_gain = 0.005;
 constexpr float whole_step = 0.9F; // what is longer is not worth cutting
-// Of the noise variance. Leaving out a weaker tap costs under 0.02 dB and saves its work.
-constexpr double least_known_tap = 0.004;
+// Of the noise variance. Leaving out a weaker tap costs under 0.05 dB and saves its work.
+constexpr double least_known_tap = 0.01;
 constexpr double silent_block = 0.125; // of the usual energy; it shows too little alone
 constexpr double least_error = 1e-6; // of the signal's power, as single precision allows
 
@@ -30,28 +30,22 @@ channel_state
 blend_of(const channel_state& from, const channel_state& to, float share, size_t window)
 {
     const size_t times = to.gains().size() / to.delays().size();
-    std::vector<gr_complex> table(window * times);
-    std::vector<bool> is_used(window);
-    std::vector<gr_complex> gains(window);
-    for (const auto& [channel, weight] :
-         { std::pair(&from, 1 - share), std::pair(&to, share) }) {
-        for (size_t i = 0; i < times && channel->is_sampled(); ++i) {
-            gains_at(*channel,
-                     to.start() + static_cast<double>(i) * to.spacing(),
-                     gains.data());
-            for (size_t tap = 0; tap < channel->delays().size(); ++tap) {
-                is_used[channel->delays()[tap]] = true;
-                table[channel->delays()[tap] * times + i] += weight * gains[tap];
-            }
-        }
+    std::vector<gr_complex> table(times * window);
+    for (size_t i = 0; i < times; ++i) {
+        const double time = to.start() + static_cast<double>(i) * to.spacing();
+        add_taps(from, time, 1 - share, &table[i * window]);
+        add_taps(to, time, share, &table[i * window]);
     }
     std::vector<int> delays;
-    gains.clear();
-    for (size_t delay = 0; delay < window; ++delay) {
-        if (is_used[delay]) {
-            delays.push_back(static_cast<int>(delay));
-            gains.insert(
-                gains.end(), &table[delay * times], &table[delay * times] + times);
+    std::set_union(from.delays().begin(),
+                   from.delays().end(),
+                   to.delays().begin(),
+                   to.delays().end(),
+                   std::back_inserter(delays));
+    std::vector<gr_complex> gains;
+    for (const int delay : delays) {
+        for (size_t i = 0; i < times; ++i) {
+            gains.push_back(table[i * window + delay]);
         }
     }
     return { std::move(delays), std::move(gains), to.start(), to.spacing() };
@@ -86,6 +80,7 @@ void known_fit::fit(const std::vector<gr_complex>& sent, beam_state& beam)
     double error = weigh_rest(beam);
     double freedom = 0;
     float length = 1;
+    bool is_last = false;
     for (int step = 0; step < max_fit_steps && power > 0 && error > 0; ++step) {
         observe(length, beam);
         const double noise = std::max(error, least_error * power * beam.power);
@@ -99,14 +94,18 @@ void known_fit::fit(const std::vector<gr_complex>& sent, beam_state& beam)
             break;
         }
         freedom = d_smoother.freedom();
-        const float share = step_towards(
-            sent,
-            d_smoother.interpolate(static_cast<double>(d_layout.rows - 1) / 2),
-            beam);
+        channel_state target = d_smoother.interpolate(middle_row());
+        if (is_last) {
+            error -= std::min(power_between(beam.channel, target), error / 4);
+            beam.set_channel(std::move(target));
+            break;
+        }
+        const float share = step_towards(sent, target, beam);
         const double before = std::exchange(error, weigh_rest(beam));
+        const double gain = before - error;
         length = step == 0 ? share : length;
-        if (before - error <
-            (length * share < 1 ? last_short_gain : last_whole_gain) * error) {
+        is_last = length * share == 1 && gain < last_whole_gain * error;
+        if (!is_last && gain < last_short_gain * error) {
             break;
         }
     }
@@ -173,8 +172,6 @@ double known_fit::weigh_rest(const beam_state& beam)
 void known_fit::observe(float length, const beam_state& beam)
 {
     const size_t rows = d_layout.rows;
-    const std::vector<int>& delays = beam.channel.delays();
-    std::vector<gr_complex> gains(delays.size());
     for (size_t block = 0, first = 0; block < d_layout.blocks; ++block, first += rows) {
         gr_complex* const observed = &d_observed[block * d_layout.window];
         const size_t count = std::min(d_size, d_layout.body - first);
@@ -189,18 +186,26 @@ void known_fit::observe(float length, const beam_state& beam)
               length / (d_energies[block] * static_cast<float>(d_size)),
               observed,
               d_layout.window);
-        if (!delays.empty()) {
-            gains_at(beam.channel,
-                     static_cast<double>(first) + static_cast<double>(rows - 1) / 2,
-                     gains.data());
-        }
-        for (size_t tap = 0; tap < delays.size(); ++tap) {
-            observed[delays[tap]] += gains[tap];
-        }
+        add_taps(beam.channel, static_cast<double>(first) + middle_row(), 1, observed);
     }
-    if (delays.empty() && !d_is_silent.empty()) {
+    if (!beam.channel.is_sampled() && !d_is_silent.empty()) {
         fill_gaps(d_observed, d_is_silent, d_layout.window);
     }
+}
+
+//! By which their outputs differ, if the signal is white.
+double known_fit::power_between(const channel_state& a, const channel_state& b) const
+{
+    double total = 0;
+    std::vector<gr_complex> change(d_layout.window);
+    for (size_t block = 0; block < d_layout.blocks; ++block) {
+        const double time = static_cast<double>(block * d_layout.rows) + middle_row();
+        std::fill(change.begin(), change.end(), gr_complex());
+        add_taps(a, time, 1, change.data());
+        add_taps(b, time, -1, change.data());
+        total += d_energies[block] * energy(change.data(), change.size());
+    }
+    return total / static_cast<double>(d_layout.body);
 }
 
 //! Returns the share of the way that it went.

@@ -21,11 +21,14 @@ public:
 
     /*!
      * Improves the beam's `channel`, and moves what that explains from its `rest` to its
-     * `expected`. Its `data_error` is then the power of all else, without pulses.
+     * `expected`, but for the last, small step. Its `data_error` is then the power of all
+     * else, without pulses.
      */
     void fit(const std::vector<gr_complex>& sent, beam_state& beam);
 
 private:
+    double middle_row() const { return static_cast<double>(d_layout.rows - 1) / 2; }
+    double power_between(const channel_state& a, const channel_state& b) const;
     double take_signal(const std::vector<gr_complex>& sent);
     double weigh_rest(const beam_state& beam);
     const gr_complex* weighted(const beam_state& beam) const

@@ -106,10 +106,10 @@ double tone_canceller::subtract(const channel_state& envelope,
     const size_t run = std::max<size_t>(d_layout.rows / 16, 1);
     d_tone.resize(beam.heard.size() + run);
     gr_complex gain;
-    gains_at(envelope, -double{ body_margin }, &gain);
+    add_taps(envelope, -double{ body_margin }, 1, &gain);
     for (size_t first = 0; first < beam.heard.size(); first += run) {
-        const gr_complex start = gain;
-        gains_at(envelope, static_cast<double>(first + run) - body_margin, &gain);
+        const gr_complex start = std::exchange(gain, 0);
+        add_taps(envelope, static_cast<double>(first + run) - body_margin, 1, &gain);
         const gr_complex slope = (gain - start) / static_cast<float>(run);
         for (size_t i = 0; i < run; ++i) {
             d_tone[first + i] = start + static_cast<float>(i) * slope;

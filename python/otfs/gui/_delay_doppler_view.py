@@ -35,10 +35,11 @@ class delay_doppler_view(view):
 
         self._plot = pyqtgraph.PlotWidget(background="w")
         self._plot.setMinimumSize(470, 280)
-        for side, label in (("bottom", "Doppler (Hz)"), ("left", "Delay (µs)")):
+        for side, label in (("bottom", "Doppler (kHz)"), ("left", "Delay (µs)")):
             self._plot.getAxis(side).setTextPen("k")
             self._plot.getAxis(side).enableAutoSIPrefix(False)
             self._plot.setLabel(side, label)
+        self._plot.getAxis("bottom").setScale(1e-3)
         self._image = pyqtgraph.ImageItem(np.full((1, 1), -range_db), axisOrder="row-major")
         self._plot.addItem(self._image)
         self._plot.getViewBox().setDefaultPadding(0)
