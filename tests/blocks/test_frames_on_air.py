@@ -28,7 +28,8 @@ def without(samples, air, lost):
 
 
 def test_the_blocks_give_what_the_functions_give():
-    sink = run_chain(PATTERN[:3], random_chunks(np.complex64, 999, 0), otfs.frame_transmitter_cc(AIR),
+    sink = run_chain(PATTERN[:3], random_chunks(np.complex64, 999, 0),
+                     otfs.frame_transmitter_cc(AIR),
                      tags=[tag(0, "packet_len", 5), tag(FRAME.samples, "tx_freq", 1e9)])
     assert (sink.data() == otfs.transmit_frames(AIR, PATTERN[:3])).all()
     size = AIR.burst_samples

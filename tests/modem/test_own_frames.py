@@ -185,8 +185,9 @@ def test_other_rates_offsets_and_back_off():
     sent = otfs.transmit_frames(PILOTS, FRAMES, backoff_db=9, iq_rate=10e6, iq_offset=2e6)
     assert abs(sent).max() <= 1 and 10 * np.log10(np.mean(abs(sent) ** 2)) > -11
     own_rate = resampled(shifted(np.pad(sent, 999), 10e6, -2e6), 10e6, 3.84e6)
+    wide = resampled(np.pad(sent, 999), 10e6, 8e6)
     for heard in (otfs.receive_frames(PILOTS, own_rate),
-                  otfs.receive_frames(PILOTS, resampled(np.pad(sent, 999), 10e6, 8e6), iq_rate=8e6)):
+                  otfs.receive_frames(PILOTS, wide, iq_rate=8e6)):
         assert numbers(heard) == [0, 1, 2, 3] and errors_in(FRAME, BITS, heard) == 0
 
 

@@ -84,9 +84,9 @@ void burst_decoder::decode_burst(decoding_job& job)
     // The result is final, so what follows cannot change it.
     if (job.wants_troubles) {
         fit_to_data(job, heard_header);
-        // What a fault left in the taps would pass for distortion until they are fitted
+        // What an image left in the taps passes for distortion until they are fitted
         // anew.
-        if (!d_burst.has_plain_noise()) {
+        if (d_burst.beams[d_burst.best_beam()].radio.has_image()) {
             fit_to_data(job, heard_header);
         }
         result.troubles = diagnose(d_layout, job.burst, d_burst);

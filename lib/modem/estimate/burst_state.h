@@ -43,6 +43,13 @@ struct radio_state {
     phase_walk phase;
     //! Below 1 where an amplifier compressed the pilots, which are the burst's peaks.
     float pilot_gain = 1;
+
+    bool has_image() const
+    {
+        return tx_image.is_certain() || std::any_of(rx_images.begin(),
+                                                    rx_images.end(),
+                                                    std::mem_fn(&iq_image::is_certain));
+    }
 };
 
 /*!

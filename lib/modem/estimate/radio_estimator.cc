@@ -66,10 +66,7 @@ void radio_estimator::fit(const burst_state& burst,
     if (!radio.phase.radians.empty() && burst.certain_blocks == d_layout.blocks) {
         follow_phase(beam);
     }
-    if (!radio.phase.radians.empty() || radio.tx_image.is_certain() ||
-        std::any_of(radio.rx_images.begin(),
-                    radio.rx_images.end(),
-                    std::mem_fn(&iq_image::is_certain))) {
+    if (!radio.phase.radians.empty() || radio.has_image()) {
         beam.has_plain_noise = false;
     }
 }
