@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from cli_support import run_otfs
 from gnuradio import otfs
+from modem_support import noise
 from radio_support import DRIVERS, in_folders, virtual_radio
 from support import OTFS
 
@@ -87,6 +88,17 @@ def test_recordings_that_do_not_belong_together_are_refused(folder, tmp_path):
     assert "names one file twice" in run_otfs("channel", "--input", first, "--output", output,
                                               output, status=2).stderr
     assert output.read_text() == "kept"
+
+
+@pytest.mark.parametrize("late", [300, 20000])
+def test_recordings_that_start_at_different_times_are_named(folder, tmp_path, late):
+    sent = np.fromfile(folder / "sent.cf32", "c8")
+    files = [tmp_path / "a.cf32", tmp_path / "b.cf32"]
+    for file, pads in zip(files, ((1000, late + 1000), (late + 1000, 1000))):
+        (np.pad(sent, pads) + noise(len(sent) + late + 2000, 0.004)).astype("c8").tofile(file)
+    done = subprocess.run([OTFS, "rx", "--input", *files, "--output", tmp_path / "copy", *PROFILE],
+                          capture_output=True, text=True)
+    assert f"lies {late} samples later on antenna 1" in done.stderr
 
 
 def test_a_radio_receives_on_two_channels(folder, tmp_path):

@@ -2,7 +2,9 @@
 import json
 import os
 import pathlib
+import resource
 import struct
+import subprocess
 import tarfile
 import xml.etree.ElementTree
 
@@ -213,6 +215,25 @@ def test_matlab_through_every_command():
     assert "--variable one" in run_otfs("rx", "--input", "b.mat", status=2).stderr
     run_otfs("channel", "--input", "b.mat", "--variable", "two", "--output", "c.npy", *LINK)
     assert received("c.npy", *LINK, "--iq-rate", "5M") == DATA
+
+
+def test_a_numpy_file_may_be_larger_than_the_address_space(signal):
+    with open("a.npy", "wb") as file:
+        np.lib.format.write_array_header_1_0(
+            file, {"descr": "<c8", "fortran_order": False, "shape": (3 << 27,)})
+        end = file.tell() + (3 << 30)
+        file.write(signal.astype("<c8").tobytes())
+        file.truncate(end)
+    assert subprocess.check_output(
+        [support.OTFS, "rx", "--input", "a.npy", *LINK],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))) == DATA
+
+
+def test_channel_warns_of_another_format_in_a_pipe(signal):
+    shorts = np.rint(signal.astype("c8").view("f4") * 32768).astype("<i2").tobytes()
+    done = subprocess.run([support.OTFS, "channel", "--input", "-", "--output", "-", *LINK],
+                          input=shorts, capture_output=True)
+    assert b"give --format cs16" in done.stderr
 
 
 def test_bytes_that_contradict_their_name_are_named(signal):

@@ -11,6 +11,7 @@ import subprocess
 import pytest
 from gnuradio.otfs import cli
 from gnuradio.otfs.cli import sim as sim_command
+from gnuradio.otfs.sim import _results
 from support import OTFS, SOURCE_DIR
 
 SMALL = "sim --preset jakes --delay-bins 32 --doppler-bins 16 --frames 10 "
@@ -130,9 +131,35 @@ def test_released_results_are_drawn_together(otfs, tmp_path):
                                    status=2).err
 
 
+@pytest.mark.parametrize("encoding, delimiter, decimal_mark", [
+    ("utf-8-sig", ",", "."), ("cp1252", ";", ","), ("utf-16", "\t", ",")])
+def test_a_table_is_the_same_after_a_spreadsheet_saved_it(tmp_path, encoding, delimiter,
+                                                          decimal_mark):
+    with open(RELEASED / "coded.csv") as file:
+        rows = list(csv.reader(file))
+    with open(tmp_path / "saved.csv", "w", encoding=encoding, newline="") as file:
+        csv.writer(file, delimiter=delimiter).writerows(
+            [["Mesuré lundi"], []]
+            + [[cell.replace(".", decimal_mark) for cell in row] + ["note"] for row in rows] + [[]])
+    (saved,) = _results.read(str(tmp_path / "saved.csv"))
+    assert [point["ber"] for point in saved.points] == [
+        float(row[rows[0].index("ber")]) for row in rows[1:]]
+    assert saved == _results.read(str(RELEASED / "coded.csv"))[0]
+
+
+def test_a_huge_file_is_refused_in_one_line(otfs, tmp_path):
+    with open(tmp_path / "r.json", "wb") as file:
+        file.write(b"{")
+        file.truncate(1 << 36)
+    (line,) = otfs("plot r.json --output p.png", status=2).err.splitlines()
+    assert "over 16777216 bytes" in line
+
+
 @pytest.mark.parametrize("content, message", [
+    ("PK\x03\x04", "it is a workbook"),
+    ("snr_db,ber,code_rate,format_version\n1,0.1,02-Jan,1\n", "made a date of it"),
     ("", "it is empty"),
-    ("BER", "neither JSON nor CSV"),
+    ("BER", "neither JSON nor a table"),
     ('{"format_version": 3}', "format_version 3"),
     ('{"format_version": 1, "complete": true, "points": [{}]}', "lacks 'snr_db'"),
     ('{"format_version": 2, "curves": [7]}', "is not a result"),

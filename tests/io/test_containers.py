@@ -8,6 +8,7 @@ import struct
 import sys
 import tracemalloc
 import wave
+import zlib
 
 import h5py
 import numpy as np
@@ -83,6 +84,71 @@ def test_wav_whose_recorder_was_killed(tmp_path, riff_size, data_size):
     body += chunk(b"data", SHORTS.tobytes(), data_size)
     (tmp_path / "a.wav").write_bytes(chunk(b"RIFF", body, riff_size))
     assert check("a.wav", 2**-16).sample_rate == 10e6
+
+
+@pytest.mark.parametrize("stated_bytes", [4, 40000, SHORTS.nbytes - 400])
+def test_samples_after_a_wavs_stated_length_are_read_and_reported(tmp_path, stated_bytes):
+    (tmp_path / "a.wav").write_bytes(chunk(
+        b"RIFF", b"WAVE" + FORMAT_CHUNK + chunk(b"data", SHORTS.tobytes(), stated_bytes),
+        36 + stated_bytes))
+    with pytest.warns(UserWarning, match=f"{SHORTS.nbytes - stated_bytes} bytes after the length"):
+        check("a.wav", 2**-16)
+
+
+@pytest.mark.filterwarnings("error")
+def test_chunks_after_a_wavs_samples_are_no_samples(tmp_path):
+    xml = '<Definition RadioCenterFreq="433920000"/>'.encode("utf-16-le")
+    (tmp_path / "a.wav").write_bytes(chunk(b"RIFF", b"WAVE" + FORMAT_CHUNK + chunk(
+        b"data", SHORTS.tobytes()) + chunk(b"LIST", b"INFO") + chunk(b"auxi", xml)))
+    assert check("a.wav", 2**-16).frequency_hz == 433.92e6
+
+
+@pytest.mark.parametrize("name", ["a.sdriq", "a.cs16"])
+@pytest.mark.parametrize("bits, dtype", [(16, "<i2"), (24, "<i4")])
+def test_sdrangel(tmp_path, name, bits, dtype):
+    header = struct.pack("<IQQII", 4_000_000, 5_800_000_000, 1_700_000_000_000, bits, 0)
+    (tmp_path / name).write_bytes(header + struct.pack("<I", zlib.crc32(header))
+                                  + np.rint(PAIRS * 2.0**(bits - 1)).astype(dtype).tobytes())
+    assert check(name, 2.0**-bits) == io.metadata(4e6, 5.8e9)
+
+
+@pytest.mark.parametrize("name, rate, centre", [
+    ("gqrx_20240105_101500_433920000_8000000_fc.raw", 8e6, 433.92e6),
+    ("g001_433.92M_250k.cu8", 250e3, 433.92e6),
+    ("2024-01-05_10-15-00_6000000SPS_1701300000Hz.cf32", 6e6, 1701.3e6),
+    ("name-f9.150000e+08-s4.000000e+06-t20240105101500.cfile", 4e6, 915e6),
+    ("my_gqrx_20240105_101500_433920000_8000000_fc.raw", None, None),
+    ("test_915MHz_4Msps.cf32", None, None)])
+def test_only_a_recorders_whole_pattern_states_a_rate(tmp_path, name, rate, centre):
+    (tmp_path / name).write_bytes(bytes(800))
+    with io.reader(name) as recording:
+        assert recording.metadata == io.metadata(rate, centre)
+        assert len(recording.notes) == (2 if rate else 0)
+
+
+def test_a_header_wins_over_a_name():
+    name = "SDRSharp_20240105_101500Z_433920kHz_IQ.wav"
+    wavfile.write(name, 2_400_000, SHORTS)
+    with io.reader(name) as recording:
+        assert recording.metadata == io.metadata(2.4e6, 433.92e6)
+    name = "gqrx_20240105_101500_433920000_8000000_fc.raw"
+    wavfile.write(name, 2_400_000, SHORTS)
+    with io.reader(name) as recording:
+        assert recording.metadata.sample_rate == 2.4e6
+
+
+def test_reading_bytes_of_another_format_warns():
+    SHORTS.tofile("a.cf32")
+    with pytest.warns(UserWarning, match="look like cs16"):
+        io.read("a.cf32")
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_numpy_matrices_in_either_order(order):
+    rows = np.array([SAMPLES, -SAMPLES, 2 * SAMPLES])
+    for array in (rows, rows.T):
+        np.save("a.npy", np.array(array, order=order))
+        assert np.array_equal(io.read("a.npy")[0], rows)
 
 
 def test_wav_whose_length_wrapped_at_4_gib(tmp_path):

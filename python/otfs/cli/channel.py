@@ -6,10 +6,12 @@ import contextlib
 import dataclasses
 import math
 import os
+from collections.abc import Callable, Sequence
+from typing import Optional
 
 from .. import _flowgraph, channel_config, io, radio_channel_cc
 from ..io import _sigmf_meta
-from ..io._blocks import is_cf32_pipe, pipe_block, reader_block, writer_block
+from ..io._blocks import evidence_block, is_cf32_pipe, pipe_block, reader_block, writer_block
 from ..io._readings import DECIDING_PACKETS, reading, trial_receiver
 from . import (channel_options, fault_options, file_checks, file_options, modem_options,
                rate_options, values)
@@ -90,10 +92,23 @@ def applied(arguments: argparse.Namespace, fading: channel_config, how: reading,
     return text + f" in samples at {how.iq_rate / 1e6:g} MS/s" * how.is_resampled
 
 
-def run_to_the_end(*chain: object) -> None:
-    with _flowgraph.running(*chain) as graph:
-        while graph.goes_on():
-            pass
+def run_to_the_end(chain: Sequence[object], looks_like: Callable[[], Optional[str]],
+                   stated: io.metadata, watcher: Optional[evidence_block] = None) -> None:
+    """A live pipe may never end, so its bytes are judged as soon as there are enough."""
+    def judge() -> None:
+        if advice := file_checks.format_advice(looks_like(), stated):
+            warn(advice)
+
+    is_judged = False
+    try:
+        with _flowgraph.running(*chain, watcher=watcher) as graph:
+            while graph.goes_on():
+                if watcher and watcher.seen.is_enough and not is_judged:
+                    is_judged = True
+                    judge()
+    finally:
+        if not is_judged:
+            judge()
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -102,6 +117,7 @@ def run(arguments: argparse.Namespace) -> int:
     # Opened first, since a pipe shows its end only to those who were there before it.
     live_input = pipe_block(arguments.input, writes=False) if is_live else None
     recording = file_options.reader_of(arguments)  # left open for a block that may be stuck in it
+    file_options.say_notes(recording)
     if recording.antennas > 1:
         raise ValueError(f"--input has {recording.antennas} channels; it must be the one signal "
                          "of a transmitter")
@@ -116,7 +132,9 @@ def run(arguments: argparse.Namespace) -> int:
                                arguments.clock_offset_ppm, arguments.seed, arguments.backoff_db,
                                how.iq_rate, fault_options.faults_of(arguments), antennas)
     if live_input is not None:
-        run_to_the_end(live_input, channel, pipe_block(arguments.output[0], writes=True))
+        watcher = evidence_block()
+        run_to_the_end((live_input, channel, pipe_block(arguments.output[0], writes=True)),
+                       watcher.seen.looks_like, recording.metadata, watcher)
         say(applied(arguments, fading, how, recording.metadata))
         return DONE
     stated = carried_over(arguments, recording.metadata, how, is_settled)
@@ -127,9 +145,8 @@ def run(arguments: argparse.Namespace) -> int:
         files = [os.path.realpath(name) for output in outputs for name in output.files]
         if len(set(files)) < len(files):
             raise ValueError("--output names one file twice; each antenna needs its own")
-        run_to_the_end(reader_block(recording), channel, writer_block(*outputs))
-    if advice := file_checks.format_advice(recording):
-        warn(advice)
+        run_to_the_end((reader_block(recording), channel, writer_block(*outputs)),
+                       recording.looks_like, recording.metadata)
     if clipped := sum(output.clipped for output in outputs):
         warn(f"{clipped} samples were clipped at the output's full scale; give "
              "--output-format cf32")

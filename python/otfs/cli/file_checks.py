@@ -48,13 +48,12 @@ def is_file(output: str) -> bool:
     return os.path.isfile(output) or not os.path.exists(output)
 
 
-def format_advice(recording: io.reader) -> Optional[str]:
+def format_advice(looks: Optional[str], stated: io.metadata) -> Optional[str]:
     """If the bytes that were read contradict the format that they were read as."""
-    looks = recording.looks_like()
     if looks is None:
         return None
     if looks in _formats.AXES:
-        cure = "correct core:datatype" if recording.metadata.sigmf else f"give --format {looks}"
+        cure = "correct core:datatype" if stated.sigmf else f"give --format {looks}"
     elif looks in _identify.BIG_ENDIAN:
         cure = "swap their byte order, or give them SigMF metadata with a datatype that ends in _be"
     elif looks in _identify.FOREIGN_SIGNATURES:

@@ -12,7 +12,7 @@ from .. import io
 from ..io import _formats
 from ..io._files import STANDARD as STANDARD
 from .file_checks import check_output
-from .status import warn
+from .status import say, warn
 
 RECORDING_HELP = "raw samples such as .cf32 or .cs16, SigMF, .wav, .npy, .mat, or - for a pipe"
 QUOTED = r"""'(?:\\.|[^'\\])*'|"[^"]*\""""  # as repr() quotes a name, which must stay as typed
@@ -56,6 +56,11 @@ def naming_options(format_option: str) -> Iterator[None]:
 def reader_of(arguments: argparse.Namespace) -> io.reader:
     with naming_options("--format"):
         return io.reader(arguments.input, arguments.format, arguments.variable)
+
+
+def say_notes(recording: io.reader) -> None:
+    for note in recording.notes:
+        say(note)
 
 
 def writer_of(name: str, arguments: argparse.Namespace, format_option: str, stated: io.metadata,

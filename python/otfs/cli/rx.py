@@ -13,8 +13,8 @@ import numpy as np
 from .. import io, radio
 from ..io._readings import reading, trial_receiver
 from ..io._survey import spectrogram
-from . import (file_checks, file_options, modem_options, radio_options, rate_options, rx_report,
-               values)
+from . import (antenna_check, file_checks, file_options, modem_options, radio_options,
+               rate_options, rx_report, values)
 from .status import DONE, say, status_line, warn
 
 POLL_SECONDS = 0.05
@@ -99,6 +99,9 @@ def from_recording(arguments: argparse.Namespace, recording: io.reader) -> None:
                                 has_searched=best.reading.iq_offset is None)
     outcome.explain_recording(recording, readings, best.reading,
                               bool(arguments.iq_rate or recording.metadata.sample_rate))
+    if recording.antennas > 1 and recording.length and not ending and outcome.suspects_antennas:
+        with file_options.reader_of(arguments) as again:
+            outcome.explain_antennas(antenna_check.start_advice(again, best.reading))
     outcome.tell(arguments.json)
     if arguments.plot is not None:
         from ..io._picture import draw  # Matplotlib is slow to import
@@ -165,5 +168,6 @@ def run(arguments: argparse.Namespace) -> int:
             warn("--frequency only tunes a radio; in a recording, --iq-offset says where "
                  "the signal lies")
         with file_options.reader_of(arguments) as recording:
+            file_options.say_notes(recording)
             from_recording(arguments, recording)
     return DONE

@@ -13,6 +13,7 @@ from .status import Failure, say
 from .values import with_prefix
 
 MOST_GAPS_SHOWN = 20
+USELESS_ANTENNA_DB = 6  # below the best one
 
 
 def progress(seen: dict[str, Any], file: io.file_assembler) -> str:
@@ -55,7 +56,8 @@ class outcome:
 
     def explain_recording(self, recording: io.reader, readings: Sequence[reading],
                           best: reading, is_rate_known: bool) -> None:
-        if not self._file.is_complete and (advice := file_checks.format_advice(recording)):
+        advice = file_checks.format_advice(recording.looks_like(), recording.metadata)
+        if advice and not self._file.is_complete:
             self._problem = f"{advice} ({self._problem.partition(';')[0]})"
         elif not self._seen["packets"] and not rate_options.fits(readings[0]):
             self._problem += (f". The recording's {with_prefix(readings[0].iq_rate, 'S/s')} cannot "
@@ -71,6 +73,18 @@ class outcome:
                               "the samples")
         if best.iq_offset is None and self.offset_hz:
             self.notes.append(self._place(recording.metadata.frequency_hz))
+
+    @property
+    def suspects_antennas(self) -> bool:
+        """Whether data is missing, or one of several antennas added next to nothing."""
+        snrs_db = self._seen.get("antenna_snr_db", [0])
+        return not self._file.is_complete or min(snrs_db) < max(snrs_db) - USELESS_ANTENNA_DB
+
+    def explain_antennas(self, advice: Optional[str]) -> None:
+        if advice and self._file.is_complete:
+            self.notes.append(f"Warning: {advice}")
+        elif advice:
+            self._problem = f"{advice} ({self._problem.partition(';')[0]})"
 
     def _place(self, centre_hz: Optional[float]) -> str:
         side = "above" if self.offset_hz > 0 else "below"

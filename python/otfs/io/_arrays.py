@@ -27,13 +27,11 @@ def is_vector(shape: tuple[int, ...]) -> bool:
 class array_source(source):
     """A complex vector, a complex matrix with a row or a column for each antenna, or a real
     matrix whose two columns or rows are I and Q.
-
-    `array` is called for each chunk, so that a memory map can be dropped with its pages.
     """
 
-    def __init__(self, array: Callable[[], Any], name: str,
+    def __init__(self, array: Any, name: str,
                  close: Callable[[], object] = lambda: None) -> None:
-        shape, dtype = array().shape, array().dtype
+        shape, dtype = array.shape, array.dtype
         axis = axis_of(dtype)
         self._is_complex = axis is not None
         if axis is None and dtype.kind in "fiu" and len(shape) == 2 and 2 in shape:
@@ -55,7 +53,7 @@ class array_source(source):
     def read(self, timeout_s: Optional[float]) -> Optional[np.ndarray]:
         span = slice(self._position, self._position + CHUNK_SAMPLES)
         self._position += CHUNK_SAMPLES
-        part = self._array()[(slice(None),) * self._time_axis + (span,)]
+        part = self._array[(slice(None),) * self._time_axis + (span,)]
         if part.size == 0:
             return None
         if not self._is_complex:

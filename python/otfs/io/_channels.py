@@ -82,6 +82,7 @@ class parallel_source(source):
         lengths = [part.length for part in self._parts]
         self.length = None if None in lengths else lengths[0]
         self.companions = (*names, *(name for part in self._parts for name in part.companions))
+        self.notes = tuple(note for part in self._parts for note in part.notes)
         self._held = [np.zeros((part.channels, 0), np.complex64) for part in self._parts]
         self._has_ended = [False] * len(names)
 

@@ -10,16 +10,19 @@ from . import _files
 
 # The formats that are written, by the names of their file extensions.
 AXES = {"cf32": "<f4", "cf64": "<f8", "cs16": "<i2", "cs8": "i1", "cu8": "u1"}
-# What UHD, SigMF and NumPy call them.
+# What UHD, SigMF, NumPy, Universal Radio Hacker and the PortaPack call them.
 SYNONYMS = {"fc32": "cf32", "cf32_le": "cf32", "complex64": "cf32",
             "fc64": "cf64", "cf64_le": "cf64", "complex128": "cf64",
             "sc16": "cs16", "ci16": "cs16", "ci16_le": "cs16", "cs16_le": "cs16",
-            "sc8": "cs8", "ci8": "cs8", "uc8": "cu8"}
+            "complex32s": "cs16", "c16": "cs16",
+            "sc8": "cs8", "ci8": "cs8", "complex16s": "cs8", "c8": "cs8",
+            "uc8": "cu8", "complex16u": "cu8"}
 
 
 @dataclasses.dataclass(frozen=True)
 class sample_format:
     axis: np.dtype  # of I or of Q
+    bits: int = 32  # that an integer uses at most. No converter has 64.
 
     @property
     def size(self) -> int:
@@ -32,8 +35,7 @@ class sample_format:
 
     @property
     def _full_scale(self) -> float:
-        # No converter has 64 bits: such an array was made from narrower integers.
-        return float(2 ** (8 * min(self.axis.itemsize, 4) - 1))
+        return float(2 ** (min(8 * self.axis.itemsize, self.bits) - 1))
 
     def scale(self, axes: np.ndarray) -> np.ndarray:
         """Stored values, with I and Q alternating, as complex64 with a full scale of 1."""

@@ -4,6 +4,8 @@
 import enum
 import math
 import re
+import struct
+import zlib
 from typing import Optional
 
 import numpy as np
@@ -17,6 +19,7 @@ class container(enum.Enum):
     NUMPY = "NumPy"
     MATLAB = "MATLAB"
     FILE_META = "File Meta Sink"
+    SDRANGEL = "SDRangel"
     COMPRESSED = "compressed"
 
 
@@ -26,6 +29,7 @@ EXTENSIONS = {
     **dict.fromkeys(("wav", "rf64"), container.WAV),
     "npy": container.NUMPY,
     "mat": container.MATLAB,
+    "sdriq": container.SDRANGEL,
     **dict.fromkeys(("gz", "xz", "zip", "bz2", "zst", "npz"), container.COMPRESSED),
 }
 SIGNATURES = {
@@ -38,6 +42,8 @@ SIGNATURES = {
                           rb"|\x28\xb5\x2f\xfd",
     container.SIGMF: rb".{257}ustar",  # an archive
 }
+# The rate, the centre, the time, the bits of a sample, a filler, and the CRC-32 of those.
+SDRANGEL_HEADER = struct.Struct("<IQQIII")
 # What people save samples in, but is never read. These only explain a failure.
 FOREIGN_SIGNATURES = {
     "HDF5 data": rb"\x89HDF\r\n",
@@ -61,6 +67,8 @@ def by_extension(file: str) -> Optional[container]:
 
 
 def by_signature(head: bytes) -> Optional[container]:
+    if head[28:32] == zlib.crc32(head[:28]).to_bytes(4, "little"):
+        return container.SDRANGEL
     return next((kind for kind, pattern in SIGNATURES.items() if re.match(pattern, head, re.S)),
                 None)
 
@@ -117,6 +125,28 @@ def resemblance(head: bytes, evidence: bytes,
         if re.match(pattern, head):
             return words
     return likely_format(evidence, assumed)
+
+
+class evidence:
+    """Keeps enough of a stream's bytes to tell what they are."""
+
+    def __init__(self, assumed: _formats.sample_format) -> None:
+        self._assumed = assumed
+        self._position = 0
+        self._head = self._signal = b""
+
+    @property
+    def is_enough(self) -> bool:
+        return len(self._signal) == EVIDENCE_BYTES
+
+    def add(self, data: bytes) -> None:
+        self._head += data[: SIGNATURE_BYTES - len(self._head)]
+        if room := EVIDENCE_BYTES - len(self._signal):
+            self._signal += without_silence(data[-self._position % LARGEST_SAMPLE_BYTES:])[:room]
+        self._position += len(data)
+
+    def looks_like(self) -> Optional[str]:
+        return resemblance(self._head, self._signal, self._assumed)
 
 
 def resemblance_of_file(file: str) -> Optional[str]:

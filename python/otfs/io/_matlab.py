@@ -76,7 +76,7 @@ def source_of(shapes: Shapes, load: Callable[[str], Any], variable: Optional[str
                          f"{listing(shapes)}")
     name = variable or only_complex_vector(shapes, load)
     array = load(name)
-    samples = array_source(lambda: array, f"the variable {name!r:.40}", close)
+    samples = array_source(array, f"the variable {name!r:.40}", close)
     samples.stated = stated
     return samples
 
@@ -151,7 +151,8 @@ def open_version_7_3(file: str, variable: Optional[str]) -> source:
 
 
 def open_source(file: str, variable: Optional[str]) -> source:
-    is_hdf5 = _files.head_of(file, 10) == b"MATLAB 7.3"
+    # By its version, in either byte order. Early ones say "MATLAB 7.0" in their text.
+    is_hdf5 = _files.head_of(file, 128)[124:] in (b"\0\2IM", b"\2\0MI")
     return (open_version_7_3 if is_hdf5 else open_version_5)(file, variable)
 
 

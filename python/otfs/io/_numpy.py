@@ -2,6 +2,8 @@
 """NumPy's .npy files."""
 
 import io
+import math
+import os
 import tokenize
 
 import numpy as np
@@ -12,19 +14,42 @@ from ._sink import byte_sink
 from ._source import source
 
 
-def open_source(file: str) -> source:
-    def mapped() -> np.ndarray:
-        try:
-            return np.load(file, mmap_mode="r", allow_pickle=False)
-        except (ValueError, OverflowError, SyntaxError, TypeError, tokenize.TokenError) as error:
-            reason = str(error)
-        if "Python objects" in reason:
-            reason = "it holds pickled objects, which are never loaded; save a complex array"
-        elif "mmap" in reason:
-            reason = "it is cut short of the length that its header states"
-        raise ValueError(reason)
+class stored_array:
+    """Reads slices along one axis. A memory map would need address space for the whole file."""
 
-    return array_source(mapped, "its array")
+    def __init__(self, file: str) -> None:
+        self._file = file
+        with open(file, "rb") as stream:
+            is_first_version = np.lib.format.read_magic(stream) == (1, 0)
+            self.shape, self._is_fortran, self.dtype = (
+                np.lib.format.read_array_header_1_0 if is_first_version
+                else np.lib.format.read_array_header_2_0)(stream)
+            self._start = stream.tell()
+        if self.dtype.hasobject:
+            raise ValueError("it holds pickled objects, which are never loaded; save a complex "
+                             "array")
+        size = math.prod(self.shape) * self.dtype.itemsize
+        if min(self.shape, default=0) < 0 or self._start + size > os.path.getsize(file):
+            raise ValueError("it is cut short of the length that its header states")
+
+    def __getitem__(self, index: tuple[slice, ...]) -> np.ndarray:
+        shape, axis = self.shape, len(index) - 1
+        if self._is_fortran:
+            shape, axis = shape[::-1], len(shape) - len(index)
+        span, step = range(shape[axis])[index[-1]], math.prod(shape[axis + 1:])
+        runs = [np.fromfile(self._file, self.dtype, len(span) * step, offset=self._start
+                            + (run * shape[axis] + span.start) * step * self.dtype.itemsize)
+                for run in range(math.prod(shape[:axis]))]
+        part = np.concatenate(runs).reshape(*shape[:axis], len(span), *shape[axis + 1:])
+        return part.T if self._is_fortran else part
+
+
+def open_source(file: str) -> source:
+    try:
+        array = stored_array(file)
+    except (OverflowError, SyntaxError, TypeError, tokenize.TokenError) as error:
+        raise ValueError(str(error)) from None
+    return array_source(array, "its array")
 
 
 class numpy_sink(byte_sink):

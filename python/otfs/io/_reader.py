@@ -2,13 +2,16 @@
 """Reads a recording in any container."""
 
 import contextlib
+import dataclasses
 import os
+import warnings
 from collections.abc import Iterator
 from typing import Any, Optional, Union
 
 import numpy as np
 
-from . import _file_meta, _files, _formats, _identify, _matlab, _numpy, _sigmf, _wav
+from . import (_file_meta, _files, _formats, _identify, _matlab, _names, _numpy, _sdrangel, _sigmf,
+               _wav)
 from ._channels import parallel_source
 from ._identify import container
 from ._metadata import metadata
@@ -42,7 +45,7 @@ def open_container(file: str, kind: container, variable: Optional[str]) -> sourc
         if kind is container.MATLAB:
             return _matlab.open_source(file, variable)
         return {container.SIGMF: _sigmf.open_source, container.WAV: _wav.open_source,
-                container.NUMPY: _numpy.open_source,
+                container.NUMPY: _numpy.open_source, container.SDRANGEL: _sdrangel.open_source,
                 container.FILE_META: _file_meta.open_source}[kind](file)
 
 
@@ -80,7 +83,9 @@ def open_source(file: str, kind: Optional[container], format: Optional[str],
                          f"{samples.format_name}; leave the format out")
     # A format forces a raw reading, unless the file's own header agrees with it.
     with contextlib.suppress(ValueError, ImportError):
-        if kind and (samples := open_container(file, kind, None)):
+        if kind:
+            samples = (_wav.open_source(file, form) if kind is container.WAV
+                       else open_container(file, kind, None))
             if samples.format_name == form.name:
                 return samples
             samples.close()
@@ -99,6 +104,18 @@ class file_source(source):
             self._source = inner = open_source(file, self._kind, format, variable)
         self.format_name, self.length, self.stated = inner.format_name, inner.length, inner.stated
         self.channels, self.companions = inner.channels, inner.companions
+        self.notes = inner.notes
+        if named := _names.stated_by(file):
+            self._take_from_name(*named)
+
+    def _take_from_name(self, recorder: str, named: metadata) -> None:
+        """Only what the file itself does not state."""
+        for field, words in (("sample_rate", "a rate of {:.10g} samples a second"),
+                             ("frequency_hz", "a centre of {:.10g} Hz")):
+            if (value := getattr(named, field)) and getattr(self.stated, field) is None:
+                self.stated = dataclasses.replace(self.stated, **{field: value})
+                self.notes += (f"{self._file!r} is named as {recorder} names its files, so it "
+                               f"states {words.format(value)}",)
 
     def read(self, timeout_s: Optional[float]) -> Optional[np.ndarray]:
         with _files.naming_faults(self._file, "input"):
@@ -130,6 +147,7 @@ class reader:
     length:   the number of samples, or None for a pipe. Inline headers of a File Meta Sink count
               towards it.
     files:    the names of all the files that make up the recording
+    notes:    sentences for people, on what was taken from a file's name or found past its end
     """
 
     def __init__(self, file: Files, format: Optional[str] = None,
@@ -147,6 +165,7 @@ class reader:
         self._is_open = True
         self.metadata: metadata = self._source.stated
         self.length: Optional[int] = self._source.length
+        self.notes: list[str] = list(self._source.notes)
         self.files: list[str] = list(dict.fromkeys([self._file, *self._source.companions]))
 
     def read(self, timeout_s: Optional[float] = None) -> Optional[np.ndarray]:
@@ -180,7 +199,15 @@ class reader:
 
 def read(file: Files, format: Optional[str] = None,
          variable: Optional[str] = None) -> tuple[np.ndarray, metadata]:
-    """A whole recording as one complex64 array, and its metadata. The arguments are reader's."""
+    """A whole recording as one complex64 array, and its metadata. The arguments are reader's.
+
+    It warns with the reader's notes, and if the bytes look like another format.
+    """
     with reader(file, format, variable) as recording:
         nothing = np.zeros((recording.antennas, 0) if recording.antennas > 1 else 0, np.complex64)
-        return np.concatenate([nothing, *recording], axis=-1), recording.metadata
+        samples = np.concatenate([nothing, *recording], axis=-1)
+        looks = recording.looks_like()
+        for note in recording.notes + [f"the bytes of {recording.files[0]!r} look like {looks}, "
+                                       "and were not read as that"] * bool(looks):
+            warnings.warn(note, stacklevel=2)
+        return samples, recording.metadata

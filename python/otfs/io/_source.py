@@ -22,6 +22,7 @@ class source(abc.ABC):
     channels = 1  # with more, a chunk has a row for each
     stated = metadata()
     companions: tuple[str, ...] = ()  # the files that belong to it, beside the one named
+    notes: tuple[str, ...] = ()  # for people: what was assumed, mended or left out
 
     @abc.abstractmethod
     def read(self, timeout_s: Optional[float]) -> Optional[np.ndarray]:
@@ -50,8 +51,7 @@ class byte_source(source):
         self._ranges = None if ranges is None else iter(ranges)
         self._range = range(0)
         self._held = b""  # of a sample that is not whole yet
-        self._position = 0
-        self._head = self._evidence = b""
+        self._evidence = _identify.evidence(form)
 
     def _read_bytes(self, count: int, timeout_s: Optional[float]) -> Optional[bytes]:
         if self._ranges is None:
@@ -63,16 +63,9 @@ class byte_source(source):
         self._range = self._range[len(data):]
         return data or None
 
-    def _keep_evidence(self, data: bytes) -> None:
-        self._head += data[: _identify.SIGNATURE_BYTES - len(self._head)]
-        if room := _identify.EVIDENCE_BYTES - len(self._evidence):
-            aligned = data[-self._position % _identify.LARGEST_SAMPLE_BYTES:]
-            self._evidence += _identify.without_silence(aligned)[:room]
-        self._position += len(data)
-
     def read(self, timeout_s: Optional[float]) -> Optional[np.ndarray]:
         while data := self._read_bytes(CHUNK_SAMPLES * self._format.size, timeout_s):
-            self._keep_evidence(data)
+            self._evidence.add(data)
             data = self._held + data
             whole = len(data) - len(data) % self._format.size
             self._held = data[whole:]
@@ -84,4 +77,4 @@ class byte_source(source):
         os.close(self._descriptor)
 
     def looks_like(self) -> Optional[str]:
-        return _identify.resemblance(self._head, self._evidence, self._format)
+        return self._evidence.looks_like()

@@ -1,20 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A channel's table of delays and powers, from a CSV file as spreadsheets save it."""
 
-import codecs
-import csv
-import dataclasses
-import io
 import itertools
 import math
 import os
 import pathlib
 import re
-import unicodedata
 from typing import Optional, Union
 
-MOST_BYTES = 1 << 20
-MU = "\N{GREEK SMALL LETTER MU}"
+from ._table import DELIMITERS, MOST_BYTES, MU, NUMBER, decoded, number_reader, row, rows_of
+
 NANOSECONDS = {"ns": 1.0, "us": 1e3, f"{MU}s": 1e3, "ms": 1e6, "s": 1e9}
 PREFIXES = {"nano": "n", "micro": "u", "milli": "m"}
 # The words by which a heading is known.
@@ -24,50 +19,10 @@ HEADINGS = {"delay": r"delays?|tau|\N{GREEK SMALL LETTER TAU}",
             "k": r"k|kfactor"}
 IS_LOS = {**dict.fromkeys(("1", "true", "yes", "y", "x", "los", "los path", "direct"), True),
           **dict.fromkeys(("", "0", "false", "no", "n", "-", "nlos", "rayleigh"), False)}
-NUMBER = re.compile(rf"([-+]?[.,]?\d[\d.,]*(?:e[-+]?\d+)?) ?([num{MU}]?s|db)?")
 # Not a spreadsheet's error, such as #N/A or #DIV/0!, which stands for a lost value.
 COMMENT = re.compile(r"%|#(?:$|[ \d])|note|sep=")
-# A mark before exactly three digits may be a decimal one or a thousands one.
-GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 # A column of delays without a unit that all lie under this is hardly in nanoseconds.
 LEAST_PLAIN_DELAY = 50
-
-row = tuple[str, list[str]]  # its place in the file, and its cells
-
-
-def decoded(data: bytes) -> str:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ValueError("it is a workbook; save the sheet as CSV")
-    if len(data) > MOST_BYTES:
-        raise ValueError(f"it has over {MOST_BYTES} bytes, so it is not a table of taps")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
-
-
-def plain(cell: str) -> str:
-    """In lower case and ASCII's forms, without the marks that keep a number as text."""
-    cell = unicodedata.normalize("NFKC", cell).lower()
-    cell = re.sub("[\N{MINUS SIGN}\N{EN DASH}]", "-", cell)
-    cell = re.sub("[\ufeff\u200b\x1a]", "", cell).strip().lstrip("'=").strip('"')
-    return re.sub(r"(?<=\d)[ '\u2019](?=\d{3}\b)|(?<=^-) ", "", " ".join(cell.split()))
-
-
-def rows_of(text: str, delimiter: str) -> list[row]:
-    if delimiter == " ":
-        text = re.sub(r"[ \t]+(?=[(\[])", "", text).replace("\t", " ")
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter,
-                        skipinitialspace=True)
-    try:
-        rows = [(f"line {reader.line_num}", list(map(plain, cells))) for cells in reader]
-    except csv.Error as error:
-        raise ValueError(f"it is not CSV ({error})") from None
-    return [(place, cells) for place, cells in rows if any(cells)]
 
 
 def words_of(heading: str) -> list[str]:
@@ -95,7 +50,7 @@ def holds_numbers(cells: list[str]) -> bool:
 
 def header_and_body(text: str) -> tuple[list[str], list[row], str]:
     """Also returns the delimiter. A file without headings gets the usual ones."""
-    splits = {delimiter: rows_of(text, delimiter) for delimiter in ";\t|, "}
+    splits = {delimiter: rows_of(text, delimiter) for delimiter in DELIMITERS}
     for delimiter, rows in splits.items():
         if not any(holds_numbers(cells) for _, cells in rows):
             continue
@@ -114,39 +69,6 @@ def header_and_body(text: str) -> tuple[list[str], list[row], str]:
             return ["delay", "power"], body, delimiter
         break
     raise ValueError("it has no table of numbers under the headings delay_ns and power_db")
-
-
-@dataclasses.dataclass
-class number_reader:
-    decimal_mark: Optional[str]
-
-    @classmethod
-    def of(cls, cells: list[str], delimiter: str) -> "number_reader":
-        """Takes the decimal mark from the numbers that can be read in one way only."""
-        numbers = [found[1] for cell in cells if (found := NUMBER.fullmatch(cell))]
-        marks = {mark for number in numbers if not GROUPED.fullmatch(number)
-                 for mark in re.findall("[.,]", number)[-1:]}
-        if len(marks) > 1:
-            raise ValueError("it has both decimal points and decimal commas; use one of the two")
-        if not marks and delimiter != ";" and not any("," in number for number in numbers):
-            return cls(".")
-        return cls(marks.pop() if marks else None)
-
-    def read(self, cell: str, name: str) -> tuple[float, Optional[str]]:
-        """The value, and the unit if the cell has one."""
-        if found := NUMBER.fullmatch(cell):
-            if self.decimal_mark is None and GROUPED.fullmatch(found[1]):
-                raise ValueError(f"the {name} {cell!r} can be read in two ways; write it without "
-                                 "a thousands mark, or with a fourth decimal")
-            whole, _, decimals = found[1].partition(self.decimal_mark or ".")
-            if GROUPED.fullmatch(whole):
-                whole = re.sub("[.,]", "", whole)
-            try:
-                if math.isfinite(value := float(f"{whole}.{decimals}" if decimals else whole)):
-                    return value, found[2]
-            except ValueError:
-                pass
-        raise ValueError(f"the {name} is {cell!r}; it must be a number")
 
 
 def delay_scale(words: list[str], delay_spread_ns: Optional[float]) -> Optional[float]:

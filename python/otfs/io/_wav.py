@@ -3,6 +3,7 @@
 
 import errno
 import os
+import re
 import struct
 from typing import Optional
 
@@ -20,15 +21,18 @@ SUBTYPES = {"PCM_16": "cs16", "PCM_U8": "cu8", "PCM_24": "cs24", "PCM_32": "cs32
 AXES = {"cu8": "u1", "cs16": "<i2", "cs32": "<i4", "cf32": "<f4", "cf64": "<f8"}
 MAX_RIFF_BYTES = 2**32 - 4096  # of samples; the rest is room for the header
 MOST_CHUNKS = 64
+MOST_AUXI_BYTES = 1 << 16
+REPAIR = "repair it with 'sox --ignore-length'"
 # The auxi chunk of SDR programs holds two 16-byte dates, and then the centre in Hz.
 AUXI = struct.Struct("<H30xI")
 
 
-def chunks_of(file: str) -> dict[bytes, range]:
-    """The bytes of each chunk up to the samples. libsndfile does not tell where they lie."""
+def chunks_of(file: str, start: int = 12) -> dict[bytes, range]:
+    """The bytes of each chunk from `start` on. libsndfile does not tell where they lie."""
     found = {}
     with open(file, "rb") as stream:
-        layout = ">4sI" if stream.read(12).startswith(b"RIFX") else "<4sI"
+        layout = ">4sI" if stream.read(4) == b"RIFX" else "<4sI"
+        stream.seek(start)
         for _ in range(MOST_CHUNKS):
             header = stream.read(8)
             if len(header) < 8 or b"data" in found:
@@ -39,13 +43,24 @@ def chunks_of(file: str) -> dict[bytes, range]:
     return found
 
 
+def chunks_after(file: str, start: int) -> Optional[dict[bytes, range]]:
+    """None if what follows the samples is more of them, and not chunks or a sound's ID3 tag."""
+    left = os.path.getsize(file) - start
+    chunks = chunks_of(file, start)
+    fit = all(re.fullmatch(rb"[\w ]{4}", name) and span.stop <= start + left
+              for name, span in chunks.items())
+    return chunks if fit or next(iter(chunks)).startswith((b"ID3", b"TAG")) else None
+
+
 def centre_frequency(file: str, auxi: range) -> Optional[float]:
-    if len(auxi) < AUXI.size:
-        return None
     with open(file, "rb") as stream:
         stream.seek(auxi.start)
-        year, hertz = AUXI.unpack(stream.read(AUXI.size).ljust(AUXI.size, b"\0"))
-    return float(hertz) if hertz and 1900 < year < 3000 else None  # others put XML there
+        data = stream.read(min(len(auxi), MOST_AUXI_BYTES))
+    # SDR Console writes XML there.
+    if found := re.search(r'RadioCenterFreq="([0-9]{1,12})"', data.decode("utf-16-le", "replace")):
+        return float(found[1]) or None
+    year, hertz = AUXI.unpack_from(data.ljust(AUXI.size, b"\0"))
+    return float(hertz) if hertz and 1900 < year < 3000 else None
 
 
 class wav_source(source):
@@ -75,21 +90,30 @@ class wav_source(source):
         self._sound.close()
 
 
-def open_source(file: str) -> source:
+def open_source(file: str, form: Optional[sample_format] = None) -> source:
+    """`form` overrules the header on the samples' type, if it has their size."""
     samples: source = wav_source(file)
-    chunks, size = chunks_of(file), os.path.getsize(file)
-    stated = metadata(samples.stated.sample_rate,
-                      centre_frequency(file, chunks.get(b"auxi", range(0))))
-    data = chunks.get(b"data", range(size, size))
-    # A recorder that was killed leaves a length of 0, and one that passed 4 GiB a wrapped one.
-    is_unfinished = samples.length == 0 and size > data.start
-    if is_unfinished or (_files.head_of(file, 4) == b"RIFF" and size - data.start >= 2**32):
+    name, size = samples.format_name, os.path.getsize(file)
+    chunks = chunks_of(file)
+    start = chunks.get(b"data", range(size, size)).start
+    end = min(start + (samples.length or 0) * int(name[2:]) // 4, size)
+    later = chunks_after(file, end)
+    auxi = {**(later or {}), **chunks}.get(b"auxi", range(0))
+    stated = metadata(samples.stated.sample_rate, centre_frequency(file, auxi))
+    is_plain = name in AXES and _files.head_of(file, 4) != b"RIFX"
+    own = sample_format(np.dtype(AXES[name])) if is_plain else None
+    wanted = form if own and form and form.size == own.size else own
+    # A recorder that was killed leaves an old length, and one that passed 4 GiB a wrapped one.
+    if wanted and (later is None or wanted != own):
         samples.close()
-        if samples.format_name not in AXES or _files.head_of(file, 4) == b"RIFX":
-            raise ValueError("its header does not state its length; repair it with "
-                             "'sox --ignore-length'")
-        samples = byte_source(file, sample_format(np.dtype(AXES[samples.format_name])),
-                              [range(data.start, size)])
+        samples = byte_source(file, wanted, [range(start, size if later is None else end)])
+    elif later is None and end == start:
+        samples.close()
+        raise ValueError(f"its header does not state its length; {REPAIR}")
+    if later is None:
+        samples.notes = (f"{file!r} has {size - end} bytes after the length that its header "
+                         + ("states, and they are read as samples too" if wanted
+                            else f"states, and they are not read; {REPAIR}"),)
     samples.stated = stated
     return samples
 

@@ -2,7 +2,6 @@
 """Result files: writes the JSON of otfs sim, and reads that, its CSV, and the store of a
 reproduction."""
 
-import csv
 import dataclasses
 import json
 import math
@@ -11,6 +10,8 @@ import shutil
 from collections.abc import Sequence
 from typing import Any
 
+from ..io import _table
+from ..otfs_python import code_rates
 from . import _store
 from ._curve import curve, title_and_labels
 from ._point import point
@@ -18,6 +19,9 @@ from ._report import CODE_COLUMNS, COLUMNS, Record, record_of
 from ._settings import FORMAT_VERSION
 
 SEVERAL_CURVES_VERSION = 2  # a list of results of FORMAT_VERSION
+MOST_JSON_BYTES = 1 << 24
+NUMBER_COLUMNS = (*COLUMNS, *CODE_COLUMNS, "format_version", "ebn0_db", "partial")
+NAME_COLUMNS = ("detector", "qam", "code_rate")
 
 
 def result_of(measured: curve) -> dict[str, Any]:
@@ -98,33 +102,59 @@ def curves_of_json(document: dict[str, Any]) -> list[curve]:
 
 
 def curves_of_csv(text: str) -> list[curve]:
+    """Other columns, and rows without a number, are the user's notes."""
+    for delimiter in _table.DELIMITERS:
+        rows = _table.rows_of(text, delimiter)
+        if headers := [i for i, (_, cells) in enumerate(rows) if {"snr_db", "ber"} <= set(cells)]:
+            break
+    else:
+        raise ValueError("it is neither JSON nor a table with the columns snr_db and ber")
+    header = rows[headers[0]][1]
+    if repeated := [name for name in (*NUMBER_COLUMNS, *NAME_COLUMNS) if header.count(name) > 1]:
+        raise ValueError(f"it has two columns {repeated[0]!r}")
+    table = []
+    for place, cells in rows[headers[0] + 1:]:
+        row = dict(zip(header, cells))
+        if any(_table.NUMBER.fullmatch(row.get(name, "")) for name in COLUMNS):
+            table.append((place, row))
+    numbers = _table.number_reader.of(
+        [row.get(name, "") for _, row in table for name in NUMBER_COLUMNS], delimiter)
     curves: list[curve] = []
-    for row in csv.DictReader(text.splitlines()):
-        require_version(int(row["format_version"]))
-        settings = {name: row.pop(name) for name in ("detector", "qam", "code_rate") if name in row}
-        record = checked({name: float(cell) for name, cell in row.items() if cell})
-        curve_for(settings, curves).points.append(record)
+    for place, row in table:
+        try:
+            record = {name: numbers.read(row[name], name)[0]
+                      for name in NUMBER_COLUMNS if row.get(name)}
+            require_version(int(record["format_version"]))
+            if row.get("code_rate", "") not in ("", *code_rates()):
+                raise ValueError(f"code_rate is {row['code_rate']!r}; a spreadsheet may have made "
+                                 "a date of it, so import that column as text")
+            settings = {name: row[name] for name in NAME_COLUMNS if name in row}
+            curve_for(settings, curves).points.append(checked(record))
+        except KeyError as error:
+            raise ValueError(f"{place} lacks {error}") from None
+        except ValueError as error:
+            raise ValueError(f"{place}: {error}") from None
     return curves
 
 
 def read(file: str) -> list[curve]:
     """At least one curve. Those from CSV have almost no settings."""
     with open(file, "rb") as stream:
-        start = stream.read(4096)  # a recording given by mistake may be huge
-        is_csv = start.startswith(b"snr_db,")
-        is_json = start.lstrip().startswith(b"{")
-        content = start + stream.read() if is_csv or is_json else b""
+        content = stream.read(MOST_JSON_BYTES + 1)  # a recording given by mistake may be huge
     try:
-        if not content:
-            raise ValueError("it is neither JSON nor CSV" if start else "it is empty")
-        curves = curves_of_csv(content.decode()) if is_csv else curves_of_json(json.loads(content))
+        if not content.strip():
+            raise ValueError("it is empty")
+        if len(content) > MOST_JSON_BYTES:
+            raise ValueError(f"it has over {MOST_JSON_BYTES} bytes")
+        is_json = _table.decoded(content[:4096]).lstrip().startswith("{")
+        curves = (curves_of_json(json.loads(content)) if is_json
+                  else curves_of_csv(_table.decoded(content)))
         if not curves:
             raise ValueError("it has no curves")
         title_and_labels(curves)  # refuses settings of the wrong kind
         return curves
     except KeyError as error:
         problem = f"it lacks {error}"
-    except (ValueError, TypeError, AttributeError, ArithmeticError, RecursionError,
-            csv.Error) as error:
+    except (ValueError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
         problem = str(error)
     raise ValueError(f"{file} is not a result of otfs sim or otfs reproduce: {problem}")
