@@ -55,12 +55,14 @@ documentation: |-
 
   Air: the ID of an OTFS Air variable. Both ends need the same settings.
 
-  Back-off: how far a frame of unit power lies below full scale. At 14 dB nothing clips. With less, the peaks are cancelled, which changes the frame.
+  Back-off: how far a frame of unit power lies below full scale. At 14 dB, samples may reach an amplitude of about 5. Higher peaks are cancelled with a warning, which changes the frame.
 
   Length Tag Key: the name of the tag that gives each burst's length. If it is empty, bursts carry tx_sob and tx_eob instead. Leave a Soapy Sink's own length tag empty.
 
-  IQ Rate: the sample rate of the radio or file. None means air.sample_rate; for any other rate, the block resamples. It can change only before the flowgraph starts.
+  IQ Rate: the sample rate of the radio or file. None means air.sample_rate; for any other rate, the block resamples.
 
   IQ Offset: how far above the radio's centre frequency the signal is sent.
+
+  None of these can change while the flowgraph runs, so a slider has no effect on them.
 
 file_format: 1

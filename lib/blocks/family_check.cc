@@ -50,7 +50,7 @@ void family_check::check(const input_statistics& seen, bool has_ended, gr::logge
         message =
             "it hears bursts from a Frame Transmitter, which hold no packets; use the "
             "Frame Receiver for these";
-    } else if (d_saw_frame_tags && seen.bursts == 0 &&
+    } else if (d_saw_frame_tags && seen.bursts == 0 && std::isfinite(seen.level_dbfs) &&
                (has_ended || seen.samples > d_patience)) {
         message =
             "its input is plain frames, in which it finds no bursts; to send frames "

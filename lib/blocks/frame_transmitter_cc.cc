@@ -88,7 +88,12 @@ private:
         const std::vector<gr_complex>& burst =
             d_transmitter.modulate(d_number, d_frame.data());
         std::copy(burst.begin(), burst.end(), static_cast<gr_complex*>(outputs[0]));
-        d_limited = d_transmitter.limited_samples();
+        const uint64_t limited = d_transmitter.limited_samples();
+        if (d_limited.exchange(limited) < limited) {
+            d_peaks.report(*d_logger,
+                           "a frame's peaks pass full scale and are cancelled, which "
+                           "changes it; raise backoff_db");
+        }
     }
 
     const air_config d_air;
@@ -100,6 +105,7 @@ private:
     uint32_t d_number = 0;
     uint32_t d_next = 0;
     warning_counter d_other_family;
+    warning_counter d_peaks;
     std::atomic<uint64_t> d_limited{ 0 };
 };
 

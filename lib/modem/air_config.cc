@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/checks.h"
+#include "modem/estimate/tap_smoother.h"
 #include "modem/format/envelope.h"
 
 #include <gnuradio/otfs/air_config.h>
@@ -52,9 +53,13 @@ double air_config::max_doppler_hz() const
     // The probes tell turns apart up to half a cycle in a period, counted from any path.
     constexpr double probe_cycles = 0.22;
     const envelope format(*this);
-    return symbol_rate() *
-           std::min(block_layout::max_doppler / static_cast<double>(format.layout().rows),
-                    probe_cycles / static_cast<double>(format.period));
+    const block_layout layout = format.layout();
+    // Pilots show the noise beyond their band, and a path is two bins wide on each side.
+    const double cycles = std::min(
+        block_layout::max_doppler,
+        layout.has_pilots() ? doppler_band - 2 / static_cast<double>(layout.blocks) : 1);
+    return symbol_rate() * std::min(cycles / static_cast<double>(layout.rows),
+                                    probe_cycles / static_cast<double>(format.period));
 }
 
 } // namespace gr::otfs

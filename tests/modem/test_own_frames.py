@@ -203,10 +203,51 @@ def test_a_wrong_reference_is_no_channel():
     heard = otfs.receive_frames(AIR, on_air(AIR, FRAMES, PATHS, 20), FRAMES[[0, 0, 2, 3]])
     assert [bool(each.fault) for each in heard] == [False, True, False, False]
     assert "not like frame 1 of the reference" in heard[1].fault
+    frame = grid(128, 32, 32, 16)
+    air, frames = otfs.air_config(frame), random_frames(frame, 16)[1]
+    heard = otfs.receive_frames(air, on_air(air, frames, PATHS[:1], 30), np.roll(frames, 2, 0))
+    assert len(heard) == 16 and all("not like" in each.fault for each in heard)
+
+
+@pytest.mark.parametrize("air, reference", [(AIR, FRAMES), (PILOTS, None), (AIR, None)])
+@pytest.mark.parametrize("share", [0.45, 0.7])
+def test_a_frame_that_the_recording_cuts_short_is_left_out(air, reference, share):
+    samples = otfs.transmit_frames(air, FRAMES[:2])[:-int(share * air.burst_samples)]
+    samples = samples + 0.01 * white(len(samples), np.random.default_rng(0))
+    assert numbers(otfs.receive_frames(air, samples, reference)) == [0]
+
+
+def test_a_frame_that_fits_far_worse_than_its_envelope_says_so():
+    heard = otfs.receive_frames(
+        AIR, on_air(AIR, [FRAMES[0] + FRAMES[2] / 4, FRAMES[1]], PATHS[:1], 30), FRAMES)
+    assert "its SNR is 12 dB and its envelope's" in heard[0].fault and not heard[1].fault
+
+
+@pytest.mark.parametrize("frame, pilots", [
+    (grid(2048, 16, 64), "null_rows"), (grid(512, 32, 64), "null_rows"),
+    (grid(128, 8, 64), "null_rows"), (grid(2048, 8, 1024), None), (grid(2048, 8, 512), None)],
+    ids=str)
+def test_the_snr_is_true_with_few_blocks_and_a_weak_path_at_the_doppler_limit(frame, pilots):
+    air, frames = otfs.air_config(frame, pilots=pilots), random_frames(frame, 2)[1]
+    bins = air.max_doppler_hz / air.symbol_rate * frame.samples / (1 if pilots else 2)
+    samples = on_air(air, frames, [path(0.95, 4, bins), path(0.3, 6, -bins)], 25)
+    heard = otfs.receive_frames(air, samples, None if pilots else frames)
+    assert [each.metadata["snr_db"] for each in heard] == pytest.approx([25, 25], abs=2)
+
+
+def test_peaks_past_full_scale_are_reported_with_a_backoff_that_holds_them():
+    frame = FRAMES[0].copy()
+    frame[1000] = 12
+    with pytest.warns(UserWarning, match="give backoff_db=24"):
+        otfs.transmit_frames(AIR, frame)
+    (heard,) = otfs.receive_frames(AIR, otfs.transmit_frames(AIR, frame, backoff_db=24), [frame])
+    assert heard.metadata["snr_db"] > 40
 
 
 @pytest.mark.parametrize("call, words", [
     (lambda: otfs.air_config(FRAME, 0), "sample_rate is 0"),
+    (lambda: otfs.receive_frames(otfs.air_config(grid(4, 4, 1)), np.zeros(9), np.ones(16)),
+     "reference has frames of 16 samples.*64"),
     (lambda: otfs.air_config(FRAME, pilots="comb"), "pilots is 'comb'.*null_rows"),
     (lambda: otfs.air_config(grid(guard="cp"), pilots="null_rows"), "has 0 null rows"),
     (lambda: otfs.air_config(grid(4096, 4, 2000)), "null_rows is 2000.*1024"),

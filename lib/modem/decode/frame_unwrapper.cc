@@ -17,6 +17,10 @@ constexpr double notable_of_signal = 1e-3;
 constexpr double notable_of_notched = 0.05;
 // Of the noise in the silence. Radios that add less, 0.4 dB, are not looked into.
 constexpr double least_fault = 1.1;
+// A frame is reported if its SNR is below both: this, and this share of its envelope's.
+constexpr double harmful_snr = 100;
+constexpr double notable_of_envelope = 0.1;
+constexpr size_t least_known_samples = 64;
 
 //! A detector that gets only one variance does best if pulses are turned down.
 void flatten_noise(beam_state& beam)
@@ -94,12 +98,8 @@ void frame_unwrapper::decode(decoding_job& job)
     }
     frame.fault = guard_fault(probed);
     frame.fits_guard = frame.fault.empty();
-    if (has_channel && d_burst.snr() == 0) {
-        frame.fault = d_reference->empty()
-                          ? burst_model::no_channel
-                          : text("it is not like frame ",
-                                 header.number % d_reference->size(),
-                                 " of the reference, so its channel is unknown");
+    if (has_channel && (frame.fits_guard || d_burst.snr() == 0)) {
+        frame.fault = fit_fault(probed, header.number);
     }
 }
 
@@ -137,6 +137,11 @@ envelope_header frame_unwrapper::read_header(const found_burst& found,
     }
     if (found.is_cut) {
         refuse("the next burst began before its end");
+    }
+    if (body_time(d_layout, found.fix) +
+            step * static_cast<double>(d_format.air.frame().samples()) >
+        static_cast<double>(found.extent.second - found.extent.first)) {
+        refuse("the samples ended before it did");
     }
     return *header;
 }
@@ -217,9 +222,44 @@ std::string frame_unwrapper::guard_fault(const by_antenna<probed_beam>& probed) 
                 " dB below the signal");
 }
 
+//! The probes tell how well a frame should fit, whatever it holds.
+std::string frame_unwrapper::fit_fault(const by_antenna<probed_beam>& probed,
+                                       uint32_t number) const
+{
+    double foretold = 0;
+    for (const probed_beam& beam : probed) {
+        foretold += beam.power / beam.noise_var;
+    }
+    const double snr = d_burst.snr();
+    if (snr > std::min(harmful_snr, notable_of_envelope * foretold)) {
+        return {};
+    }
+    if (!d_reference->empty() && snr < 1) {
+        return text("it is not like frame ",
+                    number % d_reference->size(),
+                    " of the reference, so its channel is unknown");
+    }
+    if (snr == 0) {
+        return burst_model::no_channel;
+    }
+    return text("its SNR is ",
+                std::round(10 * std::log10(snr)),
+                " dB and its envelope's ",
+                std::round(10 * std::log10(foretold)),
+                " dB: its channel is too fast or too long, its peaks were cut, or "
+                "another signal hit it");
+}
+
 decoder_maker frame_unwrappers(const air_config& air,
                                const frame_unwrapper::frames& reference)
 {
+    if (!reference.empty() && air.frame().samples() < least_known_samples) {
+        refuse("reference has frames of ",
+               air.frame().samples(),
+               " samples; a channel can be fitted to ",
+               least_known_samples,
+               " or more");
+    }
     for (size_t i = 0; i < reference.size(); ++i) {
         require_frame_fits(air, reference[i], text("reference[", i, "]"));
     }

@@ -24,6 +24,7 @@ private:
     void fit_to_reference(const found_burst& found, const std::vector<gr_complex>& frame);
     void fit_to_pilots();
     void take_as_heard(const by_antenna<probed_beam>& probed);
+    std::string fit_fault(const by_antenna<probed_beam>& probed, uint32_t number) const;
     std::string guard_fault(const by_antenna<probed_beam>& probed) const;
 
     envelope d_format;

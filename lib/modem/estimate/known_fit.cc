@@ -8,11 +8,8 @@ namespace gr::otfs {
 namespace {
 
 constexpr int max_fit_steps = 24;
-// A whole step leaves a few hundredths of the error that it met. So once one takes less
-// than this of what is left, the next leaves nothing that matters, and needs no check.
-constexpr double last_whole_gain = 3;
-constexpr double last_short_gain = 0.005;
-constexpr float whole_step = 0.9F; // what is longer is not worth cutting
+constexpr double least_gain = 0.005; // of the error; a smaller step is not worth making
+constexpr float whole_step = 0.9F;   // what is longer is not worth cutting
 // Of the noise variance. Leaving out a weaker tap costs under 0.05 dB and saves its work.
 constexpr double least_known_tap = 0.01;
 constexpr double silent_block = 0.125; // of the usual energy; it shows too little alone
@@ -23,6 +20,17 @@ size_t dft_size_from(size_t least)
 {
     const size_t power = std::max<size_t>(power_of_two_from(least), 64);
     return power / 8 * 5 >= least ? power / 8 * 5 : power;
+}
+
+//! The share of the time that a signal is on. Lone impulses do not disturb each other.
+double duty_of(const gr_complex* signal, size_t count)
+{
+    constexpr size_t stride = 7; // falls in every row of a frame, with little work
+    size_t busy = 0;
+    for (size_t i = 0; i < count; i += stride) {
+        busy += signal[i] != gr_complex() ? stride : 0;
+    }
+    return std::clamp(static_cast<double>(busy) / static_cast<double>(count), 0.25, 1.0);
 }
 
 //! from + share * (to - from), at the times of `to`.
@@ -78,12 +86,20 @@ void known_fit::fit(const std::vector<gr_complex>& sent, beam_state& beam)
     const double power = energy(sent.data(), count) / static_cast<double>(count);
     const double spread = take_signal(sent);
     double error = weigh_rest(beam);
+    const double duty = duty_of(sent.data(), count);
+    // What a whole step leaves of the error that it met, in taps that chance picked.
+    const double left = std::max(0.6 * static_cast<double>(d_layout.window) /
+                                     (duty * static_cast<double>(d_layout.rows)),
+                                 0.04);
     double freedom = 0;
     float length = 1;
     bool is_last = false;
     for (int step = 0; step < max_fit_steps && power > 0 && error > 0; ++step) {
         observe(length, beam);
-        const double noise = std::max(error, least_error * power * beam.power);
+        // What the channel lacks shows only while the signal is on.
+        const double lack = std::max(error - beam.noise_var, 0.0);
+        const double noise =
+            std::max(error + lack * (1 / duty - 1), least_error * power * beam.power);
         d_smoother.measure(d_observed.data(), d_layout.window);
         // At first, the signal itself is most of what is left.
         d_smoother.smooth(static_cast<float>(length * length * noise * spread),
@@ -104,8 +120,8 @@ void known_fit::fit(const std::vector<gr_complex>& sent, beam_state& beam)
         const double before = std::exchange(error, weigh_rest(beam));
         const double gain = before - error;
         length = step == 0 ? share : length;
-        is_last = length * share == 1 && gain < last_whole_gain * error;
-        if (!is_last && gain < last_short_gain * error) {
+        is_last = length * share == 1 && left * left * gain < least_gain * error;
+        if (!is_last && gain < least_gain * error) {
             break;
         }
     }

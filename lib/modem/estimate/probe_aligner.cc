@@ -266,12 +266,11 @@ double probe_aligner::doppler_of(const responses& beams,
 {
     const size_t period = d_format.period;
     const size_t looks = d_format.looks;
-    // Calls `take` with the turn over `lag` looks of each tap above `level` times its
-    // noise.
-    const auto turns = [&](size_t lag, float level, const auto& take) {
+    // Calls `take` with each tap's turn over `lag` looks, and its SNR.
+    const auto turns = [&](size_t lag, const auto& take) {
         for (size_t i = 0; i < beams.size(); ++i) {
             for (size_t tap = 0; tap < period; ++tap) {
-                if (profiles[i].paths[tap] > level * profiles[i].noise) {
+                if (profiles[i].paths[tap] > 0) {
                     const gr_complex* const gains = &beams[i][tap];
                     gr_complexd turn = 0;
                     for (size_t look = 0; look + lag < 2 * looks; ++look) {
@@ -280,7 +279,7 @@ double probe_aligner::doppler_of(const responses& beams,
                                     std::conj(gains[look * period]);
                         }
                     }
-                    take(turn);
+                    take(turn, profiles[i].paths[tap] / profiles[i].noise);
                 }
             }
         }
@@ -288,24 +287,31 @@ double probe_aligner::doppler_of(const responses& beams,
     double doppler = 0;
     const auto refine = [&](size_t lag, double symbols) {
         gr_complexd total = 0;
-        turns(lag, 0, [&](gr_complexd turn) { total += turn; });
+        turns(lag, [&](gr_complexd turn, float /*snr*/) { total += turn; });
         doppler += std::arg(total * std::polar(1.0, -doppler * symbols)) / symbols;
     };
+    // The estimators follow a spectrum furthest from its middle. Returns its width.
+    const auto centre = [&](size_t lag) {
+        const auto symbols = static_cast<double>(period * lag);
+        refine(lag, symbols);
+        double lowest = 0;
+        double highest = 0;
+        turns(lag, [&](gr_complexd turn, float snr) {
+            if (snr > clear_path) {
+                const double angle = std::arg(turn * std::polar(1.0, -doppler * symbols));
+                const double doubt = 0.3 * std::sqrt(clear_path / snr);
+                lowest = std::min(lowest, angle + doubt);
+                highest = std::max(highest, angle - doubt);
+            }
+        });
+        doppler += (lowest + highest) / 2 / symbols;
+        return (highest - lowest) / symbols;
+    };
 
-    // The estimators follow a wide spectrum furthest from its middle.
-    const auto step = static_cast<double>(period);
-    refine(1, step);
-    double lowest = doppler;
-    double highest = doppler;
-    turns(1, clear_path, [&](gr_complexd turn) {
-        lowest = std::min(lowest, std::arg(turn) / step);
-        highest = std::max(highest, std::arg(turn) / step);
-    });
-    doppler = (lowest + highest) / 2;
     // For a narrow one, each longer lag is finer, and the last resolves its whole turns.
     const size_t lag = (2 * looks + 1) / 3;
-    if ((highest - lowest) * step * static_cast<double>(lag) < 1) {
-        refine(lag, step * static_cast<double>(lag));
+    if (centre(1) * static_cast<double>(period * lag) < 1) {
+        centre(lag);
     }
     refine(looks, first_read(1) - first_read(0));
     return doppler;

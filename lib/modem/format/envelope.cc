@@ -17,7 +17,7 @@ block_layout known_blocks(const frame_config& frame, size_t window)
     constexpr size_t most_blocks = 4096;
     const size_t samples = frame.samples();
     // Shorter ones could fall wholly into long null rows.
-    if (4 * frame.null_rows() > frame.delay_bins() && frame.doppler_bins() >= 16) {
+    if (4 * frame.null_rows() >= frame.delay_bins() && frame.doppler_bins() >= 4) {
         return block_layout::known(samples, frame.delay_bins(), window);
     }
     const auto rows = std::min<size_t>(

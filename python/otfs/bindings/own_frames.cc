@@ -26,6 +26,22 @@ frame_list frame_list_of(const char* name, const air_config& air, const py::obje
     return frames;
 }
 
+void warn_of_peaks(const frame_list& frames, double backoff_db)
+{
+    float peak = 0;
+    for (const std::vector<gr_complex>& frame : frames) {
+        for (const gr_complex sample : frame) {
+            peak = std::max(peak, std::norm(sample));
+        }
+    }
+    if (const double peak_db = 10 * std::log10(peak); peak_db > backoff_db) {
+        py::module_::import("warnings")
+            .attr("warn")(text("frames has peaks that pass full scale and are cancelled, "
+                               "which changes them; give backoff_db=",
+                               std::ceil(peak_db + 1.5))); // the pulse overshoots
+    }
+}
+
 frame_list reference_of(const air_config& air, const py::object& value)
 {
     if (value.is_none()) {
@@ -165,9 +181,11 @@ void bind_frame_functions(py::module_& module)
            std::optional<double> iq_rate,
            double iq_offset) {
             const frame_list all = frame_list_of("frames", air, frames);
-            return array_from(without_gil([&] {
+            auto samples = array_from(without_gil([&] {
                 return transmit_frames(air, all, sending(backoff_db, iq_rate, iq_offset));
             }));
+            warn_of_peaks(all, backoff_db);
+            return samples;
         },
         "air"_a,
         "frames"_a,
