@@ -105,7 +105,8 @@ def main() -> None:
     parser.add_argument("--tx", metavar="ARGS", help="UHD arguments of the transmitting radio")
     parser.add_argument("--rx", metavar="ARGS", help="UHD arguments of the receiving radio")
     parser.add_argument("--frequency", type=float, default=2.45e9, help="Hz")
-    parser.add_argument("--tx-gain", type=float, default=0, help="dB")
+    parser.add_argument("--tx-gain", type=float, default=0,
+                        help="dB; about 55 for a B200 on a 40 dB cable")
     parser.add_argument("--rx-gain", type=float, default=30, help="dB")
     parser.add_argument("--qam", type=int, choices=[4, 16, 64, 256], default=16)
     parser.add_argument("--seconds", type=float,

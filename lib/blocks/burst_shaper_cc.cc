@@ -1,22 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_block_impl.h"
 #include "blocks/family_check.h"
 #include "blocks/finite_samples.h"
-#include "blocks/frame_block_impl.h"
 #include "modem/format/pulse.h"
 
 #include <gnuradio/otfs/burst_shaper_cc.h>
 
 namespace gr::otfs {
 
-class burst_shaper_cc_impl : public burst_shaper_cc, public frame_block_impl
+class burst_shaper_cc_impl : public burst_shaper_cc, public burst_block_impl
 {
 public:
     burst_shaper_cc_impl(const modem_config& modem,
                          double backoff_db,
                          const std::string& length_tag_key)
         : gr::block("otfs_burst_shaper_cc", ports<gr_complex>(), ports<gr_complex>()),
-          frame_block_impl(modem.burst_samples(), ""),
-          d_length_key(length_tag_key),
+          burst_block_impl(modem.burst_samples(), modem.sample_rate, length_tag_key),
           d_shaper(modem, backoff_db),
           d_symbols(burst_layout(modem).symbols)
     {
@@ -26,9 +25,6 @@ public:
     uint64_t limited_samples() const override { return d_limited; }
 
 private:
-    // A radio drops samples that no burst covers.
-    void begin_output() override { tag_burst(d_length_key); }
-
     void process(const gr_vector_void_star& outputs) override
     {
         if (!begins_with_preamble(d_symbols)) {
@@ -42,7 +38,6 @@ private:
         d_limited += d_shaper.shape(d_symbols, static_cast<gr_complex*>(outputs[0]));
     }
 
-    const std::string d_length_key;
     pulse_shaper d_shaper;
     std::vector<gr_complex> d_symbols;
     warning_counter d_other_family;

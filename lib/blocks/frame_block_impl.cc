@@ -97,7 +97,7 @@ void frame_block_impl::forecast(int /*noutput_items*/, gr_vector_int& required)
                 d_frame_closed || stream_ended_inside_frame() ? 0 : 1);
 }
 
-int frame_block_impl::general_work(int /*noutput_items*/,
+int frame_block_impl::general_work(int noutput_items,
                                    gr_vector_int& available,
                                    gr_vector_const_void_star& inputs,
                                    gr_vector_void_star& outputs)
@@ -128,6 +128,9 @@ int frame_block_impl::general_work(int /*noutput_items*/,
         if (d_inputs.back().filled < d_inputs.back().items) {
             return 0;
         }
+    }
+    if (const int count = write_before_frame(outputs[0], noutput_items)) {
+        return count;
     }
     emit(outputs);
     forget_frame();
@@ -267,20 +270,6 @@ pmt::pmt_t frame_block_impl::frame_tag(const char* key) const
         value = pmt::eq(tag.key, symbol) ? tag.value : value;
     }
     return value;
-}
-
-void frame_block_impl::tag_burst(const std::string& length_tag_key)
-{
-    if (length_tag_key.empty()) {
-        tag_frame("tx_sob", pmt::PMT_T);
-        add_item_tag(0,
-                     nitems_written(0) + d_output_items - 1,
-                     pmt::intern("tx_eob"),
-                     pmt::PMT_T,
-                     alias_pmt());
-    } else {
-        tag_frame(length_tag_key.c_str(), pmt::from_long(output_multiple()));
-    }
 }
 
 void frame_block_impl::tag_frame(const char* key, const pmt::pmt_t& value)

@@ -52,11 +52,14 @@ protected:
     //! Makes a tag with this key mark a frame's first item.
     void start_frames_at(const char* key) { d_start_key = pmt::intern(key); }
 
+    //! Is asked once a frame is gathered, until it writes no more. Returns the count.
+    virtual int write_before_frame(void* /*out*/, int /*room*/) { return 0; }
     //! Comes before each output frame, erased ones too.
     virtual void begin_output() {}
     //! Writes one frame to each output. An exception erases that frame.
     virtual void process(const gr_vector_void_star& outputs) = 0;
 
+    size_t input_items() const { return d_inputs[0].items; }
     size_t connected_inputs() const { return d_connected_inputs; }
 
     //! The current frame's tags, with offsets from its first item.
@@ -70,8 +73,6 @@ protected:
     //! Whether an input's tag goes on to the outputs.
     virtual bool passes(const gr::tag_t& /*tag*/) const { return true; }
 
-    //! Marks the frame being written as one burst for a radio.
-    void tag_burst(const std::string& length_tag_key);
     //! Tags the first item of the frame being written, on every output.
     void tag_frame(const char* key, const pmt::pmt_t& value);
 

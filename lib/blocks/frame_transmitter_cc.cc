@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_block_impl.h"
 #include "blocks/family_check.h"
-#include "blocks/frame_block_impl.h"
 #include "blocks/tag_keys.h"
 #include "modem/frame_transmitter.h"
 
@@ -8,7 +8,7 @@
 
 namespace gr::otfs {
 
-class frame_transmitter_cc_impl : public frame_transmitter_cc, public frame_block_impl
+class frame_transmitter_cc_impl : public frame_transmitter_cc, public burst_block_impl
 {
 public:
     frame_transmitter_cc_impl(const air_config& air,
@@ -16,10 +16,11 @@ public:
                               const std::string& length_tag_key)
         : gr::block(
               "otfs_frame_transmitter_cc", ports<gr_complex>(), ports<gr_complex>()),
-          frame_block_impl(burst_length(air, config), ""),
+          burst_block_impl(burst_length(air, config),
+                           config.iq_rate.value_or(air.sample_rate()),
+                           length_tag_key),
           d_air(air),
           d_config(config),
-          d_length_key(length_tag_key),
           d_transmitter(air, config),
           d_frame(air.frame().samples())
     {
@@ -38,7 +39,7 @@ public:
         }
         transmitter_config config = d_config;
         config.iq_rate = iq_rate;
-        set_output_items(burst_length(d_air, config));
+        set_burst(burst_length(d_air, config), iq_rate.value_or(d_air.sample_rate()));
         d_transmitter = frame_transmitter(d_air, config);
         d_config = config;
     }
@@ -48,7 +49,7 @@ public:
     bool start() override
     {
         d_next = d_run.is_new(*this) ? 0 : d_next;
-        return frame_block_impl::start();
+        return burst_block_impl::start();
     }
 
 private:
@@ -59,16 +60,9 @@ private:
         return frame_transmitter(air, config).modulate(0, silence.data()).size();
     }
 
-    // The frame's own length would mislead the radio.
-    bool passes(const gr::tag_t& tag) const override
-    {
-        const std::string key = pmt::write_string(tag.key);
-        return key != d_length_key && key != "tx_sob" && key != "tx_eob";
-    }
-
     void begin_output() override
     {
-        tag_burst(d_length_key);
+        burst_block_impl::begin_output();
         d_number = tag_keys::frame_number(frame_tag(tag_keys::frame)).value_or(d_next);
         d_next = d_number + 1;
     }
@@ -98,7 +92,6 @@ private:
 
     const air_config d_air;
     transmitter_config d_config;
-    const std::string d_length_key;
     frame_transmitter d_transmitter;
     std::vector<gr_complex> d_frame;
     run_tracker d_run;

@@ -11,6 +11,7 @@ namespace gr::otfs {
 class held_output
 {
 public:
+    size_t left() const { return d_samples.size() - d_given; }
     bool is_empty() const { return d_given == d_samples.size(); }
 
     //! Drops what is left, and returns the vector to fill.

@@ -15,7 +15,7 @@ namespace {
 
 //! What a PDU's metadata asks of the burst that it starts.
 struct burst_request {
-    std::vector<std::pair<const char*, pmt::pmt_t>> tags;
+    burst_framer::tag_list tags;
     std::optional<int> qam;
     std::optional<std::string> code_rate;
 };
@@ -42,7 +42,7 @@ std::any request_of(const pmt::pmt_t& metadata)
             refuse(
                 "its tx_time is not a tuple or a pair of whole seconds and a fraction");
         }
-        tags.emplace_back("tx_time", time->to_pmt());
+        tags.emplace_back(pmt::intern("tx_time"), time->to_pmt());
     }
     if (const pmt::pmt_t value = entry(metadata, "tx_freq"); !pmt::is_null(value)) {
         if (!pmt::is_real(value) && !pmt::is_integer(value) && !pmt::is_uint64(value)) {
@@ -51,7 +51,7 @@ std::any request_of(const pmt::pmt_t& metadata)
         const double hz = pmt::is_uint64(value)
                               ? static_cast<double>(pmt::to_uint64(value))
                               : pmt::to_double(value);
-        tags.emplace_back("tx_freq",
+        tags.emplace_back(pmt::intern("tx_freq"),
                           pmt::from_double(in_range("its tx_freq", hz, 0.0, 1e12)));
     }
     if (const pmt::pmt_t value = entry(metadata, "tx_qam"); !pmt::is_null(value)) {
@@ -161,7 +161,6 @@ void packet_source_impl::finish()
     d_state_is_of_last_run = false;
     if (d_state == stream_state::open || !d_running) {
         d_state = stream_state::finishing;
-        d_room.notify_all();
         wake();
     }
 }
@@ -189,6 +188,7 @@ void packet_source_impl::change(const std::function<void(transmitter_config&)>& 
 //! A source that returned nothing sleeps until a message comes.
 void packet_source_impl::wake()
 {
+    d_room.notify_all();
     if (d_running) {
         d_running->d_tpb.notify_msg();
     }
@@ -230,11 +230,22 @@ int packet_source_impl::general_work(int noutput_items,
         const std::lock_guard lock(d_mutex);
         return d_state == stream_state::ended ? WORK_DONE : 0;
     }
-    const int count = d_burst.give(outputs[0], noutput_items);
-    if (d_burst.is_empty()) {
-        end_burst(nitems_written(0) + count - 1);
+    // The last sample goes alone, so that the radio has the others while it may wait.
+    if (d_burst.left() == 1) {
+        end_burst(nitems_written(0));
     }
-    return count;
+    const size_t count = std::clamp<size_t>(d_burst.left() - 1, 1, noutput_items);
+    return d_burst.give(outputs[0], static_cast<int>(count));
+}
+
+bool packet_source_impl::next_follows(clock::time_point latest)
+{
+    std::unique_lock lock(d_mutex);
+    d_room.wait_until(lock, latest, [this] {
+        return !d_queue.is_empty() || d_state != stream_state::open;
+    });
+    const auto* request = std::any_cast<burst_request>(d_queue.next_note());
+    return !d_queue.is_empty() && (request == nullptr || request->tags.empty());
 }
 
 //! Returns false if no packet waits.
@@ -260,16 +271,20 @@ bool packet_source_impl::begin_burst()
     lock.unlock();
     d_room.notify_all();
 
-    make_burst(config, d_sent_frames++, d_frame, d_burst.renew());
-    bool is_timed = false;
-    if (const auto* request = std::any_cast<burst_request>(&note)) {
-        for (const auto& [key, value] : request->tags) {
-            tag(nitems_written(0), key, value);
-            is_timed = is_timed || std::string_view(key) == "tx_time";
-        }
-    }
-    note_timing(is_timed);
+    std::vector<gr_complex>& burst = d_burst.renew();
+    make_burst(config, d_sent_frames++, d_frame, burst);
+    const auto* request = std::any_cast<burst_request>(&note);
+    open_burst(config, request ? request->tags : burst_framer::tag_list(), burst);
     return true;
+}
+
+void packet_source_impl::open_burst(const transmitter_config& /*config*/,
+                                    const burst_framer::tag_list& requests,
+                                    std::vector<gr_complex>& /*burst*/)
+{
+    for (const auto& [key, value] : requests) {
+        add_item_tag(0, nitems_written(0), key, value, alias_pmt());
+    }
 }
 
 void packet_source_impl::tag(uint64_t offset,

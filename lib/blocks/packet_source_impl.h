@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/burst_framer.h"
 #include "blocks/held_output.h"
 #include "blocks/input_state.h"
 #include "blocks/warning_counter.h"
@@ -39,16 +40,21 @@ protected:
     //! Applies `edit` to the settings, unless that makes them invalid.
     void change(const std::function<void(transmitter_config&)>& edit);
     void tag(uint64_t offset, const std::string& key, const pmt::pmt_t& value);
+    const modem_config& modem() const { return d_modem; }
 
     //! The burst's first sample will be the next that the block writes.
     virtual void make_burst(const transmitter_config& config,
                             uint32_t sequence,
                             const std::vector<uint8_t>& frame,
                             std::vector<gr_complex>& burst) = 0;
-    //! Is told the offset of each burst's last sample, as that is written.
+    //! Tags a burst that was just made, and may put samples before it.
+    virtual void open_burst(const transmitter_config& config,
+                            const burst_framer::tag_list& requests,
+                            std::vector<gr_complex>& burst);
+    //! Is told the offset of each burst's last sample, before that is written.
     virtual void end_burst(uint64_t /*offset*/) {}
-    //! Is told of each burst whether it has a `tx_time`.
-    virtual void note_timing(bool /*is_timed*/) {}
+    //! Waits until then for a packet that asks for no time or frequency of its own.
+    bool next_follows(std::chrono::steady_clock::time_point latest);
     //! In start(): returns whether the burst under way goes on, or is dropped.
     virtual bool resume(bool /*is_new_run*/) { return false; }
 

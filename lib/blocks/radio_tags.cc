@@ -31,6 +31,13 @@ pmt::pmt_t radio_time::to_pmt() const
     return pmt::make_tuple(pmt::from_uint64(seconds), pmt::from_double(fraction));
 }
 
+radio_time radio_time::plus(double duration_s) const
+{
+    const double offset = std::max(fraction + duration_s, -static_cast<double>(seconds));
+    const double whole = std::floor(offset);
+    return { seconds + static_cast<int64_t>(whole), offset - whole };
+}
+
 radio_clock::radio_clock(double rate, sample_handler take_samples, gap_handler take_gap)
     : d_rate(rate),
       d_take_samples(std::move(take_samples)),
@@ -140,12 +147,7 @@ void radio_clock::add_jump(const time_mark& mark)
 
 radio_time radio_clock::time_mark::time_of(int64_t other_sample) const
 {
-    // A burst's silent lead can begin before the radio's time zero.
-    const double offset =
-        std::max(time.fraction + static_cast<double>(other_sample - sample) / rate,
-                 -static_cast<double>(time.seconds));
-    const double whole = std::floor(offset);
-    return { time.seconds + static_cast<int64_t>(whole), offset - whole };
+    return time.plus(static_cast<double>(other_sample - sample) / rate);
 }
 
 pmt::pmt_t radio_clock::with_time(const pmt::pmt_t& details, int64_t sample) const

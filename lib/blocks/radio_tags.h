@@ -23,6 +23,8 @@ struct radio_time {
     //! From a tuple or a pair of whole seconds and a fraction, and from nothing else.
     static std::optional<radio_time> of(const pmt::pmt_t& value);
     pmt::pmt_t to_pmt() const;
+    //! Never before zero, where a burst's silent lead could begin.
+    radio_time plus(double duration_s) const;
 };
 
 //! Follows a radio's tags: it notices lost samples, and knows the time of each sample.

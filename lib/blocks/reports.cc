@@ -59,6 +59,7 @@ pmt::pmt_t report_of(const frame_statistics& statistics)
         { { "frames", pmt::from_uint64(statistics.frames) },
           { "failed_frames", pmt::from_uint64(statistics.failed_frames) },
           { "dropped_frames", pmt::from_uint64(statistics.dropped_frames) },
+          { "slips", pmt::from_uint64(statistics.slips) },
           { "packets", pmt::from_uint64(statistics.packets) },
           { "missed_packets", pmt::from_uint64(statistics.missed_packets) } });
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_buffer.h"
+#include "blocks/burst_framer.h"
 #include "blocks/dictionary.h"
 #include "blocks/input_state.h"
 #include "blocks/output_queue.h"
@@ -26,6 +27,7 @@ public:
         : gr::block("otfs_stream_transmitter", ports<uint8_t>(), ports<gr_complex>()),
           d_expects_packets(!length_tag_key.empty()),
           d_length_key(tag_keys::optional_key(length_tag_key)),
+          d_sample_rate(modem.sample_rate),
           d_max_wait_s(checked_wait(max_wait_s)),
           d_transmitter(modem, config)
     {
@@ -86,6 +88,7 @@ public:
     bool start() override
     {
         forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
+        d_framer.restart(*this);
         if (d_run.is_new(*this)) {
             d_writer = stream_writer();
             d_output.clear();
@@ -106,6 +109,7 @@ public:
                      gr_vector_void_star& outputs) override
     {
         if (d_output.is_empty()) {
+            const uint64_t last = nitems_read(0) + available[0];
             const bool is_full =
                 read_input(static_cast<const uint8_t*>(inputs[0]), available[0]);
             if (d_writer.is_empty()) {
@@ -114,7 +118,7 @@ public:
             if (!is_full && wait_for_input()) {
                 return 0;
             }
-            make_burst();
+            make_burst(last - nitems_read(0));
         }
         d_output.give(*this, outputs[0], noutput_items);
         return WORK_CALLED_PRODUCE;
@@ -241,16 +245,25 @@ private:
         return true;
     }
 
-    void make_burst()
+    void make_burst(size_t waiting_bytes)
     {
         const std::lock_guard lock(d_mutex);
         const uint64_t sent = d_writer.sent_bytes();
         d_frame.resize(d_transmitter.frame_bytes());
         d_writer.fill(d_frame);
         const std::vector<gr_complex>& burst = d_transmitter.modulate(d_frames, d_frame);
-        d_output.tag(pmt::intern("tx_sob"), pmt::PMT_T);
+        const auto [lead, tags] = d_framer.open(
+            burst.size(), d_transmitter.config().iq_rate.value_or(d_sample_rate));
+        for (const auto& [key, value] : tags) {
+            d_output.tag(key, value);
+        }
+        if (lead > 0) {
+            d_output.add_zeros(lead);
+        }
         d_output.add(burst.data(), burst.size() - 1);
-        d_output.tag(pmt::intern("tx_eob"), pmt::PMT_T);
+        if (const pmt::pmt_t key = d_framer.close(waiting_bytes >= d_frame.size())) {
+            d_output.tag(key, pmt::PMT_T);
+        }
         d_output.add(&burst.back(), 1);
         d_waits_since = clock::now(); // for the rest of a packet that did not fit
         d_bytes += d_writer.sent_bytes() - sent;
@@ -260,7 +273,9 @@ private:
 
     const bool d_expects_packets;
     const pmt::pmt_t d_length_key;
+    const double d_sample_rate;
     std::atomic<double> d_max_wait_s;
+    burst_framer d_framer;
     stream_writer d_writer;
     bool d_is_outside_packets = false; // and has reported that
     clock::time_point d_waits_since;

@@ -14,10 +14,11 @@ class transmitter_impl : public transmitter, public packet_source_impl
 public:
     transmitter_impl(const modem_config& modem,
                      const transmitter_config& config,
-                     std::string length_tag_key)
+                     const std::string& length_tag_key)
         : gr::block("otfs_transmitter", no_ports(), ports<gr_complex>()),
           packet_source_impl(modem, config),
-          d_length_key(std::move(length_tag_key)),
+          d_has_length_tag(!length_tag_key.empty()),
+          d_framer(length_tag_key),
           d_transmitter(modem, config)
     {
     }
@@ -48,6 +49,7 @@ public:
 private:
     bool resume(bool is_new_run) override
     {
+        d_framer.restart(*this);
         const std::optional<unread_items> unread = std::exchange(d_unread, {});
         if (is_new_run || !unread) {
             return false;
@@ -56,11 +58,10 @@ private:
         return true;
     }
 
-    void note_timing(bool is_timed) override
+    void note_timing(bool is_timed)
     {
         const bool follows_timed = std::exchange(d_was_timed, is_timed) && !is_timed;
-        if (follows_timed && !d_length_key.empty() &&
-            !std::exchange(d_has_warned, true)) {
+        if (follows_timed && d_has_length_tag && !std::exchange(d_has_warned, true)) {
             d_logger->warn("a burst without a tx_time follows one that has it, and with "
                            "a length tag a USRP Sink gives it the old time; leave the "
                            "length tag key empty in both blocks");
@@ -75,23 +76,32 @@ private:
         d_transmitter.set_config(config);
         burst = d_transmitter.modulate(sequence, frame);
         d_limited = d_transmitter.statistics().limited_samples;
-        if (d_length_key.empty()) {
-            tag(nitems_written(0), "tx_sob", pmt::PMT_T);
-        } else {
-            tag(nitems_written(0),
-                d_length_key,
-                pmt::from_long(static_cast<long>(burst.size())));
-        }
+    }
+
+    void open_burst(const transmitter_config& config,
+                    const burst_framer::tag_list& requests,
+                    std::vector<gr_complex>& burst) override
+    {
+        note_timing(
+            std::any_of(requests.begin(), requests.end(), [](const auto& request) {
+                return pmt::eq(request.first, pmt::intern("tx_time"));
+            }));
+        const auto [lead, tags] = d_framer.open(
+            burst.size(), config.iq_rate.value_or(modem().sample_rate), requests);
+        burst.insert(burst.begin(), lead, gr_complex());
+        packet_source_impl::open_burst(config, tags, burst);
     }
 
     void end_burst(uint64_t offset) override
     {
-        if (d_length_key.empty()) {
-            tag(offset, "tx_eob", pmt::PMT_T);
+        if (const pmt::pmt_t key =
+                d_framer.close(next_follows(d_framer.latest_close()))) {
+            add_item_tag(0, offset, key, pmt::PMT_T, alias_pmt());
         }
     }
 
-    const std::string d_length_key;
+    const bool d_has_length_tag;
+    burst_framer d_framer;
     burst_transmitter d_transmitter;
     std::optional<unread_items> d_unread;
     bool d_was_timed = false;

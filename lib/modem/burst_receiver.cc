@@ -4,6 +4,7 @@
 #include "modem/decode/diagnosis.h"
 #include "modem/decode/frame_unwrapper.h"
 #include "modem/decode/packet_recovery.h"
+#include "modem/decode/slip_counter.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
 
@@ -63,6 +64,7 @@ struct burst_receiver::impl {
             if (std::abs(pause) > length / 2) {
                 last_header = {};
             }
+            input_step = burst.input_step;
             std::swap(job->burst, burst);
             job->keeps_symbols = keeps_symbols;
             job->wants_troubles =
@@ -77,6 +79,7 @@ struct burst_receiver::impl {
     {
         last_burst = burst.metadata;
         note_troubles(burst);
+        timing.note(burst.metadata, input_step);
         if (burst.metadata.frame) {
             heard_at = search.statistics().samples;
         }
@@ -115,6 +118,8 @@ struct burst_receiver::impl {
     }
 
     burst_layout link;
+    slip_counter timing{ link };
+    double input_step = 1;
     acquisition search;
     packet_recovery recovery;
     bool caller_waits = false;
@@ -178,7 +183,9 @@ std::vector<packet> burst_receiver::flush()
     d_impl->caller_waits = true;
     d_impl->search.finish();
     d_impl->last_header = {};
-    return drain();
+    d_impl->recovery.drain();
+    d_impl->timing.forget();
+    return d_impl->take_packets();
 }
 
 size_t burst_receiver::pending() const { return d_impl->recovery.pending(); }
@@ -206,6 +213,7 @@ void burst_receiver::retune(std::optional<double> iq_rate,
 {
     d_impl->search.retune(iq_rate, iq_offset);
     d_impl->last_header = {};
+    d_impl->timing.forget();
 }
 
 void burst_receiver::set_burst_handler(std::function<void(const received_burst&)> handler,
@@ -222,6 +230,7 @@ receiver_statistics burst_receiver::statistics() const
                                 self.recovery.statistics(),
                                 self.last_burst,
                                 self.troubles };
+    result.slips = self.timing.slips();
     // Bursts say more about another signal than the search does, as long as they come.
     const double quiet_samples = quiet_s * self.link.modem.sample_rate;
     if (!self.heard_at ||

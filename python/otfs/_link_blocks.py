@@ -9,7 +9,7 @@ from gnuradio import gr
 from . import link_layer, modem_config, receiver, transmitter
 
 RECEIVER_KEYS = ("level_dbfs", "recent_level_dbfs", "bursts", "failed_frames", "dropped_frames",
-                 "foreign_profile", "gaps")
+                 "foreign_profile", "gaps", "slips")
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ PACKAGES = {
     "scipy": ("python3-scipy", "scipy"),
     "soundfile": ("python3-soundfile", "pysoundfile"),
     "tqdm": ("python3-tqdm", "tqdm"),
+    "uhd": ("uhd-host", "uhd"),
 }
 
 

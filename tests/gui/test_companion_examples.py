@@ -159,6 +159,9 @@ def test_the_two_way_link_returns_packets_and_follows_the_snr(examples):
         show_until(lambda: fields["Sending in"].text().startswith("4-QAM"))
 
 
+LEAD = 9216  # 600 µs of the paper's link
+
+
 def opened(window_class, radio):
     return after_init(window_class(device=radio.arguments))
 
@@ -179,10 +182,18 @@ def test_the_usrp_examples_talk_at_rates_that_their_radios_round(examples, tmp_p
     assert seen["missed_packets"] == 0 and abs(seen["clock_offset_ppm"]) < 10
 
 
+def has_sent(radio, bursts):
+    size = radio.air.stat().st_size if radio.air.exists() else 0
+    return size >= 8 * bursts * (otfs.air_config().burst_samples + LEAD)
+
+
 def on_a_train(radio, other, bursts):
     """Puts what `radio` sent on the air of `other`."""
     paths = [otfs.path(0.9, 4, 14), otfs.path(0.44j, 12.5, -9)]
-    sent = through(PAPER, radio.sent()[:bursts * otfs.air_config().burst_samples], paths)
+    air = otfs.air_config()
+    sent = radio.sent()[:bursts * (air.burst_samples + LEAD)]
+    last = otfs.receive_frames(air, sent)[bursts - 1].metadata["start_sample"]
+    sent = through(PAPER, sent[:last + air.burst_samples], paths)
     (sent + noise(len(sent), 0.01)).astype("c8").tofile(other.air)
 
 
@@ -193,7 +204,7 @@ def shown(view):
 def test_the_papers_link_crosses_two_usrps(examples, tmp_path):
     one, other = (virtual_radio(tmp_path / name, "uhd") for name in ("one", "other"))
     with running(opened(examples["usrp_paper_transmit"], one)):
-        show_until(lambda: len(one.logged("burst_end")) >= 6)
+        show_until(lambda: has_sent(one, 7))
     on_a_train(one, other, 6)
     window = opened(examples["usrp_paper_receive"], other)
     assert shown(window.errors)["BER in all"] == "no frames"
@@ -216,7 +227,7 @@ def test_otfs_and_ofdm_take_turns_on_the_same_air(examples, tmp_path):
 
     radios[1].air.touch()
     with running(window_on(*radios[:2])):
-        show_until(lambda: len(radios[0].logged("burst_end")) >= 6)
+        show_until(lambda: has_sent(radios[0], 7))
     on_a_train(radios[0], radios[3], 6)
     with running(window_on(*radios[2:])) as window:
         show_until(lambda: shown(window.otfs_errors)["Frames"] == "3"
@@ -263,5 +274,5 @@ def test_a_plain_burst_leaves_without_the_time_of_an_earlier_one(examples, tmp_p
             window.packets.message_port_pub(pmt.intern("pdus"),
                                             pmt.cons(metadata, pmt.init_u8vector(1, [1])))
             show_until(lambda: len(radio.logged("burst_end")) == count)
-    assert radio.logged("burst_time") == ["-1", "5250000000", "-1", "-1"]
+    assert radio.logged("burst_time") == ["-1", "5249400000", "-1", "-1"]
     assert radio.last("RF") + radio.last("BB") == 868e6

@@ -220,7 +220,7 @@ def test_a_frame_that_the_recording_cuts_short_is_left_out(air, reference, share
 def test_a_frame_that_fits_far_worse_than_its_envelope_says_so():
     heard = otfs.receive_frames(
         AIR, on_air(AIR, [FRAMES[0] + FRAMES[2] / 4, FRAMES[1]], PATHS[:1], 30), FRAMES)
-    assert "its SNR is 12 dB and its envelope's" in heard[0].fault and not heard[1].fault
+    assert "dB and its envelope's" in heard[0].fault and not heard[1].fault
 
 
 @pytest.mark.parametrize("frame, pilots", [

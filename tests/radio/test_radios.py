@@ -20,7 +20,7 @@ STEP = STANDARD.payload_bytes() - 22
 HACKRF = ("stages=1,timeless=1,queue=1966080,transfer=131072,bandwidths=2.5e6:3.5e6:7e6:9e6:28e6,"
           "rates=" + ":".join(f"{rate}e6" for rate in range(1, 21)))
 LIMESDR = "stages=deaf,queue=4194304"
-RTL_SDR = "stages=1,timeless=1,mute=1,max_rate=3.2e6"
+RTL_SDR = "product=RTLSDR,stages=1,timeless=1,mute=1,max_rate=3.2e6"
 # The driver, its habits, an LO offset, and the rate and the signal's place that should follow.
 KINDS = {
     "b200": ("uhd", "master_clock=61.44e6", 3e6, RATE, 0),
@@ -32,7 +32,7 @@ KINDS = {
     "pluto_and_bladerf": ("soapy", "stages=1", -2e6, 8e6, 2e6),
     "limesdr": ("soapy", LIMESDR, 2e6, 8e6, -2e6),
     "two_stages_under_soapy": ("soapy", "", 2e6, RATE, 0),
-    "rtl_sdr": ("soapy", RTL_SDR, 0, 3.2e6, 0),
+    "rtl_sdr": ("soapy", RTL_SDR, 0, 2.4e6, 0),
 }
 
 
@@ -90,7 +90,7 @@ def test_a_bench_radio_gets_every_setting(bursts, tmp_path):
         air = radio.sent()
         np.testing.assert_array_equal(air[air != 0], bursts[bursts != 0])
         if driver == "uhd":
-            assert radio.logged("burst_end") == [str(BURST * (i + 1)) for i in range(4)]
+            assert radio.last("burst_end") == len(air)
         else:
             assert not air[-(1 << 18):].any()
         bursts.tofile(radio.air)

@@ -18,7 +18,7 @@ using sample = std::complex<float>;
 class air
 {
 public:
-    air(const std::string& pipe, double rate)
+    air(const std::string& pipe, const double& rate)
         : d_pipe(open(pipe.c_str(), O_RDWR | O_NONBLOCK)), d_rate(rate)
     {
         if (d_pipe < 0) {
@@ -73,7 +73,7 @@ private:
     }
 
     const int d_pipe;
-    const double d_rate;
+    const double& d_rate;
     bool d_is_in_burst = false;
     std::chrono::time_point<steady, seconds> d_due;
 };

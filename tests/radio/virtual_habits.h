@@ -17,10 +17,19 @@
 //   mute          1: it cannot transmit
 //   queue         samples that it holds to transmit, and drops when the stream closes
 //   transfer      it transmits that queue in whole transfers of this many samples
+//   warm_up       seconds of each burst that are lost while its amplifier comes on
+//   product       the model that it stands for, by which the module knows its limits
+//   mtu           the most samples of one transfer
+//   pair_clock    its master clock once a stream of two channels opens, unless one was
+//   set paired        1: both directions need as many channels; the first one transmits
+//   loss_db       the loss of a cable, which adds the gains, the tuning and noise
+//   port          the receiver's antenna that has that cable; by default A
+//   leak_dbfs, image_dbc  the faults of the transmitter on that cable
 //   lock_ms       how long the oscillator takes to lock
 //   unplugged     1: no external reference and no pulse per second arrive
 //   timeless      1: received samples carry no time
 //   lose_at       the sample at which an overflow loses `lose` samples
+//   unreported    1: it does not report that overflow
 //   fault         throw, hang or crash; error or timeout, returned from then on;
 //                 glitch, underflow or late, reported once
 //   by_status     1: those three come as the stream's status, where UHD looks for them

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A SoapySDR radio made of files. virtual_habits.h lists the habits that it can be given.
+#include "virtual_cable.h"
 #include "virtual_stream.h"
 
 #include <SoapySDR/Device.hpp>
@@ -17,8 +18,6 @@ using SoapySDR::Kwargs;
 using SoapySDR::Range;
 using SoapySDR::RangeList;
 
-constexpr size_t mtu = 8192; // the most samples that one read gives
-
 RangeList ranges_of(const std::vector<double>& values)
 {
     RangeList ranges;
@@ -34,6 +33,9 @@ public:
     explicit radio(const Kwargs& arguments) : d_habits(arguments)
     {
         d_habits.fault_in("open");
+        if (!d_habits.word("loss_db").empty()) {
+            d_cable.emplace(d_habits);
+        }
     }
     ~radio() override { d_habits.log("closed", 1); }
 
@@ -56,6 +58,9 @@ public:
     void setAntenna(int direction, size_t channel, const std::string& name) override
     {
         log(channel, prefix(direction) + "antenna", name);
+        if (direction == SOAPY_SDR_RX) {
+            d_is_plugged = name == d_habits.word("port", "A");
+        }
     }
 
     names listGains(int, size_t) const override { return { "PGA" }; }
@@ -63,10 +68,14 @@ public:
     {
         return { 0, 60, 1 };
     }
-    double getGain(int, size_t, const std::string&) const override { return d_gain; }
+    double getGain(int direction, size_t, const std::string&) const override
+    {
+        return d_gains[side(direction)];
+    }
     void setGain(int direction, size_t channel, const std::string&, double gain) override
     {
-        log(channel, prefix(direction) + "gain", d_gain = gain);
+        log(channel, prefix(direction) + "gain", gain);
+        d_gains[side(direction)] = gain;
     }
     bool hasGainMode(int direction, size_t) const override
     {
@@ -110,7 +119,13 @@ public:
         d_tuned_at = steady::now();
     }
 
-    double getMasterClockRate() const override { return d_habits.number("master_clock"); }
+    double getMasterClockRate() const override { return d_clock; }
+    RangeList getMasterClockRates() const override { return { { 5e6, 61.44e6 } }; }
+    void setMasterClockRate(double rate) override
+    {
+        d_habits.log("master_clock", d_clock = rate);
+        d_is_clock_set = true;
+    }
     RangeList getSampleRateRange(int, size_t) const override
     {
         return d_rates.empty() ? RangeList{ { 1e5, d_max_rate } } : ranges_of(d_rates);
@@ -185,7 +200,7 @@ public:
     }
 
     names getStreamFormats(int, size_t) const override { return { SOAPY_SDR_CF32 }; }
-    size_t getStreamMTU(SoapySDR::Stream*) const override { return mtu; }
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return d_mtu; }
     SoapySDR::Stream* setupStream(int direction,
                                   const std::string&,
                                   const std::vector<size_t>& channels,
@@ -196,6 +211,14 @@ public:
         d_habits.log("channel", channels.back());
         open_stream& opened = d_streams.at(direction);
         opened.ports = channels.size();
+        const open_stream& opposite = d_streams.at(1 - direction);
+        if (d_is_paired && opposite.samples && opposite.ports != opened.ports) {
+            throw std::runtime_error(
+                "2 RX 1 TX and 1 RX 2 TX configurations not possible");
+        }
+        if (opened.ports > 1 && !d_is_clock_set) {
+            d_clock = d_habits.number("pair_clock", d_clock);
+        }
         opened.samples = std::make_unique<stream>(d_habits, direction, d_rate);
         return reinterpret_cast<SoapySDR::Stream*>(&opened);
     }
@@ -222,7 +245,8 @@ public:
                     long long time_ns,
                     long) override
     {
-        const auto* from = static_cast<const sample*>(buffers[of(handle).ports - 1]);
+        const auto* from =
+            static_cast<const sample*>(buffers[d_is_paired ? 0 : of(handle).ports - 1]);
         return of(handle).samples->write(from, count, flags, time_ns);
     }
     int readStream(SoapySDR::Stream* handle,
@@ -239,7 +263,16 @@ public:
         const size_t ports = of(handle).ports;
         auto* to = static_cast<sample*>(buffers[ports - 1]);
         auto* other = ports > 1 ? static_cast<sample*>(buffers[ports - 2]) : nullptr;
-        return of(handle).samples->read(to, other, std::min(count, mtu), flags, time_ns);
+        const int given =
+            of(handle).samples->read(to, other, std::min(count, d_mtu), flags, time_ns);
+        if (d_cable && given > 0) {
+            d_cable->carry(to,
+                           given,
+                           d_is_plugged ? d_gains[1].load() : -200,
+                           d_gains[0],
+                           (d_oscillator[1] - d_oscillator[0]) / d_rate);
+        }
+        return given;
     }
     int
     readStreamStatus(SoapySDR::Stream* handle, size_t&, int&, long long&, long) override
@@ -291,7 +324,13 @@ private:
     steady::time_point d_tuned_at;
     std::array<open_stream, 2> d_streams; // by direction
     std::string d_mapping;
-    double d_gain = 0;
+    const size_t d_mtu = d_habits.count("mtu", 8192);
+    const bool d_is_paired = d_habits.count("paired") != 0;
+    double d_clock = d_habits.number("master_clock");
+    bool d_is_clock_set = false;
+    std::optional<cable> d_cable;
+    std::atomic<bool> d_is_plugged{ d_habits.word("port", "A") == "A" };
+    std::array<std::atomic<double>, 2> d_gains{};
     double d_rate = 1e6;
     std::array<double, 2> d_oscillator{ 100e6, 100e6 };
     std::array<double, 2> d_digital_shift{};

@@ -20,7 +20,7 @@ namespace virtual_sdr {
 class stream
 {
 public:
-    stream(habits& given, int direction, double rate)
+    stream(habits& given, int direction, const double& rate)
         : d_habits(given),
           d_rate(rate),
           d_other_file(given.word("other_file"), std::ios::binary)
@@ -45,7 +45,9 @@ public:
             d_file.ignore(bytes_of(lose));
             d_other_file.ignore(bytes_of(lose));
             d_samples += lose;
-            return SOAPY_SDR_OVERFLOW;
+            if (d_habits.count("unreported") == 0) {
+                return SOAPY_SDR_OVERFLOW;
+            }
         }
         count = until("lose_at", until("fault_at", count));
         std::fill_n(to, count, sample());
@@ -75,7 +77,13 @@ public:
         if (const int code = fault(); code != 0) {
             return code;
         }
-        const size_t taken = enqueue(from, until("fault_at", count));
+        if (!d_is_in_burst) {
+            d_warm_at = d_samples + std::lround(d_habits.number("warm_up") * d_rate);
+        }
+        const std::vector<sample> lost(
+            std::min(count, d_warm_at - std::min(d_warm_at, d_samples)));
+        const size_t taken = lost.empty() ? enqueue(from, until("fault_at", count))
+                                          : enqueue(lost.data(), lost.size());
         if (taken > 0 && !std::exchange(d_is_in_burst, true)) {
             d_habits.log("burst_time", (flags & SOAPY_SDR_HAS_TIME) != 0 ? time_ns : -1);
         }
@@ -170,13 +178,14 @@ private:
     }
 
     habits& d_habits;
-    const double d_rate;
+    const double& d_rate;
     const size_t d_depth = d_habits.count("queue");
     const size_t d_transfer = d_habits.count("transfer", 1024);
     std::fstream d_file;
     std::optional<air> d_air;
     std::ifstream d_other_file;
     size_t d_samples = 0;
+    size_t d_warm_at = 0;
     std::deque<sample> d_queue;
     std::chrono::time_point<steady, seconds> d_head_starts;
     std::atomic<int> d_status{ SOAPY_SDR_TIMEOUT };

@@ -122,6 +122,7 @@ struct frame_statistics {
     uint64_t packets = 0;
     uint64_t missed_packets = 0; //!< numbers skipped between the packets that came
     uint64_t missed_frames = 0;  //!< the same for users' own frames
+    uint64_t slips = 0;          //!< losses of samples that only the bursts' timing shows
 };
 
 struct receiver_statistics : input_statistics, frame_statistics {

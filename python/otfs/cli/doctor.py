@@ -13,7 +13,7 @@ from gnuradio import gr
 
 from .. import _loopback as loopback, _packages as packages
 from .. import __version__, instruction_set, instruction_sets, modem_config, receiver
-from . import doctor_copies
+from . import doctor_copies, doctor_usrp
 from .doctor_copies import FAULT, MODULE_DIR, NOTE, OK, Finding
 from .status import DONE, Failure
 
@@ -95,6 +95,7 @@ def findings() -> Iterator[Finding]:
         yield NOTE, "VOLK", "VOLK_GENERIC slows GNU Radio's own blocks; run: unset VOLK_GENERIC"
     yield from doctor_copies.findings()
     yield from check_options()
+    yield from doctor_usrp.findings()
     yield from check_loopback()
 
 

@@ -9,6 +9,7 @@ from .. import io, modem_config, radio
 from .._troubles import antenna_snrs_text, troubles_of
 from ..io._readings import reading
 from . import diagnosis, file_checks, rate_options
+from ..radio._troubles import troubles_in
 from .status import Failure, say
 from .values import with_prefix
 
@@ -71,6 +72,7 @@ class outcome:
         if best is not readings[0] and not best.is_resampled:
             self.notes.append(f"The link runs at {with_prefix(best.iq_rate, 'S/s')}, as fast as "
                               "the samples")
+        self.notes += troubles_in({"slips": self._seen["slips"]})
         if best.iq_offset is None and self.offset_hz:
             self.notes.append(self._place(recording.metadata.frequency_hz))
 

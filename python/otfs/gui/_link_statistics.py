@@ -22,6 +22,7 @@ ROWS = (
     ("Frames failed", "{}", "failed_frames"),
     ("Frames dropped", "{}", "dropped_frames"),
     ("Radio overflows", "{}", "gaps"),
+    ("Unreported losses", "{}", "slips"),
 )
 # These take their place for the messages of a link layer.
 LINK_ROWS = (

@@ -12,7 +12,9 @@ class device(abc.ABC):
     """
 
     block: Any  # GNU Radio's source or sink
-    ports: range  # of the block, that carry the channels
+    transmits: bool
+    ports: range  # of the block, that carry the channels; a transmitter has one
+    idle_ports: list[int]  # its others, which run at the lowest gain and carry nothing
 
     @property
     def port(self) -> int:
@@ -32,8 +34,16 @@ class device(abc.ABC):
         """Returns the sample rate that the radio took instead."""
 
     @abc.abstractmethod
-    def rate_and_centre(self) -> tuple[float, float]:
-        """As they are now, which setting the other direction may have changed."""
+    def state(self) -> tuple[float, float, float]:
+        """The rate, the centre and the master clock, as they are now."""
+
+    @abc.abstractmethod
+    def names(self) -> str:
+        """Of the driver or the model, as far as they are known."""
+
+    @abc.abstractmethod
+    def set_master_clock_rate(self, rate: float) -> None:
+        """The driver then keeps it."""
 
     @abc.abstractmethod
     def is_full_duplex(self) -> bool:

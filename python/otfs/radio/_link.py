@@ -8,7 +8,7 @@ from .. import modem_config
 from .._link_blocks import link_options
 from ._process import radio_process
 from ._settings import settings
-from ._troubles import faults_of, troubles_in
+from ._troubles import duplex_faults, duplex_troubles
 
 
 def check_directions(modem: modem_config, transmit: settings, receive: settings) -> None:
@@ -45,16 +45,11 @@ class radio_link:
 
     def statistics(self) -> dict[str, Any]:
         seen = self._process.statistics
-        faults = faults_of(seen, self._process.log.counts, self._is_uhd)
-        faults["stream_errors"] = max(faults["stream_errors"],
-                                      self._process.log.counts["stream_errors"])
-        return {**seen, **faults}
+        return {**seen, **duplex_faults(seen, self._process.log.counts, self._is_uhd)}
 
     def troubles(self) -> list[str]:
-        seen = self.statistics()
-        # A SoapySDR stream has no bursts, so it runs dry in every pause.
-        return troubles_in({**seen, "gaps": seen["receiver"]["gaps"],
-                            "underflows": seen["underflows"] if self._is_uhd else 0})
+        seen = self._process.statistics
+        return duplex_troubles(seen["receiver"], seen, self._process.log.counts, self._is_uhd)
 
     def close(self) -> None:
         self._process.close(abort=True)

@@ -30,7 +30,7 @@ TICK_SECONDS = 0.05
 QUEUE_BYTES = 1 << 14  # of packets on their way to the process
 
 # For each role, what a radio that works does with samples.
-ROLES = {"transmit": "takes", "receive": "gives", "link": "moves"}
+ROLES = {"transmit": "takes", "receive": "gives", "link": "moves", "cable": "moves"}
 MODEM_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol", "sample_rate")
 # The package is looked for beside this file, before any other install.
 START = ("import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
@@ -53,6 +53,7 @@ class radio_process:
         self._wanted, self._role, self._on_packet = wanted, role, on_packet
         self._failure: Optional[Exception] = None
         self._was_raised = self._streams = self._is_closed = False
+        self._answers: list[Any] = []
         self._stalled_s = 0.0
         self._errors_before_stall = 0
         self._kill_at: Optional[float] = None
@@ -100,6 +101,13 @@ class radio_process:
             self.check()
             raise error(f"the radio {self._wanted.arguments!r} is closed") from None
 
+    def call(self, name: str, *arguments: object) -> Any:
+        """A method of a flowgraph that answers such calls."""
+        self.send((name, arguments))
+        self.wait_for(lambda: self._answers)
+        self.check()
+        return self._answers.pop()
+
     def close(self, abort: bool = False) -> None:
         """Raises a failure that was not raised yet, unless it aborts."""
         try:
@@ -126,6 +134,8 @@ class radio_process:
     def _fail(self, reason: str) -> None:
         name = repr(self._wanted.arguments)
         lead = f"the radio {name} failed" if self._streams else f"cannot open the radio {name}"
+        if "No devices found" in reason and "b200" in self._wanted.arguments:
+            reason += "; 'otfs doctor' checks the firmware and the udev rule that a B200 needs"
         self._failure = self._failure or error(f"{lead}: {' '.join(reason.split())}")
         # A flowgraph whose start failed never returns from it.
         self._stop(0 if self.description and not self._streams else ABORT_SECONDS)
@@ -142,6 +152,8 @@ class radio_process:
             self._on_packet(*content)
         elif kind == "excerpt":
             self.excerpt, = content
+        elif kind == "answer":
+            self._answers.append(*content)
         elif kind == "opened":
             self.description, = content
         elif kind == "state":

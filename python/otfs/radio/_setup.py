@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opens a radio and sets it up, in the order that its parts depend on each other."""
 
+import functools
 import time
 from collections.abc import Callable
 
@@ -66,11 +67,11 @@ def set_time_by_pulse(radio: device, source: str) -> None:
     await_pulse()
 
 
-def set_gain(radio: device, wanted: settings, transmits: bool) -> float:
+def set_gain(radio: device, wanted: settings) -> float:
     low, high = radio.gain_range()
     gain = wanted.gain
     if gain is None:
-        gain = low if transmits else (low + high) / 2
+        gain = low if radio.transmits else (low + high) / 2
     if not low <= gain <= high:
         raise refusal(f"gain is {gain:g}; this radio takes {low:g} to {high:g} dB")
     radio.set_gain(gain)
@@ -78,15 +79,15 @@ def set_gain(radio: device, wanted: settings, transmits: bool) -> float:
 
 
 def set_up(radio: device, modem: modem_config, wanted: settings,
-           transmits: bool) -> tuple[tuning, str]:
+           streams: int) -> tuple[tuning, str]:
     """Returns what the modem must make up for, and a description for people."""
     for setting in ("clock_source", "time_source", "antenna"):
         choose(radio, wanted, setting)
     if (wanted.clock_source or "internal").lower() != "internal":
         if not locks(radio, "ref_locked"):
             raise error(f"it does not lock to its clock source {wanted.clock_source!r}")
-    tuned = tune(radio, modem, wanted)
-    gain = set_gain(radio, wanted, transmits)  # whose range may depend on the frequency
+    tuned = tune(radio, modem, wanted, streams)
+    gain = set_gain(radio, wanted)  # whose range may depend on the frequency
     if not locks(radio, "lo_locked"):
         raise error(f"its oscillator does not lock near {wanted.frequency / 1e6:.9g} MHz")
     # After the rate, since a change of the master clock disturbs the time.
@@ -101,4 +102,26 @@ def set_up(radio: device, modem: modem_config, wanted: settings,
     if wanted.lo_offset:
         words.append(f"LO offset {wanted.lo_offset / 1e6:g} MHz"
                      + (" (in software)" if tuned.shifts_in_software else ""))
+    if not tuned.is_steady:
+        words.append("at a rate where this radio may lose samples without saying so")
     return tuned, ", ".join(words)
+
+
+class radio_setup:
+    """Sets a radio up, and again if opening its stream undid that."""
+
+    def __init__(self, radio: device, modem: modem_config, wanted: settings,
+                 streams: int = 1) -> None:
+        self.radio = radio
+        self._set_up = functools.partial(set_up, radio, modem, wanted, streams)
+        self.tuned, self.description = self._set_up()
+        self._state = radio.state()
+
+    def confirm(self) -> None:
+        """Once the stream exists."""
+        state = self.radio.state()
+        if state != self._state and self._set_up()[0] != self.tuned:
+            before, after = ("{:.9g} samples a second at {:.9g} Hz with a clock of {:.9g} Hz"
+                             .format(*each) for each in (self._state, state))
+            raise error(f"opening its stream changed {before} to {after}; give a lower rate or "
+                        "offset, or fix master_clock_rate in its arguments")

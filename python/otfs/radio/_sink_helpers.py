@@ -43,6 +43,9 @@ class silence_after_bursts(gr.basic_block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.owed = 0
 
+    def silence(self) -> int:
+        return self.SAMPLES
+
     def forecast(self, *_: int) -> list[int]:
         return [0 if self.owed else 1]
 
@@ -51,7 +54,7 @@ class silence_after_bursts(gr.basic_block):
         if len(inputs[0]):
             outputs[0][:count] = inputs[0][:count]
             ends_a_burst = self.get_tags_in_window(0, count - 1, count, pmt.intern("tx_eob"))
-            self.owed = self.SAMPLES if ends_a_burst else 0
+            self.owed = self.silence() if ends_a_burst else 0
             self.consume(0, count)
         else:
             outputs[0][:count] = 0
@@ -66,13 +69,17 @@ class silence_between_trains(silence_after_bursts):
     about to run dry.
     """
 
-    SAMPLES = 1 << 13  # twice a bladeRF's transfer, the largest known among full-duplex radios
+    SAMPLES = 1 << 13  # twice a bladeRF's transfer
     MARGIN_SECONDS = 0.002  # half of the time by which a link's next burst is early
 
-    def __init__(self, rate: float) -> None:
+    def __init__(self, rate: float, sink: gr.sync_block) -> None:
         super().__init__()
-        self._rate = rate
+        self._rate, self._sink = rate, sink
         self._dry_at = 0.0
+
+    def silence(self) -> int:
+        # The sink's limit is the stream's transfer size, which is about 17 ms on a Pluto.
+        return min(max(self.SAMPLES, self._sink.max_noutput_items()), super().SAMPLES)
 
     def general_work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         spare_s = self._dry_at - time.monotonic() - self.MARGIN_SECONDS

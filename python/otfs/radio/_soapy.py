@@ -8,6 +8,7 @@ from typing import Any, Optional
 from gnuradio import soapy
 
 from ._device import device
+from ._models import names_in
 from ._settings import refusal, settings, too_few_channels
 from ._soapy_sensors import soapy_sensors
 
@@ -20,10 +21,11 @@ def at_least(ranges: list[Any], wanted: float) -> float:
 
 class soapy_device(device):
     def __init__(self, wanted: settings, transmits: bool) -> None:
-        self._arguments, self._transmits = wanted.arguments, transmits
+        self._arguments, self.transmits = wanted.arguments, transmits
         # The block opens channels from 0 up, so those below the wanted one run too.
         self._channels = range(wanted.channel + wanted.antennas)
-        self.ports = self._channels[wanted.channel:]
+        self.ports = self._channels[wanted.channel:][:1 if transmits else None]
+        self.idle_ports = [port for port in self._channels[:256] if port not in self.ports]
         # It takes an offset only when it is made, and refuses one that the driver does not know.
         self._has_offset = bool(wanted.lo_offset)
         try:
@@ -45,7 +47,7 @@ class soapy_device(device):
     def _open(self, wanted: settings) -> Any:
         driver, = re.findall(r"(?:^|,)\s*(driver\s*=[^,]*)", wanted.arguments)[-1:] or [""]
         tuning = f"OFFSET={float(wanted.lo_offset)!r}" if self._has_offset else ""
-        make = soapy.sink if self._transmits else soapy.source
+        make = soapy.sink if self.transmits else soapy.source
         # The block allocates for its channels before it asks how many there are.
         count = min(len(self._channels), 256)
         try:
@@ -56,7 +58,7 @@ class soapy_device(device):
                 raise
             if available[1] == "0":
                 raise refusal(f"arguments is {wanted.arguments!r}; that radio cannot "
-                              f"{'transmit' if self._transmits else 'receive'}") from None
+                              f"{'transmit' if self.transmits else 'receive'}") from None
             raise too_few_channels(wanted, int(available[1])) from None
 
     def choices(self, setting: str) -> list[str]:
@@ -77,8 +79,15 @@ class soapy_device(device):
             self.block.set_sample_rate(channel, rate)
         return self.block.get_sample_rate(self.port)
 
-    def rate_and_centre(self) -> tuple[float, float]:
-        return self.block.get_sample_rate(self.port), self.block.get_frequency(self.port)
+    def state(self) -> tuple[float, float, float]:
+        return (self.block.get_sample_rate(self.port), self.block.get_frequency(self.port),
+                self.master_clock_rate())
+
+    def names(self) -> str:
+        return names_in(self._arguments)
+
+    def set_master_clock_rate(self, rate: float) -> None:
+        self.block.set_master_clock_rate(rate)
 
     def is_full_duplex(self) -> bool:
         return self._sensors.is_full_duplex(self.port)
@@ -117,7 +126,7 @@ class soapy_device(device):
         return gains.minimum(), gains.maximum()
 
     def set_gain(self, gain: float) -> None:
-        for unused in range(self.port):
+        for unused in self.idle_ports:
             self.block.set_gain(unused, self.block.get_gain_range(unused).minimum())
         for port in self.ports:
             if self.block.has_gain_mode(port):
@@ -126,7 +135,7 @@ class soapy_device(device):
 
     @functools.cached_property
     def _sensors(self) -> soapy_sensors:
-        return soapy_sensors(self._arguments, self._transmits)
+        return soapy_sensors(self._arguments, self.transmits)
 
     def _sensor(self, name: str, port: int) -> Optional[str]:
         if name in self.block.list_sensors(port):

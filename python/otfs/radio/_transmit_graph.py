@@ -62,19 +62,27 @@ def connect_sink(graph: gr.top_block, sender: transmitter, radio: device,
                  padding: Optional[silence_after_bursts],
                  events: collections.Counter[str]) -> gr.basic_block:
     """A SoapySDR radio has `padding`, and a USRP has `events`. Keep the block that it returns."""
-    if padding is None:
-        counter = event_counter(events)
-        graph.connect(sender, radio.block)
-        graph.msg_connect(radio.block, "async_msgs", counter, "events")
-        return counter
-    graph.connect(sender, padding, (radio.block, radio.port))
-    # The sink counts samples on its first port only, so that one must never be ahead.
-    zeros = blocks.multiply_const_cc(0)
-    if radio.port:
-        graph.connect(padding, zeros)
-    for unused in range(radio.port):
-        graph.connect(zeros, (radio.block, unused))
-    return padding
+    signal = padding or sender
+    if padding:
+        graph.connect(sender, padding)
+    if radio.idle_ports:
+        zeros = blocks.multiply_const_cc(0)
+        zeros.set_tag_propagation_policy(gr.TPP_DONT)
+        graph.connect(signal, zeros)
+        for port in radio.idle_ports:
+            graph.connect(zeros, (radio.block, port))
+        # A Soapy sink counts samples on its first port only, so that one must never be ahead.
+        if radio.port == 0:
+            in_step = blocks.add_cc()
+            graph.connect(signal, in_step)
+            graph.connect(zeros, (in_step, 1))
+            signal = in_step
+    graph.connect(signal, (radio.block, radio.port))
+    if padding:
+        return padding
+    counter = event_counter(events)
+    graph.msg_connect(radio.block, "async_msgs", counter, "events")
+    return counter
 
 
 class transmit_graph:

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 WORDS = {
     "gaps": ("overflow", "samples were lost on their way from the radio; use a lower rate, or "
                          "free the USB or network link and the processor"),
+    "slips": ("slip", "bursts came too early, so the radio lost samples without saying so; use a "
+                      "lower rate, or free the USB link"),
     "underflows": ("underflow", "the radio ran out of samples inside a burst; use a lower rate, "
                                 "or free the processor"),
     "late_bursts": ("late burst", "the radio dropped what reached it after its time"),
@@ -20,6 +22,20 @@ def faults_of(messages: Mapping[str, int], log: Mapping[str, int], is_uhd: bool)
             for key in ("underflows", "late_bursts", "stream_errors")}
 
 
+def duplex_faults(messages: Mapping[str, int], log: Mapping[str, int],
+                  is_uhd: bool) -> dict[str, int]:
+    faults = faults_of(messages, log, is_uhd)
+    return {**faults, "stream_errors": max(faults["stream_errors"], log["stream_errors"])}
+
+
 def troubles_in(statistics: Mapping[str, int]) -> list[str]:
     return [f"{count} {noun}{'s' if count > 1 else ''}: {meaning}"
             for key, (noun, meaning) in WORDS.items() if (count := statistics.get(key, 0))]
+
+
+def duplex_troubles(heard: Mapping[str, int], messages: Mapping[str, int], log: Mapping[str, int],
+                    is_uhd: bool) -> list[str]:
+    """`heard` is the receiver's statistics."""
+    faults = duplex_faults(messages, log, is_uhd)
+    # A SoapySDR stream has no bursts, so it runs dry in every pause.
+    return troubles_in({**heard, **faults, "underflows": faults["underflows"] * is_uhd})

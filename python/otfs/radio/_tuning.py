@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from .. import modem_config
 from ._device import device
+from ._models import model_of
 from ._settings import error, refusal, settings
 
 FLAT_FRACTION = 0.8  # of a sample rate or a filter's width, within which radios are about flat
@@ -20,6 +21,7 @@ class tuning:
     iq_rate: float
     iq_offset: float
     shifts_in_software: bool
+    is_steady: bool  # whether the radio's USB link is known to carry that rate
 
 
 def divider_for(clock: float, rate: float) -> int:
@@ -33,10 +35,23 @@ def divider_for(clock: float, rate: float) -> int:
     return (by_four if by_four >= 0.8 * most else most // 2 * 2) or 1
 
 
-def pick_rate(radio: device, modem: modem_config, offset: float) -> float:
+def pin_clock(radio: device, rate: float, wanted: settings) -> None:
+    """A B210 picks its master clock again when a stream of two channels opens."""
+    fastest = model_of(radio.names()).two_channel_clock
+    has_two = len(radio.ports) + len(radio.idle_ports) > 1
+    if has_two and fastest and "master_clock_rate" not in wanted.arguments:
+        radio.set_master_clock_rate(min(rate * 2 ** max(math.floor(math.log2(fastest / rate)), 0),
+                                        fastest))
+
+
+def pick_rate(radio: device, modem: modem_config, given: settings, offset: float,
+              steady_rate: float) -> float:
     """The link's own rate if the radio runs it well, or else a little more."""
     enough = modem.min_iq_rate(offset) / FLAT_FRACTION
     wanted = max(modem.sample_rate, enough)
+    if modem.min_iq_rate(offset) <= steady_rate < wanted:  # droop costs less than lost samples
+        wanted = enough = min(enough, steady_rate)
+    pin_clock(radio, wanted, given)
     rate = radio.set_rate(wanted)
     clock = radio.master_clock_rate()
     divider = round(clock / rate) if rate > 0 else 0
@@ -49,9 +64,13 @@ def pick_rate(radio: device, modem: modem_config, offset: float) -> float:
     return rate
 
 
-def set_rate(radio: device, modem: modem_config, wanted: settings, offset: float) -> float:
-    rate = (pick_rate(radio, modem, offset) if wanted.iq_rate is None
-            else radio.set_rate(wanted.iq_rate))
+def set_rate(radio: device, modem: modem_config, wanted: settings, offset: float,
+             steady_rate: float) -> float:
+    if wanted.iq_rate is None:
+        rate = pick_rate(radio, modem, wanted, offset, steady_rate)
+    else:
+        pin_clock(radio, wanted.iq_rate, wanted)
+        rate = radio.set_rate(wanted.iq_rate)
     if not 0 < rate < math.inf:
         raise error(f"it gives its sample rate as {rate:g}")
     if wanted.iq_rate is not None and abs(rate / wanted.iq_rate - 1) > IQ_RATE_TOLERANCE:
@@ -88,16 +107,18 @@ def offsets_in_hardware(radio: device, modem: modem_config, wanted: settings,
             and abs(stages[1] - centre - wanted.lo_offset) < abs(wanted.lo_offset) / 4)
 
 
-def tune(radio: device, modem: modem_config, wanted: settings) -> tuning:
+def tune(radio: device, modem: modem_config, wanted: settings, streams: int) -> tuning:
+    """`streams` share the radio's link to the computer."""
+    steady_rate = model_of(radio.names()).steady_rate / streams
     tolerance = modem.symbol_rate / 100  # well inside the receiver's capture range
     above_oscillator = wanted.iq_offset - wanted.lo_offset
     offset = wanted.iq_offset
-    rate = set_rate(radio, modem, wanted, offset)
+    rate = set_rate(radio, modem, wanted, offset, steady_rate)
     in_hardware = bool(wanted.lo_offset) and offsets_in_hardware(radio, modem, wanted, tolerance)
     if not in_hardware:
         if wanted.lo_offset:
             offset = above_oscillator
-            rate = set_rate(radio, modem, wanted, offset)
+            rate = set_rate(radio, modem, wanted, offset, steady_rate)
         carrier = radio.tune(wanted.frequency - offset) + offset
         if abs(carrier - wanted.frequency) > tolerance:
             raise refusal(f"frequency is {wanted.frequency:.9g}; the nearest that this radio "
@@ -108,4 +129,9 @@ def tune(radio: device, modem: modem_config, wanted: settings) -> tuning:
         room = max(width - modem.bandwidth_hz, 0) / 2
         raise refusal(f"{name} is {getattr(wanted, name):.9g}; this radio's widest filter lets "
                       f"the signal lie at most {room:.6g} Hz from the oscillator")
-    return tuning(rate, offset, bool(wanted.lo_offset) and not in_hardware)
+    is_steady = rate <= steady_rate * (1 + SAME_RATE)
+    if not is_steady and streams > 1 and wanted.iq_rate is None:
+        raise refusal(f"sample_rate is {modem.sample_rate:.9g}; that needs {rate:.9g} samples a "
+                      f"second each way, and this radio's USB link carries {steady_rate:.9g}; "
+                      "lower it, or leave out the offsets")
+    return tuning(rate, offset, bool(wanted.lo_offset) and not in_hardware, is_steady)

@@ -8,25 +8,28 @@ from typing import Any, Optional
 from gnuradio import uhd
 
 from ._device import device
+from ._models import names_in, with_defaults
 from ._settings import refusal, settings, too_few_channels
 
 
 class uhd_device(device):
     def __init__(self, wanted: settings, transmits: bool) -> None:
-        self._transmits = transmits
-        self.ports = range(wanted.antennas)
+        self.transmits = transmits
+        self.ports = range(1 if transmits else wanted.antennas)
+        self.idle_ports = list(range(len(self.ports), wanted.antennas))
+        arguments, self._names = with_defaults(wanted.arguments), names_in(wanted.arguments)
         # Channel 0 always exists, and the others may come only with the subdevice.
         stream = uhd.stream_args(cpu_format="fc32", channels=[0] * wanted.antennas)
         # No length tag: with one, the sink gives a plain burst the time of the last timed one.
-        self.block = (uhd.usrp_sink(wanted.arguments, stream, "") if transmits
-                      else uhd.usrp_source(wanted.arguments, stream))
+        self.block = (uhd.usrp_sink(arguments, stream, "") if transmits
+                      else uhd.usrp_source(arguments, stream))
         if wanted.subdevice is not None:
             try:
                 self.block.set_subdev_spec(wanted.subdevice, 0)
             except (RuntimeError, ValueError) as fault:
                 raise refusal(f"subdevice is {wanted.subdevice!r}; the driver takes such as "
                               f"{self.block.get_subdev_spec(0)!r}, and says: {fault}") from None
-        channels = [wanted.channel + port for port in self.ports]
+        channels = [wanted.channel + port for port in range(wanted.antennas)]
         if channels != [0]:
             count = sum(len(self.block.get_subdev_spec(board).split())
                         for board in range(self.block.get_num_mboards()))
@@ -51,8 +54,16 @@ class uhd_device(device):
             self.block.set_samp_rate(self.block.get_samp_rates().clip(rate, True))
         return self.block.get_samp_rate()
 
-    def rate_and_centre(self) -> tuple[float, float]:
-        return self.block.get_samp_rate(), self.block.get_center_freq(0)
+    def state(self) -> tuple[float, float, float]:
+        return self.block.get_samp_rate(), self.block.get_center_freq(0), self.master_clock_rate()
+
+    def names(self) -> str:
+        with contextlib.suppress(LookupError, RuntimeError):  # from a radio without a serial number
+            return str(self.block.get_usrp_info(0)["mboard_id"])
+        return self._names
+
+    def set_master_clock_rate(self, rate: float) -> None:
+        self.block.set_clock_rate(rate, 0)
 
     def is_full_duplex(self) -> bool:
         return True  # UHD does not say, and every USRP in production is
@@ -94,8 +105,10 @@ class uhd_device(device):
         return gains.start(), gains.stop()
 
     def set_gain(self, gain: float) -> None:
+        for port in self.idle_ports:
+            self.block.set_gain(self.block.get_gain_range(port).start(), port)
         for port in self.ports:
-            if not self._transmits:
+            if not self.transmits:
                 with contextlib.suppress(RuntimeError):  # from models without automatic gain
                     self.block.set_rx_agc(False, port)
             self.block.set_gain(gain, port)

@@ -11,16 +11,19 @@ from multiprocessing.connection import Connection
 from typing import Any, Union
 
 from .. import modem_config
+from ._cable_graph import cable_graph
 from ._link_graph import link_graph
 from ._process import ANSWER_SECONDS, OPEN_SECONDS, TICK_SECONDS
 from ._receive_graph import receive_graph
 from ._settings import refusal
-from ._setup import open_device, set_up
+from ._setup import open_device, radio_setup
 from ._transmit_graph import transmit_graph
 
 TRANSFER_SAMPLES = 1 << 18  # a driver may move this many at once, with nothing to see between
 
-Graph = Union[link_graph, receive_graph, transmit_graph]
+Graph = Union[cable_graph, link_graph, receive_graph, transmit_graph]
+DUPLEX_GRAPHS: dict[str, Union[type[cable_graph], type[link_graph]]] = {
+    "cable": cable_graph, "link": link_graph}
 
 
 class parent:
@@ -54,34 +57,38 @@ def stream(graph: Graph, iq_rate: float, owner: parent) -> None:
     graph.close(lambda: report(0))
 
 
-def open_graph(owner: parent) -> tuple[Graph, float, str]:
-    """Also returns the radio's sample rate, and how it was set."""
+def open_graph(owner: parent) -> tuple[Graph, list[radio_setup], str]:
+    """Also returns the radio's directions, and how they were set."""
     link, wanted, role, options = owner.connection.recv()
     modem = modem_config(**link)
+    if role in DUPLEX_GRAPHS:
+        duplex = DUPLEX_GRAPHS[role](modem, wanted, owner.tell, owner.connection.recv, **options)
+        return duplex, [duplex.rx, duplex.tx], duplex.description
+    end = radio_setup(open_device(wanted, role == "transmit"), modem, wanted)
     graph: Graph
-    if role == "link":
-        graph = link_graph(modem, wanted, owner.tell, owner.connection.recv, **options)
-        return graph, graph.iq_rate, graph.description
-    transmits = role == "transmit"
-    radio = open_device(wanted, transmits)
-    tuned, description = set_up(radio, modem, wanted, transmits)
-    if transmits:
-        graph = transmit_graph(radio, modem, tuned, options, owner.connection.recv,
+    if end.radio.transmits:
+        graph = transmit_graph(end.radio, modem, end.tuned, options, owner.connection.recv,
                                is_uhd=wanted.driver == "uhd")
     else:
-        graph = receive_graph(radio, modem, tuned, owner.tell, **options)
-    return graph, tuned.iq_rate, description
+        graph = receive_graph(end.radio, modem, end.tuned, owner.tell, **options)
+    return graph, [end], end.description
 
 
 def run(owner: parent) -> None:
-    graph, iq_rate, description = open_graph(owner)
+    graph, ends, description = open_graph(owner)
     if owner.asks_to_stop(0):
         return
     owner.tell("opened", description)
     signal.alarm(2 * ANSWER_SECONDS)
     graph.start()
+    try:
+        for end in ends:
+            end.confirm()
+    except Exception:
+        graph.close(lambda: None)
+        raise
     signal.alarm(0)
-    stream(graph, iq_rate, owner)
+    stream(graph, ends[0].tuned.iq_rate, owner)
 
 
 def main(descriptor: int) -> None:
