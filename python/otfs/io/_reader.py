@@ -44,8 +44,10 @@ def open_container(file: str, kind: container, variable: Optional[str]) -> sourc
             raise ValueError("unpack it first")
         if kind is container.MATLAB:
             return _matlab.open_source(file, variable)
-        return {container.SIGMF: _sigmf.open_source, container.WAV: _wav.open_source,
-                container.NUMPY: _numpy.open_source, container.SDRANGEL: _sdrangel.open_source,
+        if kind is container.WAV:
+            return _wav.open_source(file)
+        return {container.SIGMF: _sigmf.open_source, container.NUMPY: _numpy.open_source,
+                container.SDRANGEL: _sdrangel.open_source,
                 container.FILE_META: _file_meta.open_source}[kind](file)
 
 
