@@ -198,12 +198,14 @@ def test_the_selftest_measures_a_cabled_radio(tmp_path):
 
 
 def test_the_selftest_names_what_is_wrong_on_the_bench(tmp_path):
-    def check(folder, habits, finding, words):
-        radio = pipes(folder, "soapy", habits)
+    def check(folder, driver, habits, finding, words):
+        radio = pipes(folder, driver, habits)
         done = run_otfs("selftest", *radio.options, "--max-tx-gain", 6, "--json", status=1)
         assert json.loads(done.stdout)["finding"] == finding and words in done.stderr
         assert finding != "overloaded" or set(radio.logged("tx_gain")) == {"0"}
 
-    in_folders(check, tmp_path, [("loss_db=200", "no_cable", "check the cable"),
-                                 ("loss_db=50,port=B", "wrong_port", "--rx-antenna B"),
-                                 ("loss_db=-20", "overloaded", "add attenuation")])
+    in_folders(check, tmp_path, [
+        ("soapy", "loss_db=200", "no_cable", "check the cable"),
+        ("soapy", "loss_db=50,port=B", "wrong_port", "--rx-antenna B"),
+        ("soapy", "loss_db=-20", "overloaded", "add attenuation"),
+        ("uhd", "loss_db=50,warm_up=3e-3", "loses_lone_bursts", "follow a pause")])

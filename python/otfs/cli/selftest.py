@@ -152,8 +152,8 @@ def examine(arguments: argparse.Namespace, report: Report) -> None:
         "Join the transmitter to the receiver through at least 40 dB of attenuation.")
     with cable(modem_config(), *ends) as loop:
         find_gains(loop, arguments, report)
-        find_mode(loop, report)
         measure_radio(loop, report)
+        find_mode(loop, report)
     ends = [dataclasses.replace(end, gain=report[key])
             for end, key in zip(ends, ("tx_gain", "rx_gain"))]
     report["profiles"] = {name: try_profile(name, ends) for name in modem_options.PROFILES}
