@@ -64,7 +64,7 @@ templates:
 documentation: |-
   One end of a two-way link. PDUs of 1 to 65535 bytes on the port send come out of the other end's port received, in order and each once. Lost bursts are sent again. The link neither encrypts nor authenticates.
 
-  Connect to_modem to an OTFS Packet Transmitter and from_modem to an OTFS Packet Receiver, on a radio that runs both at once. Set the Receiver to Drop frames and Low Delay. The block sets the mode of each burst, whatever the Transmitter's own is. It keeps time by the computer's clock, and runs until the flowgraph is stopped.
+  Connect to_modem to an OTFS Packet Transmitter and from_modem to an OTFS Packet Receiver, on a radio that runs both at once. Set the Receiver to Drop frames and Low Delay, and leave the Transmitter's Length Tag Key empty. The block sets the mode of each burst, whatever the Transmitter's own is. It keeps time by the computer's clock, and runs until the flowgraph is stopped.
 
   Up to 4096 packets or 4 MiB can wait; any more are dropped, with a warning. IP packets are dropped sooner, which keeps TCP from filling the queue. The port status gives the mode, the goodput, the round trip, both SNRs and the counters, four times a second.
 

@@ -9,12 +9,13 @@ import numpy as np
 import pmt
 import pytest
 from cli_support import run_otfs
-from gnuradio import blocks, gr, otfs, uhd
+from gnuradio import blocks, gr, otfs, soapy, uhd
 from gnuradio.otfs import radio as radios
 from gnuradio.otfs._link_blocks import link_options
 from gnuradio.otfs.cli import doctor_usrp, make_parser
 from gnuradio.otfs.radio._link import radio_link
 from gnuradio.otfs.radio._models import with_defaults
+from gnuradio.otfs.radio._sink_helpers import silence_between_trains
 from modem_support import SMALL, STANDARD, full_packets, noise
 from radio_support import CARRIER, DRIVERS, in_folders, virtual_radio, wait_until
 
@@ -136,6 +137,15 @@ def test_a_pluto_runs_a_link_at_a_rate_that_its_usb_carries(tmp_path):
     assert radio.last("rate") == 3e6
     with pytest.raises(ValueError, match="USB link carries 3250000"):
         link_on(radio, otfs.modem_config("wideband"))
+
+
+@pytest.mark.parametrize("mtu, silence", [(4096, 8192), (65536, 65536)])
+def test_a_pause_fills_the_drivers_whole_transfer(tmp_path, mtu, silence):
+    radio = virtual_radio(tmp_path, "soapy", f"mtu={mtu}")
+    sink = soapy.sink("driver=otfs_virtual", "fc32", 1, radio.arguments, "", [""], [""])
+    end = gr.python_to_tag([99, pmt.intern("tx_eob"), pmt.PMT_T, pmt.PMT_F])
+    run(blocks.vector_source_c([1] * 100, tags=[end]), silence_between_trains(1e6, sink), sink)
+    assert len(radio.sent()) == 100 + silence
 
 
 def test_a_b200_gets_longer_queues_unless_the_user_sets_them():
