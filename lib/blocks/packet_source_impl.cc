@@ -287,11 +287,4 @@ void packet_source_impl::open_burst(const transmitter_config& /*config*/,
     }
 }
 
-void packet_source_impl::tag(uint64_t offset,
-                             const std::string& key,
-                             const pmt::pmt_t& value)
-{
-    add_item_tag(0, offset, pmt::intern(key), value, alias_pmt());
-}
-
 } // namespace gr::otfs

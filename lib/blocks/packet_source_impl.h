@@ -39,7 +39,6 @@ protected:
 
     //! Applies `edit` to the settings, unless that makes them invalid.
     void change(const std::function<void(transmitter_config&)>& edit);
-    void tag(uint64_t offset, const std::string& key, const pmt::pmt_t& value);
     const modem_config& modem() const { return d_modem; }
 
     //! The burst's first sample will be the next that the block writes.
