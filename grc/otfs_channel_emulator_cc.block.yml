@@ -14,11 +14,11 @@ parameters:
   default: paper
   options: [paper, jakes, epa, eva, etu, awgn, paths,
     tdl_a, tdl_b, tdl_c, tdl_d, tdl_e, tdla30, tdlb100, tdlc300, ntn_tdl_a, ntn_tdl_b,
-    ntn_tdl_c, ntn_tdl_d, hst, hst_sfn, leo600, taps]
+    ntn_tdl_c, ntn_tdl_d, hst, hst_sfn, leo600, taps, measured]
   option_labels: [paper, jakes, EPA, EVA, ETU, Noise only, Fixed paths,
     TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, TDLA30, TDLB100, TDLC300, NTN-TDL-A, NTN-TDL-B,
     NTN-TDL-C, NTN-TDL-D, High-speed train, Train between masts, Satellite at 600 km,
-    Own table of taps]
+    Own table of taps, Measured channel]
 - id: paths
   label: Paths
   dtype: raw
@@ -29,6 +29,16 @@ parameters:
   dtype: raw
   default: '[(0, 0), (300, -3), (1000, -9)]'
   hide: ${ 'none' if profile == 'taps' else 'all' }
+- id: measured_file
+  label: Channel File
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if profile == 'measured' else 'all' }
+- id: measured_options
+  label: File Options
+  dtype: raw
+  default: dict()
+  hide: ${ 'part' if profile == 'measured' else 'all' }
 - id: delay_spread_ns
   label: Delay Spread (ns)
   dtype: real
@@ -40,12 +50,12 @@ parameters:
   default: None
   options: [None, "'classical'", "'single_shift'"]
   option_labels: [The model's default, Classical spectrum, One shift for each tap]
-  hide: ${ 'all' if profile in ('awgn', 'paths', 'hst', 'hst_sfn', 'leo600') else 'part' }
+  hide: ${ 'all' if profile in ('awgn', 'paths', 'measured', 'hst', 'hst_sfn', 'leo600') else 'part' }
 - id: start_s
   label: Start (s)
   dtype: real
   default: '0'
-  hide: ${ 'part' if profile in ('hst', 'hst_sfn', 'leo600') else 'all' }
+  hide: ${ 'part' if profile in ('hst', 'hst_sfn', 'leo600', 'measured') else 'all' }
 - id: snr_db
   label: SNR (dB)
   dtype: real
@@ -61,43 +71,43 @@ parameters:
   default: preset
   options: [preset, speed, doppler]
   option_labels: [The model's default, Speed, Doppler]
-  hide: ${ 'part' if profile not in ('awgn', 'paths') else 'all' }
+  hide: ${ 'part' if profile not in ('awgn', 'paths', 'measured') else 'all' }
 - id: carrier_hz
   label: Carrier (Hz)
   dtype: real
   default: '4e9'
-  hide: ${ 'none' if motion == 'speed' and profile not in ('awgn', 'paths') else 'all' }
+  hide: ${ 'none' if motion == 'speed' and profile not in ('awgn', 'paths', 'measured') else 'all' }
 - id: speed_kmh
   label: Speed (km/h)
   dtype: real
   default: '500'
-  hide: ${ 'none' if motion == 'speed' and profile not in ('awgn', 'paths') else 'all' }
+  hide: ${ 'none' if motion == 'speed' and profile not in ('awgn', 'paths', 'measured') else 'all' }
 - id: doppler_hz
   label: Largest Doppler (Hz)
   dtype: real
   default: '1850'
-  hide: ${ 'none' if motion == 'doppler' and profile not in ('awgn', 'paths') else 'all' }
+  hide: ${ 'none' if motion == 'doppler' and profile not in ('awgn', 'paths', 'measured') else 'all' }
 - id: doppler_spectrum
   label: Doppler Spectrum
   dtype: string
   default: jakes
   options: [jakes, uniform]
   option_labels: [Jakes, 'Uniform, positive']
-  hide: ${ 'part' if profile not in ('paper', 'jakes', 'awgn', 'paths', 'hst', 'hst_sfn', 'leo600') else 'all' }
+  hide: ${ 'part' if profile not in ('paper', 'jakes', 'awgn', 'paths', 'measured', 'hst', 'hst_sfn', 'leo600') else 'all' }
 - id: fractional_doppler
   label: Doppler Shifts
   dtype: bool
   default: 'True'
   options: ['True', 'False']
   option_labels: [Fractional, Whole bins]
-  hide: ${ 'part' if profile not in ('paper', 'jakes', 'awgn', 'paths') else 'all' }
+  hide: ${ 'part' if profile not in ('paper', 'jakes', 'awgn', 'paths', 'measured') else 'all' }
 - id: fractional_delay
   label: Delays
   dtype: bool
   default: 'False'
   options: ['True', 'False']
   option_labels: [Fractional, Whole samples]
-  hide: ${ 'part' if profile not in ('paper', 'jakes', 'awgn', 'paths') else 'all' }
+  hide: ${ 'part' if profile not in ('paper', 'jakes', 'awgn', 'paths', 'measured') else 'all' }
 - id: continuous
   label: Over Time
   dtype: bool
@@ -131,7 +141,7 @@ parameters:
   label: Antenna Correlation
   dtype: real
   default: '0'
-  hide: ${ 'none' if antennas > 1 and profile not in ('awgn', 'paths', 'hst', 'hst_sfn', 'leo600') else 'all' }
+  hide: ${ 'none' if antennas > 1 and profile not in ('awgn', 'paths', 'measured', 'hst', 'hst_sfn', 'leo600') else 'all' }
 
 inputs:
 - domain: stream
@@ -160,7 +170,8 @@ asserts:
 - ${ 1 <= antennas <= 4 }
 - ${ 0 <= antenna_correlation <= 1 }
 - ${ seed % 1 == 0 and antennas % 1 == 0 }
-- ${ profile in (*otfs.channel_models(), 'paths', 'taps') }
+- ${ profile in (*otfs.channel_models(), 'paths', 'taps', 'measured') }
+- ${ profile != 'measured' or measured_file }
 - ${ doppler_spectrum in ('jakes', 'uniform') }
 
 templates:
@@ -171,6 +182,9 @@ templates:
         otfs.channel_config(
             ${profile},
     % if profile() in ('hst', 'hst_sfn', 'leo600'):
+            start_s=${start_s},
+    % elif profile() == 'measured':
+            measured=otfs.io.read_channel(${measured_file}, **${measured_options}),
             start_s=${start_s},
     % elif profile() == 'paths':
             paths=${paths},
@@ -189,7 +203,8 @@ templates:
             fractional_doppler=${fractional_doppler},
             fractional_delay=${fractional_delay},
     % endif
-    % if motion == 'speed':
+    % if profile() == 'measured':
+    % elif motion == 'speed':
             carrier_hz=${carrier_hz},
             speed_kmh=${speed_kmh},
     % elif motion == 'doppler':
@@ -204,7 +219,7 @@ templates:
   callbacks:
   - set_snr_db(${snr_db})
   # A callback cannot be empty, so the model's default motion gets a getter.
-  - "${ dict(speed='set_speed_kmh(%s)' % speed_kmh, doppler='set_doppler_hz(%s)' % doppler_hz).get(motion, 'doppler_hz()') }"
+  - "${ dict(speed='set_speed_kmh(%s)' % speed_kmh, doppler='set_doppler_hz(%s)' % doppler_hz).get('' if profile() == 'measured' else motion, 'doppler_hz()') }"
 
 documentation: |-
   Applies a fading channel with delay, Doppler and Gaussian noise to plain frames, and tells the detector what it was. For bursts, which a receiver must find by itself, use the OTFS Radio Channel. The SNR, speed and Doppler can change while the flowgraph runs, and a change takes effect at the next frame.
@@ -214,6 +229,8 @@ documentation: |-
   Paths: a list of otfs.path, with delays in samples and Doppler shifts in bins. One bin is one cycle per frame.
 
   Taps: a list of (delay in ns, power in dB), or otfs.io.read_taps('table.csv'). A third value of True marks a direct path.
+
+  Channel File: HDF5 from otfs rx --channels or an OTFS Burst Log, or your own (times, taps) matrix in .npy or .mat. It is scaled to a mean power of 1, and starts again at its end. File Options holds further arguments of otfs.io.read_channel, such as dict(sample_rate=10e6, update_rate=5e3) for a matrix, or dict(span_s=(10, 20)).
 
   Fading: by default each tap of EPA, EVA and ETU has one Doppler shift, as in OTFS papers, and the taps of the TDL models and of your own table fade with the classical spectrum.
 

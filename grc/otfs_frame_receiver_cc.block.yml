@@ -50,6 +50,13 @@ parameters:
   dtype: real
   default: '1'
   hide: ${ 'none' if streams > 1 else 'part' }
+- id: channels
+  label: Sound the Channel
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if channels else 'part' }
 
 inputs:
 - domain: stream
@@ -62,6 +69,9 @@ outputs:
   multiplicity: ${ int(streams * antennas) }
 - domain: message
   id: status
+  optional: true
+- domain: message
+  id: records
   optional: true
 
 asserts:
@@ -87,7 +97,8 @@ templates:
         iq_rate=${iq_rate},
         iq_offset=${iq_offset},
         antennas=${antennas},
-        streams=${streams})
+        streams=${streams},
+        channels=${channels})
   callbacks:
   - set_iq_rate(${iq_rate})
   - set_iq_offset(${iq_offset})
@@ -96,6 +107,8 @@ documentation: |-
   Finds the bursts of an OTFS Frame Transmitter in a radio's samples, and gives each frame's samples, aligned and free of the carrier and clock offsets. The tag otfs_frame holds the frame's number. With known frames or with pilots, the tag otfs_channel holds its channel, so an OTFS Detector can follow. Nothing comes out for a missed burst.
 
   The port "status" gives a report on each burst, for an OTFS Delay-Doppler View or OTFS Link Statistics.
+
+  The port "records" gives a row for an OTFS Burst Log on every burst, also on the missed ones. Bursts are measured only while it is connected. Sound the Channel adds each burst's channel to those. That needs known frames.
 
   Air: the ID of an OTFS Air variable. Both ends need the same settings.
 

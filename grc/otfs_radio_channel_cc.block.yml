@@ -14,11 +14,11 @@ parameters:
   default: eva
   options: [epa, eva, etu, awgn, paths,
     tdl_a, tdl_b, tdl_c, tdl_d, tdl_e, tdla30, tdlb100, tdlc300, ntn_tdl_a, ntn_tdl_b,
-    ntn_tdl_c, ntn_tdl_d, hst, hst_sfn, leo600, taps]
+    ntn_tdl_c, ntn_tdl_d, hst, hst_sfn, leo600, taps, measured]
   option_labels: [EPA, EVA, ETU, Noise only, Fixed paths,
     TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, TDLA30, TDLB100, TDLC300, NTN-TDL-A, NTN-TDL-B,
     NTN-TDL-C, NTN-TDL-D, High-speed train, Train between masts, Satellite at 600 km,
-    Own table of taps]
+    Own table of taps, Measured channel]
 - id: paths
   label: Paths
   dtype: raw
@@ -29,6 +29,16 @@ parameters:
   dtype: raw
   default: '[(0, 0), (300, -3), (1000, -9)]'
   hide: ${ 'none' if profile == 'taps' else 'all' }
+- id: measured_file
+  label: Channel File
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if profile == 'measured' else 'all' }
+- id: measured_options
+  label: File Options
+  dtype: raw
+  default: dict()
+  hide: ${ 'part' if profile == 'measured' else 'all' }
 - id: delay_spread_ns
   label: Delay Spread (ns)
   dtype: real
@@ -40,12 +50,12 @@ parameters:
   default: None
   options: [None, "'classical'", "'single_shift'"]
   option_labels: [The model's default, Classical spectrum, One shift for each tap]
-  hide: ${ 'all' if profile in ('awgn', 'paths', 'hst', 'hst_sfn', 'leo600') else 'part' }
+  hide: ${ 'all' if profile in ('awgn', 'paths', 'measured', 'hst', 'hst_sfn', 'leo600') else 'part' }
 - id: start_s
   label: Start (s)
   dtype: real
   default: '0'
-  hide: ${ 'part' if profile in ('hst', 'hst_sfn', 'leo600') else 'all' }
+  hide: ${ 'part' if profile in ('hst', 'hst_sfn', 'leo600', 'measured') else 'all' }
 - id: snr_db
   label: SNR (dB)
   dtype: real
@@ -61,7 +71,7 @@ parameters:
   label: Largest Doppler (Hz)
   dtype: real
   default: '500'
-  hide: ${ 'all' if profile in ('awgn', 'paths') or (profile in ('hst', 'hst_sfn', 'leo600') and motion == 'preset') else 'none' }
+  hide: ${ 'all' if profile in ('awgn', 'paths', 'measured') or (profile in ('hst', 'hst_sfn', 'leo600') and motion == 'preset') else 'none' }
 - id: carrier_offset_hz
   label: Carrier Offset (Hz)
   dtype: real
@@ -154,7 +164,7 @@ parameters:
   label: Antenna Correlation
   dtype: real
   default: '0'
-  hide: ${ 'none' if antennas > 1 and profile not in ('awgn', 'paths', 'hst', 'hst_sfn', 'leo600') else 'all' }
+  hide: ${ 'none' if antennas > 1 and profile not in ('awgn', 'paths', 'measured', 'hst', 'hst_sfn', 'leo600') else 'all' }
 
 inputs:
 - domain: stream
@@ -184,7 +194,8 @@ asserts:
 - ${ 1 <= antennas <= 4 }
 - ${ 0 <= antenna_correlation <= 1 }
 - ${ seed % 1 == 0 and antennas % 1 == 0 }
-- ${ profile in (*otfs.channel_models(), 'paths', 'taps') }
+- ${ profile in (*otfs.channel_models(), 'paths', 'taps', 'measured') }
+- ${ profile != 'measured' or measured_file }
 
 templates:
   imports: from gnuradio import otfs
@@ -194,6 +205,9 @@ templates:
         otfs.channel_config(
             ${profile},
     % if profile() in ('hst', 'hst_sfn', 'leo600'):
+            start_s=${start_s},
+    % elif profile() == 'measured':
+            measured=otfs.io.read_channel(${measured_file}, **${measured_options}),
             start_s=${start_s},
     % elif profile() == 'paths':
             paths=${paths},
@@ -206,7 +220,7 @@ templates:
     % elif 'tdl_' in profile():
             delay_spread_ns=${delay_spread_ns},
     % endif
-    % if profile() not in ('hst', 'hst_sfn', 'leo600') or motion == 'doppler':
+    % if profile() != 'measured' and (profile() not in ('hst', 'hst_sfn', 'leo600') or motion == 'doppler'):
             doppler_hz=${doppler_hz},
     % endif
             fractional_delay=True),
@@ -231,7 +245,7 @@ templates:
   callbacks:
   - set_snr_db(${snr_db})
   # A callback cannot be empty, so a trajectory's own motion gets a getter.
-  - "${ 'name()' if profile() in ('hst', 'hst_sfn', 'leo600') and motion == 'preset' else 'set_doppler_hz(%s)' % doppler_hz }"
+  - "${ 'name()' if profile() == 'measured' or profile() in ('hst', 'hst_sfn', 'leo600') and motion == 'preset' else 'set_doppler_hz(%s)' % doppler_hz }"
   - set_carrier_offset_hz(${carrier_offset_hz})
   - set_clock_offset_ppm(${clock_offset_ppm})
   - set_tones(${tones})
@@ -255,6 +269,8 @@ documentation: |-
   Paths: a list of otfs.path. Delays count the stream's samples, and Doppler is in units of the stream's rate divided by M N.
 
   Taps: a list of (delay in ns, power in dB), or otfs.io.read_taps('table.csv'). A third value of True marks a direct path.
+
+  Channel File: HDF5 from otfs rx --channels or an OTFS Burst Log, or your own (times, taps) matrix in .npy or .mat. It is scaled to a mean power of 1, and starts again at its end. File Options holds further arguments of otfs.io.read_channel, such as dict(sample_rate=10e6, update_rate=5e3) for a matrix, or dict(span_s=(10, 20)).
 
   Fading: by default each tap of EPA, EVA and ETU has one Doppler shift, as in OTFS papers, and the taps of the TDL models and of your own table fade with the classical spectrum.
 

@@ -41,6 +41,20 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes (two-way link)']
   hide: ${ 'none' if low_delay else 'part' }
+- id: test_pattern
+  label: Test Pattern
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if test_pattern else 'part' }
+- id: channels
+  label: Sound the Channel
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if channels else 'part' }
 
 inputs:
 - domain: stream
@@ -58,6 +72,9 @@ outputs:
 - domain: message
   id: status
   optional: true
+- domain: message
+  id: records
+  optional: true
 
 asserts:
 - ${ hasattr(modem, 'payload_bytes') }
@@ -71,7 +88,7 @@ templates:
   make: |-
     otfs.receiver(${modem}, ${threads}, ${drop_when_late},
         iq_rate=${iq_rate}, iq_offset=${iq_offset}, antennas=${antennas},
-        low_delay=${low_delay})
+        low_delay=${low_delay}, test_pattern=${test_pattern}, channels=${channels})
   callbacks:
   - set_iq_rate(${iq_rate})
   - set_iq_offset(${iq_offset})
@@ -80,6 +97,8 @@ documentation: |-
   Turns a radio's samples, at any level, into packets. It finds the timing, the offsets and the channel by itself, and has no threshold to set.
 
   The port "pdus" gives each packet whose CRC is correct. Its metadata includes snr_db, carrier_offset_hz, iterations and sequence, and rx_time if the radio has a clock. The port "status" gives a report on each frame, for an OTFS Delay-Doppler View or OTFS Link Statistics.
+
+  The port "records" gives a row for an OTFS Burst Log on every burst, also on the missed ones. Bursts are measured only while it is connected. Sound the Channel adds each burst's channel to those. Choose Test Pattern if the transmitter sends it, so that failed bursts are measured too.
 
   The optional output "symbols" gives each burst's equalised data symbols, for a QT GUI Constellation Sink. Their constellation has a mean power of 1.
 

@@ -39,10 +39,18 @@ parameters:
   dtype: real
   default: '0'
   hide: ${ 'none' if iq_offset else 'part' }
+- id: test_pattern
+  label: Test Pattern
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if test_pattern else 'part' }
 
 inputs:
 - domain: message
   id: pdus
+  optional: ${ test_pattern }
 
 outputs:
 - domain: stream
@@ -60,11 +68,13 @@ templates:
   make: |-
     otfs.transmitter(${modem}, ${qam}, ${code_rate}, ${backoff_db}, ${length_tag_key},
         iq_rate=${iq_rate}, iq_offset=${iq_offset})
+    self.${id}.send_pattern(None if ${test_pattern} else 0)
   callbacks:
   - set_qam(${qam})
   - set_code_rate(${code_rate})
   - set_iq_rate(${iq_rate})
   - set_iq_offset(${iq_offset})
+  - send_pattern(None if ${test_pattern} else 0)
 
 documentation: |-
   Turns PDUs of 1 to 65536 bytes into bursts for a radio. A lone packet goes out at once, and nothing is sent between bursts. Up to 16 MiB of packets can wait; any more are dropped, with a warning. A PDU's tx_time and tx_freq become tags on its burst, and its tx_qam and tx_code_rate set that burst's mode.
@@ -72,6 +82,8 @@ documentation: |-
   Modem: the ID of an OTFS Modem variable. Both ends of the link need the same settings.
 
   Constellation and Code Rate can change while the flowgraph runs. The receiver reads them from each burst's header.
+
+  Test Pattern: sends known bursts whenever no packet waits, for a receiver to measure.
 
   Back-off: how far the RMS level lies below full scale. At 14 dB nothing clips. With less, the peaks are cancelled without widening the spectrum. That costs about half a decibel of SNR at 6 dB for 4-QAM, and at 7 to 9 dB for 256-QAM.
 

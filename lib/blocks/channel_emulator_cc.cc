@@ -113,7 +113,7 @@ private:
                 add_item_tag(port,
                              offset,
                              pmt::intern(tag_keys::channel),
-                             channel_to_pmt(channel.paths(), noise_var),
+                             channel_to_pmt(channel.state(), noise_var),
                              alias_pmt());
             }
         }

@@ -27,8 +27,7 @@ public:
                           config,
                           std::vector<size_t>(outputs, sizeof(gr_complex))),
           d_air(air),
-          d_streams(outputs / config.antennas),
-          d_is_live(config.drop_when_late)
+          d_streams(outputs / config.antennas)
     {
         message_port_register_out(d_status_port);
         // Set directly, since set_min_output_buffer() prints a line.
@@ -41,6 +40,10 @@ public:
     void set_iq_offset(std::optional<double> iq_offset) override
     {
         want_iq_offset(iq_offset);
+    }
+    void set_record_handler(std::function<void(const pmt::pmt_t&)> handler) override
+    {
+        records().set_handler(std::move(handler));
     }
     pmt::pmt_t statistics() const override { return report(last_statistics()); }
 
@@ -91,7 +94,7 @@ private:
             d_faulty.report(*d_logger, text("frame ", frame.number, ": ", frame.fault));
         }
         const size_t first = frame.number % d_streams * frame.samples.size();
-        if (d_is_live && !has_room(first, frame.samples.front().size())) {
+        if (is_live() && !has_room(first, frame.samples.front().size())) {
             d_unsent.report(*d_logger,
                             "dropped a frame: the blocks after this one cannot keep up");
             return;
@@ -122,7 +125,6 @@ private:
     const pmt::pmt_t d_status_port = pmt::intern("status");
     const air_config d_air;
     const size_t d_streams;
-    const bool d_is_live;
     warning_counter d_failed;
     warning_counter d_faulty;
     warning_counter d_unsent;

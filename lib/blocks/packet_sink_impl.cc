@@ -3,7 +3,6 @@
 
 #include "blocks/dictionary.h"
 #include "blocks/reports.h"
-#include "dsp/checks.h"
 
 namespace gr::otfs {
 
@@ -15,10 +14,7 @@ packet_sink_impl::packet_sink_impl(const modem_config& modem) : d_modem(modem)
 
 void packet_sink_impl::set_packet_handler(std::function<void(const pmt::pmt_t&)> function)
 {
-    auto other =
-        function ? std::make_shared<const handler>(std::move(function)) : nullptr;
-    const std::lock_guard lock(d_handler_mutex);
-    d_handler.swap(other); // the old one ends after the lock does
+    d_handler.set(std::move(function));
 }
 
 void packet_sink_impl::publish(const received_burst& burst,
@@ -46,25 +42,11 @@ void packet_sink_impl::publish(const received_burst& burst,
 
 void packet_sink_impl::take_packet(const packet& whole, const pmt::pmt_t& details)
 {
-    deliver(pmt::cons(
+    const pmt::pmt_t pdu = pmt::cons(
         with_entries(details, { { "sequence", pmt::from_long(whole.sequence) } }),
-        pmt::init_u8vector(whole.data.size(), whole.data)));
-}
-
-void packet_sink_impl::deliver(const pmt::pmt_t& pdu)
-{
+        pmt::init_u8vector(whole.data.size(), whole.data));
     message_port_pub(d_pdus_port, pdu);
-    std::unique_lock lock(d_handler_mutex);
-    const std::shared_ptr<const handler> function = d_handler;
-    lock.unlock();
-    try {
-        if (function) {
-            (*function)(pdu);
-        }
-    } catch (const std::exception& fault) {
-        d_handler_faults.report(*d_logger,
-                                text("the packet handler failed: ", fault.what()));
-    }
+    d_handler.call(pdu, "packet", *d_logger);
 }
 
 } // namespace gr::otfs

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/warning_counter.h"
+#include "blocks/guarded_handler.h"
 
 #include <gnuradio/otfs/packet_sink.h>
 #include <gnuradio/otfs/received_burst.h>
-#include <mutex>
 
 namespace gr::otfs {
 
@@ -26,18 +25,11 @@ protected:
     virtual void take_packet(const packet& whole, const pmt::pmt_t& details);
 
 private:
-    using handler = std::function<void(const pmt::pmt_t&)>;
-
-    void deliver(const pmt::pmt_t& pdu);
-
     const pmt::pmt_t d_pdus_port = pmt::intern("pdus");
     const pmt::pmt_t d_status_port = pmt::intern("status");
     const modem_config d_modem;
     warning_counter d_failed;
-    warning_counter d_handler_faults;
-
-    std::mutex d_handler_mutex;
-    std::shared_ptr<const handler> d_handler; // a call under way keeps its own alive
+    guarded_handler d_handler;
 };
 
 } // namespace gr::otfs

@@ -154,6 +154,18 @@ bool packet_source_impl::send(const std::vector<uint8_t>& packet, double timeout
     return true;
 }
 
+void packet_source_impl::send_pattern(std::optional<uint64_t> bursts)
+{
+    const std::lock_guard lock(d_mutex);
+    d_pattern_bursts = bursts;
+    wake();
+}
+
+bool packet_source_impl::owes_pattern() const
+{
+    return d_pattern_bursts ? *d_pattern_bursts > 0 : d_state == stream_state::open;
+}
+
 void packet_source_impl::finish()
 {
     const std::lock_guard lock(d_mutex);
@@ -242,18 +254,20 @@ bool packet_source_impl::next_follows(clock::time_point latest)
 {
     std::unique_lock lock(d_mutex);
     d_room.wait_until(lock, latest, [this] {
-        return !d_queue.is_empty() || d_state != stream_state::open;
+        return !d_queue.is_empty() || owes_pattern() || d_state != stream_state::open;
     });
     const auto* request = std::any_cast<burst_request>(d_queue.next_note());
-    return !d_queue.is_empty() && (request == nullptr || request->tags.empty());
+    return d_queue.is_empty() ? owes_pattern()
+                              : request == nullptr || request->tags.empty();
 }
 
-//! Returns false if no packet waits.
+//! Returns false if there is nothing to send.
 bool packet_source_impl::begin_burst()
 {
     const bool has_messages = !empty_p(d_port);
     std::unique_lock lock(d_mutex);
-    if (d_queue.is_empty()) {
+    const bool is_pattern = d_queue.is_empty();
+    if (is_pattern && !owes_pattern()) {
         if (d_state == stream_state::finishing && !has_messages) {
             d_state = stream_state::ended;
         }
@@ -266,13 +280,20 @@ bool packet_source_impl::begin_burst()
         config.code_rate = request->code_rate.value_or(config.code_rate);
         d_frame.resize(frame_bytes_of(d_modem, config));
     }
-    const std::any note = d_queue.fill(d_frame);
+    const std::any note = is_pattern ? std::any() : d_queue.fill(d_frame);
+    if (is_pattern && d_pattern_bursts) {
+        --*d_pattern_bursts;
+    }
     d_sent_packets = d_queue.sent_packets();
     lock.unlock();
     d_room.notify_all();
 
     std::vector<gr_complex>& burst = d_burst.renew();
-    make_burst(config, d_sent_frames++, d_frame, burst);
+    const auto number = static_cast<uint32_t>(d_sent_frames++);
+    make_burst(config,
+               number,
+               is_pattern ? d_pattern.frame(number, d_frame.size()) : d_frame,
+               burst);
     const auto* request = std::any_cast<burst_request>(&note);
     open_burst(config, request ? request->tags : burst_framer::tag_list(), burst);
     return true;

@@ -5,6 +5,7 @@
 #include "blocks/held_output.h"
 #include "blocks/input_state.h"
 #include "blocks/warning_counter.h"
+#include "modem/format/pattern_bursts.h"
 #include "packet/packet_queue.h"
 
 #include <condition_variable>
@@ -19,6 +20,7 @@ class packet_source_impl : virtual public packet_source
 {
 public:
     bool send(const std::vector<uint8_t>& packet, double timeout_s) override;
+    void send_pattern(std::optional<uint64_t> bursts) override;
     void finish() override;
     void set_qam(int qam) override;
     void set_code_rate(const std::string& code_rate) override;
@@ -63,6 +65,7 @@ private:
 
     void take_pdu(const pmt::pmt_t& pdu);
     bool is_full(size_t bytes) const;
+    bool owes_pattern() const;
     void wake();
     bool begin_burst();
 
@@ -70,6 +73,7 @@ private:
     const pmt::pmt_t d_done_port = pmt::intern("system");
     const modem_config d_modem;
     std::vector<uint8_t> d_frame;
+    pattern_bursts d_pattern;
     held_output d_burst;
     run_tracker d_run;
     std::atomic<uint64_t> d_sent_packets{ 0 };
@@ -81,6 +85,7 @@ private:
     transmitter_config d_config;
     size_t d_frame_bytes = 0;
     packet_queue d_queue;
+    std::optional<uint64_t> d_pattern_bursts = 0; // to come; nothing for no end
     stream_state d_state = stream_state::open;
     bool d_state_is_of_last_run = false;
     bool d_has_started = false;

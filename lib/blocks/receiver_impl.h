@@ -22,6 +22,10 @@ public:
     {
         want_iq_offset(iq_offset);
     }
+    void set_record_handler(std::function<void(const pmt::pmt_t&)> handler) override
+    {
+        records().set_handler(std::move(handler));
+    }
     pmt::pmt_t statistics() const override { return report(last_statistics()); }
 
 protected:

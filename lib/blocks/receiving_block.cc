@@ -24,7 +24,10 @@ receiving_block::receiving_block(const burst_layout& layout,
           [this](const std::string& message) {
               d_gaps.report(*d_logger, message);
               d_receiver.mark_gap();
+              d_records.mark_gap();
           }),
+      d_records(*this, *d_logger),
+      d_is_live(config.drop_when_late),
       d_family(layout),
       d_inputs(config.antennas),
       d_lags(config.antennas),
@@ -141,6 +144,7 @@ void receiving_block::end_stream()
 {
     d_receiver.flush();
     d_clock.restart();
+    d_records.restart();
     d_held = 0;
     d_is_flushed = true;
 }
@@ -183,6 +187,10 @@ void receiving_block::take(size_t count, uint64_t first, std::vector<gr::tag_t> 
 {
     follow_setters();
     d_is_flushed = false;
+    if (d_is_live) {
+        d_records.note_arrival(count - d_held,
+                               d_tuning.first.value_or(d_layout.modem.sample_rate));
+    }
     d_clock.feed(
         d_inputs.front() + d_held, count - d_held, first + d_held, std::move(tags));
 }
@@ -259,6 +267,12 @@ void receiving_block::compare_rates(uint64_t begin, uint64_t end)
 
 void receiving_block::follow_setters()
 {
+    if (const bool is_wanted = d_records.is_wanted();
+        std::exchange(d_keeps_records, is_wanted) != is_wanted) {
+        const std::function<void(const burst_record&)> publish =
+            [this](const burst_record& record) { d_records.publish(record, d_clock); };
+        d_receiver.set_record_handler(is_wanted ? publish : nullptr);
+    }
     std::unique_lock lock(d_mutex);
     if (std::exchange(d_tuning, d_wanted) != d_wanted) {
         lock.unlock();

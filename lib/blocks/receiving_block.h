@@ -5,6 +5,7 @@
 #include "blocks/input_state.h"
 #include "blocks/output_queue.h"
 #include "blocks/radio_tags.h"
+#include "blocks/record_port.h"
 #include "blocks/unread_items.h"
 #include "blocks/warning_counter.h"
 #include "modem/format/burst_layout.h"
@@ -40,6 +41,8 @@ protected:
     receiver_statistics last_statistics() const;
 
     const burst_receiver& receiver_in_use() const { return d_receiver; }
+    bool is_live() const { return d_is_live; }
+    record_port& records() { return d_records; }
     output_queue& output(size_t port) { return d_outputs[port]; }
     const output_queue& output(size_t port) const { return d_outputs[port]; }
 
@@ -71,6 +74,9 @@ private:
     const burst_layout d_layout;
     burst_receiver d_receiver;
     radio_clock d_clock;
+    record_port d_records;
+    const bool d_is_live;
+    bool d_keeps_records = false;
     warning_counter d_gaps;
     warning_counter d_late;
     family_check d_family;

@@ -4,6 +4,52 @@
 #include "blocks/dictionary.h"
 
 namespace gr::otfs {
+namespace {
+
+//! Leaves out those that are not known.
+pmt::pmt_t
+with_numbers(pmt::pmt_t report,
+             std::initializer_list<std::pair<const char*, std::optional<double>>> numbers)
+{
+    for (const auto& [key, value] : numbers) {
+        if (value) {
+            report = with_entries(report, { { key, pmt::from_double(*value) } });
+        }
+    }
+    return report;
+}
+
+pmt::pmt_t report_of(const burst_channel& channel)
+{
+    const auto count = [](size_t value) {
+        return pmt::from_long(static_cast<long>(value));
+    };
+    return with_numbers(
+        dictionary(
+            { { "gains", pmt::init_c32vector(channel.gains.size(), channel.gains) },
+              { "antennas", count(channel.antennas) },
+              { "taps", count(channel.taps) },
+              { "period", count(channel.period) } }),
+        { { "sample_rate", channel.sample_rate },
+          { "update_rate", channel.update_rate },
+          { "first_sample", channel.first_sample },
+          { "reference_hz", channel.reference_hz },
+          { "clock_offset_ppm", channel.clock_offset_ppm } });
+}
+
+pmt::pmt_t report_of(const air_config& air)
+{
+    const frame_config& frame = air.frame();
+    return dictionary({ { "delay_bins", pmt::from_long(frame.delay_bins()) },
+                        { "doppler_bins", pmt::from_long(frame.doppler_bins()) },
+                        { "null_rows", pmt::from_long(frame.null_rows()) },
+                        { "qam", pmt::from_long(frame.qam()) },
+                        { "guard", pmt::intern(frame.guard()) },
+                        { "guard_samples", pmt::from_long(frame.guard_samples()) },
+                        { "pilots", pmt::intern(air.pilots()) } });
+}
+
+} // namespace
 
 pmt::pmt_t report_of(const burst_metadata& burst)
 {
@@ -14,17 +60,17 @@ pmt::pmt_t report_of(const burst_metadata& burst)
                      { "mirrored", pmt::from_bool(burst.mirrored) },
                      { "gaps", pmt::from_uint64(burst.gaps) },
                      { "cut_bursts", pmt::from_uint64(burst.cut_bursts) } });
-    if (burst.snr_db) {
-        report = with_entries(report, { { "snr_db", pmt::from_double(*burst.snr_db) } });
-    }
+    report = with_numbers(
+        report, { { "snr_db", burst.snr_db }, { "power_dbfs", burst.power_dbfs } });
     if (const std::vector<double>& snrs = burst.antenna_snr_db; !snrs.empty()) {
         report = with_entries(
             report, { { "antenna_snr_db", pmt::init_f64vector(snrs.size(), snrs) } });
     }
     if (burst.frame) {
-        report = with_entries(report,
-                              { { "frame", pmt::from_long(*burst.frame) },
-                                { "qam", pmt::from_long(burst.qam) } });
+        report = with_entries(report, { { "frame", pmt::from_long(*burst.frame) } });
+    }
+    if (burst.qam != 0) {
+        report = with_entries(report, { { "qam", pmt::from_long(burst.qam) } });
     }
     if (!burst.code_rate.empty()) {
         report = with_entries(report, { { "code_rate", pmt::intern(burst.code_rate) } });
@@ -34,6 +80,30 @@ pmt::pmt_t report_of(const burst_metadata& burst)
             with_entries(report, { { "iterations", pmt::from_long(*burst.iterations) } });
     }
     return report;
+}
+
+pmt::pmt_t report_of(const burst_record& record)
+{
+    const burst_metadata& burst = record.metadata;
+    const bool was_heard = record.status == "decoded" || record.status == "failed";
+    const pmt::pmt_t heard =
+        was_heard
+            ? report_of(burst)
+            : dictionary({ { "frame", pmt::from_long(burst.frame.value_or(0)) },
+                           { "start_sample", pmt::from_long(burst.start_sample) } });
+    const pmt::pmt_t report = with_numbers(
+        with_entries(heard,
+                     { { "status", pmt::intern(record.status) },
+                       { "decoded", pmt::from_long(record.status == "decoded" ? 1 : 0) },
+                       { "samples", pmt::from_long(record.samples) } }),
+        { { "time_s", record.time_s },
+          { "evm_db", record.evm_db },
+          { "raw_ber", record.raw_ber },
+          { "delay_spread_ns", record.delay_spread_ns },
+          { "doppler_spread_hz", record.doppler_spread_hz } });
+    return record.channel
+               ? with_entries(report, { { "channel", report_of(*record.channel) } })
+               : report;
 }
 
 pmt::pmt_t report_of(const input_statistics& statistics)
@@ -67,29 +137,28 @@ pmt::pmt_t report_of(const frame_statistics& statistics)
 pmt::pmt_t report_of(const trouble_report& troubles)
 {
     pmt::pmt_t report = pmt::make_dict();
-    const auto add = [&](const char* key, std::optional<double> value) {
-        if (value) {
-            report = with_entries(report, { { key, pmt::from_double(*value) } });
-        }
-    };
     if (const std::optional<interference_report>& other = troubles.interference) {
-        report = dictionary({ { "interference", pmt::intern(other->kind) } });
-        add("interference_hz", other->frequency_hz);
-        add("interference_dbfs", other->level_dbfs);
-        add("interference_dbc", other->level_dbc);
+        report =
+            with_numbers(dictionary({ { "interference", pmt::intern(other->kind) } }),
+                         { { "interference_hz", other->frequency_hz },
+                           { "interference_dbfs", other->level_dbfs },
+                           { "interference_dbc", other->level_dbc } });
     }
-    if (troubles.rx_iq) {
-        add("rx_iq_gain_db", troubles.rx_iq->gain_db);
-        add("rx_iq_phase_deg", troubles.rx_iq->phase_deg);
+    if (const std::optional<iq_imbalance>& iq = troubles.rx_iq) {
+        report = with_numbers(
+            report,
+            { { "rx_iq_gain_db", iq->gain_db }, { "rx_iq_phase_deg", iq->phase_deg } });
     }
-    if (troubles.tx_iq) {
-        add("tx_iq_gain_db", troubles.tx_iq->gain_db);
-        add("tx_iq_phase_deg", troubles.tx_iq->phase_deg);
+    if (const std::optional<iq_imbalance>& iq = troubles.tx_iq) {
+        report = with_numbers(
+            report,
+            { { "tx_iq_gain_db", iq->gain_db }, { "tx_iq_phase_deg", iq->phase_deg } });
     }
-    add("tx_leak_dbc", troubles.tx_leak_dbc);
-    add("phase_noise_hz", troubles.phase_noise_hz);
-    add("compression_db", troubles.compression_db);
-    add("snr_limit_db", troubles.snr_limit_db);
+    report = with_numbers(report,
+                          { { "tx_leak_dbc", troubles.tx_leak_dbc },
+                            { "phase_noise_hz", troubles.phase_noise_hz },
+                            { "compression_db", troubles.compression_db },
+                            { "snr_limit_db", troubles.snr_limit_db } });
     if (troubles.snr_limit_db) {
         report = with_entries(
             report, { { "snr_limit_cause", pmt::intern(troubles.snr_limit_cause) } });
@@ -99,10 +168,13 @@ pmt::pmt_t report_of(const trouble_report& troubles)
 
 pmt::pmt_t report_of(const receiver_statistics& statistics)
 {
-    const pmt::pmt_t counters =
+    pmt::pmt_t counters =
         pmt::dict_update(pmt::dict_update(report_of(input_statistics(statistics)),
                                           report_of(frame_statistics(statistics))),
                          report_of(statistics.troubles));
+    if (statistics.air) {
+        counters = with_entries(counters, { { "air", report_of(*statistics.air) } });
+    }
     return statistics.last_burst
                ? pmt::dict_update(report_of(*statistics.last_burst), counters)
                : counters;

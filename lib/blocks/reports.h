@@ -12,6 +12,7 @@
 namespace gr::otfs {
 
 OTFS_API pmt::pmt_t report_of(const burst_metadata& burst);
+OTFS_API pmt::pmt_t report_of(const burst_record& record);
 OTFS_API pmt::pmt_t report_of(const receiver_statistics& statistics);
 OTFS_API pmt::pmt_t report_of(const transmitter_statistics& statistics);
 pmt::pmt_t report_of(const trouble_report& troubles);

@@ -15,15 +15,8 @@ namespace gr::otfs {
 
 std::vector<std::vector<uint8_t>> pattern_bits(int frame_bits)
 {
-    const ptrdiff_t size =
-        in_range("frame_bits", frame_bits, 1, 8 * frame_config::max_samples);
-    const std::vector<uint8_t> all =
-        gold_sequence(sequence_use::test_pattern, pattern_period * size);
-    std::vector<std::vector<uint8_t>> frames;
-    for (auto first = all.begin(); first != all.end(); first += size) {
-        frames.emplace_back(first, first + size);
-    }
-    return frames;
+    return pattern_rows(
+        in_range("frame_bits", frame_bits, 1, 8 * frame_config::max_samples));
 }
 
 class pattern_source_b_impl : public pattern_source_b

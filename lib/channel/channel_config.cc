@@ -3,6 +3,7 @@
 #include "channel/model_table.h"
 #include "channel/models.h"
 #include "channel/path_taps.h"
+#include "channel/replay.h"
 #include "channel/trajectory.h"
 #include "dsp/checks.h"
 
@@ -70,6 +71,17 @@ void require_valid_motion(const channel_config& channel, const channel_model& mo
 {
     in_range("doppler_hz", channel.doppler_hz, 0.0, channel.sample_rate / 2);
     in_range("start_s", channel.start_s, 0.0, 1e6);
+    if (const auto& measured = channel.measured) {
+        if (channel.doppler_hz != 0) {
+            refuse("doppler_hz is ",
+                   channel.doppler_hz,
+                   ", but a measured channel has its own motion; leave it and the speed "
+                   "out");
+        }
+        in_range("start_s", channel.start_s, 0.0, measured->duration_s());
+        in_range("sample_rate", channel.sample_rate, measured->update_rate(), 1e10);
+        return;
+    }
     if (!model.has_trajectory()) {
         if (channel.start_s != 0) {
             refuse("start_s is ",
@@ -157,6 +169,13 @@ channel_config::channel_config(std::vector<path> fixed_paths)
 {
 }
 
+channel_config::channel_config(measured_channel channel)
+    : profile("measured"),
+      sample_rate(channel.sample_rate()),
+      measured(std::move(channel))
+{
+}
+
 void channel_config::set_speed_kmh(double speed_kmh)
 {
     doppler_hz = in_range("speed_kmh", speed_kmh, 0.0, 1e6) *
@@ -167,6 +186,9 @@ double channel_config::max_delay_s() const
 {
     if (has_paper_taps(*this)) {
         return paper_taps.back() / sample_rate;
+    }
+    if (measured) {
+        return static_cast<double>(measured->taps() - 1) / measured->sample_rate();
     }
     double longest = trajectory::max_delay_s(model_named(profile).kind);
     for (const tap& row : fading_taps(*this)) {
@@ -185,6 +207,7 @@ void require_valid(const channel_config& channel)
     require_valid(channel.paths);
     require_user_values(channel, "paths", !channel.paths.empty());
     require_user_values(channel, "taps", !channel.taps.empty());
+    require_user_values(channel, "measured", channel.measured.has_value());
     require_valid_taps(channel, model);
     require_valid_motion(channel, model);
     const double longest = channel.max_delay_s() * channel.sample_rate;
@@ -203,6 +226,9 @@ void require_channel_fits(const frame_config& frame, const channel_config& chann
 {
     for (const path& p : channel.paths) {
         require_delay_fits(frame, p.delay);
+    }
+    if (channel.measured) {
+        require_delay_fits(frame, replay::max_delay(channel));
     }
     const channel_model& model = model_named(channel.profile);
     if (model.fades() || model.kind == model_kind::train_sfn) {

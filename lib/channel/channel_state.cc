@@ -47,13 +47,21 @@ std::vector<gr_complex> apply_channel(const frame_config& frame,
                                       const std::vector<gr_complex>& samples,
                                       const std::vector<path>& paths)
 {
+    return channel_state(paths).apply(frame, samples);
+}
+
+std::vector<gr_complex> channel_state::apply(const frame_config& frame,
+                                             const std::vector<gr_complex>& samples) const
+{
     require_size("samples", samples.size(), frame.samples());
-    require_valid(paths);
-    for (const path& p : paths) {
+    for (const path& p : d_paths) {
         require_delay_fits(frame, p.delay);
     }
+    for (const int delay : d_delays) {
+        require_delay_fits(frame, delay);
+    }
     multipath_filter filter(frame);
-    filter.begin_frame(paths);
+    filter.begin_frame(*this);
     std::vector<gr_complex> received(samples.size());
     filter.process(samples.data(), received.data(), samples.size());
     return received;

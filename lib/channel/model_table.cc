@@ -91,9 +91,10 @@ const std::vector<channel_model>& model_table()
     { "leo600", model_kind::satellite },
     { "awgn", model_kind::fixed },
 
-    // The user supplies the values of these two.
+    // The user supplies the values of these three.
     { "paths", model_kind::fixed },
     { "taps", model_kind::taps },
+    { "measured", model_kind::fixed },
     };
     // clang-format on
     return table;
@@ -109,7 +110,7 @@ const channel_model& model_named(const std::string& name)
 std::vector<std::string> channel_models()
 {
     std::vector<std::string> names = names_in(model_table());
-    constexpr size_t user_models = 2; // "paths" and "taps", which end the table
+    constexpr size_t user_models = 3; // which end the table
     names.resize(names.size() - user_models);
     return names;
 }

@@ -9,7 +9,7 @@ namespace gr::otfs {
 constexpr double speed_of_light = 299792458; // m/s
 
 enum class model_kind {
-    fixed,           //!< its paths are given
+    fixed,           //!< its paths or its measurement are given
     lte_taps,        //!< with one Doppler shift a tap by default, as in OTFS papers
     taps,            //!< with the classical spectrum by default
     normalised_taps, //!< the same, with delays in units of the delay spread

@@ -4,6 +4,7 @@
 
 #include "channel/path_taps.h"
 #include "channel/random.h"
+#include "channel/replay.h"
 #include "channel/trajectory.h"
 #include "dsp/by_antenna.h"
 
@@ -99,6 +100,9 @@ std::vector<path> draw_paths(const frame_config& frame,
 {
     require_valid(channel);
     in_range("antenna", antenna, 0, max_antennas - 1);
+    if (channel.measured) {
+        refuse("channel is a measured one, which has no paths; call draw_channel()");
+    }
     if (model_named(channel.profile).has_trajectory()) {
         return trajectory(channel, seed, index, frame.samples())
             .paths(frame, channel, frame.samples(), antenna);
@@ -127,6 +131,20 @@ std::vector<path> draw_paths(const frame_config& frame,
         }
     }
     return paths;
+}
+
+channel_state draw_channel(const frame_config& frame,
+                           const channel_config& channel,
+                           uint64_t seed,
+                           uint64_t index,
+                           int antenna)
+{
+    if (!channel.measured) {
+        return draw_paths(frame, channel, seed, index, antenna);
+    }
+    require_valid(channel);
+    return replay(channel).draw(
+        seed, index, frame.samples(), in_range("antenna", antenna, 0, max_antennas - 1));
 }
 
 } // namespace gr::otfs

@@ -32,8 +32,18 @@ void multipath_filter::tabulate_phasors(const std::vector<path>& paths)
     d_paths = paths;
 }
 
+void multipath_filter::begin_frame(const channel_state& channel)
+{
+    if (channel.is_sampled()) {
+        (d_sampled ? *d_sampled : d_sampled.emplace()).begin_frame(channel);
+    } else {
+        begin_frame(channel.paths());
+    }
+}
+
 void multipath_filter::begin_frame(const std::vector<path>& paths)
 {
+    d_sampled.reset();
     d_position = 0;
     tabulate_phasors(paths);
     d_taps.clear();
@@ -84,10 +94,17 @@ void multipath_filter::keep_history(size_t length)
 void multipath_filter::clear_history()
 {
     std::fill(d_input.begin(), d_input.end(), 0.0F);
+    if (d_sampled) {
+        d_sampled->clear_history();
+    }
 }
 
 void multipath_filter::process(const gr_complex* in, gr_complex* out, size_t count)
 {
+    if (d_sampled) {
+        d_sampled->process(in, out, count);
+        return;
+    }
     for (size_t done = 0; done < count;) {
         const size_t run = std::min<size_t>(count - done, tile - d_position % tile);
         process_in_tile(in + done, out + done, run);

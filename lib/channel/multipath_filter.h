@@ -2,7 +2,10 @@
 #pragma once
 
 #include "channel/path_taps.h"
+#include "channel/sampled_filter.h"
 #include "simd/aligned.h"
+
+#include <optional>
 
 namespace gr::otfs {
 
@@ -17,6 +20,8 @@ public:
 
     //! Restarts the paths' time at the next sample. Earlier samples still arrive.
     void begin_frame(const std::vector<path>& paths);
+    //! The same for either form of a channel. A stream keeps to one form.
+    void begin_frame(const channel_state& channel);
 
     //! Forgets the samples that are still on their way.
     void clear_history();
@@ -61,6 +66,7 @@ private:
     aligned_vector<float> d_output;
     size_t d_history = 0;
     uint64_t d_position = 0;
+    std::optional<sampled_filter> d_sampled; // which then does all the work
 };
 
 } // namespace gr::otfs

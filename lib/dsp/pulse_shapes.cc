@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/pulse_shapes.h"
 
+#include <algorithm>
 #include <boost/math/special_functions/sinc.hpp>
 #include <cmath>
 
@@ -18,6 +19,12 @@ double raised_cosine(double time)
     // The form without a pole at time = 1 / (2 * roll_off).
     return sinc(time) * M_PI / 4 *
            (sinc(roll_off * time + 0.5) + sinc(roll_off * time - 0.5));
+}
+
+double raised_cosine_spectrum(double frequency)
+{
+    const double slope = (std::abs(frequency) - 0.5) / roll_off;
+    return (1 - std::sin(M_PI * std::clamp(slope, -0.5, 0.5))) / 2;
 }
 
 double root_raised_cosine(double time)

@@ -10,6 +10,9 @@ constexpr double roll_off = 0.25;
 //! Its peak is 1. Time is in symbols.
 double raised_cosine(double time);
 
+//! Its spectrum, which is 1 in the middle. The frequency is in symbol rates.
+double raised_cosine_spectrum(double frequency);
+
 //! Its energy is 1. Time is in symbols.
 double root_raised_cosine(double time);
 

@@ -5,6 +5,7 @@
 #include "modem/decode/frame_unwrapper.h"
 #include "modem/decode/packet_recovery.h"
 #include "modem/decode/slip_counter.h"
+#include "modem/measure/record_keeper.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
 
@@ -39,6 +40,7 @@ std::vector<packet> receive_all(const modem_config& modem,
 struct burst_receiver::impl {
     impl(const burst_layout& layout, decoder_maker make, const receiver_config& config)
         : link(layout),
+          settings(config),
           search(layout,
                  checked_antennas(config.antennas),
                  config.iq_rate,
@@ -49,7 +51,7 @@ struct burst_receiver::impl {
               std::move(make),
               config.threads,
               config.drop_when_late,
-              [this](received_burst& burst) { report(burst); },
+              [this](measured_burst& burst) { report(burst); },
               config.low_delay)
     {
     }
@@ -69,29 +71,52 @@ struct burst_receiver::impl {
             job->keeps_symbols = keeps_symbols;
             job->wants_troubles =
                 !job->burst.is_presumed && bursts++ % bursts_per_examination == 0;
+            job->is_measured = records && !recovery.is_far_behind();
+            job->is_pattern = settings.test_pattern;
             job->header = {};
             job->previous_header = std::exchange(last_header, job->header.get_future());
             recovery.submit(caller_waits);
+        } else if (records && !burst.is_presumed) {
+            records->note_skipped(burst.input_origin);
         }
     }
 
-    void report(received_burst& burst)
+    void report(measured_burst& burst)
     {
         last_burst = burst.metadata;
+        air = burst.air ? burst.air : air;
         note_troubles(burst);
         timing.note(burst.metadata, input_step);
         if (burst.metadata.frame) {
             heard_at = search.statistics().samples;
         }
+        call(handler, burst);
+        if (records) {
+            records->add(burst, input_step);
+        }
+        std::move(
+            burst.packets.begin(), burst.packets.end(), std::back_inserter(packets));
+    }
+
+    template <class Handler, class Value>
+    void call(const Handler& function, const Value& value)
+    {
         try {
-            if (handler && !handler_fault) {
-                handler(burst);
+            if (function && !handler_fault) {
+                function(value);
             }
         } catch (const std::exception&) {
             handler_fault = std::current_exception();
         }
-        std::move(
-            burst.packets.begin(), burst.packets.end(), std::back_inserter(packets));
+    }
+
+    //! Where the input's samples are counted anew.
+    void forget_times()
+    {
+        timing.forget();
+        if (records) {
+            records->forget();
+        }
     }
 
     //! Another signal may come and go, so it is reported until it has been gone a while.
@@ -118,6 +143,7 @@ struct burst_receiver::impl {
     }
 
     burst_layout link;
+    receiver_config settings;
     slip_counter timing{ link };
     double input_step = 1;
     acquisition search;
@@ -125,12 +151,14 @@ struct burst_receiver::impl {
     bool caller_waits = false;
     std::function<void(const received_burst&)> handler;
     bool keeps_symbols = false;
+    std::optional<record_keeper> records;
     std::exception_ptr handler_fault;
     std::vector<packet> packets;
     uint64_t bursts = 0;
     std::shared_future<std::optional<frame_header>> last_header;
     double last_origin = 0; // of that burst, in the input
     std::optional<burst_metadata> last_burst;
+    std::optional<air_config> air;
     trouble_report troubles;
     uint64_t undisturbed_bursts = 0;
     std::optional<uint64_t> heard_at; // the count of samples at the last good header
@@ -184,7 +212,7 @@ std::vector<packet> burst_receiver::flush()
     d_impl->search.finish();
     d_impl->last_header = {};
     d_impl->recovery.drain();
-    d_impl->timing.forget();
+    d_impl->forget_times();
     return d_impl->take_packets();
 }
 
@@ -213,7 +241,7 @@ void burst_receiver::retune(std::optional<double> iq_rate,
 {
     d_impl->search.retune(iq_rate, iq_offset);
     d_impl->last_header = {};
-    d_impl->timing.forget();
+    d_impl->forget_times();
 }
 
 void burst_receiver::set_burst_handler(std::function<void(const received_burst&)> handler,
@@ -223,13 +251,26 @@ void burst_receiver::set_burst_handler(std::function<void(const received_burst&)
     d_impl->handler = std::move(handler);
 }
 
+void burst_receiver::set_record_handler(std::function<void(const burst_record&)> handler)
+{
+    impl& self = *d_impl;
+    self.records.reset();
+    if (handler) {
+        self.records.emplace(self.link,
+                             self.settings.channels,
+                             [&self, own = std::move(handler)](
+                                 const burst_record& record) { self.call(own, record); });
+    }
+}
+
 receiver_statistics burst_receiver::statistics() const
 {
     const impl& self = *d_impl;
     receiver_statistics result{ self.search.statistics(),
                                 self.recovery.statistics(),
                                 self.last_burst,
-                                self.troubles };
+                                self.troubles,
+                                self.air };
     result.slips = self.timing.slips();
     // Bursts say more about another signal than the search does, as long as they come.
     const double quiet_samples = quiet_s * self.link.modem.sample_rate;

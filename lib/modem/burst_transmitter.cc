@@ -2,6 +2,7 @@
 #include "dsp/checks.h"
 #include "modem/acquire/front_end.h"
 #include "modem/format/burst_builder.h"
+#include "modem/format/pattern_bursts.h"
 #include "modem/format/pulse.h"
 #include "packet/packet_queue.h"
 
@@ -40,6 +41,7 @@ struct burst_transmitter::impl {
 
     transmitter_config config;
     packet_queue queue;
+    pattern_bursts pattern;
     burst_builder builder;
     pulse_shaper shaper;
     up_converter front_end;
@@ -77,6 +79,12 @@ std::vector<gr_complex> burst_transmitter::flush()
         d_impl->append_burst(out);
     }
     return out;
+}
+
+std::vector<gr_complex> burst_transmitter::pattern()
+{
+    const auto number = static_cast<uint32_t>(d_impl->statistics.frames);
+    return modulate(number, d_impl->pattern.frame(number, frame_bytes()));
 }
 
 const transmitter_config& burst_transmitter::config() const { return d_impl->config; }

@@ -2,8 +2,10 @@
 #include "sim/ideal_receiver.h"
 
 #include "channel/multipath_filter.h"
+#include "dsp/elementwise.h"
 #include "dsp/pulse_shapes.h"
 #include "modem/format/pulse.h"
+#include "simd/kernels.h"
 
 #include <numeric>
 #include <utility>
@@ -49,6 +51,44 @@ std::vector<path> true_taps(const burst_layout& layout,
     return taps;
 }
 
+//! The same for sampled taps.
+channel_state true_taps(const burst_layout& layout,
+                        const channel_state& channel,
+                        double frame_start,
+                        double delay)
+{
+    const double step = layout.modem.samples_per_symbol;
+    const size_t times = channel.gains().size() / channel.delays().size();
+    std::vector<gr_complex> gains(layout.window * times);
+    std::vector<int> delays(layout.window);
+    std::iota(delays.begin(), delays.end(), 0);
+    for (const int tap : delays) {
+        for (size_t i = 0; i < channel.delays().size(); ++i) {
+            const double weight =
+                raised_cosine(tap - (channel.delays()[i] - delay) / step);
+            kernels().add_multiple(&channel.gains()[i * times],
+                                   static_cast<float>(weight),
+                                   &gains[tap * times],
+                                   times);
+        }
+    }
+    return { delays,
+             gains,
+             (channel.start() - frame_start) / step,
+             std::max(channel.spacing() / step, 1.0) };
+}
+
+//! The first and the last, in samples.
+std::pair<double, double> delays_of(const channel_state& channel)
+{
+    std::vector<double> delays(channel.delays().begin(), channel.delays().end());
+    for (const path& p : channel.paths()) {
+        delays.push_back(p.delay);
+    }
+    const auto [first, last] = std::minmax_element(delays.begin(), delays.end());
+    return { *first, *last };
+}
+
 //! Whole-sample paths as they are, or as sampled taps if a channel_state cannot hold
 //! them.
 channel_state state_of(const burst_layout& layout, const std::vector<path>& taps)
@@ -89,15 +129,15 @@ ideal_receiver::ideal_receiver(const modem_config& modem,
 received_burst
 ideal_receiver::decode(const std::vector<std::vector<gr_complex>>& antennas,
                        size_t start,
-                       const by_antenna<std::vector<path>>& paths,
+                       const by_antenna<channel_state>& channels,
                        double noise_var)
 {
     by_antenna<std::vector<gr_complex>> frames(antennas.size());
-    by_antenna<channel_state> channels;
+    by_antenna<channel_state> taps;
     reception heard;
     for (size_t i = 0; i < antennas.size(); ++i) {
-        channels.push_back(read_frame(antennas[i], start, paths[i], frames[i]));
-        heard.push_back({ frames[i].data(), &channels.back(), noise_var });
+        taps.push_back(read_frame(antennas[i], start, channels[i], frames[i]));
+        heard.push_back({ frames[i].data(), &taps.back(), noise_var });
     }
     received_burst burst;
     d_decoder.detect(heard, { d_mode }, burst);
@@ -107,7 +147,7 @@ ideal_receiver::decode(const std::vector<std::vector<gr_complex>>& antennas,
 //! Writes the payload's frame without its pilots, and returns its channel.
 channel_state ideal_receiver::read_frame(const std::vector<gr_complex>& samples,
                                          size_t start,
-                                         const std::vector<path>& paths,
+                                         const channel_state& channel,
                                          std::vector<gr_complex>& frame)
 {
     const modem_config& modem = d_layout.modem;
@@ -115,25 +155,29 @@ channel_state ideal_receiver::read_frame(const std::vector<gr_complex>& samples,
     const auto frame_start = static_cast<double>(
         start + (d_layout.body_start + d_layout.header_blocks * d_layout.rows) *
                     modem.samples_per_symbol);
-    const auto [first, last] =
-        std::minmax_element(paths.begin(), paths.end(), [](const path& a, const path& b) {
-            return a.delay < b.delay;
-        });
+    const auto [first, last] = delays_of(channel);
     const double centred =
-        (first->delay + last->delay - step * static_cast<double>(d_layout.window - 1)) /
-        2;
+        (first + last - step * static_cast<double>(d_layout.window - 1)) / 2;
 
     // Of eight sampling phases, the one that gathers the most energy.
     std::pair best(0.0, centred);
     for (int eighth = -4; eighth < 4; ++eighth) {
         const double delay = centred + step * eighth / 8;
-        double energy = 0;
-        for (const path& tap : true_taps(d_layout, paths, frame_start, delay)) {
-            energy += std::norm(tap.gain);
+        double power = 0;
+        for (const path& tap : true_taps(d_layout, channel.paths(), frame_start, delay)) {
+            power += std::norm(tap.gain);
         }
-        best = std::max(best, { energy, delay });
+        if (channel.is_sampled()) {
+            const channel_state taps = true_taps(d_layout, channel, frame_start, delay);
+            power = energy(taps.gains().data(), taps.gains().size());
+        }
+        best = std::max(best, { power, delay });
     }
-    const std::vector<path> taps = true_taps(d_layout, paths, frame_start, best.second);
+    channel_state taps =
+        channel.is_sampled()
+            ? true_taps(d_layout, channel, frame_start, best.second)
+            : state_of(d_layout,
+                       true_taps(d_layout, channel.paths(), frame_start, best.second));
 
     frame.assign(modem.frame().samples(), 0);
     const std::vector<gr_complex> pilots = d_layout.pilots();
@@ -150,7 +194,7 @@ channel_state ideal_receiver::read_frame(const std::vector<gr_complex>& samples,
     for (size_t i = 0; i < frame.size(); ++i) {
         frame[i] = frame[i] / static_cast<float>(d_amplitude) - pilot_responses[i];
     }
-    return state_of(d_layout, taps);
+    return taps;
 }
 
 } // namespace gr::otfs

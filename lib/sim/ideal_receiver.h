@@ -15,16 +15,16 @@ public:
                    const payload_mode& mode,
                    double backoff_db);
 
-    //! \param start the sample at which the burst was sent into `paths`
+    //! \param start the sample at which the burst was sent into `channels`
     received_burst decode(const std::vector<std::vector<gr_complex>>& antennas,
                           size_t start,
-                          const by_antenna<std::vector<path>>& paths,
+                          const by_antenna<channel_state>& channels,
                           double noise_var);
 
 private:
     channel_state read_frame(const std::vector<gr_complex>& samples,
                              size_t start,
-                             const std::vector<path>& paths,
+                             const channel_state& channel,
                              std::vector<gr_complex>& frame);
 
     burst_layout d_layout;

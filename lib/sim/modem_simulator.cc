@@ -66,24 +66,23 @@ frame_outcome modem_simulator::run_frame(uint64_t index)
     const size_t start = engine() % max_silence;
     std::generate(d_sent.begin(), d_sent.end(), std::ref(engine));
     const std::vector<gr_complex>& burst = d_transmitter.modulate(index, d_sent);
-    by_antenna<std::vector<path>> paths;
+    by_antenna<channel_state> channels;
     for (size_t antenna = 0; antenna < d_received.size(); ++antenna) {
         std::fill(d_faded.begin(), d_faded.end(), gr_complex());
         std::copy(burst.begin(), burst.end(), &d_faded[start]);
         radio_faults faults(d_conditions.settings(d_modem), d_seed, index, antenna);
         faults.transmit(d_faded.data(), d_faded.size());
-        paths.push_back(fade(index, antenna, faults));
+        channels.push_back(fade(index, antenna, faults));
         faults.receive(d_faded.data(), d_faded.size(), d_received[antenna]);
     }
     return compare(
         d_ideal ? d_ideal->decode(
-                      d_received, start, paths, noise_variance(d_conditions.snr_db))
+                      d_received, start, channels, noise_variance(d_conditions.snr_db))
                 : receive());
 }
 
-//! Returns the paths if they are steady over the burst, as the ideal receiver needs them.
-std::vector<path>
-modem_simulator::fade(uint64_t index, size_t antenna, radio_faults& faults)
+//! Returns the channel if one state holds for the burst, as the ideal receiver needs it.
+channel_state modem_simulator::fade(uint64_t index, size_t antenna, radio_faults& faults)
 {
     const frame_config frame = d_modem.frame();
     const size_t count = d_faded.size();
@@ -93,6 +92,13 @@ modem_simulator::fade(uint64_t index, size_t antenna, radio_faults& faults)
         d_multipath.process(&d_faded[first], &d_faded[first], run);
     };
     d_multipath.clear_history();
+    if (d_channel.measured) {
+        channel_state taps = replay(d_channel, d_modem.samples_per_symbol)
+                                 .draw(d_seed, index, count, antenna);
+        d_multipath.begin_frame(taps);
+        d_multipath.process(d_faded.data(), d_faded.data(), count);
+        return taps;
+    }
     if (!model_named(d_channel.profile).has_trajectory()) {
         paths = draw_paths(frame, d_channel, d_seed, index, static_cast<int>(antenna));
         apply(0, count);

@@ -33,7 +33,7 @@ public:
 
 private:
     frame_outcome run_frame(uint64_t index);
-    std::vector<path> fade(uint64_t index, size_t antenna, radio_faults& faults);
+    channel_state fade(uint64_t index, size_t antenna, radio_faults& faults);
     received_burst receive();
     frame_outcome compare(received_burst burst) const;
 

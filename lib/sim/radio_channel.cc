@@ -68,14 +68,14 @@ radio_channel::radio_channel(const modem_config& modem,
                              size_t antenna)
     : d_modem(modem),
       d_channel(at_sample_rate(channel, conditions.rate(modem))),
-      d_fading(modem.frame(), seed, antenna),
+      d_fading(modem.frame(), seed, antenna, d_channel.sample_rate / modem.symbol_rate()),
       d_faults(conditions.settings(modem), seed, 0, antenna),
       d_step(model_named(channel.profile).has_trajectory()
                  ? trajectory::steady_samples(d_channel)
                  : modem.frame().samples())
 {
     d_channel.continuous = true;
-    if (channel.paths.empty()) {
+    if (channel.paths.empty() && !channel.measured) {
         double power = 0;
         for (const path& p :
              draw_paths(modem.frame(), d_channel, seed, 0, static_cast<int>(antenna))) {

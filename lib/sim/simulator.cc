@@ -73,9 +73,9 @@ by_antenna<channel_state> simulator::transmit(uint64_t index, double noise_var)
     for (std::vector<gr_complex>& samples : d_heard) {
         const size_t antenna = channels.size();
         channels.emplace_back(
-            draw_paths(d_frame, d_channel, d_seed, index, static_cast<int>(antenna)));
+            draw_channel(d_frame, d_channel, d_seed, index, static_cast<int>(antenna)));
         d_filter.clear_history();
-        d_filter.begin_frame(channels.back().paths());
+        d_filter.begin_frame(channels.back());
         d_filter.process(d_samples.data(), samples.data(), samples.size());
         random_engine noise = make_engine(d_seed, index, random_stream::noise, antenna);
         add_noise(noise, noise_var, samples.data(), samples.size());

@@ -163,7 +163,10 @@ public:
     {
         d_habits.log("time_source", name);
     }
-    bool hasHardwareTime(const std::string&) const override { return true; }
+    bool hasHardwareTime(const std::string&) const override
+    {
+        return d_habits.count("timeless") == 0;
+    }
     long long getHardwareTime(const std::string&) const override
     {
         // Ten pulses a second keep the tests short.

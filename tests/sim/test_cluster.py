@@ -5,11 +5,13 @@ import argparse
 import sys
 import time
 
+import numpy as np
 import pytest
 from gnuradio import otfs
 from gnuradio.otfs import sim
 from gnuradio.otfs.cli import workers
 from gnuradio.otfs.cli.status import Failure
+from gnuradio.otfs.sim import _packing
 
 distributed = pytest.importorskip("distributed")
 LINK = sim.preset("jakes")
@@ -36,6 +38,17 @@ def test_an_empty_cluster_is_reported_and_workers_that_join_are_used(cluster, ca
             assert time.monotonic() < deadline
             time.sleep(0.05)
         assert sim.sweep(LINK, 8, 20, **pool) == sim.sweep(LINK, 8, 20)
+
+
+def test_a_measured_channel_reaches_the_workers_once(cluster):
+    gains = np.random.default_rng(0).normal(size=(4000, 3, 2)).cumsum(0) @ [1, 1j]
+    measured = otfs.measured_channel(gains, 1e6, 1e4)
+    link = sim.link(LINK.frame, otfs.channel_config(measured=measured))
+    cluster.scale(2)
+    with connect(cluster) as pool:
+        assert sim.sweep(link, [5, 8], 20, **pool) == sim.sweep(link, [5, 8], 20)
+        assert len(pool["executor"]._measurements) == 1
+    assert len(_packing.pack(link)[0]) < 2000
 
 
 def test_a_late_worker_and_a_scheduler_of_another_version_are_named(cluster, monkeypatch, capsys):

@@ -39,6 +39,11 @@ struct receiver_config {
      * gets the exact stage and a second round, and a quarter as many bursts may wait.
      */
     bool low_delay = false;
+    //! The bursts hold the test pattern, so that the records of failed ones are whole
+    //! too.
+    bool test_pattern = false;
+    //! The records get each burst's channel.
+    bool channels = false;
 };
 
 /*!
@@ -94,6 +99,12 @@ public:
      */
     void set_burst_handler(std::function<void(const received_burst&)> handler,
                            bool with_symbols = false);
+
+    /*!
+     * The same with a record of every burst, and of those that were missed between two.
+     * While there is a handler, each burst is measured, which triples the work.
+     */
+    void set_record_handler(std::function<void(const burst_record&)> handler);
 
     receiver_statistics statistics() const;
 

@@ -44,6 +44,9 @@ public:
     //! Returns the burst with the bytes that still wait, if there are any.
     std::vector<gr_complex> flush();
 
+    //! Returns one burst of the test pattern, whose content follows from its number.
+    std::vector<gr_complex> pattern();
+
     const transmitter_config& config() const;
     //! From the next burst on.
     void set_config(const transmitter_config& config);

@@ -3,13 +3,14 @@
 
 #include <cstdint>
 #include <gnuradio/otfs/channel_state.h>
+#include <gnuradio/otfs/measured_channel.h>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace gr::otfs {
 
-//! \brief A channel to emulate: fixed paths, or a model from which paths are drawn.
+//! \brief A channel to emulate: fixed paths, a model to draw from, or a measurement.
 struct OTFS_API channel_config {
     //! One row of a power delay profile. The powers are scaled to a sum of 1.
     struct tap {
@@ -23,6 +24,12 @@ struct OTFS_API channel_config {
 
     //! Fixed paths. `profile` becomes "paths", and only `continuous` still applies.
     explicit channel_config(std::vector<path> paths);
+
+    /*!
+     * A replay, by default at the measurement's sample rate. `profile` becomes
+     * "measured", and only `sample_rate`, `continuous` and `start_s` still apply.
+     */
+    explicit channel_config(measured_channel channel);
 
     //! Sets doppler_hz from a speed and carrier_hz.
     void set_speed_kmh(double speed_kmh);
@@ -44,13 +51,14 @@ struct OTFS_API channel_config {
     //! Each tap has a "single_shift" of Doppler, or fades with the "classical" spectrum.
     std::string fading = "single_shift";
     std::vector<tap> taps; //!< of the channel model "taps"
-    //! How far into its trajectory a continuous "hst", "hst_sfn" or "leo600" begins.
+    //! How far into its trajectory or its measurement a continuous channel begins.
     double start_s = 0;
     /*!
      * From 0 to 1: how alike a path's gains are on two neighbouring antennas. It is this
      * to the power k for antennas k apart.
      */
     double antenna_correlation = 0;
+    std::optional<measured_channel> measured; //!< of the channel model "measured"
 };
 
 //! The names of the built-in channel models.
@@ -59,11 +67,18 @@ OTFS_API std::vector<std::string> channel_models();
 /*!
  * The paths that the emulator and the simulator give frame `index` under `seed`. Further
  * antennas have the first one's delays and Doppler shifts, with gains of their own.
+ * It refuses a measured channel, which has sampled taps.
  */
 OTFS_API std::vector<path> draw_paths(const frame_config& frame,
                                       const channel_config& channel,
                                       uint64_t seed,
                                       uint64_t index = 0,
                                       int antenna = 0);
+//! The same for any channel.
+OTFS_API channel_state draw_channel(const frame_config& frame,
+                                    const channel_config& channel,
+                                    uint64_t seed,
+                                    uint64_t index = 0,
+                                    int antenna = 0);
 
 } // namespace gr::otfs

@@ -57,6 +57,10 @@ public:
     double start() const { return d_start; }
     double spacing() const { return d_spacing; }
 
+    //! One frame of samples through it, without noise.
+    std::vector<gr_complex> apply(const frame_config& frame,
+                                  const std::vector<gr_complex>& samples) const;
+
 private:
     std::vector<path> d_paths;
     std::vector<int> d_delays;
@@ -73,8 +77,10 @@ OTFS_API std::vector<gr_complex> apply_channel(const frame_config& frame,
 
 /*!
  * The channel's power by delay and Doppler; a path peaks at about |gain|^2. There is a
- * row for each delay up to max_delay(). Its columns run in equal steps from -N/2 bins to
- * just under N/2, and a Hann window keeps each path narrow.
+ * row for each delay up to max_delay(). The columns are closer than the bins: there are
+ * C of them, the least power of two from 1.5 N on, and column c is at (c - C/2) N / C
+ * bins. Where N is a power of two, that is half a bin a column. A Hann window keeps each
+ * path narrow.
  */
 OTFS_API std::vector<std::vector<float>>
 delay_doppler_response(const frame_config& frame, const channel_state& channel);

@@ -14,6 +14,9 @@ namespace gr::otfs {
  * pilots or a reference it also has `otfs_channel`. Nothing comes out for a missed burst.
  *
  * Output `status`: a dictionary for each burst. docs/reports.md lists its keys.
+ *
+ * Output `records`: a dictionary for each burst_record. Bursts are measured only while it
+ * is connected or has a handler.
  */
 class OTFS_API frame_receiver_cc : virtual public gr::block
 {
@@ -33,6 +36,11 @@ public:
     //! From the next sample on. A burst under way is dropped.
     virtual void set_iq_rate(std::optional<double> iq_rate) = 0;
     virtual void set_iq_offset(std::optional<double> iq_offset) = 0;
+    /*!
+     * Calls `handler` with each message of `records` too, on the block's thread. An empty
+     * one removes it.
+     */
+    virtual void set_record_handler(std::function<void(const pmt::pmt_t&)> handler) = 0;
     //! The counters and the last frame's figures. Safe on any thread.
     virtual pmt::pmt_t statistics() const = 0;
 };

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <gnuradio/block.h>
 #include <gnuradio/otfs/modem_config.h>
+#include <optional>
 
 namespace gr::otfs {
 
@@ -34,7 +35,13 @@ public:
      * \throws std::runtime_error after finish(), until the flowgraph starts again
      */
     virtual bool send(const std::vector<uint8_t>& packet, double timeout_s) = 0;
-    //! Ends the stream once the queue is empty. While stopped, it ends the next run.
+    /*!
+     * Sends so many bursts of the test pattern, or no end of them, whenever no packet
+     * waits. A later call replaces the count.
+     */
+    virtual void send_pattern(std::optional<uint64_t> bursts = {}) = 0;
+    //! Ends the stream once the queue is empty and a counted pattern is sent. While
+    //! stopped, it ends the next run.
     virtual void finish() = 0;
 
     //! From the next burst on.

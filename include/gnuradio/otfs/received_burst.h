@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <gnuradio/otfs/air_config.h>
 #include <gnuradio/otfs/channel_state.h>
 #include <optional>
 #include <string>
@@ -26,7 +27,8 @@ struct burst_metadata {
     std::optional<uint32_t> frame;
     int qam = 0;
     std::string code_rate;
-    std::optional<int> iterations; //!< of the detector
+    std::optional<int> iterations;      //!< of the detector
+    std::optional<double> power_dbfs{}; //!< its mean at the input, without the noise
 };
 
 //! \brief The strongest other signal.
@@ -94,6 +96,42 @@ struct received_burst {
     //! For the bursts that were examined, which are the first and then every 32nd.
     std::optional<trouble_report> troubles;
     std::optional<received_frame> frame{}; //!< if the burst holds a user's own
+    std::optional<air_config>
+        air{}; //!< that its header states, if it is for such a frame
+};
+
+//! \brief What is measured of a burst only for its record.
+struct burst_figures {
+    //! Both are of the default detector, before the decoder has helped it.
+    std::optional<double> evm_db;
+    std::optional<double> raw_ber;
+    //! RMS values about their means.
+    std::optional<double> delay_spread_ns;
+    std::optional<double> doppler_spread_hz;
+};
+
+//! \brief One burst's channel, on axes that it shares with the bursts around it.
+struct burst_channel {
+    std::vector<gr_complex> gains; //!< [antenna][time][tap], as in a measured_channel
+    int antennas = 1;
+    size_t taps = 0;
+    double sample_rate = 0;
+    double update_rate = 0;
+    size_t period = 0;       //!< times from one burst to the next, if there is no pause
+    double first_sample = 0; //!< the input's time of the first tap at the first time
+    double reference_hz = 0; //!< the carrier offset that counts as no Doppler shift
+    double clock_offset_ppm = 0; //!< the same for a delay that stands still
+};
+
+//! \brief One row of a log: a burst that was sent, whether or not it was heard.
+struct burst_record : burst_figures {
+    //! "decoded", "failed", "missed", or "skipped" because the receiver was behind.
+    std::string status;
+    //! Of the last two, it has only the number and an interpolated start.
+    burst_metadata metadata;
+    double time_s = 0;   //!< from the input's first sample
+    int64_t samples = 0; //!< its length in the input
+    std::optional<burst_channel> channel;
 };
 
 //! \brief What the search has seen, to tell users why nothing arrives.
@@ -127,7 +165,8 @@ struct frame_statistics {
 
 struct receiver_statistics : input_statistics, frame_statistics {
     std::optional<burst_metadata> last_burst;
-    trouble_report troubles; //!< the latest
+    trouble_report troubles;         //!< the latest
+    std::optional<air_config> air{}; //!< that the last header of a user's frame stated
 };
 
 } // namespace gr::otfs

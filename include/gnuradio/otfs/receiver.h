@@ -14,6 +14,9 @@ namespace gr::otfs {
  *
  * Optional output: the equalised data symbols of each burst that has a header, whether or
  * not it decodes. The tag `otfs_burst` on the first holds the burst's metadata.
+ *
+ * Output `records`: a dictionary for each burst_record. Bursts are measured only while it
+ * is connected or has a handler.
  */
 class OTFS_API receiver : virtual public packet_sink
 {
@@ -26,6 +29,11 @@ public:
     //! From the next sample on. A burst under way is dropped.
     virtual void set_iq_rate(std::optional<double> iq_rate) = 0;
     virtual void set_iq_offset(std::optional<double> iq_offset) = 0;
+    /*!
+     * Calls `handler` with each message of `records` too, on the block's thread. An empty
+     * one removes it.
+     */
+    virtual void set_record_handler(std::function<void(const pmt::pmt_t&)> handler) = 0;
 };
 
 } // namespace gr::otfs

@@ -13,13 +13,30 @@ burst_decoder::burst_decoder(const burst_layout& layout, burst_detector& detecto
       d_aligner(layout),
       d_model(layout),
       d_header_decoder(layout.header_frame(), sizeof(header_bytes)),
-      d_header_encoder(layout.header_frame(), sizeof(header_bytes))
+      d_header_encoder(layout.header_frame(), sizeof(header_bytes)),
+      d_errors(layout.modem),
+      d_sounder(layout)
 {
 }
 
 void burst_decoder::decode(decoding_job& job)
 {
-    job.is_estimated ? decode_frame(job) : decode_burst(job);
+    try {
+        job.is_estimated ? decode_frame(job) : decode_burst(job);
+    } catch (const std::invalid_argument& fault) {
+        job.result.fault = fault.what();
+    }
+    if (job.is_measured && job.result.metadata.power_dbfs) {
+        measure(job);
+    }
+}
+
+void burst_decoder::measure(decoding_job& job)
+{
+    const gr_complex* const sent = d_errors.compare(job);
+    job.result.measured.take(
+        d_sounder.sound(job.burst, d_aligner.reader().white(), d_burst, sent),
+        d_layout.modem.symbol_rate());
 }
 
 void burst_decoder::decode_frame(decoding_job& job)
@@ -53,6 +70,9 @@ void burst_decoder::decode_burst(decoding_job& job)
         refuse(no_header);
     }
 
+    if (job.is_measured) {
+        d_errors.detect(d_model.heard_from(d_burst, d_layout.header_blocks), *header);
+    }
     effort_policy effort(d_layout, header->mode, job.allowed);
     while (true) {
         const reception& heard = d_model.heard_from(d_burst, d_layout.header_blocks);
@@ -110,8 +130,7 @@ std::optional<frame_header> burst_decoder::fit_to_pilots(decoding_job& job)
         }
         header = d_header_decoder.decode(d_model.heard_from(d_burst, 0));
     }
-    metadata.snr_db = 10 * std::log10(d_burst.snr());
-    metadata.antenna_snr_db = antenna_snrs_db(d_burst);
+    write_levels(d_burst, d_layout.mean_power(), metadata);
     if (!header || header->version != frame_header::air_format) {
         job.result.channel =
             *d_model.heard_from(d_burst, d_layout.header_blocks).front().channel;

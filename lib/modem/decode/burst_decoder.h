@@ -6,6 +6,8 @@
 #include "modem/estimate/burst_aligner.h"
 #include "modem/estimate/burst_model.h"
 #include "modem/format/header_encoder.h"
+#include "modem/measure/error_meter.h"
+#include "modem/measure/sounder.h"
 
 namespace gr::otfs {
 
@@ -30,6 +32,7 @@ private:
     std::optional<frame_header> fit_to_pilots(decoding_job& job);
     void fit_to_data(const decoding_job& job, const std::optional<frame_header>& header);
     void conclude(decoding_job& job);
+    void measure(decoding_job& job);
 
     burst_layout d_layout;
     burst_detector& d_detector;
@@ -37,6 +40,8 @@ private:
     burst_model d_model;
     header_decoder d_header_decoder;
     header_encoder d_header_encoder;
+    error_meter d_errors;
+    sounder d_sounder;
     burst_state d_burst;
 };
 

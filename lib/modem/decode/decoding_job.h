@@ -3,6 +3,7 @@
 
 #include "modem/acquire/found_burst.h"
 #include "modem/decode/effort_policy.h"
+#include "modem/measure/measurement.h"
 
 #include <future>
 
@@ -25,12 +26,14 @@ struct decoding_job {
     slow_means allowed = slow_means::all;
     bool keeps_symbols = false;
     bool wants_troubles = false;
+    bool is_measured = false;
+    bool is_pattern = false; //!< as far as the user has said
     //! Of a burst that ended where this one begins. It stands in for a lost header.
     std::shared_future<std::optional<frame_header>> previous_header;
     std::promise<std::optional<frame_header>> header;
 
     //! A job that comes with a fault is passed over.
-    received_burst result;
+    measured_burst result;
 };
 
 /*!

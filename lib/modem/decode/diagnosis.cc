@@ -142,23 +142,24 @@ std::optional<interference_report> strongest_interference(const burst_layout& la
     return other_signals(layout, found, burst).interference;
 }
 
-// Neither the signals nor the noises of two beams are correlated, so their powers add.
-std::vector<double> antenna_snrs_db(const burst_state& burst)
+void write_levels(const burst_state& burst, double mean_power, burst_metadata& metadata)
 {
-    const beamformer& beams = burst.timing.beams;
-    std::vector<double> snrs_db(beams.antennas() > 1 ? beams.antennas() : 0);
-    for (size_t antenna = 0; antenna < snrs_db.size(); ++antenna) {
-        double signal = 0;
-        double noise = 1e-30;
-        for (size_t i = 0; i < beams.antennas(); ++i) {
-            const double gain = std::norm(beams.gain(antenna, i));
-            const bool is_heard = i < burst.beams.size() && burst.beams[i].power > 0;
-            signal += is_heard ? gain * burst.beams[i].power : 0;
-            noise += gain * (is_heard ? burst.beams[i].noise_var : beams.power(i));
+    const size_t antennas = burst.timing.beams.antennas();
+    metadata.snr_db = decibels(burst.snr());
+    metadata.antenna_snr_db.clear();
+    double power = 0;
+    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+        const auto [signal, noise] = burst.level_of(antenna);
+        power += signal / std::pow(burst.timing.gains[antenna], 2);
+        if (antennas > 1) {
+            metadata.antenna_snr_db.push_back(
+                std::max(decibels(signal / noise), burst_metadata::no_snr_db));
         }
-        snrs_db[antenna] = std::max(decibels(signal / noise), burst_metadata::no_snr_db);
     }
-    return snrs_db;
+    if (power > 0) {
+        metadata.power_dbfs =
+            decibels(mean_power * power / static_cast<double>(antennas));
+    }
 }
 
 trouble_report

@@ -11,11 +11,12 @@ namespace gr::otfs {
 //! \param peak at the link's rate
 interference_report interference_of(const modem_config& modem, const spectral_peak& peak);
 
-//! These two take a model of any round. The SNRs are empty for one antenna.
+//! These two take a model of any round.
 std::optional<interference_report> strongest_interference(const burst_layout& layout,
                                                           const found_burst& found,
                                                           const burst_state& burst);
-std::vector<double> antenna_snrs_db(const burst_state& burst);
+//! The SNRs and the power. \param mean_power of the burst, where a data symbol has 1
+void write_levels(const burst_state& burst, double mean_power, burst_metadata& metadata);
 
 //! Takes a model that was fitted to the data.
 trouble_report

@@ -47,7 +47,8 @@ frame_unwrapper::frame_unwrapper(const air_config& air,
       d_layout(d_format.layout(!d_reference->empty())),
       d_reader(d_layout),
       d_aligner(d_format),
-      d_model(d_layout)
+      d_model(d_layout),
+      d_sounder(d_layout)
 {
 }
 
@@ -55,7 +56,7 @@ void frame_unwrapper::decode(decoding_job& job)
 {
     const found_burst& found = job.burst;
     burst_metadata& metadata = job.result.metadata;
-    const envelope_header header = read_header(found, metadata);
+    const envelope_header header = read_header(found, job.result);
     const by_antenna<probed_beam> probed = d_aligner.align(d_reader, d_burst.timing);
     d_reader.read_bodies(found, d_burst);
     for (size_t i = 0; i < probed.size(); ++i) {
@@ -80,8 +81,8 @@ void frame_unwrapper::decode(decoding_job& job)
     metadata.clock_offset_ppm = -d_burst.timing.drift * 1e6;
     metadata.frame = header.number;
     metadata.qam = header.qam;
-    metadata.snr_db = std::max(10 * std::log10(d_burst.snr()), burst_metadata::no_snr_db);
-    metadata.antenna_snr_db = antenna_snrs_db(d_burst);
+    write_levels(d_burst, d_layout.mean_power(), metadata);
+    metadata.snr_db = std::max(metadata.snr_db, std::optional(burst_metadata::no_snr_db));
     job.result.interference = strongest_interference(d_layout, found, d_burst);
     job.result.channel = d_burst.beams[d_burst.best_beam()].channel;
 
@@ -101,10 +102,17 @@ void frame_unwrapper::decode(decoding_job& job)
     if (has_channel && (frame.fits_guard || d_burst.snr() == 0)) {
         frame.fault = fit_fault(probed, header.number);
     }
+    // A frame that is not the reference's shows less than the noise.
+    if (job.is_measured && has_channel && (frame.fault.empty() || d_burst.snr() > 1)) {
+        const gr_complex* const sent =
+            d_reference->empty() ? nullptr : d_burst.sent.data();
+        job.result.measured.take(d_sounder.sound(found, d_reader.white(), d_burst, sent),
+                                 d_layout.modem.symbol_rate());
+    }
 }
 
 envelope_header frame_unwrapper::read_header(const found_burst& found,
-                                             burst_metadata& metadata)
+                                             received_burst& result)
 {
     const double from = static_cast<double>(d_format.header_start) -
                         static_cast<double>(d_format.frame_start);
@@ -115,7 +123,7 @@ envelope_header frame_unwrapper::read_header(const found_burst& found,
         { first,
           first + std::llround(
                       step * static_cast<double>(envelope::header_frame().samples())) });
-    metadata = d_reader.metadata_of(found, d_burst.timing);
+    result.metadata = d_reader.metadata_of(found, d_burst.timing);
 
     const std::optional<envelope_header> header =
         d_head.decode(d_reader, d_burst.timing, from);
@@ -128,6 +136,7 @@ envelope_header frame_unwrapper::read_header(const found_burst& found,
                "; this release reads format ",
                envelope_header::air_format);
     }
+    result.air = header->air(d_format.air.sample_rate());
     const auto own = envelope_header::geometry::of(d_format.air);
     if (!(header->body == own)) {
         refuse(frame_collector::other_air,

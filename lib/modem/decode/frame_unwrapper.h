@@ -4,6 +4,7 @@
 #include "modem/decode/decoding_job.h"
 #include "modem/decode/head_decoder.h"
 #include "modem/estimate/probe_aligner.h"
+#include "modem/measure/sounder.h"
 
 namespace gr::otfs {
 
@@ -20,7 +21,7 @@ public:
     void decode(decoding_job& job);
 
 private:
-    envelope_header read_header(const found_burst& found, burst_metadata& metadata);
+    envelope_header read_header(const found_burst& found, received_burst& result);
     void fit_to_reference(const found_burst& found, const std::vector<gr_complex>& frame);
     void fit_to_pilots();
     void take_as_heard(const by_antenna<probed_beam>& probed);
@@ -34,6 +35,7 @@ private:
     head_decoder d_head;
     probe_aligner d_aligner;
     burst_model d_model;
+    sounder d_sounder;
     burst_state d_burst;
 };
 

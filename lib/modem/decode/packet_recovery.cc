@@ -65,7 +65,7 @@ decoding_job* packet_recovery::begin_job()
         collect(1);
     }
     decoding_job& job = d_pool.vacant();
-    job.result = received_burst();
+    job.result = measured_burst();
     job.allowed = d_drop_when_late && 2 * pending() > d_pool.capacity() ? slow_means::none
                   : d_low_delay ? slow_means::only_4_qam
                                 : slow_means::all;
@@ -86,7 +86,7 @@ void packet_recovery::collect(double timeout_s)
 {
     std::chrono::duration<double> patience(timeout_s);
     while (decoding_job* job = d_pool.oldest(std::exchange(patience, {}))) {
-        received_burst burst = std::move(job->result);
+        measured_burst burst = std::move(job->result);
         const bool is_presumed = job->burst.is_presumed;
         d_pool.release();
         finish(burst, is_presumed);
@@ -106,7 +106,7 @@ void packet_recovery::drain()
     d_pool.join();
 }
 
-void packet_recovery::finish(received_burst& burst, bool is_presumed)
+void packet_recovery::finish(measured_burst& burst, bool is_presumed)
 {
     if (is_presumed && !burst.metadata.frame) {
         return;

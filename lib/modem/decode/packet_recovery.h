@@ -13,7 +13,7 @@ class packet_recovery
 {
 public:
     //! It is called inside the functions below, and may take the burst's packets away.
-    using handler = std::function<void(received_burst& burst)>;
+    using handler = std::function<void(measured_burst& burst)>;
 
     //! The settings are those of receiver_config.
     packet_recovery(const burst_layout& layout,
@@ -29,6 +29,11 @@ public:
     void submit(bool caller_waits = false);
 
     size_t pending() const { return d_pool.pending(); }
+    //! Whether a live receiver is about to drop bursts.
+    bool is_far_behind() const
+    {
+        return d_drop_when_late && 4 * pending() > 3 * d_pool.capacity();
+    }
     //! Hands over the bursts that are done. It waits up to `timeout_s` for the first.
     void collect(double timeout_s);
     void collect_all();
@@ -38,7 +43,7 @@ public:
     frame_statistics statistics() const;
 
 private:
-    void finish(received_burst& burst, bool is_presumed);
+    void finish(measured_burst& burst, bool is_presumed);
 
     decoder_pool d_pool;
     bool d_drop_when_late;

@@ -21,6 +21,7 @@ public:
      * \param white the samples, of our own making, that show the level and the DC
      */
     burst_timing load(const found_burst& found, std::pair<int64_t, int64_t> white);
+    std::pair<int64_t, int64_t> white() const { return d_white; }
     //! Whether the search filter took another signal out of those.
     bool is_disturbed() const { return d_is_disturbed; }
 

@@ -119,6 +119,23 @@ struct burst_state {
         }
         return sum;
     }
+    struct levels {
+        double signal = 0;
+        double noise = 1e-30;
+    };
+    //! Neither the signals nor the noises of two beams are correlated, so their powers
+    //! add.
+    levels level_of(size_t antenna) const
+    {
+        levels sum;
+        for (size_t i = 0; i < timing.beams.antennas(); ++i) {
+            const double gain = std::norm(timing.beams.gain(antenna, i));
+            const bool is_heard = i < beams.size() && beams[i].power > 0;
+            sum.signal += is_heard ? gain * beams[i].power : 0;
+            sum.noise += gain * (is_heard ? beams[i].noise_var : timing.beams.power(i));
+        }
+        return sum;
+    }
     bool has_plain_noise() const
     {
         return std::all_of(

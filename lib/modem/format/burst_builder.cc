@@ -45,7 +45,8 @@ void burst_builder::build(uint32_t sequence, const uint8_t* bytes, gr_complex* b
 
     unpack_bits(bytes, d_bits.data(), frame_bytes());
     scramble(d_bits, d_scrambler);
-    d_transform.modulate(d_encoder->encode(d_bits).data(),
+    d_symbols = &d_encoder->encode(d_bits);
+    d_transform.modulate(d_symbols->data(),
                          body + d_layout.header_blocks * d_layout.rows);
 
     for (size_t block = 0; block < d_layout.blocks; ++block) {

@@ -23,6 +23,8 @@ public:
 
     //! frame_bytes() bytes to layout().symbols symbols.
     void build(uint32_t sequence, const uint8_t* bytes, gr_complex* burst);
+    //! The last burst's payload on the delay-Doppler grid.
+    const std::vector<gr_complex>& symbols() const { return *d_symbols; }
 
 private:
     burst_layout d_layout;
@@ -37,6 +39,7 @@ private:
     std::unique_ptr<encoder> d_last_encoder;
     std::vector<uint8_t> d_scrambler;
     std::vector<uint8_t> d_bits;
+    const std::vector<gr_complex>* d_symbols = nullptr; // the encoder's
 };
 
 } // namespace gr::otfs

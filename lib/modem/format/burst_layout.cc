@@ -79,6 +79,17 @@ std::vector<gr_complex> burst_layout::sync_word() const
     return qpsk_of(gold_sequence(word_seed, 2 * part), 1);
 }
 
+double burst_layout::mean_power() const
+{
+    if (!has_pilots()) {
+        return 1;
+    }
+    const double energy =
+        static_cast<double>(body_start - pulse_reach - window + ending) +
+        static_cast<double>(blocks) * (static_cast<double>(data_rows) + pilot_power);
+    return energy / static_cast<double>(symbols);
+}
+
 frame_config burst_layout::header_frame() const
 {
     return frame_config(

@@ -37,6 +37,8 @@ struct burst_layout : block_layout {
     size_t word_end() const { return pulse_reach + 3 * part; }
     size_t samples() const { return symbols * modem.samples_per_symbol; }
     frame_config header_frame() const;
+    //! Over that of a data symbol. Null rows and the tail lower it; a user's frame has 1.
+    double mean_power() const;
 
     modem_config modem; //!< in format 2, only its rates count
     size_t part = 0;    //!< each of the preamble's three

@@ -103,6 +103,25 @@ std::string envelope_header::geometry::in_words() const
                 kind == 1 ? " and no pilots" : " and pilots 'null_rows'");
 }
 
+std::optional<air_config> envelope_header::air(double sample_rate) const
+{
+    const auto length = static_cast<int>(body.guard_length);
+    const bool is_padded = guard_table[body.guard].name == std::string("zp");
+    try {
+        in_range("kind", body.kind, 1U, 2U);
+        return air_config(frame_config(static_cast<int>(body.delay_bins),
+                                       static_cast<int>(body.doppler_bins),
+                                       is_padded ? length : 0,
+                                       qam,
+                                       guard_table[body.guard].name,
+                                       is_padded ? 0 : length),
+                          sample_rate,
+                          body.kind == 1 ? "none" : "null_rows");
+    } catch (const std::invalid_argument&) {
+        return {};
+    }
+}
+
 envelope_header::bytes envelope_header::pack() const
 {
     bytes packed{};

@@ -65,6 +65,8 @@ struct envelope_header {
     //! Nothing for a wrong CRC.
     static std::optional<envelope_header> parse(const bytes& packed);
     bytes pack() const;
+    //! Nothing if its fields describe no frame.
+    std::optional<air_config> air(double sample_rate) const;
 
     int version;
     geometry body;

@@ -15,18 +15,11 @@ constexpr size_t shaping_run = 1024; // symbols whose samples stay in cache
 constexpr double data_peak_db = 13.9;
 constexpr double pilot_peak_db = 11.7;
 
-/*!
- * The null rows and the tail put a burst's mean below the data's power. Where power is
- * scarce, up to half a decibel brings it within 0.9 dB of that.
- */
+//! Where power is scarce, up to half a decibel brings a burst's mean within 0.9 dB of its
+//! data's.
 double make_up_gain(const burst_layout& layout)
 {
-    const auto data_rows = static_cast<double>(layout.data_rows);
-    const double energy =
-        static_cast<double>(layout.body_start - burst_layout::pulse_reach -
-                            layout.window + layout.ending) +
-        static_cast<double>(layout.blocks) * (data_rows + burst_layout::pilot_power);
-    const double below_db = 10 * std::log10(static_cast<double>(layout.symbols) / energy);
+    const double below_db = -10 * std::log10(layout.mean_power());
     return std::pow(10, std::clamp(below_db - 0.85, 0.0, 0.5) / 20);
 }
 

@@ -23,6 +23,18 @@ std::vector<uint8_t> gold_sequence(uint32_t c_init, size_t count)
     return bits;
 }
 
+std::vector<std::vector<uint8_t>> pattern_rows(size_t frame_bits)
+{
+    constexpr size_t period = 16;
+    const std::vector<uint8_t> all =
+        gold_sequence(sequence_use::test_pattern, period * frame_bits);
+    std::vector<std::vector<uint8_t>> frames;
+    for (size_t first = 0; first < all.size(); first += frame_bits) {
+        frames.emplace_back(all.data() + first, all.data() + first + frame_bits);
+    }
+    return frames;
+}
+
 void scramble(std::vector<uint8_t>& bits, const std::vector<uint8_t>& sequence)
 {
     std::transform(

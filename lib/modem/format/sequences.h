@@ -26,6 +26,9 @@ inline std::vector<uint8_t> gold_sequence(sequence_use use, size_t count)
     return gold_sequence(static_cast<uint32_t>(use), count);
 }
 
+//! The test pattern's frames, one bit to a byte.
+std::vector<std::vector<uint8_t>> pattern_rows(size_t frame_bits);
+
 //! bits ^= sequence, both one to a byte.
 void scramble(std::vector<uint8_t>& bits, const std::vector<uint8_t>& sequence);
 

@@ -19,6 +19,7 @@ using namespace pybind11::literals;
 
 void bind_frame(py::module_& module);
 void bind_channel(py::module_& module);
+void bind_channel_config(py::module_& module);
 void bind_detector(py::module_& module);
 void bind_coding(py::module_& module);
 void bind_simulator(py::module_& module);
@@ -31,7 +32,7 @@ void bind_modem_blocks(py::module_& module);
 void bind_own_frames(py::module_& module);
 void bind_link(py::module_& module);
 
-//! For the modem's flat dictionaries; pmt.to_python() is a hundred times slower.
+//! For the modem's dictionaries; pmt.to_python() is a hundred times slower.
 py::dict dict_of(pmt::pmt_t entries);
 
 std::vector<uint8_t> bytes_of(const py::buffer& packet);

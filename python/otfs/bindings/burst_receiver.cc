@@ -57,21 +57,41 @@ void bind_reports(py::module_& module)
         { { "metadata" }, { "fault" }, { "channel" }, { "symbols" } });
 }
 
+template <class Value, class Convert>
+std::function<void(const Value&)> calling(shared_receiver& self,
+                                          const std::optional<py::function>& function,
+                                          Convert convert)
+{
+    if (!function) {
+        return nullptr;
+    }
+    return [&self, convert, handler = *function](const Value& value) {
+        const py::gil_scoped_acquire held;
+        self.is_in_handler = true;
+        const std::shared_ptr<void> afterwards(
+            nullptr, [&](void*) { self.is_in_handler = false; });
+        handler(convert(value));
+    };
+}
+
 void set_burst_handler(shared_receiver& self, const std::optional<py::function>& function)
 {
-    std::function<void(const received_burst&)> call;
-    if (function) {
-        call = [&self, handler = *function](const received_burst& burst) {
-            const py::gil_scoped_acquire held;
-            self.is_in_handler = true;
-            const std::shared_ptr<void> afterwards(
-                nullptr, [&](void*) { self.is_in_handler = false; });
-            handler(record_of(burst));
-        };
-    }
     self.change([&](burst_receiver& inner) {
-        inner.set_burst_handler(call, true);
-        self.handler = call;
+        self.handler = calling<received_burst>(
+            self, function, [](const received_burst& burst) { return record_of(burst); });
+        inner.set_burst_handler(self.handler, true);
+    });
+}
+
+void set_record_handler(shared_receiver& self,
+                        const std::optional<py::function>& function)
+{
+    self.change([&](burst_receiver& inner) {
+        self.record_handler =
+            calling<burst_record>(self, function, [](const burst_record& record) {
+                return dict_of(report_of(record));
+            });
+        inner.set_record_handler(self.record_handler);
     });
 }
 
@@ -97,17 +117,51 @@ void bind_burst_receiver(py::module_& module)
                          int threads,
                          std::optional<double> iq_rate,
                          std::optional<double> iq_offset,
-                         std::optional<int> antennas) {
-                 return std::make_unique<self>(
-                     receivers_of(modem),
-                     receiver_config{ threads, false, iq_rate, iq_offset },
-                     antennas);
+                         std::optional<int> antennas,
+                         bool test_pattern,
+                         bool channels) {
+                 return std::make_unique<self>(receivers_of(modem),
+                                               receiver_config{ threads,
+                                                                false,
+                                                                iq_rate,
+                                                                iq_offset,
+                                                                1,
+                                                                false,
+                                                                test_pattern,
+                                                                channels },
+                                               antennas);
              }),
              "modem"_a = modem_config(),
              "threads"_a = 0,
              "iq_rate"_a = py::none(),
              "iq_offset"_a = py::none(),
-             "antennas"_a = py::none())
+             "antennas"_a = py::none(),
+             "test_pattern"_a = false,
+             "channels"_a = false)
+        .def(py::init([](const air_config& air,
+                         int threads,
+                         std::optional<double> iq_rate,
+                         std::optional<double> iq_offset,
+                         std::optional<int> antennas,
+                         const py::object& reference,
+                         bool channels) {
+                 return std::make_unique<self>(
+                     [air, known = reference_of(air, reference)](
+                         const receiver_config& config) {
+                         return burst_receiver(air, known, config);
+                     },
+                     receiver_config{
+                         threads, false, iq_rate, iq_offset, 1, false, false, channels },
+                     antennas);
+             }),
+             "air"_a,
+             "threads"_a = 0,
+             "iq_rate"_a = py::none(),
+             "iq_offset"_a = py::none(),
+             "antennas"_a = py::none(),
+             "reference"_a = py::none(),
+             "channels"_a = false,
+             "For the records of users' own frames.")
         .def(
             "push",
             [](self& receiver, const py::object& samples, bool wait) {
@@ -129,6 +183,11 @@ void bind_burst_receiver(py::module_& module)
              &set_burst_handler,
              "handler"_a,
              "Calls handler(burst) for every burst, inside push() and flush().")
+        .def("set_record_handler",
+             &set_record_handler,
+             "handler"_a,
+             "Calls handler(record) in the same way, also for the bursts that were "
+             "missed.")
         .def("statistics", [](self& receiver) {
             return dict_of(
                 report_of(in_turn(receiver, std::mem_fn(&burst_receiver::statistics))));

@@ -76,6 +76,14 @@ void bind_burst_transmitter(py::module_& module)
             "Takes 1 to 65536 bytes. Returns the bursts that are now full, which may be "
             "none.")
         .def(
+            "pattern",
+            [](self& sender) {
+                return array_from(
+                    in_turn(sender, std::mem_fn(&burst_transmitter::pattern)));
+            },
+            "Returns one burst of the test pattern, whose content follows from its "
+            "number.")
+        .def(
             "flush",
             [](self& sender) {
                 return array_from(

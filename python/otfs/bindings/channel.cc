@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "batch.h"
-#include "channel/models.h"
+#include "channel/replay.h"
 #include "record.h"
 
+#include <gnuradio/otfs/channel_config.h>
 #include <gnuradio/otfs/channel_tag.h>
 
 namespace gr::otfs::bindings {
 namespace {
-
-template <class T>
-using maybe = std::optional<T>;
 
 std::vector<path> paths_of(const py::object& paths)
 {
@@ -21,18 +19,30 @@ std::vector<path> paths_of(const py::object& paths)
     }
 }
 
-//! One list of paths for all frames, or one for each.
-std::vector<std::vector<path>> paths_for(batch frames, const py::object& paths)
+//! One channel for all frames, or one for each. A measured one runs on through them.
+std::vector<channel_state>
+channels_for(const frame_config& frame, batch frames, const py::object& paths)
 {
-    if (!frames || !is_channel_list(paths)) {
-        return { paths_of(paths) };
+    std::vector<channel_state> channels;
+    const bool is_plain = py::isinstance<measured_channel>(paths);
+    if (is_plain ||
+        (py::isinstance<channel_config>(paths) && !paths.attr("measured").is_none())) {
+        const channel_config config = is_plain
+                                          ? channel_config(paths.cast<measured_channel>())
+                                          : paths.cast<channel_config>();
+        const replay played(config, is_plain ? std::nullopt : std::optional(1.0));
+        for (size_t i = 0; i < frames.value_or(1); ++i) {
+            channels.push_back(played.taps(i * frame.samples(), frame.samples(), 0));
+        }
+    } else if (frames && is_channel_list(paths)) {
+        require_one_each("paths", py::len(paths), *frames);
+        for (const py::handle own : paths) {
+            channels.push_back(channel_of(py::reinterpret_borrow<py::object>(own)));
+        }
+    } else {
+        channels.push_back(channel_of(paths));
     }
-    require_one_each("paths", py::len(paths), *frames);
-    std::vector<std::vector<path>> lists;
-    for (const py::handle list : paths) {
-        lists.push_back(paths_of(py::reinterpret_borrow<py::object>(list)));
-    }
-    return lists;
+    return channels;
 }
 
 void bind_path(py::module_& module)
@@ -129,172 +139,6 @@ void bind_channel_state(py::module_& module)
         });
 }
 
-std::vector<channel_config::tap> taps_of(const py::object& given)
-{
-    if (!py::isinstance<py::iterable>(given) || py::isinstance<py::str>(given)) {
-        refuse("taps is ",
-               py::repr(given),
-               "; it must be a list of (delay_ns, power_db), such as "
-               "otfs.io.read_taps(file) returns");
-    }
-    std::vector<channel_config::tap> taps;
-    for (const py::handle tap : given) {
-        const auto fields =
-            fields_of("an entry of taps",
-                      tap,
-                      2,
-                      3,
-                      "(delay_ns, power_db) or (delay_ns, power_db, los)");
-        if (fields[2] != 0 && fields[2] != 1) {
-            refuse("the los of a tap is ", fields[2], "; it must be True or False");
-        }
-        taps.push_back({ fields[0], fields[1], fields[2] == 1 });
-    }
-    return taps;
-}
-
-py::tuple tap_tuples(const channel_config& channel)
-{
-    py::list taps;
-    for (const channel_config::tap& tap : channel.taps) {
-        taps.append(py::make_tuple(tap.delay_ns, tap.power_db, tap.los));
-    }
-    return taps;
-}
-
-channel_config make_channel_config(const maybe<std::string>& profile,
-                                   const std::vector<path>& paths,
-                                   maybe<double> sample_rate,
-                                   maybe<double> carrier_hz,
-                                   maybe<double> speed_kmh,
-                                   maybe<double> doppler_hz,
-                                   const maybe<std::string>& doppler_spectrum,
-                                   maybe<bool> fractional_doppler,
-                                   bool fractional_delay,
-                                   bool continuous,
-                                   maybe<double> delay_spread_ns,
-                                   const maybe<std::string>& fading,
-                                   const py::object& taps,
-                                   double start_s,
-                                   double antenna_correlation)
-{
-    const auto rows = taps.is_none() ? std::vector<channel_config::tap>() : taps_of(taps);
-    const char* const own = taps.is_none() ? "paper" : "taps";
-    channel_config config(profile.value_or(paths.empty() ? own : "paths"));
-    config.taps = rows;
-    config.paths = paths;
-    config.sample_rate = sample_rate.value_or(config.sample_rate);
-    // A new carrier alone keeps the model's speed.
-    const double carrier =
-        in_range("carrier_hz", carrier_hz.value_or(config.carrier_hz), 1.0, 1e15);
-    config.doppler_hz =
-        doppler_hz.value_or(config.doppler_hz * (carrier / config.carrier_hz));
-    config.carrier_hz = carrier;
-    if (speed_kmh && doppler_hz) {
-        refuse("speed_kmh is ",
-               *speed_kmh,
-               " and doppler_hz is ",
-               *doppler_hz,
-               "; give one of the two");
-    }
-    if (speed_kmh) {
-        config.set_speed_kmh(*speed_kmh);
-    }
-    config.doppler_spectrum = doppler_spectrum.value_or(
-        fading == "classical" ? "jakes" : config.doppler_spectrum);
-    config.fractional_doppler = fractional_doppler.value_or(config.fractional_doppler);
-    config.fractional_delay = fractional_delay;
-    config.continuous = continuous;
-    if (delay_spread_ns) {
-        config.delay_spread_ns = delay_spread_ns;
-    }
-    config.fading = fading.value_or(config.fading);
-    config.start_s = start_s;
-    config.antenna_correlation = antenna_correlation;
-    require_valid(config);
-    return config;
-}
-
-py::tuple arguments_of(const channel_config& c)
-{
-    return py::make_tuple(c.profile,
-                          py::tuple(py::cast(c.paths, py::return_value_policy::copy)),
-                          c.sample_rate,
-                          c.carrier_hz,
-                          py::none(),
-                          c.doppler_hz,
-                          c.doppler_spectrum,
-                          c.fractional_doppler,
-                          c.fractional_delay,
-                          c.continuous,
-                          c.delay_spread_ns,
-                          c.fading,
-                          tap_tuples(c),
-                          c.start_s,
-                          c.antenna_correlation);
-}
-
-void bind_channel_config(py::module_& module)
-{
-    py::class_<channel_config>(
-        module,
-        "channel_config",
-        "A channel to emulate: fixed paths, a table of taps as (delay_ns, power_db) or "
-        "(delay_ns, power_db, los), or one of channel_models(), by default 'paper'. A "
-        "setting left at None keeps the model's own.")
-        .def(py::init(&make_channel_config),
-             "profile"_a = py::none(),
-             "paths"_a = py::tuple(),
-             "sample_rate"_a = py::none(),
-             "carrier_hz"_a = py::none(),
-             "speed_kmh"_a = py::none(),
-             "doppler_hz"_a = py::none(),
-             "doppler_spectrum"_a = py::none(),
-             "fractional_doppler"_a = py::none(),
-             "fractional_delay"_a = false,
-             "continuous"_a = false,
-             "delay_spread_ns"_a = py::none(),
-             "fading"_a = py::none(),
-             "taps"_a = py::none(),
-             "start_s"_a = 0.0,
-             "antenna_correlation"_a = 0.0)
-        .def_readonly("profile", &channel_config::profile)
-        .def_readonly("paths", &channel_config::paths)
-        .def_readonly("sample_rate", &channel_config::sample_rate)
-        .def_readonly("carrier_hz", &channel_config::carrier_hz)
-        .def_readonly("doppler_hz", &channel_config::doppler_hz)
-        .def_readonly("doppler_spectrum", &channel_config::doppler_spectrum)
-        .def_readonly("fractional_doppler", &channel_config::fractional_doppler)
-        .def_readonly("fractional_delay", &channel_config::fractional_delay)
-        .def_readonly("continuous", &channel_config::continuous)
-        .def_readonly("delay_spread_ns", &channel_config::delay_spread_ns)
-        .def_readonly("fading", &channel_config::fading)
-        .def_property_readonly("taps", &tap_tuples)
-        .def_readonly("start_s", &channel_config::start_s)
-        .def_readonly("antenna_correlation", &channel_config::antenna_correlation)
-        .def_property_readonly("max_delay_s", &channel_config::max_delay_s)
-        .def(
-            "__eq__",
-            [](const channel_config& a, const channel_config& b) {
-                return arguments_of(a).equal(arguments_of(b));
-            },
-            py::is_operator())
-        .def("__hash__",
-             [](const channel_config& c) { return py::hash(arguments_of(c)); })
-        .def("__repr__",
-             [](const channel_config& c) {
-                 return py::str("channel_config({0!r}, paths={1}, sample_rate={2}, "
-                                "carrier_hz={3}, doppler_hz={5}, doppler_spectrum={6!r}, "
-                                "fractional_doppler={7}, fractional_delay={8}, "
-                                "continuous={9}, delay_spread_ns={10}, fading={11!r}, "
-                                "taps={12}, start_s={13}, antenna_correlation={14})")
-                     .format(*arguments_of(c));
-             })
-        .def("__reduce__", [](const channel_config& c) {
-            return py::make_tuple(py::type::of<channel_config>(), arguments_of(c));
-        });
-}
-
 } // namespace
 
 channel_state channel_of(const py::object& channel)
@@ -322,15 +166,16 @@ void bind_channel(py::module_& module)
            const py::object& paths) {
             const auto in =
                 complex_frames("samples", samples, flat_shape(frame.samples()));
-            const auto channels = paths_for(in.frames(), paths);
+            const auto channels = channels_for(frame, in.frames(), paths);
             return map_frames(in.frames(), flat_shape(frame.samples()), [&](size_t i) {
-                return apply_channel(frame, in[i], channels[i % channels.size()]);
+                return channels[i % channels.size()].apply(frame, in[i]);
             });
         },
         "frame"_a,
         "samples"_a,
         "paths"_a,
-        "A frame's samples through the paths, without noise.");
+        "A frame's samples through paths, a channel_state or a measured channel, without "
+        "noise.");
     module.def(
         "delay_doppler_response",
         [](const frame_config& frame, const py::object& channel) {
@@ -346,20 +191,31 @@ void bind_channel(py::module_& module)
         },
         "frame"_a,
         "channel"_a,
-        "Powers by delay (rows) and by Doppler from -N/2 to N/2 bins (columns).");
+        "Powers by delay in samples (rows) and by Doppler (columns). Of C columns, c is "
+        "at (c - C / 2) * N / C bins: half a bin apart where N is a power of two.");
     module.def(
         "channel_models", &channel_models, "The names of the built-in channel models.");
-    module.def("draw_paths",
-               &draw_paths,
-               "frame"_a,
-               "channel"_a,
-               "seed"_a,
-               "index"_a = 0,
-               "antenna"_a = 0,
-               "The paths that the emulator and the simulator give frame `index`.");
+    module.def(
+        "draw_paths",
+        [](const frame_config& frame,
+           const channel_config& channel,
+           uint64_t seed,
+           uint64_t index,
+           int antenna) {
+            channel_state drawn = draw_channel(frame, channel, seed, index, antenna);
+            return drawn.is_sampled() ? py::cast(std::move(drawn))
+                                      : py::cast(std::vector<path>(drawn.paths()));
+        },
+        "frame"_a,
+        "channel"_a,
+        "seed"_a,
+        "index"_a = 0,
+        "antenna"_a = 0,
+        "The paths that the emulator and the simulator give frame `index`. A measured "
+        "channel gives a channel_state instead.");
     module.def(
         "channel_to_pmt",
-        [](const py::object& channel, maybe<double> noise_var) {
+        [](const py::object& channel, std::optional<double> noise_var) {
             return channel_to_pmt(channel_of(channel), noise_var);
         },
         "channel"_a,

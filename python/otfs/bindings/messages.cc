@@ -20,12 +20,22 @@ py::dict dict_of(pmt::pmt_t entries)
             result[key] = pmt::to_bool(value);
         } else if (pmt::is_f64vector(value)) {
             result[key] = pmt::f64vector_elements(value);
+        } else if (pmt::is_c32vector(value)) {
+            size_t size = 0;
+            const gr_complex* const values = pmt::c32vector_elements(value, size);
+            result[key] = py::array_t<gr_complex>(static_cast<py::ssize_t>(size), values);
+        } else if (pmt::is_pair(value) && pmt::is_dict(value)) {
+            result[key] = dict_of(value);
         } else if (key.equal(py::str("rx_time")) && pmt::is_tuple(value)) {
             result[key] = py::make_tuple(pmt::to_uint64(pmt::tuple_ref(value, 0)),
                                          pmt::to_double(pmt::tuple_ref(value, 1)));
         } else {
             result[key] = pmt::write_string(value);
         }
+    }
+    if (result.contains("gains") && result.contains("taps")) { // a PMT has no shape
+        result["gains"] = result["gains"].attr("reshape")(
+            result.attr("pop")("antennas"), -1, result.attr("pop")("taps"));
     }
     return result;
 }

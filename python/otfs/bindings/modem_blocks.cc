@@ -49,6 +49,11 @@ void bind_transmitter_blocks(py::module_& module)
              "timeout_s"_a = py::none(),
              "Queues 1 to 65536 bytes at the pace of the stream. False if the wait times "
              "out, or the flowgraph has stopped and the queue is full.")
+        .def("send_pattern",
+             &packet_source::send_pattern,
+             "bursts"_a = py::none(),
+             "Sends so many bursts of the test pattern, or no end of them, whenever no "
+             "packet waits.")
         .def("finish",
              &packet_source::finish,
              "Ends the stream once every queued packet is sent.")
@@ -109,11 +114,12 @@ void bind_transmitter_blocks(py::module_& module)
 void bind_receiver_blocks(py::module_& module)
 {
     close_handlers_at_exit();
+    module.def("_dict_of", &dict_of, py::arg("message").none(false));
     block_class<packet_sink>(module, "_packet_sink")
         .def(
             "set_packet_handler",
             [](packet_sink& self, const std::optional<py::function>& handler) {
-                self.set_packet_handler(handler ? packet_handler_for(*handler) : nullptr);
+                self.set_packet_handler(packet_handler_for(handler));
             },
             "handler"_a,
             "Calls handler(bytes, metadata) for each packet too. A slow handler holds "
@@ -131,25 +137,41 @@ void bind_receiver_blocks(py::module_& module)
         "each frame. The optional stream output gives the equalised symbols. "
         "Set drop_when_late for a live radio: frames that cannot be decoded in time are "
         "then dropped whole, and counted.")
+        .def(py::init([](const modem_config& modem,
+                         int threads,
+                         bool drop_when_late,
+                         std::optional<double> iq_rate,
+                         std::optional<double> iq_offset,
+                         int antennas,
+                         bool low_delay,
+                         bool test_pattern,
+                         bool channels) {
+                 return receiver::make(modem,
+                                       { threads,
+                                         drop_when_late,
+                                         iq_rate,
+                                         iq_offset,
+                                         antennas,
+                                         low_delay,
+                                         test_pattern,
+                                         channels });
+             }),
+             "modem"_a = modem_config(),
+             "threads"_a = 0,
+             "drop_when_late"_a = false,
+             "iq_rate"_a = py::none(),
+             "iq_offset"_a = py::none(),
+             "antennas"_a = 1,
+             "low_delay"_a = false,
+             "test_pattern"_a = false,
+             "channels"_a = false)
         .def(
-            py::init([](const modem_config& modem,
-                        int threads,
-                        bool drop_when_late,
-                        std::optional<double> iq_rate,
-                        std::optional<double> iq_offset,
-                        int antennas,
-                        bool low_delay) {
-                return receiver::make(
-                    modem,
-                    { threads, drop_when_late, iq_rate, iq_offset, antennas, low_delay });
-            }),
-            "modem"_a = modem_config(),
-            "threads"_a = 0,
-            "drop_when_late"_a = false,
-            "iq_rate"_a = py::none(),
-            "iq_offset"_a = py::none(),
-            "antennas"_a = 1,
-            "low_delay"_a = false)
+            "set_record_handler",
+            [](receiver& self, const std::optional<py::function>& handler) {
+                self.set_record_handler(record_handler_for(handler));
+            },
+            "handler"_a,
+            "Calls handler(record) with each message of the port 'records' too.")
         .def("set_iq_rate", &receiver::set_iq_rate, "iq_rate"_a)
         .def("set_iq_offset", &receiver::set_iq_offset, "iq_offset"_a);
 

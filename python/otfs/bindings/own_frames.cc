@@ -3,6 +3,7 @@
 #include "batch.h"
 #include "blocks/reports.h"
 #include "modem/frame_collector.h"
+#include "packet_handler.h"
 #include "record.h"
 #include "shared_receiver.h"
 
@@ -40,18 +41,6 @@ void warn_of_peaks(const frame_list& frames, double backoff_db)
                                "which changes them; give backoff_db=",
                                std::ceil(peak_db + 1.5))); // the pulse overshoots
     }
-}
-
-frame_list reference_of(const air_config& air, const py::object& value)
-{
-    if (value.is_none()) {
-        return {};
-    }
-    frame_list frames = frame_list_of("reference", air, value);
-    if (frames.empty()) {
-        refuse("reference has no frames; it must be None, or the frames that were sent");
-    }
-    return frames;
 }
 
 //! One antenna's values as they are, and several antennas' as an array or a list.
@@ -245,12 +234,19 @@ void bind_air_blocks(py::module_& module)
                          std::optional<double> iq_rate,
                          std::optional<double> iq_offset,
                          int antennas,
-                         int streams) {
-                 return frame_receiver_cc::make(
-                     air,
-                     reference_of(air, reference),
-                     { threads, drop_when_late, iq_rate, iq_offset, antennas },
-                     streams);
+                         int streams,
+                         bool channels) {
+                 return frame_receiver_cc::make(air,
+                                                reference_of(air, reference),
+                                                { threads,
+                                                  drop_when_late,
+                                                  iq_rate,
+                                                  iq_offset,
+                                                  antennas,
+                                                  false,
+                                                  false,
+                                                  channels },
+                                                streams);
              }),
              "air"_a,
              "reference"_a = py::none(),
@@ -259,7 +255,15 @@ void bind_air_blocks(py::module_& module)
              "iq_rate"_a = py::none(),
              "iq_offset"_a = py::none(),
              "antennas"_a = 1,
-             "streams"_a = 1)
+             "streams"_a = 1,
+             "channels"_a = false)
+        .def(
+            "set_record_handler",
+            [](frame_receiver_cc& self, const std::optional<py::function>& handler) {
+                self.set_record_handler(record_handler_for(handler));
+            },
+            "handler"_a,
+            "Calls handler(record) with each message of the port 'records' too.")
         .def("set_iq_rate", &frame_receiver_cc::set_iq_rate, "iq_rate"_a)
         .def("set_iq_offset", &frame_receiver_cc::set_iq_offset, "iq_offset"_a)
         .def("statistics",
@@ -292,6 +296,18 @@ void bind_test_pattern(py::module_& module)
 }
 
 } // namespace
+
+frame_list reference_of(const air_config& air, const py::object& value)
+{
+    if (value.is_none()) {
+        return {};
+    }
+    frame_list frames = frame_list_of("reference", air, value);
+    if (frames.empty()) {
+        refuse("reference has no frames; it must be None, or the frames that were sent");
+    }
+    return frames;
+}
 
 void bind_own_frames(py::module_& module)
 {

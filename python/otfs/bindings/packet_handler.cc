@@ -130,33 +130,52 @@ py::object reference_to(const py::function& function)
     return py::cpp_function([function] { return function; });
 }
 
-void call_handler(const py::object& reference, const pmt::pmt_t& pdu)
+void call_handler(const py::object& reference, const py::tuple& arguments)
 {
-    size_t size = 0;
-    const auto* bytes =
-        static_cast<const char*>(pmt::uniform_vector_elements(pmt::cdr(pdu), size));
     try {
         const py::object function =
             reference.is_none() ? reference : py::object(reference)();
         if (!function.is_none()) {
-            function(py::bytes(bytes, size), dict_of(pmt::car(pdu)));
+            function(*arguments);
         }
     } catch (const py::error_already_set& error) {
         throw std::runtime_error(error.what());
     }
 }
 
-} // namespace
-
-std::function<void(const pmt::pmt_t&)> packet_handler_for(const py::function& function)
+message_handler handler_for(const std::optional<py::function>& function,
+                            py::tuple (*arguments_of)(const pmt::pmt_t&))
 {
-    const std::shared_ptr<py::object> reference(new py::object(reference_to(function)),
+    if (!function) {
+        return nullptr;
+    }
+    const std::shared_ptr<py::object> reference(new py::object(reference_to(*function)),
                                                 &release_object);
     live_handlers.insert(reference.get());
-    return [reference](const pmt::pmt_t& pdu) {
+    return [=](const pmt::pmt_t& message) {
         thread_local courier own;
-        own.run([reference, pdu] { with_gil([&] { call_handler(*reference, pdu); }); });
+        own.run(
+            [=] { with_gil([&] { call_handler(*reference, arguments_of(message)); }); });
     };
+}
+
+} // namespace
+
+message_handler packet_handler_for(const std::optional<py::function>& function)
+{
+    return handler_for(function, [](const pmt::pmt_t& pdu) -> py::tuple {
+        size_t size = 0;
+        const auto* bytes =
+            static_cast<const char*>(pmt::uniform_vector_elements(pmt::cdr(pdu), size));
+        return py::make_tuple(py::bytes(bytes, size), dict_of(pmt::car(pdu)));
+    });
+}
+
+message_handler record_handler_for(const std::optional<py::function>& function)
+{
+    return handler_for(function, [](const pmt::pmt_t& record) -> py::tuple {
+        return py::make_tuple(dict_of(record));
+    });
 }
 
 void close_handlers_at_exit()

@@ -5,8 +5,11 @@
 
 namespace gr::otfs::bindings {
 
+using message_handler = std::function<void(const pmt::pmt_t&)>;
+
 //! A handler for a block's thread that calls function(bytes, metadata).
-std::function<void(const pmt::pmt_t&)> packet_handler_for(const py::function& function);
+message_handler packet_handler_for(const std::optional<py::function>& function);
+message_handler record_handler_for(const std::optional<py::function>& function);
 
 //! Makes handlers fall silent before the interpreter ends. Once, at import.
 void close_handlers_at_exit();

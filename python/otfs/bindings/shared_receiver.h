@@ -54,6 +54,7 @@ struct shared_receiver : shared<burst_receiver> {
             change([&](burst_receiver& receiver) {
                 receiver = make(with_antennas(*open_config, antennas));
                 receiver.set_burst_handler(handler, true);
+                receiver.set_record_handler(record_handler);
             });
         }
         open_config.reset();
@@ -62,9 +63,14 @@ struct shared_receiver : shared<burst_receiver> {
     maker make;
     std::optional<receiver_config> open_config;
     std::function<void(const received_burst&)> handler;
+    std::function<void(const burst_record&)> record_handler;
     bool is_in_handler = false;
     std::vector<packet> undelivered; // of a push() that raised
 };
+
+//! From None, or the frames that were sent.
+std::vector<std::vector<gr_complex>> reference_of(const air_config& air,
+                                                  const py::object& value);
 
 //! In pieces, so that Ctrl-C is heard and another number type needs no whole copy.
 std::vector<packet>

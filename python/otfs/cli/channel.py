@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     modem_options.add_backoff(modem_options.add_arguments(parser))
     channel = channel_options.add_arguments(parser)
     channel.add_argument("--start-s", type=values.seconds, metavar="SECONDS",
-                         help="how far into hst, hst_sfn or leo600 to begin (default 0)")
+                         help="how far into hst, hst_sfn, leo600 or a replay to begin (default 0)")
     channel_options.add_offsets(channel)
     channel.add_argument("--snr", type=values.decibels, default=math.inf, metavar="DB",
                          help="Es/N0 for the level that otfs tx writes (default: no noise)")
@@ -54,14 +54,15 @@ def reading_of(arguments: argparse.Namespace, stated: io.metadata) -> tuple[read
     usable = list(filter(rate_options.fits, readings))
     if len(readings) == 1:
         return usable[0], True
-    receiver, probed, packets = trial_receiver(usable), 0, 0
+    receiver, probed = trial_receiver(usable), 0
     with file_options.reader_of(arguments) as recording:
         for samples in recording:
-            probed, packets = probed + len(samples), packets + len(receiver.push(samples))
-            if packets >= DECIDING_PACKETS or probed > MOST_PROBED_SAMPLES:
+            receiver.push(samples)
+            probed += len(samples)
+            if receiver.best.successes() >= DECIDING_PACKETS or probed > MOST_PROBED_SAMPLES:
                 break
     receiver.flush()
-    if receiver.statistics()["packets"]:
+    if receiver.best.successes():
         return receiver.best.reading, True
     return min(usable, key=lambda how: (how.iq_rate != stated.sample_rate, how.is_resampled)), False
 
@@ -77,8 +78,15 @@ def carried_over(arguments: argparse.Namespace, stated: io.metadata, how: readin
 
 def applied(arguments: argparse.Namespace, fading: channel_config, how: reading,
             stated: io.metadata) -> str:
-    text = f"Applied {fading.profile} with up to {fading.doppler_hz:.0f} Hz of Doppler"
-    if fading.profile not in ("awgn", "paths"):
+    bin_hz = how.iq_rate / how.modem.frame().samples
+    doppler_hz = max((abs(path.doppler) * bin_hz for path in fading.paths),
+                     default=fading.doppler_hz)
+    text = f"Applied {fading.profile} with up to {doppler_hz:.0f} Hz of Doppler"
+    if fading.measured:
+        text = f"Replayed {fading.measured.duration_s:.3g} s of {arguments.replay} in a loop"
+    elif fading.paths:
+        text += f" (a bin is {bin_hz:.6g} Hz, and a sample of delay {1e9 / how.iq_rate:.4g} ns)"
+    elif fading.profile != "awgn":
         speed_kmh = fading.doppler_hz / fading.carrier_hz * LIGHT_KMH
         over = " over the ground" * (fading.profile == "leo600")
         text += f" ({speed_kmh:.0f} km/h{over} at {with_prefix(fading.carrier_hz)})"

@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 from .. import channel_config, channel_models, io, modem_config
-from . import values
+from . import replay_options, values
 from .status import say
 
 SETTINGS = ("carrier_hz", "speed_kmh", "doppler_hz", "doppler_spectrum", "fractional_doppler",
@@ -27,7 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     kind.add_argument("--taps", metavar="CSV", help="your own table of delays and powers")
     kind.add_argument("--path", type=values.channel_path, action="append", default=[],
                       metavar="GAIN,DELAY,DOPPLER",
-                      help="a fixed path, in samples and Doppler bins; repeat for more")
+                      help="a fixed path; repeat for more. Its delay is in samples, and its "
+                           "Doppler in bins of the sample rate over delay bins times Doppler bins")
+    kind.add_argument("--replay", metavar="FILE",
+                      help="a measured channel: HDF5 from otfs rx --channels, or a (times, taps) "
+                           "matrix in .npy or .mat")
     group.add_argument("--delay-spread-ns", type=nanoseconds, metavar="NS",
                        help="scales the delays of tdl_* and ntn_tdl_* (default 100), or of a "
                             "table of normalised delays")
@@ -51,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group.add_argument("--antenna-correlation", type=float, metavar="FRACTION",
                        help="how alike neighbouring antennas fade, from 0 to 1 (default 0)")
     parser.set_defaults(start_s=None)
+    replay_options.add_arguments(parser)
     return group
 
 
@@ -74,10 +79,13 @@ taps_in = functools.cache(io.read_taps)
 def channel_of(arguments: argparse.Namespace, model: str, **defaults: Any) -> channel_config:
     given = {name: getattr(arguments, name) for name in SETTINGS}
     settings = {**defaults, **{k: v for k, v in given.items() if v is not None}}
+    replay_options.check(arguments)
     if arguments.taps is not None:
         taps = taps_in(arguments.taps, arguments.delay_spread_ns)
         return channel_config(taps=taps, **settings)
     settings["delay_spread_ns"] = arguments.delay_spread_ns
+    if measured := replay_options.measured_of(arguments):
+        return channel_config(measured=measured, **settings)
     if arguments.path:
         return channel_config(paths=arguments.path, **settings)
     return channel_config(arguments.channel or model, **settings)
@@ -86,6 +94,8 @@ def channel_of(arguments: argparse.Namespace, model: str, **defaults: Any) -> ch
 def check_delays(channel: channel_config, modem: modem_config) -> None:
     """Each further symbol of delay takes the modem two more null rows."""
     span = channel.max_delay_s - 1e-9 * min((tap[0] for tap in channel.taps), default=0)
+    if channel.measured:
+        span = replay_options.span_s(channel.measured)
     if span > modem.max_delay_s and not channel.paths:
         symbol_rate = modem.sample_rate / modem.samples_per_symbol
         rows = 2 * (modem.null_rows // 2 + math.ceil((span - modem.max_delay_s) * symbol_rate))
@@ -98,7 +108,7 @@ def radio_channel_of(arguments: argparse.Namespace, modem: modem_config) -> chan
     settings = {"sample_rate": modem.sample_rate, "fractional_delay": True}
     channel = channel_of(arguments, "eva", **settings)
     check_delays(channel, modem)
-    if channel.profile in ("awgn", "paths"):
+    if channel.profile in ("awgn", "paths", "measured"):
         return channel
     usual_hz = USUAL_DOPPLER * modem.symbol_rate / modem.delay_bins
     is_default = arguments.doppler_hz is None and arguments.speed_kmh is None

@@ -9,13 +9,14 @@ from concurrent.futures import Executor, Future, InvalidStateError
 from typing import Any, Optional
 
 from .. import __version__
+from ..sim import _packing
 from ..sim._sweep import MAX_JOBS
 from .status import Failure, say, warn
 
 POLL_SECONDS = 0.5
 
 
-def remote_functions() -> tuple[Callable[[], Optional[str]], Callable[[bytes], Any]]:
+def remote_functions() -> tuple[Callable[[], Optional[str]], Callable[..., Any]]:
     """Dask sends a nested function by value, so these run where gr-otfs is old or missing."""
     ours = __version__
 
@@ -27,11 +28,12 @@ def remote_functions() -> tuple[Callable[[], Optional[str]], Callable[[bytes], A
             return "has no gr-otfs"
         return None if theirs == ours else f"has gr-otfs {theirs}"
 
-    def run_otfs_task(task: bytes) -> Any:
+    def run_otfs_task(task: bytes, shared: dict[str, bytes]) -> Any:
         if found := difference():
             from distributed import get_worker
             raise ImportError(f"worker {get_worker().address} {found}; every worker needs {ours}")
-        function, arguments, options = pickle.loads(task)
+        from gnuradio.otfs.sim._packing import unpack
+        function, arguments, options = unpack(task, shared)
         return function(*arguments, **options)
 
     return difference, run_otfs_task
@@ -44,6 +46,7 @@ class cluster(Executor):
         self._difference, self._run_task = remote_functions()
         self._threads: Optional[int] = None
         self._unfinished: set[Future[Any]] = set()
+        self._measurements: dict[str, Any] = {}
         self._is_closed = threading.Event()
         self._count_threads()
         threading.Thread(target=self._follow, daemon=True).start()
@@ -66,10 +69,19 @@ class cluster(Executor):
         if self._client.status != "running":
             raise self._loss()
         # As bytes, because a newer scheduler unpickles a task's arguments, and needs their modules.
-        future = self._executor.submit(self._run_task, pickle.dumps((function, arguments, options)))
+        task, measurements = _packing.pack((function, arguments, options))
+        future = self._executor.submit(self._run_task, task,
+                                       {key: self._stored(key, each)
+                                        for key, each in measurements.items()})
         self._unfinished.add(future)
         future.add_done_callback(self._unfinished.discard)
         return future
+
+    def _stored(self, key: str, measurement: object) -> Any:
+        """As a task's result and not scattered, so that it outlives the worker that holds it."""
+        if key not in self._measurements:
+            self._measurements[key] = self._client.submit(bytes, pickle.dumps(measurement), key=key)
+        return self._measurements[key]
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._is_closed.set()

@@ -19,11 +19,15 @@ def finding(seen: dict[str, Any], modem: modem_config, has_searched: bool) -> tu
     level = f"{seen['level_dbfs']:.0f} dBFS"
     if seen["packets"]:
         return "other_packets", f"{seen['packets']} packets arrived, but none is from otfs tx"
+    if seen["frames"] > 2 * seen["failed_frames"] + 2:
+        return "no_packets", (f"{seen['frames'] - seen['failed_frames']} bursts decoded, but hold "
+                              "no whole packet; for the test pattern, give --test-pattern")
     if samples == 0:
         return "empty", "the input is empty: it holds no samples"
     if seen["foreign_profile"] == "own frames":
         return "own_frames", ("the bursts are from a Frame Transmitter, and hold no packets; "
-                              "read them with otfs.receive_frames or the Frame Receiver")
+                              "read them with otfs.receive_frames or the Frame Receiver, or "
+                              "measure them with --log")
     if seen["foreign_profile"]:
         return "other_profile", (f"the signal has another profile; give --profile "
                                  f"{seen['foreign_profile']}")

@@ -10,6 +10,7 @@ from .._troubles import antenna_snrs_text, troubles_of
 from ..io._readings import reading
 from . import diagnosis, file_checks, rate_options
 from ..radio._troubles import troubles_in
+from .rx_measure import measurement
 from .status import Failure, say
 from .values import with_prefix
 
@@ -17,21 +18,31 @@ MOST_GAPS_SHOWN = 20
 USELESS_ANTENNA_DB = 6  # below the best one
 
 
-def progress(seen: dict[str, Any], file: io.file_assembler) -> str:
+def progress(seen: dict[str, Any], file: io.file_assembler,
+             measured: Optional[measurement]) -> str:
     troubles = (f"; {each.topic}: {each.text}" for each in troubles_of(seen.get))
-    return totals(seen, file, f", level {seen['recent_level_dbfs']:.0f} dBFS") + "".join(troubles)
+    counts = measured.text() if measured else counts_text(seen, file)
+    return (f"{counts}, level {seen['recent_level_dbfs']:.0f} dBFS{last_burst_text(seen)}"
+            + "".join(troubles))
 
 
-def totals(seen: dict[str, Any], file: io.file_assembler, level: str = "") -> str:
+def counts_text(seen: dict[str, Any], file: io.file_assembler) -> str:
     lost = seen["failed_frames"] + seen["dropped_frames"] + seen["cut_bursts"]
     size = "" if file.size is None else f" of {file.size}"
-    line = f"{file.received}{size} bytes, {seen['frames']} frames, {lost} lost{level}"
-    if "snr_db" in seen:
-        each = seen.get("antenna_snr_db")
-        return (f"{line}, SNR {seen['snr_db']:.1f} dB"
-                + (f" (antennas: {antenna_snrs_text(each)})" if each else "")
-                + f", offset {seen['carrier_offset_hz']:+.0f} Hz")
-    return line
+    return f"{file.received}{size} bytes, {seen['frames']} frames, {lost} lost"
+
+
+def last_burst_text(seen: dict[str, Any]) -> str:
+    if "snr_db" not in seen:
+        return ""
+    each = seen.get("antenna_snr_db")
+    return (f", SNR {seen['snr_db']:.1f} dB"
+            + (f" (antennas: {antenna_snrs_text(each)})" if each else "")
+            + f", offset {seen['carrier_offset_hz']:+.0f} Hz")
+
+
+def totals(seen: dict[str, Any], file: io.file_assembler) -> str:
+    return counts_text(seen, file) + last_burst_text(seen)
 
 
 def gaps_text(gaps: list[tuple[int, Optional[int]]]) -> str:
@@ -45,20 +56,23 @@ class outcome:
     """`ending` is what stopped the run early: Ctrl-C, a failed radio or a damaged recording."""
 
     def __init__(self, modem: modem_config, seen: dict[str, Any], file: io.file_assembler,
-                 ending: Optional[BaseException], has_searched: bool = False) -> None:
-        self._seen, self._file, self._ending = seen, file, ending
+                 ending: Optional[BaseException], measured: Optional[measurement],
+                 has_searched: bool = False) -> None:
+        self._seen, self._file, self._ending, self._measured = seen, file, ending, measured
+        self._is_measurement = bool(measured and measured.has_succeeded and not file.has_begun)
+        self._is_done = file.is_complete or self._is_measurement
         self._finding, self._problem = (("gaps", gaps_text(file.missing())) if file.has_begun else
                                         diagnosis.finding(seen, modem, has_searched))
         self.has_bursts = seen["bursts"] > 0
         self.offset_hz: float = seen.get("iq_offset", 0)
-        self.notes: list[str] = []
+        self.notes = measured.notes(seen) if measured else []
         if self.has_bursts and seen.get("mirrored"):
             self.notes.append("The spectrum is mirrored: I and Q are swapped")
 
     def explain_recording(self, recording: io.reader, readings: Sequence[reading],
                           best: reading, is_rate_known: bool) -> None:
         advice = file_checks.format_advice(recording.looks_like(), recording.metadata)
-        if advice and not self._file.is_complete:
+        if advice and not self._is_done:
             self._problem = f"{advice} ({self._problem.partition(';')[0]})"
         elif not self._seen["packets"] and not rate_options.fits(readings[0]):
             self._problem += (f". The recording's {with_prefix(readings[0].iq_rate, 'S/s')} cannot "
@@ -80,10 +94,10 @@ class outcome:
     def suspects_antennas(self) -> bool:
         """Whether data is missing, or one of several antennas added next to nothing."""
         snrs_db = self._seen.get("antenna_snr_db", [0])
-        return not self._file.is_complete or min(snrs_db) < max(snrs_db) - USELESS_ANTENNA_DB
+        return not self._is_done or min(snrs_db) < max(snrs_db) - USELESS_ANTENNA_DB
 
     def explain_antennas(self, advice: Optional[str]) -> None:
-        if advice and self._file.is_complete:
+        if advice and self._is_done:
             self.notes.append(f"Warning: {advice}")
         elif advice:
             self._problem = f"{advice} ({self._problem.partition(';')[0]})"
@@ -98,20 +112,25 @@ class outcome:
                 f"centre{carrier}")
 
     def summary(self) -> str:
+        if self._measured and self._is_measurement:
+            return f"measured {self._measured.text()}"
         return (f"received {totals(self._seen, self._file)}" if self._file.has_begun else
                 f"received nothing: {self._problem}")
 
     def tell(self, as_json: bool) -> None:
         file = self._file
         if as_json:
+            measured = {"measured": self._measured.totals()} if self._measured else {}
             print(json.dumps({"format_version": 1, "complete": file.is_complete,
                               "finding": self._name(), "bytes": file.received, "size": file.size,
                               "missing": file.missing(), "other_packets": file.other_packets,
-                              **self._seen}, indent=2), flush=True)
+                              **self._seen, **measured}, indent=2), flush=True)
         for note in self.notes:
             say(note)
         for each in troubles_of(self._seen.get):
             say(f"{each.topic}: {each.text}. If it costs data: {each.cure}")
+        if self._measured and self._measured.heard:
+            say(f"Measured {self._measured.text()}")
         if file.has_begun:
             say(f"Received {totals(self._seen, file)}")
             if file.other_packets:
@@ -120,11 +139,13 @@ class outcome:
     def _name(self) -> str:
         if isinstance(self._ending, radio.error):
             return "radio_failed"
-        return "complete" if self._file.is_complete else self._finding
+        if self._is_measurement:
+            return "measured"
+        return "complete" if self._is_done else self._finding
 
     def fail_if_incomplete(self) -> None:
         """A fault of the input is a failure even if the file is whole."""
-        has_begun, is_complete = self._file.has_begun, self._file.is_complete
+        has_begun, is_complete = self._file.has_begun, self._is_done
         if isinstance(self._ending, Exception):
             gaps = f"; {self._problem}" if has_begun and not is_complete else ""
             raise Failure(f"{self._ending}{gaps}")

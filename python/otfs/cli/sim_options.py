@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import channel_config, frame_config, sim
 from ..sim import _link
-from . import channel_options, fault_options, modem_options, values, workers
+from . import channel_options, fault_options, modem_options, replay_options, values, workers
 
 DEFAULT_FRAMES = 200
 DEFAULT_FRAMES_WITH_ERROR_COUNT = 100_000
@@ -28,7 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                             "(default paper)")
     frame.add_argument("--delay-bins", type=whole, metavar="M", help="the rows of the grid")
     frame.add_argument("--doppler-bins", type=whole, metavar="N", help="the columns of the grid")
-    frame.add_argument("--null-rows", type=whole, metavar="Z", help="the rows that carry no data")
+    frame.add_argument("--null-rows", type=whole, metavar="Z",
+                       help="the rows that carry no data (default: the preset's, or what a replay "
+                            "needs)")
     frame.add_argument("--guard", type=values.keyword, choices=["zp", "cp", "rcp", "rzp"],
                        default="zp", help="null rows, a prefix for each block, or a prefix or "
                                           "zeros for the whole frame (default zp)")
@@ -42,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     channel = channel_options.add_arguments(parser)
     channel.add_argument("--sample-rate", type=values.hertz, metavar="HZ",
-                         help="default: the preset's")
+                         help="default: the preset's, or that of a replay's taps")
 
     channel.add_argument("--antennas", type=values.antennas, default=1, metavar="COUNT",
                          help="receive on this many antennas, each at --snr (default 1)")
@@ -138,16 +140,19 @@ def link_of(arguments: argparse.Namespace) -> sim.link:
     given = (arguments.delay_bins, arguments.doppler_bins, arguments.null_rows,
              arguments.guard_samples)
     *grid, length = _link.PRESET_GEOMETRY[arguments.preset]
+    sample_rate = arguments.sample_rate
+    if sample_rate is None and arguments.replay is None:
+        sample_rate = channel_config(arguments.preset).sample_rate
+    channel = channel_options.channel_of(arguments, arguments.preset, sample_rate=sample_rate)
+    if channel.measured:  # whose length a user cannot know beforehand
+        length = max(length, replay_options.guard_for(channel.measured, channel.sample_rate))
     preset = (*grid, length, 0) if arguments.guard == "zp" else (*grid, 0, length)
     rows, columns, nulls, guard_samples = (usual if own is None else own
                                            for own, usual in zip(given, preset))
-    sample_rate = arguments.sample_rate
-    if sample_rate is None:
-        sample_rate = channel_config(arguments.preset).sample_rate
     return sim.link(
         frame_config(rows, columns, nulls, arguments.qam, arguments.guard, guard_samples,
                      arguments.transform),
-        channel_options.channel_of(arguments, arguments.preset, sample_rate=sample_rate),
+        channel,
         arguments.detector,
         code_rate=arguments.code_rate,
         turbo=arguments.turbo,

@@ -1,18 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send a file through an IQ file, a pipe or a radio."""
+"""Send a file or a test pattern through an IQ file, a pipe or a radio."""
 
 import argparse
+import contextlib
+import itertools
 import json
 import math
+import time
+from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, Union
+from typing import Any, Optional, Union
 
 from .. import burst_transmitter, io, modem_config, radio
 from ..io._transfer import HEADER
 from . import file_checks, file_options, modem_options, radio_options, rate_options, values
-from .status import DONE, say, status_line
+from .status import DONE, say, status_line, warn
 
 AUTO = "auto"
+POLL_SECONDS = 0.05
+UNDISPERSED_BACKOFF_DB = 11.7
 
 
 def backoff(word: str) -> Union[float, str]:
@@ -27,8 +33,13 @@ def least_backoff_db(qam: int, code_rate: str) -> int:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input and output")
-    group.add_argument("--input", default=file_options.STANDARD, metavar="FILE",
-                       help="the file to send (default: standard input)")
+    content = group.add_mutually_exclusive_group()
+    content.add_argument("--input", default=file_options.STANDARD, metavar="FILE",
+                         help="the file to send (default: standard input)")
+    content.add_argument("--test-pattern", action="store_true",
+                         help="send known bursts for otfs rx to measure, until Ctrl-C")
+    group.add_argument("--seconds", type=values.seconds, metavar="SECONDS",
+                       help="end the test pattern after this long")
     choice = group.add_mutually_exclusive_group(required=True)
     choice.add_argument("--output", metavar="IQFILE", help=file_options.RECORDING_HELP)
     radio_options.add_devices(choice)
@@ -59,52 +70,98 @@ def packets_of(arguments: argparse.Namespace, modem: modem_config) -> io.file_pa
         raise ValueError(str(error).replace("repeat is", "--repeat is")) from None
 
 
-def totals(modem: modem_config, packets: io.file_packets, sent: dict[str, Any]) -> str:
+def pattern_bursts(arguments: argparse.Namespace, modem: modem_config) -> Optional[int]:
+    """None for no end."""
+    if arguments.seconds is None:
+        if arguments.output is not None and file_checks.is_file(arguments.output):
+            raise ValueError("--seconds is missing; without it the test pattern fills the disk")
+        return None
+    if not 0 < arguments.seconds <= 1e9:
+        raise ValueError(f"--seconds is {arguments.seconds}; it must be above 0 and at most 1e9")
+    return max(round(arguments.seconds * modem.sample_rate / modem.burst_samples), 1)
+
+
+def totals(modem: modem_config, packets: Optional[io.file_packets], sent: dict[str, Any]) -> str:
     seconds = sent["frames"] * modem.burst_samples / modem.sample_rate
-    return (f"{packets.sent} bytes in {sent['frames']} frames, {seconds:.3g} s at "
+    content = f"{packets.sent} bytes" if packets else "the test pattern"
+    return (f"{content} in {sent['frames']} frames, {seconds:.3g} s at "
             f"{sent['iq_rate'] / 1e6:g} MS/s")
 
 
-def send_to_recording(arguments: argparse.Namespace, packets: io.file_packets) -> dict[str, Any]:
+def ending_at_ctrl_c(packets: Optional[io.file_packets]) -> contextlib.suppress:
+    """That is how a test pattern ends, and a file is cut short by it."""
+    return contextlib.suppress(*[KeyboardInterrupt] * (packets is None))
+
+
+def send_to_recording(arguments: argparse.Namespace,
+                      packets: Optional[io.file_packets]) -> dict[str, Any]:
     (how,) = rate_options.readings_of(arguments)
     modem, offset = how.modem, how.iq_offset or 0
     sender = burst_transmitter(modem, arguments.qam, arguments.code_rate, arguments.backoff_db,
                                how.iq_rate, offset)
     centre = None if arguments.frequency is None else arguments.frequency - offset
-    length = packets.count and math.ceil(
-        packets.count * modem.burst_samples * how.iq_rate / modem.sample_rate)
+    count = packets.count if packets else pattern_bursts(arguments, modem)
+    length = count and math.ceil(count * modem.burst_samples * how.iq_rate / modem.sample_rate)
     stated = io.metadata(how.iq_rate, centre, modem, offset)
+    bursts = ((sender.push(packet) if packet else sender.flush() for packet in packets) if packets
+              else (sender.pattern() for _ in itertools.islice(itertools.count(), count)))
 
     def statistics() -> dict[str, Any]:
         return {"dropped_packets": 0, **sender.statistics(), "iq_rate": how.iq_rate}
 
     with file_options.writer_of(arguments.output, arguments, "--format", stated, length,
-                                [arguments.input]) as output:
+                                [arguments.input] if packets else []) as output:
         with status_line(lambda: totals(modem, packets, statistics())) as status:
-            for packet in packets:
-                output.write(sender.push(packet) if packet else sender.flush())
-                status.refresh()
+            with ending_at_ctrl_c(packets):
+                for samples in bursts:
+                    output.write(samples)
+                    status.refresh()
         output.write(sender.flush())
     return statistics()
 
 
+def feed(sender: radio.transmitter, packets: Optional[io.file_packets],
+         bursts: Optional[int]) -> Iterator[None]:
+    """Yields now and then."""
+    for packet in packets or ():
+        if packet:
+            sender.send(packet)
+        yield
+    if packets is None:
+        sender.send_pattern(bursts)
+        while sender.statistics()["frames"] < (bursts or math.inf):
+            time.sleep(POLL_SECONDS)
+            yield
+
+
 def send_to_radio(arguments: argparse.Namespace, modem: modem_config, settings: radio.settings,
-                  packets: io.file_packets) -> dict[str, Any]:
+                  packets: Optional[io.file_packets]) -> dict[str, Any]:
+    bursts = None if packets else pattern_bursts(arguments, modem)
     with radio_options.naming_options(arguments):
         sender = radio.transmitter(modem, settings, arguments.qam, arguments.code_rate,
                                    arguments.backoff_db)
     try:
-        with sender, status_line(lambda: totals(modem, packets, sender.statistics())) as status:
-            say(sender.description)
-            for packet in packets:
-                if packet:
-                    sender.send(packet)
-                sender.check()
-                status.refresh()
+        with ending_at_ctrl_c(packets), sender:
+            with status_line(lambda: totals(modem, packets, sender.statistics())) as status:
+                say(sender.description)
+                for _ in feed(sender, packets, bursts):
+                    sender.check()
+                    status.refresh()
     finally:
         for trouble in sender.troubles():
             say(trouble)
     return sender.statistics()
+
+
+def check_pattern(arguments: argparse.Namespace) -> None:
+    if not arguments.test_pattern:
+        if arguments.seconds is not None:
+            raise ValueError("--seconds is given; it needs --test-pattern")
+    elif arguments.repeat != 1:
+        raise ValueError(f"--repeat is {arguments.repeat}; the test pattern takes --seconds")
+    elif arguments.backoff_db < UNDISPERSED_BACKOFF_DB:
+        warn(f"under {UNDISPERSED_BACKOFF_DB} dB of back-off, bursts are dispersed to lower their "
+             "peaks, and a receiver measures that as part of the channel")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -116,11 +173,13 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.backoff_db == AUTO:
         arguments.backoff_db = least_backoff_db(arguments.qam, arguments.code_rate)
         say(f"The back-off is {arguments.backoff_db} dB")
-    with packets_of(arguments, modem) as packets:
+    check_pattern(arguments)
+    packets = None if arguments.test_pattern else packets_of(arguments, modem)
+    with packets or contextlib.nullcontext():
         sent = (send_to_recording(arguments, packets) if settings is None else
                 send_to_radio(arguments, modem, settings, packets))
     if arguments.json:
-        print(json.dumps({"format_version": 1, "bytes": packets.sent,
+        print(json.dumps({"format_version": 1, "bytes": packets.sent if packets else 0,
                           "backoff_db": arguments.backoff_db, **sent}, indent=2))
     say(f"Sent {totals(modem, packets, sent)}")
     least = least_backoff_db(arguments.qam, arguments.code_rate)

@@ -2,6 +2,7 @@
 """MATLAB's files: version 5 through SciPy, and version 7.3, which is HDF5, through h5py."""
 
 import contextlib
+import dataclasses
 import math
 import os
 import struct
@@ -19,6 +20,7 @@ from ._sink import sink
 from ._source import source
 
 MAX_SAMPLES = 1 << 25  # of version 5, which SciPy holds in memory: 512 MiB as doubles
+MAX_WHOLE = 1 << 27  # of version 7.3, where all of an array is needed at once
 LEAST_SAMPLES = 1024  # no burst is shorter, but filter taps and constellations are
 NUMERIC_CLASSES = ("double", "single", "int8", "uint8", "int16", "uint16", "int32", "uint32",
                    "int64", "uint64")
@@ -56,29 +58,40 @@ def only_complex_vector(shapes: Shapes, load: Callable[[str], Any]) -> str:
     return found[0]
 
 
-def stated_hertz(shapes: Shapes, load: Callable[[str], Any],
-                 names: tuple[str, ...]) -> Optional[float]:
-    """These names are only a habit, so a value that makes no sense is passed over."""
-    for name, shape in shapes.items():
-        if name.lower().replace("_", "") in names and math.prod(shape) == 1:
-            value = np.asarray(load(name)).reshape(-1)[0]
-            if value.dtype.kind in "fiu" and 0 < value <= MAX_HERTZ:
-                return float(value)
-    return None
+@dataclasses.dataclass
+class workspace:
+    """A file's numeric arrays. Version 7.3 loads lazily, with its dimensions reversed."""
 
+    shapes: Shapes
+    load: Callable[[str], Any]
+    close: Callable[[], object] = lambda: None
 
-def source_of(shapes: Shapes, load: Callable[[str], Any], variable: Optional[str],
-              close: Callable[[], object]) -> source:
-    stated = metadata(stated_hertz(shapes, load, RATE_NAMES),
-                      stated_hertz(shapes, load, FREQUENCY_NAMES))
-    if variable is not None and variable not in shapes:
-        raise ValueError(f"variable={variable!r} names none of its numeric arrays, which are: "
-                         f"{listing(shapes)}")
-    name = variable or only_complex_vector(shapes, load)
-    array = load(name)
-    samples = array_source(array, f"the variable {name!r:.40}", close)
-    samples.stated = stated
-    return samples
+    def named(self, variable: Optional[str]) -> Optional[str]:
+        if variable is not None and variable not in self.shapes:
+            raise ValueError(f"variable={variable!r} names none of its numeric arrays, which are: "
+                             f"{listing(self.shapes)}")
+        return variable
+
+    def hertz(self, names: tuple[str, ...]) -> Optional[float]:
+        """These names are only a habit, so a value that makes no sense is passed over."""
+        for name, shape in self.shapes.items():
+            if name.lower().replace("_", "") in names and math.prod(shape) == 1:
+                value = np.asarray(self.load(name)).reshape(-1)[0]
+                if value.dtype.kind in "fiu" and 0 < value <= MAX_HERTZ:
+                    return float(value)
+        return None
+
+    def whole(self, name: str) -> np.ndarray:
+        """In memory, and in MATLAB's own shape."""
+        array = self.load(name)
+        if isinstance(array, np.ndarray):
+            return array
+        if array.size > MAX_WHOLE:
+            raise ValueError(f"the variable {name!r:.40} has {array.size} elements, and "
+                             f"{MAX_WHOLE} are read at most; save a part of it")
+        with reporting_damage():
+            values = array[()].T
+            return values["real"] + 1j * values["imag"] if values.dtype.names else values
 
 
 @contextlib.contextmanager
@@ -114,7 +127,7 @@ def check_number_types(stream: BinaryIO) -> None:
         start += 8 + size
 
 
-def open_version_5(file: str, variable: Optional[str]) -> source:
+def open_version_5(file: str) -> workspace:
     matlab = _optional.load("scipy.io", "MATLAB files")
     with reporting_damage(), open(file, "rb") as stream:
         check_number_types(stream)
@@ -128,10 +141,10 @@ def open_version_5(file: str, variable: Optional[str]) -> source:
         with reporting_damage():
             return matlab.loadmat(file, appendmat=False, variable_names=[name])[name]
 
-    return source_of(shapes, load, variable, lambda: None)
+    return workspace(shapes, load)
 
 
-def open_version_7_3(file: str, variable: Optional[str]) -> source:
+def open_version_7_3(file: str) -> workspace:
     h5py = _optional.load("h5py", "MATLAB 7.3 files")
     with contextlib.ExitStack() as on_failure:
         with reporting_damage():
@@ -145,15 +158,26 @@ def open_version_7_3(file: str, variable: Optional[str]) -> source:
                       and not (item.external or item.is_virtual or "MATLAB_empty" in item.attrs
                                or "MATLAB_int_decode" in item.attrs)  # text or logicals
                       and (item.dtype.kind in "fiu" or axis_of(item.dtype) is not None)}
-        samples = source_of(shapes, items.__getitem__, variable, root.close)
         on_failure.pop_all()
-    return samples
+    return workspace(shapes, items.__getitem__, root.close)
+
+
+def open_workspace(file: str) -> workspace:
+    # By its version, in either byte order. Early ones say "MATLAB 7.0" in their text.
+    is_hdf5 = _files.head_of(file, 128)[124:] in (b"\0\2IM", b"\2\0MI")
+    return (open_version_7_3 if is_hdf5 else open_version_5)(file)
 
 
 def open_source(file: str, variable: Optional[str]) -> source:
-    # By its version, in either byte order. Early ones say "MATLAB 7.0" in their text.
-    is_hdf5 = _files.head_of(file, 128)[124:] in (b"\0\2IM", b"\2\0MI")
-    return (open_version_7_3 if is_hdf5 else open_version_5)(file, variable)
+    held = open_workspace(file)
+    with contextlib.ExitStack() as on_failure:
+        on_failure.callback(held.close)
+        stated = metadata(held.hertz(RATE_NAMES), held.hertz(FREQUENCY_NAMES))
+        name = held.named(variable) or only_complex_vector(held.shapes, held.load)
+        samples = array_source(held.load(name), f"the variable {name!r:.40}", held.close)
+        on_failure.pop_all()
+    samples.stated = stated
+    return samples
 
 
 class matlab_sink(sink):

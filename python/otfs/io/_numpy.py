@@ -44,12 +44,15 @@ class stored_array:
         return part.T if self._is_fortran else part
 
 
-def open_source(file: str) -> source:
+def checked_array(file: str) -> stored_array:
     try:
-        array = stored_array(file)
+        return stored_array(file)
     except (OverflowError, SyntaxError, TypeError, tokenize.TokenError) as error:
         raise ValueError(str(error)) from None
-    return array_source(array, "its array")
+
+
+def open_source(file: str) -> source:
+    return array_source(checked_array(file), "its array")
 
 
 class numpy_sink(byte_sink):

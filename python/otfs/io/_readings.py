@@ -12,11 +12,13 @@ from typing import Any, Optional
 
 import numpy as np
 
-from ..otfs_python import burst_receiver, modem_config
+from .._pattern import pattern_frames
+from ..otfs_python import air_config, burst_receiver, modem_config
 from ._survey import burst_log
 
 # By which a reading must trail to be given up. One that is slightly wrong decodes some bursts too.
 DECIDING_PACKETS = 4
+DECIDING_RECORDS = 16  # which wait for the decision, so it is then made in any case
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,21 +36,46 @@ class reading:
         return self.modem.min_iq_rate(self.iq_offset or 0)
 
 
+@dataclasses.dataclass(frozen=True)
+class wanted_records:
+    """What records are to hold. With `air`, the bursts are of users' own frames."""
+
+    test_pattern: bool
+    channels: bool
+    air: Optional[air_config]
+
+    def receiver(self, how: reading, threads: int) -> burst_receiver:
+        if self.air is None:
+            return burst_receiver(how.modem, threads, how.iq_rate, how.iq_offset,
+                                  test_pattern=self.test_pattern, channels=self.channels)
+        reference = pattern_frames(self.air.frame) if self.test_pattern else None
+        return burst_receiver(self.air, threads, how.iq_rate, how.iq_offset, reference=reference,
+                              channels=self.channels)
+
+
 class candidate:
-    def __init__(self, how: reading, threads: int, logs_bursts: bool) -> None:
+    def __init__(self, how: reading, threads: int, logs_bursts: bool,
+                 wanted: Optional[wanted_records]) -> None:
         self.reading = how
-        self.receiver = burst_receiver(how.modem, threads, how.iq_rate, how.iq_offset)
-        self.packets = 0
+        self.receiver = (wanted or wanted_records(False, False, None)).receiver(how, threads)
+        self.records: list[dict[str, Any]] = []
+        if wanted:
+            self.receiver.set_record_handler(self.records.append)
         self.bursts = burst_log()
         if logs_bursts:
             self.receiver.set_burst_handler(self.bursts.add)
+
+    def successes(self) -> int:
+        """Packets, or bursts of the test pattern, which hold none."""
+        seen = self.receiver.statistics()
+        return seen["packets"] or seen["frames"] - seen["failed_frames"]
 
     def evidence(self) -> tuple[float, ...]:
         """For ranking. Without packets, it favours the reading that explains the most."""
         seen = self.receiver.statistics()
         # Short bursts decode at a rate that is slightly wrong, but show it as a clock offset.
-        clock_error = abs(seen.get("clock_offset_ppm", 0)) if seen["packets"] else 0
-        return (seen["packets"], -clock_error, bool(seen["foreign_profile"]),
+        clock_error = abs(seen.get("clock_offset_ppm", 0)) if self.successes() else 0
+        return (self.successes(), -clock_error, bool(seen["foreign_profile"]),
                 seen.get("snr_db", -math.inf), seen["bursts"] + seen["cut_bursts"],
                 seen["foreign_bursts"])
 
@@ -61,8 +88,8 @@ class trial_receiver:
     """A burst_receiver that gives the packets of several readings, each packet once."""
 
     def __init__(self, readings: Sequence[reading], threads: int = 0,
-                 logs_bursts: bool = False) -> None:
-        self._candidates = [candidate(how, threads, logs_bursts) for how in readings]
+                 logs_bursts: bool = False, wanted: Optional[wanted_records] = None) -> None:
+        self._candidates = [candidate(how, threads, logs_bursts, wanted) for how in readings]
         self._half_burst = min(how.modem.burst_samples * how.iq_rate / how.modem.sample_rate
                                for how in readings) / 2
         self._recent: list[Any] = []
@@ -76,14 +103,15 @@ class trial_receiver:
         fresh: list[Any] = []
         for each in self._candidates:
             packets = receive(each.receiver)
-            each.packets += len(packets)
             fresh += [packet for packet in packets if not any(
                 packet.data == other.data and abs(start_of(packet) - start_of(other))
                 < self._half_burst for other in self._recent + fresh)]
         self._recent = fresh or self._recent
-        most = max(each.packets for each in self._candidates)
+        most = max(each.successes() for each in self._candidates)
         self._candidates = [each for each in self._candidates
-                            if each.packets > most - DECIDING_PACKETS]
+                            if each.successes() > most - DECIDING_PACKETS]
+        if len(self.best.records) > DECIDING_RECORDS:
+            self._candidates = [self.best]
         return sorted(fresh, key=start_of)
 
     def push(self, samples: np.ndarray, wait: bool = True) -> list[Any]:
@@ -92,7 +120,16 @@ class trial_receiver:
         return self._merge(lambda receiver: receiver.push(samples))
 
     def flush(self) -> list[Any]:
-        return self._merge(burst_receiver.flush)
+        packets = self._merge(burst_receiver.flush)
+        self._candidates = [self.best]
+        return packets
+
+    def take_records(self) -> list[dict[str, Any]]:
+        """None until one reading is left."""
+        (only, *others) = self._candidates
+        records = [] if others else only.records.copy()
+        del only.records[:len(records)]
+        return records
 
     def statistics(self) -> dict[str, Any]:
         best = self.best

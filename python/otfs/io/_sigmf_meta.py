@@ -14,7 +14,7 @@ from ._metadata import metadata
 
 EXTENSION = {"name": "otfs", "version": "1.1.0", "optional": True}
 LINK_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol")
-MAX_BYTES = 32 << 20
+MAX_BYTES = 256 << 20  # annotations for six hours of the profile standard
 # These describe one dataset's bytes or identity, and would be false of another made from it.
 DATASET_FIELDS = ("sha512", "dataset", "trailing_bytes", "num_channels", "metadata_only",
                   "data_doi", "meta_doi", "collection", "sample_rate", "extensions")
@@ -91,6 +91,15 @@ def metadata_of(meta: Json) -> metadata:
     return metadata(rate, field(first_capture, "core:frequency", float, None),
                     modem_config(**link, sample_rate=link_rate) if link else None,
                     field(fields, "otfs:iq_offset", float, None), meta)
+
+
+def unix_time_of(meta: Json) -> Optional[float]:
+    """Of the first sample, if the recording states a time that can be read."""
+    try:
+        time = np.datetime64(meta["captures"][0]["core:datetime"].removesuffix("Z"), "us")
+    except (LookupError, AttributeError, TypeError, ValueError):
+        return None
+    return None if np.isnat(time) else int(time.astype(np.int64)) / 1e6
 
 
 def sample_ranges(meta: Json, dataset: range, sample_size: int) -> list[range]:

@@ -20,11 +20,11 @@ GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 row = tuple[str, list[str]]  # its place in the file, and its cells
 
 
-def decoded(data: bytes) -> str:
+def decoded(data: bytes, most_bytes: int = MOST_BYTES) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError("it is a workbook; save the sheet as CSV")
-    if len(data) > MOST_BYTES:
-        raise ValueError(f"it has over {MOST_BYTES} bytes, which is too many for a table")
+    if len(data) > most_bytes:
+        raise ValueError(f"it has over {most_bytes} bytes, which is too many for a table")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", "replace")
     if b"\0" in data[:2]:

@@ -43,14 +43,16 @@ class radio_process:
 
     def __init__(self, modem: modem_config, wanted: settings, role: str,
                  options: dict[str, Any],
-                 on_packet: Callable[[bytes, dict[str, Any]], None] = lambda *_: None) -> None:
+                 on_packet: Callable[[bytes, dict[str, Any]], None] = lambda *_: None,
+                 on_record: Callable[[dict[str, Any]], None] = lambda _: None) -> None:
         self.changed = threading.Condition()  # held while a message is taken in
         self.description = ""
         self.statistics: dict[str, Any] = {}
         self.excerpt: np.ndarray = np.zeros(0, np.complex64)
         self.log = driver_log()
         self.has_ended = False
-        self._wanted, self._role, self._on_packet = wanted, role, on_packet
+        self._wanted, self._role = wanted, role
+        self._on_packet, self._on_record = on_packet, on_record
         self._failure: Optional[Exception] = None
         self._was_raised = self._streams = self._is_closed = False
         self._answers: list[Any] = []
@@ -150,6 +152,8 @@ class radio_process:
     def _take(self, kind: str, *content: Any) -> None:
         if kind == "packet":
             self._on_packet(*content)
+        elif kind == "record":
+            self._on_record(*content)
         elif kind == "excerpt":
             self.excerpt, = content
         elif kind == "answer":
@@ -167,6 +171,9 @@ class radio_process:
             self._failure = ValueError(*content)
         elif kind == "failed":
             self._fail(*content)
+        elif kind == "file_failed":
+            self._failure = self._failure or content[0]
+            self._stop(ABORT_SECONDS)
         elif kind == "closed":
             self._is_closed = True
 

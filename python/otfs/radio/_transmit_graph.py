@@ -6,7 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, Optional
+from typing import Any, Optional, Union
 
 from gnuradio import blocks, gr
 
@@ -16,6 +16,8 @@ from ._sink_helpers import event_counter, silence_after_bursts
 from ._tuning import tuning
 
 DRAIN_MARGIN_SECONDS = 0.25  # for a radio that starts late, and for its last reports
+
+Request = Union[bytes, float, None]  # a packet, a count of the test pattern's bursts, or the end
 
 
 class queue_clock:
@@ -42,17 +44,27 @@ class queue_clock:
 class feeder(threading.Thread):
     """Gives the Transmitter block its packets. It may outlive the flowgraph, so holds no more."""
 
-    def __init__(self, sender: transmitter, next_packet: Callable[[], Optional[bytes]]) -> None:
+    def __init__(self, sender: transmitter, next_packet: Callable[[], Request]) -> None:
         super().__init__(daemon=True)
         self._sender, self._next_packet = sender, next_packet
         self.packets = 0
+        self.frames = 0.0  # that are sent by the test pattern's end
         self.has_last_packet = False
+
+    def _send_pattern(self, bursts: float) -> None:
+        self.frames = self._sender.statistics()["frames"] + bursts
+        self._sender.send_pattern(None if bursts == math.inf else int(bursts))
 
     def run(self) -> None:
         try:
-            while packet := self._next_packet():
-                self.packets += 1
-                self._sender.send(packet)
+            while (request := self._next_packet()) is not None:
+                if isinstance(request, bytes):
+                    self.packets += 1
+                    self._sender.send(request)
+                else:
+                    self._send_pattern(request)
+            if self.frames == math.inf:
+                self._send_pattern(0)
             self.has_last_packet = True
         except (EOFError, OSError, RuntimeError):
             pass  # the parent or the flowgraph has stopped, and that is noticed elsewhere
@@ -87,7 +99,7 @@ def connect_sink(graph: gr.top_block, sender: transmitter, radio: device,
 
 class transmit_graph:
     def __init__(self, radio: device, modem: modem_config, tuned: tuning, options: dict[str, Any],
-                 next_packet: Callable[[], Optional[bytes]], is_uhd: bool) -> None:
+                 next_packet: Callable[[], Request], is_uhd: bool) -> None:
         self._sink = radio.block
         self._sender = transmitter(modem, length_tag_key="", iq_rate=tuned.iq_rate,
                                    iq_offset=tuned.iq_offset, **options)
@@ -110,7 +122,7 @@ class transmit_graph:
     def awaits_radio(self) -> bool:
         """Whether a sample of the packets so far has yet to reach the driver."""
         made = self._sender.statistics()
-        if made["packets"] < self._feeder.packets:
+        if made["packets"] < self._feeder.packets or made["frames"] < self._feeder.frames:
             return True
         samples = max(made["frames"] * self._burst_samples, self._sender.nitems_written(0))
         if self._padding is None:

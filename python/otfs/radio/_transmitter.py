@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets to a radio."""
 
-from typing import Any, Optional
+import math
+from typing import Any, Optional, Union
 
 from .. import modem_config, transmitter as transmitter_block
 from ._process import radio_process
@@ -35,10 +36,22 @@ class transmitter:
         if not 1 <= len(data) <= LARGEST_PACKET_BYTES:
             raise ValueError(f"packet has {len(data)} bytes; it must have 1 to "
                              f"{LARGEST_PACKET_BYTES}")
+        self._send(data)
+
+    def send_pattern(self, bursts: Optional[int] = None) -> None:
+        """Sends so many bursts of the test pattern, or no end of them, and returns at once.
+
+        finish() waits for all of a count, and ends a pattern that has none.
+        """
+        if bursts is not None and not (0 <= bursts < 2**63 and bursts % 1 == 0):
+            raise ValueError(f"bursts is {bursts!r}; it must be a whole number from 0 up, or None")
+        self._send(math.inf if bursts is None else int(bursts))
+
+    def _send(self, message: Union[bytes, float]) -> None:
         if not self._is_open:
             self.check()
             raise error("the radio is closed")
-        self._process.send(data)
+        self._process.send(message)
 
     def check(self) -> None:
         """Raises radio.error if the radio has failed. For the times between packets."""

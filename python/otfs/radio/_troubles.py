@@ -13,6 +13,11 @@ WORDS = {
     "late_bursts": ("late burst", "the radio dropped what reached it after its time"),
     "stream_errors": ("stream error", "the driver reported samples as damaged or lost"),
     "unread_packets": ("unread packet", "dropped, since they came faster than they were taken"),
+    "unread_records": ("unread record", "dropped, since they came faster than they were taken or "
+                                        "written; use a faster disk"),
+    "unrecorded_samples": ("unrecorded sample", "the disk fell behind, and the recording has zeros "
+                                                "in their place; use a faster disk, or cs16"),
+    "unannotated_bursts": ("unannotated burst", "the recording's metadata had reached its limit"),
 }
 
 

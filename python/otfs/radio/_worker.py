@@ -70,7 +70,7 @@ def open_graph(owner: parent) -> tuple[Graph, list[radio_setup], str]:
         graph = transmit_graph(end.radio, modem, end.tuned, options, owner.connection.recv,
                                is_uhd=wanted.driver == "uhd")
     else:
-        graph = receive_graph(end.radio, modem, end.tuned, owner.tell, **options)
+        graph = receive_graph(end.radio, modem, end.tuned, wanted.frequency, owner.tell, **options)
     return graph, [end], end.description
 
 

@@ -39,6 +39,8 @@ def flat_settings(settings: dict[str, Any]) -> dict[str, Any]:
     """With the channel's settings beside the others, and those that were left out filled in."""
     flat = {**ABSENT, **settings}
     channel = dict(flat.pop("channel", {}))
+    if measured := channel.pop("measured", None):
+        channel["measurement"] = measured["sha256"][:8]
     return {**flat, "channel": channel.pop("profile", None), **channel}
 
 

@@ -2,6 +2,7 @@
 """A link as the plain values that result files hold."""
 
 import dataclasses
+import hashlib
 from typing import Any
 
 from ._link import any_link, link
@@ -27,6 +28,10 @@ def settings_of(setup: any_link) -> dict[str, Any]:
         {"gain": [path.gain.real, path.gain.imag], "delay": path.delay, "doppler": path.doppler}
         for path in setup.channel.paths
     ]
+    if measured := setup.channel.measured:
+        channel["measured"] = {"shape": measured.gains.shape, "sample_rate": measured.sample_rate,
+                               "update_rate": measured.update_rate,
+                               "sha256": hashlib.sha256(measured.gains.data).hexdigest()}
     settings = {field.name: getattr(setup, field.name) for field in dataclasses.fields(setup)}
     shape, fields = ("frame", FRAME_FIELDS) if isinstance(setup, link) else ("modem", MODEM_FIELDS)
     frame = {name: getattr(settings[shape], name) for name in fields}
