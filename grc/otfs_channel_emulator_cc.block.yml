@@ -203,11 +203,10 @@ templates:
             fractional_doppler=${fractional_doppler},
             fractional_delay=${fractional_delay},
     % endif
-    % if profile() == 'measured':
-    % elif motion == 'speed':
+    % if motion == 'speed' and profile() != 'measured':
             carrier_hz=${carrier_hz},
             speed_kmh=${speed_kmh},
-    % elif motion == 'doppler':
+    % elif motion == 'doppler' and profile() != 'measured':
             doppler_hz=${doppler_hz},
     % endif
             continuous=${continuous}),

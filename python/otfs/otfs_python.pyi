@@ -78,7 +78,7 @@ class measured_channel:
 
 class channel_config:
     def __init__(
-        self, profile: Optional[str] = None, paths: Optional[Sequence[path]] = None,
+        self, profile: Optional[str] = None, paths: Sequence[path] = (),
         sample_rate: Optional[float] = None, carrier_hz: Optional[float] = None,
         speed_kmh: Optional[float] = None, doppler_hz: Optional[float] = None,
         doppler_spectrum: Optional[str] = None, fractional_doppler: Optional[bool] = None,

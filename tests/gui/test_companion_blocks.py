@@ -67,7 +67,8 @@ def build(block, **variables):
 
 
 @pytest.mark.parametrize("key", BLOCKS)
-def test_defaults_and_every_choice_build(platform, key):
+def test_defaults_and_every_choice_build(platform, key, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # for the blocks that write files
     block = dropped_in(platform, key)
     assert block.category[0] == "OTFS" and len(block.category) == 2
     assert len(block.documentation[""]) > 100
@@ -76,6 +77,11 @@ def test_defaults_and_every_choice_build(platform, key):
         if values.get("profile") == "etu" and "frame" in block.params:
             assert errors_of(dropped_in(platform, key, **values))
             values["frame"] = "otfs.frame_config(null_rows=40)"
+        if values.get("profile") == "measured":
+            assert errors_of(dropped_in(platform, key, **values))
+            np.save(tmp_path / "own.npy", [[1, 0.5]])
+            values.update(measured_file=str(tmp_path / "own.npy"),
+                          measured_options="dict(sample_rate=1e6, update_rate=1e3)")
         block = dropped_in(platform, key, **values)
         assert not errors_of(block), values
         build(block)

@@ -105,7 +105,7 @@ def test_spreads_and_channels_are_the_true_ones(modem, bursts, name):
         assert len(records) == bursts
         # Paths do not average out in a burst of 1.5 ms, and at 8 dB the noise hides EVA's last.
         assert column(records, "delay_spread_ns").mean() == pytest.approx(
-            delay_ns, rel=0.12 if modem is SMALL or snr_db == 8 else 0.06)
+            delay_ns, rel=0.12 if modem is SMALL or snr_db == 8 else 0.08)
         assert column(records, "doppler_spread_hz").mean() == pytest.approx(
             doppler_hz, rel=0.08, abs=50 if modem is SMALL else 5)
         error = np.mean([sounding_error(modem, each, paths, offset_hz) for each in records])

@@ -37,6 +37,7 @@ py::dict dict_of(pmt::pmt_t entries);
 
 std::vector<uint8_t> bytes_of(const py::buffer& packet);
 
+std::vector<path> paths_of(const py::object& paths);
 //! From a channel_state or a sequence of paths.
 channel_state channel_of(const py::object& channel);
 

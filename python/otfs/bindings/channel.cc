@@ -9,16 +9,6 @@
 namespace gr::otfs::bindings {
 namespace {
 
-std::vector<path> paths_of(const py::object& paths)
-{
-    try {
-        return paths.cast<std::vector<path>>();
-    } catch (const std::runtime_error&) {
-        throw py::type_error(
-            py::str("paths is {!r:.80}; it must be a list of otfs.path").format(paths));
-    }
-}
-
 //! One channel for all frames, or one for each. A measured one runs on through them.
 std::vector<channel_state>
 channels_for(const frame_config& frame, batch frames, const py::object& paths)
@@ -140,6 +130,16 @@ void bind_channel_state(py::module_& module)
 }
 
 } // namespace
+
+std::vector<path> paths_of(const py::object& paths)
+{
+    try {
+        return paths.cast<std::vector<path>>();
+    } catch (const std::runtime_error&) {
+        throw py::type_error(
+            py::str("paths is {!r:.80}; it must be a list of otfs.path").format(paths));
+    }
+}
 
 channel_state channel_of(const py::object& channel)
 {

@@ -125,7 +125,7 @@ py::tuple tap_tuples(const channel_config& channel)
 }
 
 channel_config make_channel_config(const maybe<std::string>& profile,
-                                   const maybe<std::vector<path>>& paths,
+                                   const py::object& given_paths,
                                    maybe<double> sample_rate,
                                    maybe<double> carrier_hz,
                                    maybe<double> speed_kmh,
@@ -142,13 +142,13 @@ channel_config make_channel_config(const maybe<std::string>& profile,
                                    const maybe<measured_channel>& measured)
 {
     const auto rows = taps.is_none() ? std::vector<channel_config::tap>() : taps_of(taps);
-    const char* own = paths ? "paths" : "paper";
-    if (!paths || paths->empty()) {
-        own = measured ? "measured" : (taps.is_none() ? own : "taps");
-    }
-    channel_config config(profile.value_or(own));
+    const std::vector<path> paths = paths_of(given_paths);
+    // The default is an empty tuple, so any other empty sequence was given by mistake.
+    const char* own = py::isinstance<py::tuple>(given_paths) ? "paper" : "paths";
+    own = measured ? "measured" : (taps.is_none() ? own : "taps");
+    channel_config config(profile.value_or(paths.empty() ? own : "paths"));
     config.taps = rows;
-    config.paths = paths.value_or(config.paths);
+    config.paths = paths;
     config.measured = measured;
     config.sample_rate =
         sample_rate.value_or(measured ? measured->sample_rate() : config.sample_rate);
@@ -214,7 +214,7 @@ void bind_config_class(py::module_& module)
         "setting left at None keeps the model's own.")
         .def(py::init(&make_channel_config),
              "profile"_a = py::none(),
-             "paths"_a = py::none(),
+             "paths"_a = py::tuple(),
              "sample_rate"_a = py::none(),
              "carrier_hz"_a = py::none(),
              "speed_kmh"_a = py::none(),

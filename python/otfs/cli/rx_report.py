@@ -19,7 +19,7 @@ USELESS_ANTENNA_DB = 6  # below the best one
 
 
 def progress(seen: dict[str, Any], file: io.file_assembler,
-             measured: Optional[measurement]) -> str:
+             measured: Optional[measurement] = None) -> str:
     troubles = (f"; {each.topic}: {each.text}" for each in troubles_of(seen.get))
     counts = measured.text() if measured else counts_text(seen, file)
     return (f"{counts}, level {seen['recent_level_dbfs']:.0f} dBFS{last_burst_text(seen)}"
