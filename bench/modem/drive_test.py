@@ -51,7 +51,7 @@ def memory(seconds: float) -> None:
             time.sleep(0.5)
     sender.kill()
     quarters = [max(sizes[i * len(sizes) // 4:(i + 1) * len(sizes) // 4]) for i in range(4)]
-    print(f"The most memory in each quarter of {seconds:g} s, MB:", *map(round, quarters))
+    print(f"The most memory in each quarter of {seconds:g} s, MB:", *(f"{q:.0f}" for q in quarters))
 
 
 def main() -> None:

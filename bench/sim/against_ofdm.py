@@ -46,7 +46,7 @@ class snr_search:
         for index in np.flatnonzero((lost_at < snr_db) & (snr_db < arrived_at)):
             if np.sum(lost_at >= snr_db) > fer * frames:
                 break
-            ((bit_errors, _, _),) = self.simulator.run(snr_db, int(index), 1)
+            ((bit_errors, *_),) = self.simulator.run(snr_db, int(index), 1)
             (lost_at if bit_errors else arrived_at)[index] = snr_db
         return bool(np.sum(lost_at >= snr_db) > fer * frames)
 

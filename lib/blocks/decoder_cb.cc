@@ -22,14 +22,16 @@ public:
                     const std::string& length_tag_key,
                     int antennas)
         : gr::block("otfs_decoder_cb", antenna_ports(antennas), ports<uint8_t>()),
-          detecting_block(
-              frame,
-              bit_items(frame_code(frame, parse_code_rate(config.code_rate)).info_bits(),
-                        packed),
-              paths,
-              noise_var,
-              length_tag_key,
-              checked_antennas(antennas, config.detector)),
+          detecting_block(frame,
+                          bit_items(frame_code(frame,
+                                               parse_code_rate(config.code_rate),
+                                               config.detector.pilots)
+                                        .info_bits(),
+                                    packed),
+                          paths,
+                          noise_var,
+                          length_tag_key,
+                          checked_antennas(antennas, config.detector)),
           d_packed(packed),
           d_decoder(frame, config)
     {

@@ -41,31 +41,45 @@ void record_port::restart()
     d_last = {};
 }
 
-std::optional<double> record_port::unix_time_of(const burst_record& record)
+record_port::times record_port::times_of(const burst_record& record,
+                                         const pmt::pmt_t& rx_time) const
 {
-    if (d_epochs.empty()) {
-        return {};
+    times found{ record.time_s, {}, {} };
+    const double elapsed = record.time_s - d_last.input;
+    // Where the radio lost samples, a missed burst's place among the others tells no
+    // time.
+    if (record.status == "missed" || record.status == "skipped") {
+        const double step = elapsed > 0 ? std::max(elapsed, record.duration_s) : elapsed;
+        found.radio = d_last.radio ? std::optional(*d_last.radio + step) : std::nullopt;
+        found.computer =
+            d_last.computer ? std::optional(*d_last.computer + step) : std::nullopt;
+        return found;
     }
-    const epoch& own =
-        *std::find_if(d_epochs.begin(), d_epochs.end() - 1, [&](const epoch& each) {
-            return static_cast<int64_t>(each.first) <= record.metadata.start_sample;
-        });
-    // A better guess must not turn the time back.
-    const double least = d_last.second + (record.time_s - d_last.first) / 2;
-    d_last = { record.time_s, std::max(own.unix_s + record.time_s, least) };
-    return d_last.second;
+    if (const std::optional<radio_time> time = radio_time::of(rx_time)) {
+        found.radio = static_cast<double>(time->seconds) + time->fraction;
+    }
+    if (!d_epochs.empty()) {
+        const epoch& own =
+            *std::find_if(d_epochs.begin(), d_epochs.end() - 1, [&](const epoch& each) {
+                return static_cast<int64_t>(each.first) <= record.metadata.start_sample;
+            });
+        // A better guess must not turn the time back.
+        found.computer = std::max(own.unix_s + record.time_s,
+                                  d_last.computer.value_or(0) + elapsed / 2);
+    }
+    return found;
 }
 
 void record_port::publish(const burst_record& record, const radio_clock& radio)
 {
-    pmt::pmt_t report = radio.with_time(report_of(record), record.metadata.start_sample);
-    if (const std::optional<double> unix_s = unix_time_of(record)) {
-        const pmt::pmt_t time = pmt::from_double(*unix_s);
-        report = with_entries(report, { { "time_s", time }, { "unix_time_s", time } });
-    }
-    if (const std::optional<radio_time> time = radio_time::of(entry(report, "rx_time"))) {
-        const double seconds = static_cast<double>(time->seconds) + time->fraction;
-        report = with_entries(report, { { "time_s", pmt::from_double(seconds) } });
+    pmt::pmt_t report = report_of(record);
+    const pmt::pmt_t timed = radio.with_time(report, record.metadata.start_sample);
+    d_last = times_of(record, entry(timed, "rx_time"));
+    const double time_s = d_last.radio.value_or(d_last.computer.value_or(d_last.input));
+    report = with_entries(report, { { "time_s", pmt::from_double(time_s) } });
+    if (d_last.computer) {
+        report = with_entries(report,
+                              { { "unix_time_s", pmt::from_double(*d_last.computer) } });
     }
     d_owner.message_port_pub(d_port, report);
     d_handler.call(report, "record", d_logger);

@@ -35,7 +35,14 @@ private:
         double unix_s;
     };
 
-    std::optional<double> unix_time_of(const burst_record& record);
+    //! A record's, in seconds.
+    struct times {
+        double input = 0;
+        std::optional<double> radio;
+        std::optional<double> computer;
+    };
+
+    times times_of(const burst_record& record, const pmt::pmt_t& rx_time) const;
 
     gr::block& d_owner;
     gr::logger& d_logger;
@@ -43,8 +50,7 @@ private:
     std::deque<epoch> d_epochs; // the newest first
     uint64_t d_samples = 0;
     bool d_has_gap = false;
-    std::pair<double, double>
-        d_last{}; // a record's time in the input, and the computer's
+    times d_last;
     guarded_handler d_handler;
 };
 

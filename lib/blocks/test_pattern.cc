@@ -4,7 +4,7 @@
 #include "blocks/ports.h"
 #include "blocks/tag_keys.h"
 #include "blocks/warning_counter.h"
-#include "modem/format/sequences.h"
+#include "frame/sequences.h"
 #include "packet/loss_counter.h"
 
 #include <gnuradio/otfs/frame_receiver_cc.h>

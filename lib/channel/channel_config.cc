@@ -8,6 +8,7 @@
 #include "dsp/checks.h"
 
 #include <algorithm>
+#include <climits>
 
 namespace gr::otfs {
 namespace {
@@ -106,6 +107,25 @@ void require_valid_motion(const channel_config& channel, const channel_model& mo
         refuse(
             "fractional_doppler is false; a continuous '", model.name, "' needs it true");
     }
+}
+
+//! In samples, with a model's pulses. That of a fixed path may be cut short.
+double longest_delay(const channel_config& channel)
+{
+    if (channel.measured) {
+        return replay::max_delay(channel);
+    }
+    double longest = 0;
+    for (const path& p : channel.paths) {
+        longest = std::max(longest, p.delay);
+    }
+    const channel_model& model = model_named(channel.profile);
+    if (model.fades() || model.kind == model_kind::train_sfn) {
+        const double last = std::floor(model_delay(
+            channel.max_delay_s() * channel.sample_rate, channel.fractional_delay));
+        longest = channel.fractional_delay ? last + path_taps::lag : last;
+    }
+    return longest;
 }
 
 } // namespace
@@ -224,18 +244,49 @@ void require_valid(const channel_config& channel)
 
 void require_channel_fits(const frame_config& frame, const channel_config& channel)
 {
+    require_delay_fits(frame, longest_delay(channel));
+}
+
+void require_channel_fits(const pilot_config& pilots, const channel_config& channel)
+{
+    const frame_config& frame = pilots.frame();
+    double delay = longest_delay(channel);
+    double doppler = channel.doppler_hz / channel.sample_rate * doppler_period(frame);
     for (const path& p : channel.paths) {
-        require_delay_fits(frame, p.delay);
+        const path_taps pulse(frame, p.delay);
+        delay = std::max(delay, pulse.first + static_cast<double>(pulse.count) - 1);
+        doppler = std::max(doppler, std::abs(p.doppler));
     }
-    if (channel.measured) {
-        require_delay_fits(frame, replay::max_delay(channel));
+    if (const int shown = pilots.options().max_delay.value_or(0); delay > shown) {
+        refuse("the channel has a delay of ",
+               delay,
+               " samples, and pilots '",
+               pilots.kind(),
+               "' show up to ",
+               shown,
+               "; they need ",
+               pilots.kind() == "null_rows" && 2 * delay + 2 > frame.null_rows()
+                   ? text(2 * delay + 2, " null rows")
+                   : text("a max_delay of ", delay));
     }
-    const channel_model& model = model_named(channel.profile);
-    if (model.fades() || model.kind == model_kind::train_sfn) {
-        const double last = std::floor(model_delay(
-            channel.max_delay_s() * channel.sample_rate, channel.fractional_delay));
-        require_delay_fits(frame,
-                           channel.fractional_delay ? last + path_taps::lag : last);
+    doppler =
+        channel.fractional_doppler ? std::ceil(doppler - 1e-9) : std::round(doppler);
+    if (2 * doppler >= frame.doppler_bins() && doppler > 0) {
+        refuse("the channel has a Doppler shift of ",
+               doppler,
+               " bins, and pilots show less than half of the ",
+               frame.doppler_bins(),
+               "; lower delay_bins, or the speed");
+    }
+    if (const int shown = pilots.options().max_doppler.value_or(INT_MAX);
+        doppler > shown) {
+        refuse("the channel has a Doppler shift of ",
+               doppler,
+               " bins, and the pilot's guard holds ",
+               shown,
+               "; it needs a max_doppler of ",
+               doppler,
+               ", or none for a full guard");
     }
 }
 

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <gnuradio/otfs/channel_config.h>
+#include <gnuradio/otfs/pilot_config.h>
 
 namespace gr::otfs {
 
@@ -27,5 +28,7 @@ OTFS_API void require_valid(const channel_config& channel);
 
 //! Refuses a channel whose delays reach past the frame's guard.
 void require_channel_fits(const frame_config& frame, const channel_config& channel);
+//! The same for what an estimator can see by these pilots.
+void require_channel_fits(const pilot_config& pilots, const channel_config& channel);
 
 } // namespace gr::otfs

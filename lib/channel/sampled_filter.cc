@@ -49,6 +49,14 @@ void sampled_filter::process(const gr_complex* in, gr_complex* out, size_t count
 //! Takes the samples that lie between the same updates, and returns how many those are.
 size_t sampled_filter::add_run(const gr_complex* in, size_t count)
 {
+    // A frame of pilots is mostly zeros, which add nothing.
+    const auto differs = [=](gr_complex sample) {
+        return (sample == 0.0F) != (*in == 0.0F);
+    };
+    count = std::find_if(in, in + count, differs) - in;
+    if (*in == 0.0F) {
+        return count;
+    }
     const size_t times = d_channel.gains().size() / d_latest_first.size();
     const auto at = [&](size_t i) {
         return interpolation_at(

@@ -9,8 +9,15 @@ detection_loop::detection_loop(const frame_config& frame,
                                const detector_config& requested)
     : config(resolved(requested)),
       steps(traits_of(config.algorithm).make(frame, config)),
-      work(frame)
+      work(frame, config.pilots)
 {
+    if (config.pilots && config.algorithm == "ofdm" &&
+        config.pilots->kind() != "superimposed") {
+        refuse("pilots is '",
+               config.pilots->kind(),
+               "', whose guard is on a grid that OFDM does not have; it takes only "
+               "'superimposed'");
+    }
 }
 
 void detection_loop::start(const reception& heard, const gr_complex* initial)

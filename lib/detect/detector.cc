@@ -35,7 +35,6 @@ struct detector::impl : detection_loop {
     {
         if (config.llrs) {
             demapper.emplace(frame);
-            work.result.llrs.resize(frame.bits());
         }
     }
 
@@ -45,10 +44,30 @@ struct detector::impl : detection_loop {
         start(heard, checked_initial(*this, initial));
         converge();
         if (demapper) {
+            work.result.llrs.resize(work.frame.bits());
             demapper->demap(work, demapper->errors_of(*this), work.result.llrs);
         }
         steps->finish(work);
+        if (!work.known.is_empty()) {
+            leave_out_known();
+        }
         return work.result;
+    }
+
+    void leave_out_known()
+    {
+        detection& result = work.result;
+        work.known.fill(result.symbols.data());
+        work.known.fill(result.estimates.data());
+        if (demapper && config.pilots) {
+            const size_t bits = work.constellation.bits_per_symbol();
+            float* next = result.llrs.data();
+            for (const uint32_t cell : config.pilots->data_cells()) {
+                next = std::move(
+                    &result.llrs[cell * bits], &result.llrs[cell * bits] + bits, next);
+            }
+            result.llrs.resize(config.pilots->bits());
+        }
     }
 
     std::optional<soft_demapper> demapper;

@@ -36,12 +36,15 @@ constexpr float far_from_bound = 6;
 constexpr float slow_step = 0.7F;
 constexpr float very_slow_step = 0.9F;
 constexpr float notable_interference = 0.3F; // it costs about a decibel
+constexpr float notable_residual = 1.1F;     // over the noise
 constexpr float max_segmented_ici = 4;       // at 12, segments lose 0.3 dB
 constexpr float short_block = 0.125F;        // the delays' span over the rows
 
-float mean_of(const std::vector<float>& values)
+//! Over the rows, by their shares of data.
+float mean_of(const std::vector<float>& values, const std::vector<float>& shares)
 {
-    return std::reduce(values.begin(), values.end()) / static_cast<float>(values.size());
+    return std::transform_reduce(values.begin(), values.end(), shares.begin(), 0.0F) /
+           std::reduce(shares.begin(), shares.end());
 }
 
 //! On a channel of few paths, a few wrong symbols spoil a few others and not the
@@ -78,6 +81,7 @@ iterated_mmse::iterated_mmse(const frame_config& frame, const detector_config& c
       d_sweep(frame),
       d_row(frame.doppler_bins()),
       d_wants_llrs(config.llrs),
+      d_has_pilots(config.pilots),
       d_prior_vars(frame.data_rows()),
       d_estimate_vars(d_prior_vars),
       d_posterior_vars(d_prior_vars)
@@ -86,6 +90,7 @@ iterated_mmse::iterated_mmse(const frame_config& frame, const detector_config& c
 
 void iterated_mmse::start(workspace& work, const gr_complex* /*initial*/)
 {
+    d_shares = work.known.data_shares();
     d_intercarrier_power = intercarrier_power(work);
     // A larger variance than the null rows show may stand for distortion, so it stays.
     const auto [least, most] = noise_var_range(work);
@@ -105,7 +110,7 @@ bool iterated_mmse::iterate(workspace& work)
         return d_sweep.run(work, d_noise_var);
     }
     decide(work);
-    const float before = mean_of(d_estimate_vars);
+    const float before = mean_of(d_estimate_vars, d_shares);
     const float worst_before = largest_of(d_estimate_vars);
     d_is_first_exact = d_stage == stage::exact_next;
     if (d_is_first_exact) {
@@ -133,10 +138,11 @@ bool iterated_mmse::iterate(workspace& work)
         work.guard.spills() && d_stage == stage::one_tap &&
         largest_of(d_estimate_vars) < catching_up_step * worst_before;
     const bool has_stalled = !d_is_first_exact && !is_catching_up &&
-                             mean_of(d_estimate_vars) >= (1 - useful) * before;
+                             mean_of(d_estimate_vars, d_shares) >= (1 - useful) * before;
     if (d_stage == stage::one_tap && needs_exact_stage(work, before, has_stalled)) {
         d_stage = stage::exact_next;
-    } else if (has_stalled && !d_wants_llrs) {
+    } else if (has_stalled && !d_wants_llrs &&
+               !work.is_damaged()) { // a rake trusts all samples
         work.feed_back(work.result.symbols.data());
         d_sweep.restart(work);
         d_stage = stage::rake;
@@ -153,7 +159,7 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
         banded_filter::band_of(work) > banded_filter::max_band) {
         return false;
     }
-    const float estimate_var = mean_of(d_estimate_vars);
+    const float estimate_var = mean_of(d_estimate_vars, d_shares);
     const float noise_var = std::min(d_noise_var, work.noise_var);
     const float over_bound =
         estimate_var * static_cast<float>(work.taps.mean_power()) /
@@ -171,8 +177,22 @@ bool iterated_mmse::needs_exact_stage(const workspace& work,
              segments_fall_short(work, over_bound, d_prior_vars.front() / noise_var));
         return ici_to_noise > notable_interference && (is_slow || is_creeping);
     }
-    return is_slow ||
-           (has_stalled && (over_bound > near_bound || has_outliers(work, estimate_var)));
+    return is_slow || (has_stalled &&
+                       (over_bound > near_bound || has_outliers(work, estimate_var)) &&
+                       !is_held_by_channel(work));
+}
+
+//! The errors of a channel from pilots stay in the residual, and no filter takes them
+//! out.
+bool iterated_mmse::is_held_by_channel(const workspace& work) const
+{
+    if (!d_has_pilots || !work.antennas.front().channel->is_sampled()) {
+        return false;
+    }
+    const double residual = work.residual_power();
+    return residual > notable_residual * work.noise_var &&
+           mean_of(d_estimate_vars, d_shares) * work.taps.mean_power() <
+               near_bound * residual;
 }
 
 void iterated_mmse::begin_exact_stage(workspace& work)
@@ -209,7 +229,7 @@ std::optional<error_model> iterated_mmse::errors() const
 {
     error_model errors = d_stage == stage::exact
                              ? error_model{ 1, 1, d_weights.data() }
-                             : error_model{ 1, mean_of(d_estimate_vars) };
+                             : error_model{ 1, mean_of(d_estimate_vars, d_shares) };
     errors.covers_scatter = d_stage != stage::rake;
     return errors;
 }
@@ -225,8 +245,7 @@ void iterated_mmse::adopt(workspace& work, llr_planes<const byte_llr> extrinsic)
                                          2 * work.columns,
                                          work.constellation.axis(),
                                          d_estimate_vars[m]);
-        d_posterior_vars[m] =
-            static_cast<float>(variances / static_cast<double>(work.columns));
+        d_posterior_vars[m] = static_cast<float>(variances / work.data_in_row(m));
     }
 }
 
@@ -234,10 +253,12 @@ void iterated_mmse::adopt(workspace& work, llr_planes<const byte_llr> extrinsic)
 float iterated_mmse::variance_ratio(size_t first_row, size_t end_row) const
 {
     float sum = 0;
+    float rows = 0;
     for (size_t m = first_row; m < end_row; ++m) {
-        sum += d_posterior_vars[m] / d_estimate_vars[m];
+        sum += d_shares[m] * d_posterior_vars[m] / d_estimate_vars[m];
+        rows += d_shares[m];
     }
-    return std::min(sum / static_cast<float>(end_row - first_row), max_variance_ratio);
+    return rows > 0 ? std::min(sum / rows, max_variance_ratio) : 0;
 }
 
 void iterated_mmse::feed_back_extrinsic(workspace& work)
@@ -276,15 +297,17 @@ void iterated_mmse::feed_back_extrinsic(workspace& work)
     }
     // The residual shows a large error, and the posteriors foretell one hidden in the
     // noise.
-    const double signal_gain = work.taps.mean_power() * static_cast<double>(work.rows) /
-                               work.frame.delay_bins() /
-                               static_cast<double>(work.antennas.size());
+    const double signal_gain =
+        work.taps.mean_power() *
+        (static_cast<double>(work.data_symbols()) / static_cast<double>(work.columns)) /
+        work.frame.delay_bins() / static_cast<double>(work.antennas.size());
     const auto measured = static_cast<float>(
         work.is_damaged() ? 0 : (work.residual_power() - d_noise_var) / signal_gain);
-    std::fill(
-        d_prior_vars.begin(),
-        d_prior_vars.end(),
-        std::max({ measured, mean_of(d_posterior_vars) / (1 - ratio), least_variance }));
+    std::fill(d_prior_vars.begin(),
+              d_prior_vars.end(),
+              std::max({ measured,
+                         mean_of(d_posterior_vars, d_shares) / (1 - ratio),
+                         least_variance }));
 }
 
 /*!
@@ -332,6 +355,9 @@ void iterated_mmse::filter_one_tap(workspace& work, bool is_fine)
 
 void iterated_mmse::filter_exactly(workspace& work)
 {
+    for (size_t m = 0; m < work.rows; ++m) {
+        d_prior_vars[m] = d_shares[m] > 0 ? d_prior_vars[m] : least_prior * d_noise_var;
+    }
     d_exact->apply(work, d_noise_var, d_prior_vars);
     d_weights.resize(2 * work.frame.symbols());
     for (size_t m = 0; m < work.rows; ++m) {
@@ -362,7 +388,7 @@ void iterated_mmse::estimate_row(workspace& work,
     // says.
     const float scatter =
         kernels().slicing_error(row.estimates, row.count, work.constellation.axis()) /
-        static_cast<float>(work.columns);
+        work.data_in_row(m);
     d_estimate_vars[m] = std::max({ d_prior_vars[m] * (1 / gain - 1),
                                     error_per_scatter * scatter,
                                     least_variance });
@@ -383,7 +409,7 @@ void iterated_mmse::decide(workspace& work)
                                                     2 * work.columns,
                                                     work.constellation.axis(),
                                                     d_estimate_vars[m]) /
-                              static_cast<float>(work.columns);
+                              work.data_in_row(m);
     }
 }
 
@@ -392,11 +418,11 @@ bool iterated_mmse::is_certain(workspace& work)
     decide(work);
     // A symbol that could as well be its neighbour has a posterior variance of unit^2.
     const float unit = work.constellation.axis().unit;
-    const float uncertain_symbols = mean_of(d_posterior_vars) *
-                                    static_cast<float>(work.frame.symbols()) /
+    const float uncertain_symbols = mean_of(d_posterior_vars, d_shares) *
+                                    static_cast<float>(work.data_symbols()) /
                                     (unit * unit);
     return uncertain_symbols < negligible_uncertainty &&
-           !has_outliers(work, mean_of(d_estimate_vars));
+           !has_outliers(work, mean_of(d_estimate_vars, d_shares));
 }
 
 } // namespace gr::otfs

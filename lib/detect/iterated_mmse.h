@@ -36,6 +36,7 @@ private:
     enum class stage { one_tap, exact_next, exact, rake };
 
     bool needs_exact_stage(const workspace& work, float before, bool has_stalled) const;
+    bool is_held_by_channel(const workspace& work) const;
     void begin_exact_stage(workspace& work);
     void feed_back_extrinsic(workspace& work);
     float variance_ratio(size_t first_row, size_t end_row) const;
@@ -50,6 +51,7 @@ private:
     soft_sweep d_sweep;
     std::vector<gr_complex> d_row;
     const bool d_wants_llrs;
+    const bool d_has_pilots;
 
     stage d_stage = stage::one_tap;
     double d_exact_cost = 0;
@@ -61,6 +63,7 @@ private:
     std::vector<float> d_prior_vars;
     std::vector<float> d_estimate_vars;
     std::vector<float> d_posterior_vars;
+    std::vector<float> d_shares;  // of data in each row
     std::vector<float> d_weights; // of the exact stage's error_model
     float d_noise_var = 0;
     float d_most_noise_var = 0; // that the null rows allow

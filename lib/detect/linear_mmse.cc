@@ -34,7 +34,7 @@ void add_to(delay_time_grid& to, float factor, delay_time_grid& from, float keep
 
 linear_mmse::linear_mmse(const frame_config& frame, const detector_config& /*config*/)
     : d_filter(frame, true),
-      d_unit_priors(frame.data_rows(), 1),
+      d_priors(frame.data_rows(), 1),
       d_solution(frame),
       d_weights(2 * frame.symbols())
 {
@@ -50,7 +50,11 @@ void linear_mmse::start(workspace& work, const gr_complex* /*initial*/)
                banded_filter::max_band);
     }
     const float loading = std::max(work.noise_var, banded_filter::least_loading);
-    d_filter.apply(work, loading, d_unit_priors);
+    // A row's known cells lower its variance. The refinement takes all rows alike.
+    for (size_t m = 0; m < work.rows && !work.guard.spills(); ++m) {
+        d_priors[m] = std::max(work.known.data_shares()[m], 1e-3F * loading);
+    }
+    d_filter.apply(work, loading, d_priors);
     take_filtered(work, d_solution);
     if (work.guard.spills()) {
         refine(work, loading);
@@ -59,8 +63,9 @@ void linear_mmse::start(workspace& work, const gr_complex* /*initial*/)
         const float gain = std::clamp(d_filter.gain(m), 1e-6F, 1 - 1e-6F);
         d_solution.get_row(m, work.time_row());
         kernels().correct(work.correct_row(m, 1 / gain));
-        std::fill_n(
-            &d_weights[2 * m * work.columns], 2 * work.columns, gain / (1 - gain));
+        std::fill_n(&d_weights[2 * m * work.columns],
+                    2 * work.columns,
+                    gain / ((1 - gain) * d_priors[m]));
     }
 }
 

@@ -35,7 +35,7 @@ private:
     void refine(workspace& work, float loading);
 
     banded_filter d_filter;
-    std::vector<float> d_unit_priors;
+    std::vector<float> d_priors;
     delay_time_grid d_solution;
     std::vector<float> d_weights;
     // For refine(), made on first use. Its directions are a ring.

@@ -126,6 +126,22 @@ void message_passing::connect(workspace& work)
     std::fill(d_sent.begin(), d_sent.end(), 0.0F);
 }
 
+//! Takes back what the known cells have told their observations, which is to be nothing.
+void message_passing::withdraw(const graph_row& row, const std::vector<uint32_t>& known)
+{
+    for (size_t e = 0; e < row.edge_count && !known.empty(); ++e) {
+        const graph_edge& edge = row.edges[e];
+        for (const uint32_t k : known) {
+            const gr_complex mean(std::exchange(edge.message[k], 0),
+                                  std::exchange(edge.message[row.stride + k], 0));
+            edge.sent[k] -= (edge.gain * mean).real();
+            edge.sent[2 * row.stride + k] -= (edge.gain * mean).imag();
+            edge.sent[4 * row.stride + k] -=
+                std::norm(edge.gain) * std::exchange(edge.message[2 * row.stride + k], 0);
+        }
+    }
+}
+
 void message_passing::gather_sums(const workspace& work)
 {
     const size_t columns = work.columns;
@@ -154,8 +170,11 @@ size_t message_passing::pass(workspace& work, float damping)
                              d_stride,
                              d_noise_var,
                              damping };
-        confident +=
-            kernels().pass_messages(row, work.constellation.axis(), d_spectrum.data());
+        confident += std::max(
+            kernels().pass_messages(row, work.constellation.axis(), d_spectrum.data()),
+            work.known.columns_in(m).size());
+        withdraw(row, work.known.columns_in(m));
+        work.known.fill_row(m, d_spectrum.data(), work.corner());
         std::copy_n(d_spectrum.begin(), work.columns, &d_estimates[m * work.columns]);
     }
     return confident;

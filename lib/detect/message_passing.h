@@ -31,6 +31,7 @@ private:
     void transform_tap(workspace& work, size_t m, size_t tap);
     void choose_components(workspace& work);
     void connect(workspace& work);
+    static void withdraw(const graph_row& row, const std::vector<uint32_t>& known);
     void gather_sums(const workspace& work);
     size_t pass(workspace& work, float damping);
 

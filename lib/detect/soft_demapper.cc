@@ -26,7 +26,7 @@ noisy_levels levels_of(const workspace& work, const error_model& errors)
         // says.
         const float scatter =
             kernels().slicing_error(estimates, count, { axis.unit * gain, axis.top });
-        variance = std::max(variance, 2 * scatter / static_cast<float>(count));
+        variance = std::max(variance, scatter / static_cast<float>(work.data_symbols()));
     }
     return { estimates, errors.weights,           count,           axis,
              1 / gain,  variance / (gain * gain), errors.llr_limit };
@@ -60,6 +60,7 @@ error_model soft_demapper::calibrate(const detection_loop& loop)
         for (gr_complex& symbol : d_known_symbols) {
             symbol = loop.work.constellation.point(engine() % frame.qam());
         }
+        loop.work.known.fill(d_known_symbols.data());
         d_noise.resize(heard.size() * frame.samples());
         d_unit_noise.assign(d_noise.size(), 0);
         add_noise(engine, 1, d_unit_noise.data(), d_unit_noise.size());
@@ -83,6 +84,7 @@ error_model soft_demapper::calibrate(const detection_loop& loop)
         d_calibration->iterate();
     }
 
+    work.known.fill(work.result.estimates.data());
     // Inner products from energies, which the kernels have.
     float* estimates = floats(work.result.estimates.data());
     const float* known = floats(d_known_symbols.data());
@@ -95,7 +97,7 @@ error_model soft_demapper::calibrate(const detection_loop& loop)
         (estimate_energy + known_energy - error_energy) / (2 * known_energy);
     const double unexplained = error_energy - (1 - gain) * (1 - gain) * known_energy;
     return { static_cast<float>(gain),
-             static_cast<float>(unexplained / static_cast<double>(frame.symbols())),
+             static_cast<float>(unexplained / static_cast<double>(work.data_symbols())),
              nullptr,
              trusted_llr };
 }

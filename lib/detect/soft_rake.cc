@@ -40,7 +40,6 @@ bool soft_sweep::run(workspace& work, float noise_var)
 {
     const kernel_table& kernel = kernels();
     const qam_axis axis = work.constellation.axis();
-    const auto columns = static_cast<float>(work.columns);
     const auto power = static_cast<float>(work.taps.mean_power());
     double total_scatter = 0;
     for (size_t m = 0; m < work.rows; ++m) {
@@ -49,13 +48,13 @@ bool soft_sweep::run(workspace& work, float noise_var)
         kernel.correct(row);
 
         const float scatter =
-            kernel.slicing_error(row.estimates, row.count, axis) / columns;
+            kernel.slicing_error(row.estimates, row.count, axis) / work.data_in_row(m);
         const float variance =
             std::max({ error_per_scatter * scatter, noise_var / power, 1e-9F });
         kernel.decide_soft(
             row.estimates, floats(d_means.data()), row.count, axis, variance);
         work.feed_back_row(m, d_means.data());
-        total_scatter += scatter;
+        total_scatter += scatter * work.known.data_shares()[m];
     }
     return total_scatter < (1 - least_progress) * std::exchange(d_scatter, total_scatter);
 }

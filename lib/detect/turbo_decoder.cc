@@ -35,7 +35,7 @@ detector_config with_llrs(detector_config config)
 } // namespace
 
 turbo_decoder::turbo_decoder(const frame_config& frame, const decoder_config& config)
-    : layout(frame, parse_code_rate(config.code_rate)),
+    : layout(frame, parse_code_rate(config.code_rate), config.detector.pilots),
       loop(frame, with_llrs(config.detector)),
       d_feedback(config.turbo ? traits_of(loop.config.algorithm).feedback
                               : decoder_feedback::none),
@@ -44,7 +44,7 @@ turbo_decoder::turbo_decoder(const frame_config& frame, const decoder_config& co
       d_word_decoder(layout.code()),
       d_llr_index(layout.interleaver()),
       d_word_llrs(layout.code().coded_bits()),
-      d_output(frame.bits())
+      d_output(d_llr_index.size())
 {
     for (uint32_t& index : d_llr_index) {
         index = d_demapper.index_of(index);
@@ -83,11 +83,15 @@ size_t turbo_decoder::failed_words() const
 const gr_complex* turbo_decoder::known_symbols()
 {
     if (failed_words() > 0) {
-        return loop.work.feedback.data();
+        // Other detectors' feedback is hard, or there is none.
+        const bool is_extrinsic =
+            d_feedback == decoder_feedback::extrinsic && loop.work.known.is_empty();
+        return is_extrinsic ? loop.work.feedback.data() : loop.work.likely_symbols();
     }
     // Not into the feedback, which must go on matching the residual.
     interleave_output();
     loop.work.decide_from(d_demapper.planes(), true, loop.work.result.symbols.data());
+    loop.work.known.fill(loop.work.result.symbols.data());
     return loop.work.result.symbols.data();
 }
 

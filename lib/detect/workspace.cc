@@ -47,12 +47,14 @@ reception usable_antennas(const frame_config& frame, const reception& heard)
 
 } // namespace
 
-workspace::workspace(const frame_config& frame_to_detect)
+workspace::workspace(const frame_config& frame_to_detect,
+                     const std::optional<pilot_config>& pilots)
     : frame(frame_to_detect),
       guard(frame),
       constellation(frame),
       rows(frame.data_rows()),
       columns(frame.doppler_bins()),
+      known(frame, pilots),
       taps(frame),
       residual(frame),
       feedback(frame.symbols()),
@@ -95,6 +97,7 @@ void workspace::load(const reception& heard, size_t max_taps)
                "they must be finite and on the channel's scale");
     }
     std::fill(feedback.begin(), feedback.end(), gr_complex());
+    known.fill(feedback.data(), corner());
     std::fill(d_time_row.begin(), d_time_row.end(), gr_complex());
     result.iterations = 0;
 }
@@ -135,6 +138,7 @@ symbol_row workspace::correct_row(size_t m, float scale)
         }
     }
     d_transform.forward(d_time_row.data(), d_correction.data());
+    known.fill_row(m, d_correction.data());
     return { floats(d_correction.data()),
              scale * d_transform.unitary_scale(),
              floats(&feedback[m * columns]),
@@ -151,8 +155,15 @@ symbol_row workspace::combine_row(size_t m, float floor)
     return correct_row(m, static_cast<float>(columns) / std::max(gain, 1e-12F));
 }
 
+void workspace::keep_known(size_t m)
+{
+    known.fill_row(m, d_change.data());
+    known.fill_row(m, &feedback[m * columns], corner());
+}
+
 void workspace::cancel_change(size_t m)
 {
+    keep_known(m);
     d_transform.inverse(d_change.data(), d_time_row.data());
     kernels().cancel(taps.row(m), d_time_row.data(), branches(m));
 }
@@ -165,6 +176,7 @@ void workspace::cancel_change_and_combine_next(size_t m)
         kernels().combine_maximal_ratio(taps.row(m + 1), branches(m + 1), 0, time_row());
         return;
     }
+    keep_known(m);
     d_transform.inverse(d_change.data(), d_time_row.data());
     const upcoming_rows upcoming = is_large() ? rows_for(m + 2) : upcoming_rows();
     kernels().cancel_and_combine(
@@ -216,6 +228,25 @@ void workspace::add_signal(const std::vector<gr_complex>& symbols)
     std::copy(symbols.begin(), symbols.end(), feedback.begin());
     std::fill(result.symbols.begin(), result.symbols.end(), gr_complex());
     feed_back(result.symbols.data());
+    known.fill(feedback.data(), corner());
+}
+
+const gr_complex* workspace::likely_symbols()
+{
+    // Wrong decisions hide part of the error.
+    constexpr float error_per_scatter = 1.5F;
+    const float* const estimates = floats(result.estimates.data());
+    const size_t count = 2 * frame.symbols();
+    const float scatter =
+        kernels().slicing_error(estimates, count, constellation.axis()) /
+        static_cast<float>(data_symbols());
+    kernels().decide_soft(estimates,
+                          floats(result.symbols.data()),
+                          count,
+                          constellation.axis(),
+                          std::max({ error_per_scatter * scatter, noise_var, 1e-9F }));
+    known.fill(result.symbols.data());
+    return result.symbols.data();
 }
 
 void workspace::finish()

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "channel/tap_table.h"
+#include "detect/known_cells.h"
 #include "detect/reception.h"
 #include "frame/delay_time_grid.h"
 #include "frame/qam.h"
@@ -19,11 +20,15 @@ namespace gr::otfs {
  * with the feedback x in the delay-Doppler domain and the residual e in delay-time.
  * Each antenna is scaled to the same noise variance, so plain sums over the antennas
  * combine them by maximal ratio.
+ *
+ * In a known cell, the feedback and the estimate stay at a corner of the constellation,
+ * which is never cancelled. To the kernels, that is a symbol that they are sure of.
  */
 class workspace
 {
 public:
-    explicit workspace(const frame_config& frame);
+    explicit workspace(const frame_config& frame,
+                       const std::optional<pilot_config>& pilots = {});
 
     /*!
      * Starts a frame with x = 0. It leaves out antennas without a channel or with bad
@@ -61,10 +66,25 @@ public:
     //! Adds what the channel makes of `symbols` to a frame that was just loaded.
     void add_signal(const std::vector<gr_complex>& symbols);
 
+    //! The symbols' means by the estimates, with zeros in the known cells. It ends a
+    //! frame.
+    const gr_complex* likely_symbols();
+
     //! Decides, and measures the SNR from what the decisions leave unexplained.
     void finish();
     //! The second half of finish(), for a feedback that holds the decisions.
     void measure_snr();
+
+    //! Of row m, as a divisor: at least 1.
+    float data_in_row(size_t m) const
+    {
+        return std::max(known.data_shares()[m] * static_cast<float>(columns), 1.0F);
+    }
+    size_t data_symbols() const { return frame.symbols() - known.count(); }
+    gr_complex corner() const
+    {
+        return gr_complex(1, 1) * constellation.axis().top * constellation.axis().unit;
+    }
 
     //! Of each antenna, without a prefix.
     size_t kept_samples() const;
@@ -86,6 +106,7 @@ public:
     const qam constellation;
     const size_t rows;    //!< M'
     const size_t columns; //!< N
+    const known_cells known;
     tap_table taps;
     delay_time_grid residual;
     aligned_vector<gr_complex> feedback;
@@ -95,6 +116,7 @@ public:
     detection result;
 
 private:
+    void keep_known(size_t m);
     bool is_large() const;
     upcoming_rows rows_for(size_t m);
     size_t snr_rows() const;

@@ -9,10 +9,13 @@
 namespace gr::otfs {
 
 struct encoder::impl {
-    impl(const frame_config& frame_to_fill, const std::string& code_rate)
+    impl(const frame_config& frame_to_fill,
+         const std::string& code_rate,
+         const std::optional<pilot_config>& given = {})
         : frame(frame_to_fill),
+          pilots(given),
           constellation(frame),
-          layout(frame, parse_code_rate(code_rate)),
+          layout(frame, parse_code_rate(code_rate), pilots),
           word_encoder(layout.code()),
           sources(frame.bits()),
           coded(frame.bits()),
@@ -25,6 +28,7 @@ struct encoder::impl {
     }
 
     frame_config frame;
+    std::optional<pilot_config> pilots;
     qam constellation;
     frame_code layout;
     ldpc_encoder word_encoder;
@@ -35,6 +39,11 @@ struct encoder::impl {
 
 encoder::encoder(const frame_config& frame, const std::string& code_rate)
     : d_impl(std::make_unique<impl>(frame, code_rate))
+{
+}
+
+encoder::encoder(const pilot_config& pilots, const std::string& code_rate)
+    : d_impl(std::make_unique<impl>(pilots.frame(), code_rate, pilots))
 {
 }
 
@@ -66,6 +75,11 @@ const std::vector<gr_complex>& encoder::encode(const std::vector<uint8_t>& bits)
             label = label << 1U | coded[*source++];
         }
         symbol = d_impl->constellation.point(label);
+    }
+    if (const std::optional<pilot_config>& pilots = d_impl->pilots) {
+        for (size_t i = 0; i < d_impl->symbols.size(); ++i) {
+            d_impl->symbols[i] *= static_cast<float>(pilots->data_mask()[i]);
+        }
     }
     return d_impl->symbols;
 }

@@ -2,6 +2,7 @@
 #include "fec/frame_code.h"
 
 #include "dsp/checks.h"
+#include "frame/guard.h"
 
 #include <algorithm>
 #include <numeric>
@@ -25,11 +26,15 @@ ldpc_code word_code(size_t bits, size_t words, ldpc_rate rate)
 
 } // namespace
 
-frame_code::frame_code(const frame_config& frame, ldpc_rate rate)
-    : d_bits(frame.bits()),
+frame_code::frame_code(const frame_config& frame,
+                       ldpc_rate rate,
+                       const std::optional<pilot_config>& pilots)
+    : d_pilots(pilots),
+      d_bits(pilots ? pilots->bits() : frame.bits()),
       d_words(std::max<size_t>(1, (d_bits + usual_word_bits / 2) / usual_word_bits)),
       d_code(word_code(d_bits, d_words, rate))
 {
+    require_same_frame(frame, pilots ? pilots->frame() : frame);
 }
 
 size_t frame_code::word_start(size_t word) const
@@ -45,6 +50,12 @@ std::vector<uint32_t> frame_code::interleaver() const
     std::mt19937 engine;
     for (size_t i = d_bits - 1; i > 0; --i) {
         std::swap(places[i], places[uint64_t{ engine() } * (i + 1) >> 32U]);
+    }
+    if (d_pilots) {
+        const uint32_t bits = d_pilots->frame().bits_per_symbol();
+        for (uint32_t& place : places) {
+            place = d_pilots->data_cells()[place / bits] * bits + place % bits;
+        }
     }
     return places;
 }

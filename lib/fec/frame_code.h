@@ -4,7 +4,7 @@
 #include "fec/code_rate.h"
 #include "fec/ldpc_code.h"
 
-#include <gnuradio/otfs/frame_config.h>
+#include <gnuradio/otfs/pilot_config.h>
 
 namespace gr::otfs {
 
@@ -17,7 +17,9 @@ class frame_code
 {
 public:
     //! \throws std::invalid_argument for too small a frame
-    frame_code(const frame_config& frame, ldpc_rate rate);
+    frame_code(const frame_config& frame,
+               ldpc_rate rate,
+               const std::optional<pilot_config>& pilots = {});
 
     const ldpc_code& code() const { return d_code; }
     size_t words() const { return d_words; }
@@ -31,6 +33,7 @@ public:
     std::vector<uint32_t> interleaver() const;
 
 private:
+    std::optional<pilot_config> d_pilots; // whose data cells it fills
     size_t d_bits;
     size_t d_words;
     ldpc_code d_code;

@@ -15,6 +15,28 @@ guard_layout::guard_layout(const frame_config& frame)
 {
 }
 
+void require_fourier(const frame_config& frame, const char* user)
+{
+    if (frame.transform() != std::string("fourier")) {
+        refuse("transform is '", frame.transform(), "'; ", user, " needs 'fourier'");
+    }
+}
+
+void require_same_frame(const frame_config& frame, const frame_config& of_pilots)
+{
+    if (!(frame == of_pilots)) {
+        refuse("pilots is for another frame, of ",
+               of_pilots.delay_bins(),
+               " x ",
+               of_pilots.doppler_bins(),
+               " with a guard of ",
+               of_pilots.max_delay(),
+               " and ",
+               of_pilots.qam(),
+               "-QAM; make them from this one");
+    }
+}
+
 void require_zero_padded_otfs(const frame_config& frame, const char* user)
 {
     if (!guard_layout(frame).has_null_rows) {

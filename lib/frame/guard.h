@@ -60,6 +60,9 @@ inline double doppler_period(const frame_config& frame)
     return static_cast<double>(frame.block_samples()) * frame.doppler_bins();
 }
 
+void require_fourier(const frame_config& frame, const char* user);
+//! Refuses pilots that were made for another frame.
+void require_same_frame(const frame_config& frame, const frame_config& of_pilots);
 //! Refuses any frame but the paper's for `user`, such as "algorithm 'mpa'".
 void require_zero_padded_otfs(const frame_config& frame, const char* user);
 

@@ -32,6 +32,22 @@ air_config::air_config(const frame_config& frame,
     }
 }
 
+air_config::air_config(const pilot_config& pilots, double sample_rate)
+    : air_config(pilots.frame(), sample_rate)
+{
+    const auto is_the_modems = [&] {
+        const pilot_options usual = pilot_config(d_frame, "null_rows").options();
+        return pilots.options().power_db == usual.power_db &&
+               pilots.options().max_delay == usual.max_delay;
+    };
+    if (pilots.kind() == "null_rows" && is_the_modems()) {
+        *this = air_config(d_frame, sample_rate, "null_rows");
+    } else {
+        d_pilots = "own";
+        d_own_pilots = pilots;
+    }
+}
+
 size_t air_config::burst_samples() const { return envelope(*this).layout().samples(); }
 
 modem_config air_config::modem() const
@@ -45,7 +61,7 @@ modem_config air_config::modem() const
 double air_config::max_delay_s() const
 {
     // The pulse needs four taps on each side of a path.
-    return std::max(static_cast<double>(envelope(*this).window) - 9, 0.0) / symbol_rate();
+    return std::max(static_cast<double>(envelope(*this).taps) - 9, 0.0) / symbol_rate();
 }
 
 double air_config::max_doppler_hz() const
@@ -58,8 +74,15 @@ double air_config::max_doppler_hz() const
     const double cycles = std::min(
         block_layout::max_doppler,
         layout.has_pilots() ? doppler_band - 2 / static_cast<double>(layout.blocks) : 1);
-    return symbol_rate() * std::min(cycles / static_cast<double>(layout.rows),
-                                    probe_cycles / static_cast<double>(format.period));
+    double shown = cycles / static_cast<double>(layout.rows);
+    if (d_own_pilots && d_own_pilots->impulse_row()) {
+        const double bins = d_frame.doppler_bins();
+        shown = std::min(block_layout::max_doppler,
+                         d_own_pilots->options().max_doppler.value_or(bins) / bins) /
+                d_frame.block_samples();
+    }
+    return symbol_rate() *
+           std::min(shown, probe_cycles / static_cast<double>(format.period));
 }
 
 } // namespace gr::otfs

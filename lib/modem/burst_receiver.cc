@@ -71,7 +71,9 @@ struct burst_receiver::impl {
             job->keeps_symbols = keeps_symbols;
             job->wants_troubles =
                 !job->burst.is_presumed && bursts++ % bursts_per_examination == 0;
-            job->is_measured = records && !recovery.is_far_behind();
+            job->result.measured.is_cut = !job->burst.holds(link, link.body);
+            job->is_measured =
+                records && !recovery.is_far_behind() && !job->result.measured.is_cut;
             job->is_pattern = settings.test_pattern;
             job->header = {};
             job->previous_header = std::exchange(last_header, job->header.get_future());

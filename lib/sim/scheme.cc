@@ -2,52 +2,54 @@
 #include "sim/scheme.h"
 
 #include "detect/turbo_decoder.h"
-#include "frame/waveform.h"
 
 #include <gnuradio/otfs/encoder.h>
 
 namespace gr::otfs {
 namespace {
 
-waveform waveform_for(const frame_config& frame, const detector_config& config)
-{
-    return { frame, config.algorithm == "ofdm" ? "ofdm" : "otfs" };
-}
-
 class uncoded_scheme : public scheme
 {
 public:
     uncoded_scheme(const frame_config& frame, const detector_config& config)
-        : d_qam(frame),
-          d_waveform(waveform_for(frame, config)),
-          d_symbols(frame.symbols())
+        : d_qam(frame), d_pilots(config.pilots), d_symbols(frame.symbols())
     {
     }
 
-    size_t bits() const override { return d_symbols.size() * d_qam.bits_per_symbol(); }
-
-    void transmit(const std::vector<uint8_t>& bits,
-                  std::vector<gr_complex>& samples) override
+    size_t bits() const override
     {
-        d_qam.map(bits.data(), d_symbols.data(), d_symbols.size());
-        d_waveform.modulate(d_symbols.data(), samples.data());
+        return d_pilots ? d_pilots->bits() : d_symbols.size() * d_qam.bits_per_symbol();
+    }
+
+    const std::vector<gr_complex>& map(const std::vector<uint8_t>& bits) override
+    {
+        if (d_pilots) {
+            d_symbols = d_pilots->map_bits(bits);
+        } else {
+            d_qam.map(bits.data(), d_symbols.data(), d_symbols.size());
+        }
+        return d_symbols;
     }
 
     int receive(const reception& heard, std::vector<uint8_t>& bits) override
     {
-        const detection& result = detect(heard);
-        d_qam.demap(result.estimates.data(), bits.data(), result.estimates.size());
+        const detection& result = detect(heard).result;
+        if (d_pilots) {
+            bits = d_pilots->demap_symbols(result.estimates);
+        } else {
+            d_qam.demap(result.estimates.data(), bits.data(), result.estimates.size());
+        }
         return result.iterations;
     }
 
 protected:
-    virtual const detection& detect(const reception& heard) = 0;
+    virtual const workspace& detect(const reception& heard) = 0;
 
     const std::vector<gr_complex>& sent() const { return d_symbols; }
 
 private:
     qam d_qam;
-    waveform d_waveform;
+    std::optional<pilot_config> d_pilots;
     std::vector<gr_complex> d_symbols;
 };
 
@@ -59,13 +61,18 @@ public:
     {
     }
 
+    const gr_complex* known_symbols() override
+    {
+        return d_detector.work.likely_symbols();
+    }
+
 private:
-    const detection& detect(const reception& heard) override
+    const workspace& detect(const reception& heard) override
     {
         d_detector.start(heard);
         d_detector.converge();
         d_detector.steps->finish(d_detector.work);
-        return d_detector.work.result;
+        return d_detector.work;
     }
 
     detection_loop d_detector;
@@ -75,13 +82,15 @@ private:
 class matched_filter_bound : public uncoded_scheme
 {
 public:
-    explicit matched_filter_bound(const frame_config& frame)
-        : uncoded_scheme(frame, {}), d_work(frame)
+    matched_filter_bound(const frame_config& frame, const detector_config& config)
+        : uncoded_scheme(frame, config), d_work(frame, config.pilots)
     {
     }
 
+    const gr_complex* known_symbols() override { return sent().data(); }
+
 private:
-    const detection& detect(const reception& heard) override
+    const workspace& detect(const reception& heard) override
     {
         d_work.load(heard, 0);
         d_work.feed_back(sent().data());
@@ -90,7 +99,7 @@ private:
             constexpr float noise_floor = 1e6F;
             kernels().correct(d_work.combine_row(m, noise_floor));
         }
-        return d_work.result;
+        return d_work;
     }
 
     workspace d_work;
@@ -100,8 +109,9 @@ class coded_scheme : public scheme
 {
 public:
     coded_scheme(const frame_config& frame, const decoder_config& config)
-        : d_encoder(frame, config.code_rate),
-          d_waveform(waveform_for(frame, config.detector)),
+        : d_encoder(config.detector.pilots
+                        ? encoder(*config.detector.pilots, config.code_rate)
+                        : encoder(frame, config.code_rate)),
           d_decoder(frame, config)
     {
     }
@@ -109,11 +119,11 @@ public:
     size_t bits() const override { return d_encoder.bits(); }
     size_t words() const override { return d_encoder.words(); }
 
-    void transmit(const std::vector<uint8_t>& bits,
-                  std::vector<gr_complex>& samples) override
+    const std::vector<gr_complex>& map(const std::vector<uint8_t>& bits) override
     {
-        d_waveform.modulate(d_encoder.encode(bits).data(), samples.data());
+        return d_encoder.encode(bits);
     }
+    const gr_complex* known_symbols() override { return d_decoder.known_symbols(); }
 
     int receive(const reception& heard, std::vector<uint8_t>& bits) override
     {
@@ -124,7 +134,6 @@ public:
 
 private:
     encoder d_encoder;
-    waveform d_waveform;
     turbo_decoder d_decoder;
 };
 
@@ -138,7 +147,7 @@ std::unique_ptr<scheme> make_scheme(const frame_config& frame,
             refuse(
                 "code_rate is '", config.code_rate, "'; the bound is for uncoded frames");
         }
-        return std::make_unique<matched_filter_bound>(frame);
+        return std::make_unique<matched_filter_bound>(frame, config.detector);
     }
     if (config.code_rate.empty()) {
         return std::make_unique<detected_scheme>(frame, config.detector);

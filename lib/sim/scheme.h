@@ -9,7 +9,7 @@
 
 namespace gr::otfs {
 
-//! A transmitter and its receiver, which knows the channel. The simulator compares them.
+//! From bits to symbols, and from samples and a channel back to bits.
 class scheme
 {
 public:
@@ -21,12 +21,13 @@ public:
     //! Codewords in a frame, or 0 without a code.
     virtual size_t words() const { return 0; }
 
-    //! Writes one frame of samples.
-    virtual void transmit(const std::vector<uint8_t>& bits,
-                          std::vector<gr_complex>& samples) = 0;
+    //! The M' x N symbols of these bits, valid until the next call.
+    virtual const std::vector<gr_complex>& map(const std::vector<uint8_t>& bits) = 0;
 
     //! Writes bits() bits and returns the iterations used.
     virtual int receive(const reception& heard, std::vector<uint8_t>& bits) = 0;
+    //! The symbols that were sent, as far as the last receive() showed them.
+    virtual const gr_complex* known_symbols() = 0;
 };
 
 //! An empty code rate means no code. The algorithm "bound" is the matched-filter bound.

@@ -121,6 +121,30 @@ def draw_paths(frame: frame_config, channel: channel_config, seed: int,
                index: int = 0, antenna: int = 0) -> Any: ...  # paths, or a replay's channel_state
 
 
+class pilot_config:
+    def __init__(self, frame: frame_config, pilots: Union[str, ArrayLike] = "embedded",
+                 data_mask: Optional[ArrayLike] = None, power_db: Optional[float] = None,
+                 max_delay: Optional[int] = None, max_doppler: Optional[int] = None) -> None: ...
+    frame: frame_config
+    kind: str
+    power_db: Optional[float]
+    max_delay: int
+    max_doppler: Optional[int]
+    grid: _Samples
+    data_mask: NDArray[np.bool_]
+    samples: _Samples
+    bits: int
+    def map_bits(self, bits: ArrayLike) -> _Samples: ...
+    def demap_symbols(self, symbols: ArrayLike) -> _Bits: ...
+
+
+def estimate_channel(samples: ArrayLike, pilots: pilot_config, noise_var: ArrayLike,
+                     estimator: str = "wiener", rounds: int = 0, threshold: float = 3) -> Any: ...
+
+
+def remove_pilots(samples: ArrayLike, pilots: pilot_config, channel: _Channels) -> _Samples: ...
+
+
 class detection:
     symbols: _Samples
     estimates: _Samples
@@ -144,7 +168,9 @@ class detector:
 
 
 class encoder:
-    def __init__(self, frame: frame_config, code_rate: str = "1/2") -> None: ...
+    def __init__(self, frame: frame_config, code_rate: str = "1/2",
+                 pilots: Optional[pilot_config] = None) -> None: ...
+
     def encode(self, bits: ArrayLike) -> _Samples: ...
     frame: frame_config
     bits: int
@@ -477,10 +503,10 @@ class stream_receiver(gr.block):
 
 class air_config:
     def __init__(self, frame: frame_config = ..., sample_rate: float = 15.36e6,
-                 pilots: Optional[str] = None) -> None: ...
+                 pilots: Union[str, pilot_config, None] = None) -> None: ...
     frame: frame_config
     sample_rate: float
-    pilots: Optional[str]
+    pilots: Union[str, pilot_config, None]
     symbol_rate: float
     burst_samples: int
     max_delay_s: float
@@ -503,7 +529,8 @@ def transmit_frames(air: air_config, frames: ArrayLike, backoff_db: float = 14,
 
 def receive_frames(air: air_config, samples: ArrayLike, reference: Optional[ArrayLike] = None,
                    threads: int = 0, iq_rate: Optional[float] = None,
-                   iq_offset: Optional[float] = None) -> list[received_frame]: ...
+                   iq_offset: Optional[float] = None,
+                   estimator: Union[str, Callable[..., Any], None] = None) -> list[received_frame]: ...
 
 
 class frame_transmitter_cc(frame_block):
@@ -540,8 +567,10 @@ class error_counter_b(gr.sync_block):
 
 class _simulator:
     def __init__(self, *arguments: Any, **options: Any) -> None: ...
-    def run(self, snr_db: float, first: int, frames: int, /) -> list[Sequence[int]]: ...
-    def draw(self, snr_db: float, index: int, /) -> tuple[_Bits, list[_Samples]]: ...
+    def run(self, snr_db: float, first: int, frames: int, /) -> list[Sequence[Any]]: ...
+    def draw(self, index: int, /) -> tuple[_Bits, _Samples]: ...
+    def transmit(self, samples: ArrayLike, snr_db: float, index: int, /) -> _Samples: ...
+    def error_of(self, estimate: _Channel, truth: _Channel, /) -> tuple[float, float]: ...
     bits_per_frame: int
     words_per_frame: int
 

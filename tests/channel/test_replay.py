@@ -173,7 +173,8 @@ def test_other_sounders_files_are_read(tmp_path):
     (lambda: otfs.measured_channel([[1, np.nan]], RATE, 1), "finite"),
     (lambda: otfs.measured_channel([[1]], UPDATE_RATE, RATE), "update_rate is 1000000"),
     (lambda: sim.sweep(sim.link(otfs.frame_config(64, 8, 2),
-                                otfs.channel_config(measured=MEASURED)), 9), "raise null_rows to 3")])
+                                otfs.channel_config(measured=MEASURED)), 9),
+     "raise null_rows to 3")])
 def test_bad_input_is_named(make, words):
     with pytest.raises(ValueError, match=words):
         make()

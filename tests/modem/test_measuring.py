@@ -173,3 +173,28 @@ def test_own_frames_have_records(kind):
     spreads = [records[0].get(name) for name in ("delay_spread_ns", "doppler_spread_hz")]
     known = pytest.approx(true_spreads(paths), 0.05)
     assert spreads == ([None, None] if kind == "neither" else known)
+
+
+@pytest.mark.parametrize("left", [0.1, 0.8, 0.97])
+def test_a_burst_that_the_inputs_end_cuts_has_no_record(left):
+    samples = with_noise(pattern_signal(STANDARD, 3), 20)[:LEAD + int((2 + left) * 35196)]
+    assert list(column(records_of(STANDARD, samples, test_pattern=True), "raw_ber")) == [0, 0]
+
+
+def test_the_raw_ber_is_that_after_pulses_are_found():
+    channel = otfs.radio_channel_cc(STANDARD, otfs.channel_config("awgn"), 20,
+                                    faults=otfs.fault_config(pulses=(20, 100e-6, 0.01)))
+    records = records_of(STANDARD, filtered(pattern_signal(STANDARD, 8, 16), channel))
+    assert len(records) == 8 and column(records, "raw_ber").mean() < 0.01
+
+
+@pytest.mark.parametrize("seed", [2, 4, 5, 8])
+def test_the_delay_axis_holds_where_fading_misleads_the_clock(seed):
+    config = otfs.channel_config("tdlc300", speed_kmh=100, fractional_delay=True)
+    heard = filtered(pattern_signal(WIDEBAND, 14),
+                     otfs.radio_channel_cc(WIDEBAND, config, 25, seed=seed))
+    records = records_of(WIDEBAND, heard, test_pattern=True, channels=True)
+    assert column(records, "decoded").all()  # so no path that rose from a fade passed for pulses
+    zeros = [each["channel"]["first_sample"] - each["frame"] * WIDEBAND.burst_samples
+             for each in records]
+    assert np.ptp(zeros[7:]) < 1.5

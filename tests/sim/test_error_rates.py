@@ -61,7 +61,7 @@ def test_intervals_cover_the_truth_in_block_fading():
         point = sim.point(0)
         rates = erfc(np.sqrt(5 * generator.exponential(size=200))) / 2
         for errors in generator.binomial(bits, rates).tolist():
-            point._add_frame(bits, 0, (errors, 0, 0))
+            point._add_frame(bits, 0, (errors, 0, 0, 0, 0))
         low, high = point.ber_interval
         covered += low <= truth <= high
     assert 0.9 < covered / 300 < 0.99

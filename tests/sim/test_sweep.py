@@ -42,8 +42,10 @@ def test_a_resumed_sweep_has_the_counts_of_an_unbroken_one(limits):
 ])
 def test_ebn0_counts_the_energy_that_is_sent(frame, detector, code_rate):
     setup = sim.link(frame, AWGN, detector, code_rate=code_rate)
-    draws = [make_simulator(setup).draw(100, index) for index in range(20)]
-    energy_per_bit = np.mean([np.sum(np.abs(heard) ** 2) / bits.size for bits, heard in draws])
+    draws = [make_simulator(setup).draw(index) for index in range(20)]
+    waveform = "ofdm" if detector == "ofdm" else "otfs"
+    energy_per_bit = np.mean([np.sum(np.abs(otfs.modulate(frame, symbols, waveform)) ** 2)
+                              / bits.size for bits, symbols in draws])
     assert sim.ebn0_offset_db(setup) == pytest.approx(10 * math.log10(energy_per_bit), abs=0.06)
 
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/otfs/modem_config.h>
+#include <gnuradio/otfs/pilot_config.h>
 #include <string>
 
 namespace gr::otfs {
@@ -26,10 +27,17 @@ public:
     explicit air_config(const frame_config& frame = frame_config(),
                         double sample_rate = 15.36e6,
                         const std::string& pilots = "none");
+    /*!
+     * The transmitter adds these pilots to each frame. The receiver estimates the channel
+     * from them with "wiener", and takes them out again.
+     */
+    air_config(const pilot_config& pilots, double sample_rate);
 
     const frame_config& frame() const { return d_frame; }
     double sample_rate() const { return d_sample_rate; }
+    //! "none", "null_rows", or "own" for any other pilot_config.
     const std::string& pilots() const { return d_pilots; }
+    const std::optional<pilot_config>& own_pilots() const { return d_own_pilots; }
 
     double symbol_rate() const { return d_sample_rate / 2; }
     //! Samples on the air for one frame, filter tails included.
@@ -46,6 +54,7 @@ private:
     frame_config d_frame;
     double d_sample_rate;
     std::string d_pilots;
+    std::optional<pilot_config> d_own_pilots;
 };
 
 } // namespace gr::otfs

@@ -3,6 +3,7 @@
 
 #include <gnuradio/otfs/antennas.h>
 #include <gnuradio/otfs/channel_state.h>
+#include <gnuradio/otfs/pilot_config.h>
 #include <memory>
 #include <optional>
 #include <string>
@@ -46,6 +47,12 @@ struct detector_config {
 
     //! Fill detection::llrs. For the rakes and "mpa" this doubles the work.
     bool llrs = false;
+
+    /*!
+     * The cells outside their data mask are then known, and come out as zeros without
+     * LLRs. The samples must be without the pilots; see remove_pilots().
+     */
+    std::optional<pilot_config> pilots{};
 };
 
 //! \brief One detected frame.

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 #include <gnuradio/gr_complex.h>
-#include <gnuradio/otfs/frame_config.h>
+#include <gnuradio/otfs/pilot_config.h>
 #include <memory>
 #include <string>
 #include <vector>
@@ -23,6 +23,8 @@ class OTFS_API encoder
 public:
     //! \param code_rate one of code_rates(), such as "1/2"
     explicit encoder(const frame_config& frame, const std::string& code_rate = "1/2");
+    //! Fills the pilots' data cells, and leaves zeros in the others.
+    explicit encoder(const pilot_config& pilots, const std::string& code_rate = "1/2");
     ~encoder();
     encoder(encoder&& other) noexcept;
     encoder& operator=(encoder&& other) noexcept;

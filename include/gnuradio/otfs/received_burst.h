@@ -129,7 +129,8 @@ struct burst_record : burst_figures {
     std::string status;
     //! Of the last two, it has only the number and an interpolated start.
     burst_metadata metadata;
-    double time_s = 0;   //!< from the input's first sample
+    double time_s = 0; //!< from the input's first sample
+    double duration_s = 0;
     int64_t samples = 0; //!< its length in the input
     std::optional<burst_channel> channel;
 };

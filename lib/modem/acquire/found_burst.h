@@ -40,6 +40,14 @@ struct found_burst {
     uint64_t gaps = 0;
     uint64_t cut_bursts = 0;
 
+    //! Whether the samples last for so many symbols of the body.
+    bool holds(const burst_layout& layout, size_t symbols) const
+    {
+        return body_time(layout, fix) +
+                   static_cast<double>(symbols * layout.modem.samples_per_symbol) <=
+               static_cast<double>(extent.second - extent.first);
+    }
+
     //! The extent, with its samples counted from zero.
     antenna_spans spans() const
     {

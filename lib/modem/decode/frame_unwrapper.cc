@@ -48,8 +48,13 @@ frame_unwrapper::frame_unwrapper(const air_config& air,
       d_reader(d_layout),
       d_aligner(d_format),
       d_model(d_layout),
-      d_sounder(d_layout)
+      d_sounder(d_layout),
+      d_pilots(pilot_samples(air))
 {
+    d_pilots.resize(d_pilots.empty() ? 0 : d_layout.body);
+    if (const std::optional<pilot_config>& pilots = air.own_pilots()) {
+        d_own_fit.emplace(*pilots, estimator_config());
+    }
 }
 
 void frame_unwrapper::decode(decoding_job& job)
@@ -63,13 +68,16 @@ void frame_unwrapper::decode(decoding_job& job)
         d_burst.beams[i].noise_var = probed[i].floor;
     }
 
-    const bool has_channel = !d_reference->empty() || d_layout.has_pilots();
+    const bool has_channel = !d_reference->empty() || !d_pilots.empty();
     if (!d_reference->empty()) {
         fit_to_reference(found, (*d_reference)[header.number % d_reference->size()]);
-    } else if (has_channel) {
+    } else if (d_layout.has_pilots()) {
         fit_to_pilots();
     } else {
         take_as_heard(probed);
+        for (size_t i = 0; i < probed.size() && d_own_fit; ++i) {
+            fit_to_own_pilots(*d_own_fit, d_burst.beams[i]);
+        }
     }
 
     for (size_t i = 0; i < probed.size(); ++i) {
@@ -103,7 +111,8 @@ void frame_unwrapper::decode(decoding_job& job)
         frame.fault = fit_fault(probed, header.number);
     }
     // A frame that is not the reference's shows less than the noise.
-    if (job.is_measured && has_channel && (frame.fault.empty() || d_burst.snr() > 1)) {
+    if (job.is_measured && (d_layout.has_pilots() || !d_reference->empty()) &&
+        (frame.fault.empty() || d_burst.snr() > 1)) {
         const gr_complex* const sent =
             d_reference->empty() ? nullptr : d_burst.sent.data();
         job.result.measured.take(d_sounder.sound(found, d_reader.white(), d_burst, sent),
@@ -147,9 +156,7 @@ envelope_header frame_unwrapper::read_header(const found_burst& found,
     if (found.is_cut) {
         refuse("the next burst began before its end");
     }
-    if (body_time(d_layout, found.fix) +
-            step * static_cast<double>(d_format.air.frame().samples()) >
-        static_cast<double>(found.extent.second - found.extent.first)) {
+    if (!found.holds(d_layout, d_format.air.frame().samples())) {
         refuse("the samples ended before it did");
     }
     return *header;
@@ -158,11 +165,8 @@ envelope_header frame_unwrapper::read_header(const found_burst& found,
 void frame_unwrapper::fit_to_reference(const found_burst& found,
                                        const std::vector<gr_complex>& frame)
 {
-    d_burst.sent.assign(d_layout.body, 0);
-    const block_layout as_sent = d_format.layout();
-    add_pilots(as_sent, d_burst.sent.data());
-    const std::vector<gr_complex> pilots =
-        as_sent.has_pilots() ? d_burst.sent : frames::value_type();
+    d_burst.sent = d_pilots;
+    d_burst.sent.resize(d_layout.body);
     kernels().add_multiple(frame.data(), 1, d_burst.sent.data(), frame.size());
     d_burst.certain_blocks = d_layout.blocks;
 
@@ -174,8 +178,8 @@ void frame_unwrapper::fit_to_reference(const found_burst& found,
             d_model.fit_radios(d_burst, beam);
         }
         beam.noise_var = beam.data_error + beam.pulses.missed();
-        if (!pilots.empty() && beam.power > 0) {
-            d_model.take_away(pilots, beam);
+        if (!d_pilots.empty() && beam.power > 0) {
+            d_model.take_away(d_pilots, beam);
         }
         kernels().add_multiple(beam.expected.data(), 1, beam.rest.data(), d_layout.body);
     }
@@ -188,6 +192,16 @@ void frame_unwrapper::fit_to_pilots()
         if (!beam.has_plain_noise) {
             d_model.fit_interference(beam);
         }
+    }
+}
+
+void frame_unwrapper::fit_to_own_pilots(pilot_fit& fit, beam_state& beam)
+{
+    beam.set_channel(fit.fit_to_pilots(beam.rest.data(), beam.noise_var));
+    if (beam.power > 0) {
+        d_model.take_away(d_pilots, beam);
+    } else {
+        beam.set_channel({});
     }
 }
 
@@ -225,7 +239,7 @@ std::string frame_unwrapper::guard_fault(const by_antenna<probed_beam>& probed) 
                 " symbols, ",
                 d_format.air.pilots() == "none" ? "the guard holds "
                                                 : "the guard beside the pilots holds ",
-                d_format.window - 1,
+                d_format.taps - 1,
                 ", and the rest is ",
                 std::round(10 * std::log10(inside / outside)),
                 " dB below the signal");
@@ -268,6 +282,9 @@ decoder_maker frame_unwrappers(const air_config& air,
                " samples; a channel can be fitted to ",
                least_known_samples,
                " or more");
+    }
+    if (const std::optional<pilot_config>& pilots = air.own_pilots()) {
+        pilot_fit(*pilots, {}); // refuses here, and not on a decoding thread
     }
     for (size_t i = 0; i < reference.size(); ++i) {
         require_frame_fits(air, reference[i], text("reference[", i, "]"));

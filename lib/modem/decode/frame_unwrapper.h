@@ -3,6 +3,7 @@
 
 #include "modem/decode/decoding_job.h"
 #include "modem/decode/head_decoder.h"
+#include "modem/estimate/pilot_fit.h"
 #include "modem/estimate/probe_aligner.h"
 #include "modem/measure/sounder.h"
 
@@ -24,6 +25,7 @@ private:
     envelope_header read_header(const found_burst& found, received_burst& result);
     void fit_to_reference(const found_burst& found, const std::vector<gr_complex>& frame);
     void fit_to_pilots();
+    void fit_to_own_pilots(pilot_fit& fit, beam_state& beam);
     void take_as_heard(const by_antenna<probed_beam>& probed);
     std::string fit_fault(const by_antenna<probed_beam>& probed, uint32_t number) const;
     std::string guard_fault(const by_antenna<probed_beam>& probed) const;
@@ -36,6 +38,8 @@ private:
     probe_aligner d_aligner;
     burst_model d_model;
     sounder d_sounder;
+    std::vector<gr_complex> d_pilots; // over the body; empty for none
+    std::optional<pilot_fit> d_own_fit;
     burst_state d_burst;
 };
 

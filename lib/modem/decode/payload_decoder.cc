@@ -2,7 +2,7 @@
 #include "modem/decode/payload_decoder.h"
 
 #include "frame/bits.h"
-#include "modem/format/sequences.h"
+#include "frame/sequences.h"
 
 #include <algorithm>
 #include <utility>

@@ -52,11 +52,19 @@ void burst_model::fit_to_pilots(beam_state& beam)
 void burst_model::fit_interference(beam_state& beam)
 {
     const bool has_narrow_signal = is_coloured(beam);
+    const double plain_snr = beam.snr();
     // Under a strong signal, the channel's estimate is mostly that signal.
     d_channel.add_pilots(beam, 1);
     beam.power = 0;
     cancel_interference(has_narrow_signal, beam);
     d_channel.fit_to_pilots(beam);
+    // A path that rises from a long fade looks like pulses, which then explain less than
+    // plain noise did.
+    if (!beam.pulses.excess().empty() && beam.notched.empty() &&
+        beam.power < plain_snr / 2 * (beam.noise_var + beam.pulses.missed())) {
+        beam.pulses.clear();
+        d_channel.fit_to_pilots(beam);
+    }
     d_meter.mark_colour(beam);
     beam.noise_var += beam.pulses.missed();
 }

@@ -8,9 +8,6 @@
 namespace gr::otfs {
 namespace {
 
-// Of the noise variance. Leaving out a weaker tap costs under 0.05 dB and saves its work.
-constexpr float least_tap_power = 0.01F;
-constexpr double least_relative_noise = 1e-6;
 // Over the root of the data symbols' count: five deviations of their power on few paths.
 constexpr double power_scatter = 9;
 
@@ -44,12 +41,14 @@ bool channel_estimator::fit_to_pilots(beam_state& beam)
         fill_gaps(d_observed, is_lost, window);
     }
 
-    beam.noise_var = std::max<double>(
-        block_layout::pilot_power * d_smoother.measure(d_observed.data(), window),
-        least_relative_noise * energy(d_observed.data(), d_observed.size()) /
-            static_cast<double>(d_layout.blocks));
+    beam.noise_var = std::max<double>(block_layout::pilot_power *
+                                          d_smoother.measure(d_observed.data(), window),
+                                      tap_smoother::least_relative_noise *
+                                          energy(d_observed.data(), d_observed.size()) /
+                                          static_cast<double>(d_layout.blocks));
     const auto noise_var = static_cast<float>(beam.noise_var);
-    d_smoother.smooth(noise_var / block_layout::pilot_power, least_tap_power * noise_var);
+    d_smoother.smooth(noise_var / block_layout::pilot_power,
+                      tap_smoother::least_tap_power * noise_var);
     beam.radio.pilot_gain = 1;
     beam.set_channel(d_smoother.interpolate(static_cast<double>(d_layout.pilot_row)));
     add_pilots(beam, -1);
@@ -121,12 +120,13 @@ void channel_estimator::fit_to_data(const std::vector<gr_complex>& sent,
         }
         add_taps(beam.channel, static_cast<double>(first) + row, 1, observed);
     }
-    beam.noise_var = std::max(beam.noise_var, least_relative_noise * beam.power);
+    beam.noise_var =
+        std::max(beam.noise_var, tap_smoother::least_relative_noise * beam.power);
     const auto noise_var = static_cast<float>(beam.noise_var);
     // This is the last resort for a burst, so a little more work is well spent.
     d_smoother.smooth(std::max(d_smoother.measure(d_observed.data(), d_layout.window),
                                noise_var / static_cast<float>(2 * d_layout.rows)),
-                      least_tap_power / 4 * noise_var);
+                      tap_smoother::least_tap_power / 4 * noise_var);
     beam.set_channel(d_smoother.interpolate(row));
 }
 

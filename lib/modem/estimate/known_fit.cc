@@ -8,10 +8,8 @@ namespace gr::otfs {
 namespace {
 
 constexpr int max_fit_steps = 24;
-constexpr double least_gain = 0.005; // of the error; a smaller step is not worth making
-constexpr float whole_step = 0.9F;   // what is longer is not worth cutting
-// Of the noise variance. Leaving out a weaker tap costs under 0.05 dB and saves its work.
-constexpr double least_known_tap = 0.01;
+constexpr double least_gain = 0.005;   // of the error; a smaller step is not worth making
+constexpr float whole_step = 0.9F;     // what is longer is not worth cutting
 constexpr double silent_block = 0.125; // of the usual energy; it shows too little alone
 constexpr double least_error = 1e-6; // of the signal's power, as single precision allows
 
@@ -75,7 +73,9 @@ known_fit::known_fit(const block_layout& layout)
 {
 }
 
-void known_fit::fit(const std::vector<gr_complex>& sent, beam_state& beam)
+void known_fit::fit(const std::vector<gr_complex>& sent,
+                    beam_state& beam,
+                    double least_noise)
 {
     const size_t count = d_layout.body;
     beam.expected.resize(count);
@@ -98,12 +98,13 @@ void known_fit::fit(const std::vector<gr_complex>& sent, beam_state& beam)
         observe(length, beam);
         // What the channel lacks shows only while the signal is on.
         const double lack = std::max(error - beam.noise_var, 0.0);
-        const double noise =
-            std::max(error + lack * (1 / duty - 1), least_error * power * beam.power);
+        const double noise = std::max({ error + lack * (1 / duty - 1),
+                                        least_error * power * beam.power,
+                                        least_noise });
         d_smoother.measure(d_observed.data(), d_layout.window);
         // At first, the signal itself is most of what is left.
         d_smoother.smooth(static_cast<float>(length * length * noise * spread),
-                          static_cast<float>(least_known_tap *
+                          static_cast<float>(double{ tap_smoother::least_tap_power } *
                                              std::min(noise, beam.noise_var) * spread *
                                              static_cast<double>(d_layout.rows)));
         if (d_smoother.delays().empty()) {

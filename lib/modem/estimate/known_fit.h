@@ -23,8 +23,10 @@ public:
      * Improves the beam's `channel`, and moves what that explains from its `rest` to its
      * `expected`, but for the last, small step. Its `data_error` is then the power of all
      * else, without pulses.
+     * \param least_noise for a `rest` in which some samples were set to zero
      */
-    void fit(const std::vector<gr_complex>& sent, beam_state& beam);
+    void
+    fit(const std::vector<gr_complex>& sent, beam_state& beam, double least_noise = 0);
 
 private:
     double middle_row() const { return static_cast<double>(d_layout.rows - 1) / 2; }

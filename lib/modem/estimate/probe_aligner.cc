@@ -320,7 +320,7 @@ double probe_aligner::doppler_of(const responses& beams,
 by_antenna<probed_beam> probe_aligner::place_window(const by_antenna<profile>& profiles,
                                                     burst_timing& timing)
 {
-    const size_t window = d_format.window;
+    const size_t window = d_format.taps;
     // The taper leaves a look three quarters of the noise that a plain period has.
     const double to_symbol = static_cast<double>(d_format.period) / 0.75;
     std::vector<float> snrs(d_format.period);

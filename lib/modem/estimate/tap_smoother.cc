@@ -65,6 +65,24 @@ void tap_smoother::smooth(float floor, float least_power)
     }
 }
 
+void tap_smoother::keep_band(double edge, float least_power)
+{
+    const size_t bins = d_spectra.bins();
+    const size_t reach =
+        std::min(static_cast<size_t>(edge * static_cast<double>(bins)), bins / 2 - 1);
+    size_t kept = 0;
+    for (size_t tap = 0; tap < d_delays.size(); ++tap) {
+        gr_complex* const amplitudes = &d_amplitudes[tap * bins];
+        std::fill(amplitudes + reach + 1, amplitudes + bins - reach, gr_complex());
+        if (energy(amplitudes, bins) > least_power) {
+            copy_samples(amplitudes, &d_amplitudes[kept * bins], bins);
+            d_delays[kept++] = d_delays[tap];
+        }
+    }
+    d_delays.resize(kept);
+    d_amplitudes.resize(kept * bins);
+}
+
 void tap_smoother::choose_taps(float floor, float least_power)
 {
     const size_t bins = d_spectra.bins();

@@ -25,6 +25,11 @@ constexpr float path_level = 11;
 class tap_smoother
 {
 public:
+    //! Of the noise variance. Leaving out a weaker tap costs under 0.05 dB and saves its
+    //! work.
+    static constexpr float least_tap_power = 0.01F;
+    static constexpr double least_relative_noise = 1e-6; //!< as single precision allows
+
     tap_smoother(const block_layout& layout, size_t taps);
 
     /*!
@@ -34,6 +39,8 @@ public:
     float measure(const gr_complex* observed, size_t stride);
     //! Keeps the taps whose power passes `least_power`, and filters them.
     void smooth(float floor, float least_power);
+    //! Then drops what lies further than `edge` cycles a block from zero.
+    void keep_band(double edge, float least_power);
 
     const std::vector<int>& delays() const { return d_delays; }
     //! How many values of noise the result has taken in.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/format/block_layout.h"
 
-#include "modem/format/sequences.h"
+#include "frame/sequences.h"
 
 #include <algorithm>
 
@@ -20,10 +20,25 @@ block_layout block_layout::known(size_t symbols, size_t rows, size_t window)
     return { rows, 0, window, rows, blocks, blocks * rows };
 }
 
+// Short blocks follow more Doppler, and the work grows with the square of their count.
+block_layout block_layout::known(const frame_config& frame, size_t window)
+{
+    constexpr size_t usual_blocks = 128;
+    constexpr size_t most_blocks = 4096;
+    const size_t samples = frame.samples();
+    // Shorter ones could fall wholly into long null rows.
+    if (4 * frame.null_rows() >= frame.delay_bins() && frame.doppler_bins() >= 4) {
+        return known(samples, frame.delay_bins(), window);
+    }
+    const auto rows = std::min<size_t>(
+        { static_cast<size_t>(frame.block_samples()), samples / usual_blocks, 512 });
+    return known(
+        samples, std::max<size_t>({ rows, (samples - 1) / most_blocks + 1, 16 }), window);
+}
+
 std::vector<gr_complex> block_layout::pilots() const
 {
-    return qpsk_of(gold_sequence(sequence_use::pilots, has_pilots() ? 2 * blocks : 0),
-                   pilot_power);
+    return block_pilots(has_pilots() ? blocks : 0);
 }
 
 } // namespace gr::otfs

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "frame/sequences.h"
+
 #include <cstdint>
 #include <gnuradio/gr_complex.h>
 #include <gnuradio/otfs/frame_config.h>
@@ -10,7 +12,7 @@ namespace gr::otfs {
 
 //! A body as the estimators see it: equal blocks, each of which shows the channel once.
 struct block_layout {
-    static constexpr float pilot_power = 12; //!< over the mean data symbol's
+    static constexpr float pilot_power = block_pilot_power;
     //! The Doppler that the receiver follows, in cycles a block.
     static constexpr double max_doppler = 0.35;
 
@@ -18,6 +20,8 @@ struct block_layout {
     static block_layout with_pilots(size_t rows, size_t null_rows, size_t blocks);
     //! Any `symbols` that the receiver knows, in blocks of `rows` or a window.
     static block_layout known(size_t symbols, size_t rows, size_t window);
+    //! The same for a frame's samples, in blocks that suit it.
+    static block_layout known(const frame_config& frame, size_t window);
 
     bool has_pilots() const { return pilot_row < rows; }
     //! One for each block, or none.

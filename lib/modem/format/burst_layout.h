@@ -2,8 +2,8 @@
 // What is on the air, as docs/air-format.md states it. Recordings depend on every detail.
 #pragma once
 
+#include "frame/sequences.h"
 #include "modem/format/block_layout.h"
-#include "modem/format/sequences.h"
 
 #include <gnuradio/otfs/modem_config.h>
 

@@ -10,22 +10,6 @@ namespace {
 
 constexpr size_t envelope_part = 256;
 
-//! Short blocks follow more Doppler, and the work grows with the square of their count.
-block_layout known_blocks(const frame_config& frame, size_t window)
-{
-    constexpr size_t usual_blocks = 128;
-    constexpr size_t most_blocks = 4096;
-    const size_t samples = frame.samples();
-    // Shorter ones could fall wholly into long null rows.
-    if (4 * frame.null_rows() >= frame.delay_bins() && frame.doppler_bins() >= 4) {
-        return block_layout::known(samples, frame.delay_bins(), window);
-    }
-    const auto rows = std::min<size_t>(
-        { static_cast<size_t>(frame.block_samples()), samples / usual_blocks, 512 });
-    return block_layout::known(
-        samples, std::max<size_t>({ rows, (samples - 1) / most_blocks + 1, 16 }), window);
-}
-
 double drift_over(size_t symbols)
 {
     return burst_layout::max_clock_offset * static_cast<double>(symbols);
@@ -35,8 +19,10 @@ double drift_over(size_t symbols)
 
 envelope::envelope(const air_config& config)
     : air(config),
-      window(air.pilots() == "none" ? air.frame().max_delay() + 1
-                                    : air.frame().null_rows() / 2),
+      window(air.pilots() == "null_rows" ? air.frame().null_rows() / 2
+                                         : air.frame().max_delay() + 1),
+      taps(air.own_pilots() ? air.own_pilots()->options().max_delay.value_or(0) + 1
+                            : window),
       // Room for paths on both sides of the strongest, and for taps of noise alone.
       // Short blocks are for more Doppler, which needs a short period too.
       period(std::max<size_t>(
@@ -55,8 +41,8 @@ envelope::envelope(const air_config& config)
 burst_layout envelope::layout(bool is_known) const
 {
     const frame_config& frame = air.frame();
-    burst_layout result(is_known || air.pilots() == "none"
-                            ? known_blocks(frame, window)
+    burst_layout result(is_known || air.pilots() != "null_rows"
+                            ? block_layout::known(frame, window)
                             : block_layout::with_pilots(frame.delay_bins(),
                                                         frame.null_rows(),
                                                         frame.doppler_bins()));

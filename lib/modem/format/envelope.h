@@ -33,7 +33,8 @@ struct envelope {
     size_t probe_symbols() const { return (looks + 2) * period; }
 
     air_config air;
-    size_t window; //!< taps that the channel may span
+    size_t window; //!< the guard around the frame
+    size_t taps;   //!< that the channel may span: the same, or as many as own pilots show
     size_t period; //!< of the chirp
     size_t looks;  //!< responses that each probe gives
     size_t header_start;

@@ -3,6 +3,7 @@
 
 #include "dsp/checks.h"
 #include "dsp/elementwise.h"
+#include "simd/kernels.h"
 
 namespace gr::otfs {
 
@@ -17,7 +18,7 @@ void require_frame_fits(const air_config& air,
         refuse(name, " has samples that are not finite, or far too large");
     }
     double in_null_rows = 0;
-    for (int n = 0; n < shape.doppler_bins() && air.pilots() != "none"; ++n) {
+    for (int n = 0; n < shape.doppler_bins() && air.pilots() == "null_rows"; ++n) {
         in_null_rows +=
             energy(frame.data() + ptrdiff_t{ n } * shape.delay_bins() + shape.data_rows(),
                    shape.null_rows());
@@ -32,12 +33,12 @@ void require_frame_fits(const air_config& air,
     }
 }
 
-void add_pilots(const block_layout& layout, gr_complex* body)
+std::vector<gr_complex> pilot_samples(const air_config& air)
 {
-    const std::vector<gr_complex> pilots = layout.pilots();
-    for (size_t block = 0; block < pilots.size(); ++block) {
-        body[block * layout.rows + layout.pilot_row] = pilots[block];
+    if (air.pilots() == "null_rows") {
+        return pilot_config(air.frame(), "null_rows").samples();
     }
+    return air.own_pilots() ? air.own_pilots()->samples() : std::vector<gr_complex>();
 }
 
 frame_wrapper::frame_wrapper(const air_config& air)
@@ -45,6 +46,7 @@ frame_wrapper::frame_wrapper(const air_config& air)
       d_layout(d_envelope.layout()),
       d_header(envelope::header_frame(), sizeof(envelope_header::bytes)),
       d_training(envelope::training()),
+      d_pilots(pilot_samples(air)),
       d_burst(d_layout.symbols)
 {
     const std::vector<gr_complex> preamble = d_layout.preamble();
@@ -73,7 +75,7 @@ const std::vector<gr_complex>& frame_wrapper::wrap(uint32_t number,
 
     gr_complex* const body = &d_burst[d_layout.body_start];
     copy_samples(frame, body, air.frame().samples());
-    add_pilots(d_layout, body);
+    kernels().add_multiple(d_pilots.data(), 1, body, d_pilots.size());
     return d_burst;
 }
 

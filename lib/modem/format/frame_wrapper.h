@@ -12,8 +12,8 @@ namespace gr::otfs {
 void require_frame_fits(const air_config& air,
                         const std::vector<gr_complex>& frame,
                         const std::string& name);
-//! Writes the layout's pilots, if it has any.
-void add_pilots(const block_layout& layout, gr_complex* body);
+//! A frame of them, or nothing. Exported for the Python bindings.
+OTFS_API std::vector<gr_complex> pilot_samples(const air_config& air);
 
 //! Puts users' frames in their envelope, at the symbol rate.
 class frame_wrapper
@@ -30,6 +30,7 @@ private:
     burst_layout d_layout;
     header_encoder d_header;
     std::vector<gr_complex> d_training;
+    std::vector<gr_complex> d_pilots;
     std::vector<gr_complex> d_burst;
 };
 

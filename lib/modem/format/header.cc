@@ -73,7 +73,7 @@ std::optional<frame_header> parse_header(const header_bytes& bytes)
 envelope_header::geometry envelope_header::geometry::of(const air_config& air)
 {
     const frame_config& frame = air.frame();
-    return { air.pilots() == "none" ? 1U : 2U,
+    return { air.pilots() == "null_rows" ? 2U : 1U,
              static_cast<unsigned>(frame.delay_bins()),
              static_cast<unsigned>(frame.doppler_bins()),
              static_cast<unsigned>(index_in(guard_table, "guard", frame.guard())),

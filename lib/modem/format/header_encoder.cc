@@ -2,7 +2,7 @@
 #include "modem/format/header_encoder.h"
 
 #include "frame/bits.h"
-#include "modem/format/sequences.h"
+#include "frame/sequences.h"
 
 namespace gr::otfs {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "frame/bits.h"
-#include "modem/format/sequences.h"
+#include "frame/sequences.h"
 
 namespace gr::otfs {
 

@@ -12,9 +12,11 @@ namespace gr::otfs {
 namespace {
 
 constexpr double pull_in = 1.5; // taps: a pulse's own peak, and no neighbour's
-constexpr double sure_points =
-    4; // until then, a line gives way to a clearly better match
-constexpr double poor_match = 0.3; // of the best
+constexpr double sure_points = 4;
+// Of the best match. One burst that matches so poorly on a sure line shows a new path,
+// but two in a row show that the line is wrong.
+constexpr double poor_match = 0.8;
+constexpr double recent_bursts = 2;
 constexpr long sinc_reach = 8;
 
 double centre_of(const std::vector<double>& powers)
@@ -62,20 +64,21 @@ double delay_axis::place(const std::vector<double>& powers,
     const double high = 7 * taps / 8 - centre;
 
     double place = taps / 2 - centre;
-    match near{ foretold, 0 };
     bool is_on_line = d_points > 0 && apart > 0 && foretold > low && foretold < high;
-    if (is_on_line) {
-        near = best_match(powers, d_profile, foretold - pull_in, foretold + pull_in);
-    }
-    if (d_bursts > 0 && (!is_on_line || d_points < sure_points)) {
+    const auto match_near = [&](const std::vector<double>& profile, double middle) {
+        return best_match(powers, profile, middle - pull_in, middle + pull_in);
+    };
+    if (d_bursts > 0) {
         const match anywhere = best_match(powers, d_recent, low, high);
-        is_on_line = is_on_line && near.score > poor_match * anywhere.score;
-        place = best_match(
-                    powers, d_profile, anywhere.place - pull_in, anywhere.place + pull_in)
-                    .place;
+        const bool is_poor = is_on_line && match_near(d_recent, foretold).score <
+                                               poor_match * anywhere.score;
+        const bool was_poor = std::exchange(d_was_poor, is_poor);
+        is_on_line = is_on_line && !(is_poor && (was_poor || d_points < sure_points));
+        place = is_on_line ? place : match_near(d_profile, anywhere.place).place;
     }
     if (is_on_line) {
         // Least squares through all points so far. A new path says nothing of the time.
+        const match near = match_near(d_profile, foretold);
         const double n = d_points = std::min(d_points + 1, d_memory);
         const double error = (near.place - foretold) * std::max(near.score, 0.0);
         place = foretold + error * 2 * (2 * n - 1) / (n * (n + 1));
@@ -127,7 +130,7 @@ void delay_axis::remember(const std::vector<double>& powers, double place)
     for (size_t tap = 0; tap < d_profile.size(); ++tap) {
         const double own = value_between(powers, static_cast<double>(tap) - place);
         d_profile[tap] += (own - d_profile[tap]) / d_bursts;
-        d_recent[tap] += (own - d_recent[tap]) / std::min(d_bursts, sure_points);
+        d_recent[tap] += (own - d_recent[tap]) / std::min(d_bursts, recent_bursts);
     }
 }
 

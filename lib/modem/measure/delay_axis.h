@@ -56,8 +56,9 @@ private:
     std::vector<double> d_profile;
     std::vector<double> d_recent; // the same over a few bursts
     double d_memory;
-    double d_bursts = 0; // in the profile
-    double d_points = 0; // on the line
+    double d_bursts = 0;     // in the profile
+    double d_points = 0;     // on the line
+    bool d_was_poor = false; // the last burst's match on it
     uint32_t d_number = 0;
     double d_zero = 0; // the time of the axis' first tap, in that burst
     double d_period = 0;

@@ -14,6 +14,7 @@ struct burst_measurement : burst_figures {
     //! Of a burst that holds the test pattern, even if its own header was lost.
     std::optional<frame_header> pattern;
     bool is_wrong = false; //!< its bytes are not the pattern's, whatever the code says
+    bool is_cut = false;   //!< by the input's end, so it says nothing of the air
     sounding channel;
     std::optional<double> gain; //!< its power, which no sampling phase lessens
 

@@ -41,6 +41,9 @@ record_keeper::record_keeper(const burst_layout& layout,
 void record_keeper::add(const measured_burst& burst, double step)
 {
     const burst_measurement& measured = burst.measured;
+    if (measured.is_cut && burst.packets.empty() && !burst.frame) {
+        return;
+    }
     d_length = static_cast<double>(d_layout.samples()) * step;
     burst_record record;
     static_cast<burst_figures&>(record) = measured;
@@ -137,6 +140,7 @@ void record_keeper::give(burst_record& record) const
 {
     const double burst_s =
         static_cast<double>(d_layout.symbols) / d_layout.modem.symbol_rate();
+    record.duration_s = burst_s;
     record.samples = std::llround(d_length);
     record.time_s =
         static_cast<double>(record.metadata.start_sample) / d_length * burst_s;

@@ -131,6 +131,14 @@ void sounder::fit(fitter& own, bool is_known, beam_state& antenna) const
 {
     if (is_known) {
         own.model.fit_to_known(d_sent, antenna);
+        // The first steps took other signals for paths, which a fresh start leaves out.
+        if (!antenna.has_plain_noise) {
+            kernels().add_multiple(
+                antenna.expected.data(), 1, antenna.rest.data(), antenna.rest.size());
+            antenna.expected.clear();
+            antenna.set_channel({});
+            own.model.fit_channel(d_sent, antenna);
+        }
         return;
     }
     own.model.fit_to_pilots(antenna);

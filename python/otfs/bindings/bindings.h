@@ -20,6 +20,7 @@ using namespace pybind11::literals;
 void bind_frame(py::module_& module);
 void bind_channel(py::module_& module);
 void bind_channel_config(py::module_& module);
+void bind_pilots(py::module_& module);
 void bind_detector(py::module_& module);
 void bind_coding(py::module_& module);
 void bind_simulator(py::module_& module);
@@ -40,6 +41,10 @@ std::vector<uint8_t> bytes_of(const py::buffer& packet);
 std::vector<path> paths_of(const py::object& paths);
 //! From a channel_state or a sequence of paths.
 channel_state channel_of(const py::object& channel);
+
+py::object without_pilots(const py::object& samples,
+                          const pilot_config& pilots,
+                          const py::object& channel);
 
 //! Whether it is a list of channels, and not one channel.
 bool is_channel_list(const py::handle& value);

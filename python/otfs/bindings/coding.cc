@@ -8,7 +8,21 @@
 namespace gr::otfs::bindings {
 namespace {
 
-using shared_encoder = frame_worker<encoder, std::string>;
+using code_and_pilots = std::pair<std::string, std::optional<pilot_config>>;
+
+//! With the arguments that a frame_worker gives.
+struct frame_encoder : encoder {
+    frame_encoder(const frame_config& frame, const code_and_pilots& settings)
+        : encoder(settings.second ? encoder(*settings.second, settings.first)
+                                  : encoder(frame, settings.first))
+    {
+        if (!(frame == this->frame())) {
+            refuse("pilots is for another frame; make them from this one");
+        }
+    }
+};
+
+using shared_encoder = frame_worker<frame_encoder, code_and_pilots>;
 using shared_decoder = frame_worker<decoder, decoder_config>;
 
 template <class Coder>
@@ -64,12 +78,19 @@ void bind_coding(py::module_& module)
 {
     coder_class<shared_encoder>(
         module, "encoder", "Fills a frame with interleaved 5G NR LDPC codewords.")
-        .def(py::init([](const frame_config& frame, const std::string& code_rate) {
+        .def(py::init([](const frame_config& frame,
+                         const std::string& code_rate,
+                         const std::optional<pilot_config>& pilots) {
+                 const py::dict keywords("code_rate"_a = code_rate);
+                 if (pilots) {
+                     keywords["pilots"] = pilot_config(*pilots);
+                 }
                  return std::make_unique<shared_encoder>(
-                     frame, code_rate, py::dict("code_rate"_a = code_rate));
+                     frame, code_and_pilots(code_rate, pilots), keywords);
              }),
              "frame"_a,
-             "code_rate"_a = "1/2")
+             "code_rate"_a = "1/2",
+             "pilots"_a = py::none())
         .def("encode", &encode, "bits"_a, "self.bits zeros and ones to (M', N) symbols.");
 
     record_class<decoding>(module,

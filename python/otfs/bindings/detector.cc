@@ -41,7 +41,8 @@ record<detection> detect(shared_detector& self,
     }
     frames_out<gr_complex> symbols(frames, symbol_shape(frame));
     frames_out<gr_complex> estimates(frames, symbol_shape(frame));
-    frames_out<float> llrs(frames, flat_shape(self.config.llrs ? frame.bits() : 0));
+    const size_t bits = self.config.pilots ? self.config.pilots->bits() : frame.bits();
+    frames_out<float> llrs(frames, flat_shape(self.config.llrs ? bits : 0));
     frames_out<int> iterations(frames, {});
     frames_out<double> snr_db(frames, {});
     self.for_each(frames, [&](detector& inner, size_t i) {
@@ -78,10 +79,11 @@ detector_config detector_config_of(const std::string& algorithm,
     take_option(left, "damping", "a number or None", config.damping);
     take_option(left, "max_taps", "a whole number", config.max_taps);
     take_option(left, "llrs", "True or False", config.llrs);
+    take_option(left, "pilots", "a pilot_config or None", config.pilots);
     if (!left.empty()) {
         throw py::type_error(
             py::str("{!r} is no detector option; they are: iterations, "
-                    "init, early_stop, combining, damping, max_taps, llrs")
+                    "init, early_stop, combining, damping, max_taps, llrs, pilots")
                 .format(left.begin()->first));
     }
     return config;
@@ -115,8 +117,8 @@ void bind_detector(py::module_& module)
         module,
         "detector",
         "Detects frames, given the channel. The options are iterations=None, "
-        "init='tf_mmse', early_stop=True, combining='mrc', damping=None, max_taps=0 and "
-        "llrs=False.")
+        "init='tf_mmse', early_stop=True, combining='mrc', damping=None, max_taps=0, "
+        "llrs=False and pilots=None.")
         .def(py::init([](const frame_config& frame,
                          const std::string& algorithm,
                          const py::kwargs& options) {

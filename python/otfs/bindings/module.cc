@@ -47,6 +47,7 @@ PYBIND11_MODULE(otfs_python, module)
                "Switches the whole process to one of instruction_sets().");
     bind_frame(module);
     bind_channel(module);
+    bind_pilots(module);
     bind_detector(module);
     bind_coding(module);
     bind_modem_config(module);

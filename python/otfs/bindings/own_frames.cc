@@ -2,6 +2,7 @@
 // Users' own frames over the air, and the test pattern.
 #include "batch.h"
 #include "blocks/reports.h"
+#include "modem/format/frame_wrapper.h"
 #include "modem/frame_collector.h"
 #include "packet_handler.h"
 #include "record.h"
@@ -27,12 +28,14 @@ frame_list frame_list_of(const char* name, const air_config& air, const py::obje
     return frames;
 }
 
-void warn_of_peaks(const frame_list& frames, double backoff_db)
+void warn_of_peaks(const air_config& air, const frame_list& frames, double backoff_db)
 {
+    std::vector<gr_complex> pilots = pilot_samples(air);
+    pilots.resize(air.frame().samples());
     float peak = 0;
     for (const std::vector<gr_complex>& frame : frames) {
-        for (const gr_complex sample : frame) {
-            peak = std::max(peak, std::norm(sample));
+        for (size_t i = 0; i < frame.size(); ++i) {
+            peak = std::max(peak, std::norm(frame[i] + pilots[i]));
         }
     }
     if (const double peak_db = 10 * std::log10(peak); peak_db > backoff_db) {
@@ -64,13 +67,46 @@ record<received_frame> record_of(received_frame& frame)
                           dict_of(with_frame(report_of(frame.metadata), frame))) };
 }
 
+//! Gives a user's estimator the frame with its pilots, as a sweep does.
+void estimate_again(const pilot_config& pilots,
+                    const py::object& estimator,
+                    received_frame frame,
+                    py::dict& fields)
+{
+    for (size_t i = 0; i < frame.samples.size(); ++i) {
+        const std::vector<gr_complex> response =
+            frame.channels[i].apply(pilots.frame(), pilots.samples());
+        std::transform(response.begin(),
+                       response.end(),
+                       frame.samples[i].begin(),
+                       frame.samples[i].begin(),
+                       std::plus<>());
+    }
+    const py::dict whole = record_of(frame).fields;
+    const py::object noise_var = whole["noise_var"];
+    const py::object channel =
+        py::isinstance<py::str>(estimator)
+            ? py::module_::import("gnuradio.otfs")
+                  .attr("estimate_channel")(
+                      whole["samples"], pilots, noise_var, estimator)
+            : estimator(whole["samples"],
+                        pilots,
+                        py::module_::import("numpy").attr("mean")(noise_var));
+    fields["channel"] = channel;
+    fields["samples"] = without_pilots(whole["samples"], pilots, channel);
+}
+
 std::vector<record<received_frame>> receive_all_frames(const air_config& air,
                                                        const py::object& samples,
                                                        const py::object& reference,
                                                        int threads,
                                                        std::optional<double> iq_rate,
-                                                       std::optional<double> iq_offset)
+                                                       std::optional<double> iq_offset,
+                                                       const py::object& estimator)
 {
+    if (!estimator.is_none() && air.pilots() == "none") {
+        refuse("estimator is given, but air has no pilots");
+    }
     const frame_list known = reference_of(air, reference);
     frame_collector collector;
     shared_receiver receiver(
@@ -83,16 +119,40 @@ std::vector<record<received_frame>> receive_all_frames(const air_config& air,
     receiver.run(std::mem_fn(&burst_receiver::flush));
     std::vector<record<received_frame>> records;
     for (received_frame& frame : collector.finish(receiver.inner.statistics())) {
+        const received_frame heard = estimator.is_none() ? received_frame() : frame;
         records.push_back(record_of(frame));
+        if (!estimator.is_none()) {
+            estimate_again(air.own_pilots() ? *air.own_pilots()
+                                            : pilot_config(air.frame(), "null_rows"),
+                           estimator,
+                           heard,
+                           records.back().fields);
+        }
     }
     return records;
 }
 
 py::tuple air_arguments(const air_config& air)
 {
+    const py::object named = air.pilots() == "none" ? py::none() : py::cast(air.pilots());
     return py::make_tuple(air.frame(),
                           air.sample_rate(),
-                          air.pilots() == "none" ? py::none() : py::cast(air.pilots()));
+                          air.own_pilots() ? py::cast(pilot_config(*air.own_pilots()))
+                                           : named);
+}
+
+air_config
+make_air(const frame_config& frame, double sample_rate, const py::object& pilots)
+{
+    if (!py::isinstance<pilot_config>(pilots)) {
+        return air_config(
+            frame, sample_rate, pilots.is_none() ? "none" : std::string(py::str(pilots)));
+    }
+    const air_config air(pilots.cast<pilot_config>(), sample_rate);
+    if (!(air.frame() == frame)) {
+        refuse("pilots is for another frame; make them from this one");
+    }
+    return air;
 }
 
 void bind_air_config(py::module_& module)
@@ -102,12 +162,8 @@ void bind_air_config(py::module_& module)
         module,
         "air_config",
         "What both ends agree on, to send frames of any waveform over the air "
-        "at two samples a symbol. pilots is None or 'null_rows'.")
-        .def(py::init([](const frame_config& frame,
-                         double sample_rate,
-                         const std::optional<std::string>& pilots) {
-                 return self(frame, sample_rate, pilots.value_or("none"));
-             }),
+        "at two samples a symbol. pilots is None, 'null_rows' or a pilot_config.")
+        .def(py::init(&make_air),
              "frame"_a = frame_config(),
              "sample_rate"_a = 15.36e6,
              "pilots"_a = py::none())
@@ -173,7 +229,7 @@ void bind_frame_functions(py::module_& module)
             auto samples = array_from(without_gil([&] {
                 return transmit_frames(air, all, sending(backoff_db, iq_rate, iq_offset));
             }));
-            warn_of_peaks(all, backoff_db);
+            warn_of_peaks(air, all, backoff_db);
             return samples;
         },
         "air"_a,
@@ -193,8 +249,10 @@ void bind_frame_functions(py::module_& module)
         "threads"_a = 0,
         "iq_rate"_a = py::none(),
         "iq_offset"_a = py::none(),
+        "estimator"_a = py::none(),
         "Every frame in (n,) or (antennas, n) samples. With a reference, the channel of "
-        "number k is fitted to reference[k % count].");
+        "number k is fitted to reference[k % count]. An estimator for the pilots is a "
+        "name or a function, as in a sweep.");
 }
 
 void bind_air_blocks(py::module_& module)

@@ -18,15 +18,37 @@ struct rebuildable_simulator : Simulator {
 using frame_simulator = rebuildable_simulator<simulator>;
 using burst_simulator = rebuildable_simulator<modem_simulator>;
 
-//! The bits that were sent, and a list of what each antenna heard.
-py::tuple draw_frame(frame_simulator& self, double snr_db, uint64_t index)
+//! The bits that were sent, and their symbols.
+py::tuple draw_frame(frame_simulator& self, uint64_t index)
 {
-    without_gil([&] { self.draw(snr_db, index); });
+    const std::vector<gr_complex>* symbols =
+        without_gil([&] { return &self.draw(index); });
+    return py::make_tuple(
+        array_of(self.sent()),
+        array_of(*symbols, symbol_shape(self.arguments[0].cast<frame_config>())));
+}
+
+//! A row of samples for each antenna.
+py::array transmit_frame(frame_simulator& self,
+                         const dense_array<gr_complex>& samples,
+                         double snr_db,
+                         uint64_t index)
+{
+    const std::vector<gr_complex> sent(samples.data(), samples.data() + samples.size());
+    without_gil([&] { return self.transmit(sent, snr_db, index); });
     py::list heard;
-    for (const std::vector<gr_complex>& samples : self.heard()) {
-        heard.append(array_of(samples));
+    for (const std::vector<gr_complex>& own : self.heard()) {
+        heard.append(array_of(own));
     }
-    return py::make_tuple(array_of(self.sent()), heard);
+    return py::array::ensure(heard);
+}
+
+py::tuple
+error_of(frame_simulator& self, const py::object& estimate, const py::object& truth)
+{
+    const channel_error found =
+        self.error_of({ channel_of(estimate) }, { channel_of(truth) });
+    return py::make_tuple(found.error, found.power);
 }
 
 template <class Simulator>
@@ -54,8 +76,11 @@ py::class_<Simulator> simulator_class(py::module_& module, const char* name)
             py::list rows;
             for (const frame_outcome& outcome :
                  without_gil([&] { return self.run(snr_db, first, frames); })) {
-                rows.append(py::make_tuple(
-                    outcome.bit_errors, outcome.word_errors, outcome.iterations));
+                rows.append(py::make_tuple(outcome.bit_errors,
+                                           outcome.word_errors,
+                                           outcome.iterations,
+                                           outcome.estimate.error,
+                                           outcome.estimate.power));
             }
             return rows;
         });
@@ -67,21 +92,27 @@ void bind_simulator(py::module_& module)
 {
     simulator_class<frame_simulator>(module, "_simulator")
         .def("draw", &draw_frame)
+        .def("transmit", &transmit_frame)
+        .def("error_of", &error_of)
         .def(py::init([](const frame_config& frame,
                          const channel_config& channel,
                          uint64_t seed,
                          const std::string& code_rate,
                          const std::string& algorithm,
                          int antennas,
+                         const std::optional<std::string>& estimator,
+                         int rounds,
                          const py::kwargs& options) {
             auto made = std::make_unique<frame_simulator>(
                 frame,
                 channel,
                 decoder_config_of(code_rate, algorithm, options),
                 seed,
-                antennas);
-            made->arguments =
-                py::make_tuple(frame, channel, seed, code_rate, algorithm, antennas);
+                antennas,
+                estimator ? std::optional(estimator_config{ *estimator, rounds })
+                          : std::nullopt);
+            made->arguments = py::make_tuple(
+                frame, channel, seed, code_rate, algorithm, antennas, estimator, rounds);
             made->options = options;
             return made;
         }));

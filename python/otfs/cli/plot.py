@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draw saved error rates, logs of bursts, or a measured channel."""
+"""Draw saved error rates, logs of bursts, or a sounder's channel file."""
 
 import argparse
 import os
@@ -45,6 +45,8 @@ def draw_curves(arguments: argparse.Namespace) -> None:
 def kind_of(file: str) -> str:
     if _channel_file.is_channel_file(file):
         return "a channel"
+    if file.lower().endswith((".npy", ".mat")):
+        raise ValueError(f"{file} is an array; of channels, only the HDF5 of otfs rx is drawn")
     return "a log" if _log.is_log(file) else "error rates"
 
 

@@ -9,7 +9,7 @@ from . import file_options, modem_options, radio_options, rate_options, rx_measu
 from .rx_listen import RADIO_TIMEOUT_SECONDS
 from .rx_radio import from_radio
 from .rx_recording import from_recording
-from .status import DONE, warn
+from .status import DONE, say, warn
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,3 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
             return DONE
         except rx_measure.other_frames as found:
             frames = found
+            if found.is_stated:
+                frame = found.air.frame
+                say(f"Found your own frames of {frame.delay_bins} x {frame.doppler_bins}, taken to "
+                    f"be at a --sample-rate of {values.with_prefix(found.air.sample_rate, 'S/s')}")

@@ -28,6 +28,9 @@ def listen(poll: Callable[[], Optional[list[Any]]], statistics: Callable[[], dic
                 heard_at, bursts = time.monotonic(), measured.heard
             if file.is_complete and not measured:
                 drained_at = min(drained_at, time.monotonic() + drain_s)
-            if time.monotonic() >= min(drained_at, heard_at + timeout()):
+            now = time.monotonic()
+            if measured and now >= heard_at + timeout():
+                status.say(f"Stopped, since no burst came for the --timeout of {timeout():g} s")
+            if now >= min(drained_at, heard_at + timeout()):
                 return
             status.refresh()

@@ -47,7 +47,7 @@ def resume(file: str, curves: Sequence[curve], snrs: Sequence[Sequence[float]]) 
                          "from --output or --json")
     if len(saved) != len(curves):
         raise ValueError(f"--resume is {file!r}, whose number of curves is {len(saved)}; "
-                         f"--detector and --qam now give {len(curves)}")
+                         f"the options now give {len(curves)}")
     for then, now, own_snrs in zip(saved, curves, snrs):
         require_same(file, then, now, own_snrs)
         now.points, now.partial = then.points, then.partial

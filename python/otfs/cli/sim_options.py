@@ -4,20 +4,46 @@
 import argparse
 import functools
 import itertools
+from collections.abc import Sequence
 from typing import Any
 
-from .. import channel_config, frame_config, sim
+from .. import channel_config, frame_config, pilot_config, sim
 from ..sim import _link
 from . import channel_options, fault_options, modem_options, replay_options, values, workers
 
 DEFAULT_FRAMES = 200
 DEFAULT_FRAMES_WITH_ERROR_COUNT = 100_000
+PILOTS = ("null_rows", "embedded", "superimposed")
+PILOT_OPTIONS = {"pilot_power_db": None, "pilot_max_delay": None, "pilot_max_doppler": None,
+                 "rounds": 0}
+# Each may have several values, and there is a link for every combination.
+VARIED = {"qam": 4, "detector": "auto", "pilots": None, "estimator": None}
 
 
-def detector_name(word: str) -> str:
-    if values.keyword(word) not in _link.DETECTORS:
-        raise argparse.ArgumentTypeError(f"{word!r} is not one of {', '.join(_link.DETECTORS)}")
-    return values.keyword(word)
+def add_names(group: argparse._ArgumentGroup, option: str, names: Sequence[str], more: str) -> None:
+    def name(word: str) -> str:
+        if values.keyword(word) not in names:
+            raise argparse.ArgumentTypeError(f"{word!r} is not one of {', '.join(names)}")
+        return values.keyword(word)
+
+    group.add_argument(option, type=values.list_of(name), action="extend", nargs="+",
+                       metavar="NAME", help=f"one or several of {', '.join(names)}{more}")
+
+
+def add_estimation(group: argparse._ArgumentGroup) -> None:
+    whole = values.whole_number
+    add_names(group, "--pilots", PILOTS, " (default: none, and a known channel)")
+    add_names(group, "--estimator", _link.ESTIMATORS, " (default wiener)")
+    group.add_argument("--rounds", type=whole, default=0, metavar="COUNT",
+                       help="detect the data and fit the channel to it, this often; superimposed "
+                            "pilots need a few (default 0)")
+    group.add_argument("--pilot-power-db", type=values.decibels, metavar="DB",
+                       help="one pilot's energy over a data symbol's (default: 10.8 in the null "
+                            "rows, N times that embedded, and -10 superimposed)")
+    group.add_argument("--pilot-max-delay", type=whole, metavar="SAMPLES",
+                       help="the longest delay that they show (default: all that fits the frame)")
+    group.add_argument("--pilot-max-doppler", type=whole, metavar="BINS",
+                       help="gives an embedded pilot a reduced guard, for this Doppler shift")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,11 +85,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(samples_per_symbol=None)
     fault_options.add_arguments(parser, "other signals and cheap radios, with --profile")
 
+    add_estimation(parser.add_argument_group("pilots and channel estimation"))
+
     detector = parser.add_argument_group("detector")
-    detector.add_argument("--detector", type=values.list_of(detector_name), action="extend",
-                          nargs="+", metavar="NAME",
-                          help=f"one or several of {', '.join(_link.DETECTORS)}; rake is the "
-                               "paper's, and bound is the matched-filter bound (default auto)")
+    add_names(detector, "--detector", _link.DETECTORS,
+              "; rake is the paper's, and bound is the matched-filter bound (default auto)")
     detector.add_argument("--iterations", type=whole, metavar="COUNT",
                           help="the most iterations to run (default: the detector's own limit)")
     detector.add_argument("--init", type=values.keyword, default="tf_mmse",
@@ -123,7 +149,8 @@ def refuse_options(arguments: argparse.Namespace, usual: dict[str, Any], advice:
 def modem_link_of(arguments: argparse.Namespace) -> sim.modem_link:
     usual = {name: getattr(sim.link, name)
              for name in ("detector", "turbo", *_link.DETECTOR_OPTIONS)}
-    refuse_options(arguments, {"preset": None, **usual}, "--profile has no use for it")
+    refuse_options(arguments, {"preset": None, "pilots": None, "estimator": None, **usual,
+                               **PILOT_OPTIONS}, "--profile has no use for it")
     refuse_options(arguments, {"guard": "zp", "guard_samples": None, "transform": "fourier"},
                    "the modem of --profile sends only zero-padded OTFS")
     modem = modem_options.modem_of(arguments)
@@ -145,33 +172,46 @@ def link_of(arguments: argparse.Namespace) -> sim.link:
         sample_rate = channel_config(arguments.preset).sample_rate
     channel = channel_options.channel_of(arguments, arguments.preset, sample_rate=sample_rate)
     if channel.measured:  # whose length a user cannot know beforehand
-        length = max(length, replay_options.guard_for(channel.measured, channel.sample_rate))
+        rows = arguments.delay_bins or grid[0]
+        needed = replay_options.guard_for(channel.measured, channel.sample_rate)
+        if needed >= rows:
+            raise ValueError(f"--replay has {channel.measured.gains.shape[-1]} taps, which span "
+                             f"{needed} samples, and the frame has {rows} delay bins; raise those, "
+                             "lower --sample-rate, or check that its matrix is (times, taps)")
+        length = max(length, needed) if length < rows else needed
     preset = (*grid, length, 0) if arguments.guard == "zp" else (*grid, 0, length)
     rows, columns, nulls, guard_samples = (usual if own is None else own
                                            for own, usual in zip(given, preset))
+    frame = frame_config(rows, columns, nulls, arguments.qam, arguments.guard, guard_samples,
+                         arguments.transform)
+    if arguments.pilots is None:
+        refuse_options(arguments, PILOT_OPTIONS, "it needs --pilots")
     return sim.link(
-        frame_config(rows, columns, nulls, arguments.qam, arguments.guard, guard_samples,
-                     arguments.transform),
+        frame,
         channel,
         arguments.detector,
         code_rate=arguments.code_rate,
         turbo=arguments.turbo,
         seed=arguments.seed,
         antennas=arguments.antennas,
+        pilots=arguments.pilots and pilot_config(
+            frame, arguments.pilots, None, arguments.pilot_power_db, arguments.pilot_max_delay,
+            arguments.pilot_max_doppler),
+        estimator=arguments.estimator,
+        rounds=0 if arguments.estimator == "perfect" else arguments.rounds,
         **{name: getattr(arguments, name) for name in _link.DETECTOR_OPTIONS},
     )
 
 
 def links_of(arguments: argparse.Namespace) -> list[_link.any_link]:
-    """One link for each pair of a QAM order and a detector."""
     channel_options.check_correlation(arguments, arguments.antennas, "--antennas")
     if not arguments.profile:
         arguments.preset = arguments.preset or "paper"
-    orders, detectors = (dict.fromkeys(itertools.chain(*given))
-                         for given in (arguments.qam or [[4]], arguments.detector or [["auto"]]))
+    choices = [dict.fromkeys(itertools.chain(*getattr(arguments, name) or [[usual]]))
+               for name, usual in VARIED.items()]
     make: Any = modem_link_of if arguments.profile else link_of
-    return [make(argparse.Namespace(**{**vars(arguments), "qam": qam, "detector": detector}))
-            for qam in orders for detector in detectors]
+    return [make(argparse.Namespace(**{**vars(arguments), **dict(zip(VARIED, chosen))}))
+            for chosen in itertools.product(*choices)]
 
 
 def limits_of(arguments: argparse.Namespace) -> dict[str, Any]:

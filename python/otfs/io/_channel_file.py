@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The HDF5 file of a channel sounder. docs/drive-test.md gives its layout."""
 
+import atexit
 import contextlib
 import math
 import os
@@ -44,6 +45,7 @@ class channel_writer:
         self._fault: Optional[Exception] = None
         self._commit()
         threading.Thread(target=self._flush_in_time, daemon=True).start()
+        atexit.register(self.close)  # HDF5 would do it after Python has ended, and crash
 
     def _flush_in_time(self) -> None:
         with contextlib.suppress(Exception):  # the next call raises it again
@@ -95,6 +97,7 @@ class channel_writer:
 
     def close(self) -> None:
         self._is_closed.set()
+        atexit.unregister(self.close)
         # HDF5 has nothing to add to the last commit.
         with self._lock, self._file, self._root:
             self.flush()

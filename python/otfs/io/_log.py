@@ -91,9 +91,9 @@ def columns_of(text: str) -> dict[str, NDArray[Any]]:
     rows = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter)
     for cells in rows:
         row = dict(zip(names, cells))
-        # Rows without a time or an outcome are the user's notes.
-        if rows.line_num <= skipped + 1 or not (row.get("time_s") and row.get("decoded")) \
-                or cells[:len(names)] == names:
+        # Rows without an outcome are the user's notes.
+        if (rows.line_num <= skipped + 1 or not (row.get("decoded") or row.get("status"))
+                or cells[:len(names)] == names):
             continue
         for name, values in numbers.items():
             try:

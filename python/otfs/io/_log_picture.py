@@ -40,14 +40,15 @@ def qam_ber(qam: int, snr: NDArray[Any], fades: bool) -> NDArray[Any]:
 def whole_log(file: str) -> Log:
     """With the columns that were deleted as empty ones."""
     log = read_log(file)
-    if (rows := len(log["time_s"])) == 0:
-        raise ValueError(f"{file} has no rows, since no burst was heard")
+    rows = len(log["time_s"])
+    if not np.isfinite(log["time_s"]).any():
+        raise ValueError(f"{file} has no row with a time; no burst was heard")
     return {name: log.get(name, np.full(rows, "" if form == "s" else np.nan))
             for name, form in COLUMNS.items()}
 
 
 def draw_over_time(axes: Axes, log: Log, name: str, colour: str) -> None:
-    order = np.argsort(log["time_s"])
+    order = np.argsort(log["time_s"])[:np.isfinite(log["time_s"]).sum()]
     times, values = log["time_s"][order] - np.nanmin(log["time_s"]), log[name][order]
     starts = np.arange(0, len(times), 1 + len(times) // MOST_POINTS)
     is_known = np.isfinite(values)
@@ -110,8 +111,10 @@ def draw_error_rates(ber: Axes, loss: Axes, logs: dict[str, Log]) -> None:
                          label="Shannon's limit" * (index == 0))
     ber.set(yscale="log", ylim=(lowest, 1), xlim=(snr_db[0], snr_db[-1]))
     loss.set_ylim(-0.04, 1.04)
-    ber.legend(fontsize="small", loc="lower left")
-    loss.legend(fontsize="small", loc="upper right")
+    if not any((log["raw_ber"] > 0).any() for *_, log in modes):
+        ber.text(0.5, 0.6, "No bit errors were counted", ha="center", transform=ber.transAxes)
+    for axes in (ber, loss):
+        axes.legend(fontsize="small", loc="best")
 
 
 def figure_of(files: Sequence[str]) -> Figure:

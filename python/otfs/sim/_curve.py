@@ -5,7 +5,7 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any, Optional
 
-from ._energy import offset_db
+from ._energy import frame_samples, offset_db
 from ._point import point
 from ._report import Record, record_of
 from ._settings import OPTIONAL_FRAME_FIELDS
@@ -22,8 +22,11 @@ class curve:
     complete: bool = False
 
     def with_ebn0(self, record: Record) -> Record:
-        offset = offset_db(self.settings, record["bits"] / record["frames"])
-        return {**record, "ebn0_db": round(record["snr_db"] + offset, 9)}
+        bits = record["bits"] / record["frames"]
+        has_pilots = "pilots" in self.settings
+        rate = {"bits_per_sample": bits / frame_samples(self.settings)} if has_pilots else {}
+        offset = offset_db(self.settings, bits)
+        return {**record, "ebn0_db": round(record["snr_db"] + offset, 9), **rate}
 
     def partial_record(self) -> Optional[Record]:
         if self.partial is None:
@@ -52,6 +55,8 @@ def phrases_of(settings: dict[str, Any]) -> dict[str, str]:
         "detector": own.get("detector") or modem * ("perfect_knowledge" in own),
         "qam": f"{own['qam']}-QAM" if "qam" in own else "",
         "code_rate": f"rate {own['code_rate']}" if own.get("code_rate") else "",
+        "pilots": f"pilots {own['pilots']}" if own.get("pilots") else "",
+        "estimator": own.get("estimator", ""),
         "grid": f"{own['delay_bins']} × {own['doppler_bins']}" if "delay_bins" in own else "",
         "guard": own["guard"] * ("delay_bins" in own),
         "transform": "Walsh" * (own["transform"] == "walsh"),

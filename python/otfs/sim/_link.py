@@ -2,17 +2,20 @@
 """What a sweep simulates."""
 
 import dataclasses
+import functools
 from typing import Any, Optional, Union
 
 from ..otfs_python import (_modem_simulator, _simulator, channel_config, decoder, detector,
-                           fault_config, frame_config, modem_config)
-from ._own_receiver import Detector, Estimator, own_receiver_simulator
+                           estimate_channel, fault_config, frame_config, modem_config, modulate,
+                           pilot_config)
+from ._own_receiver import Detector, Estimator, Modulator, own_receiver_simulator
 
 # Delay bins, Doppler bins and null rows. Each preset uses the channel model of its name.
 PRESET_GEOMETRY = {"paper": (512, 128, 32), "jakes": (64, 64, 4)}
 
 DETECTORS = ("auto", "iterated_mmse", "soft_rake", "rake", "turbo_rake", "lmmse", "mpa", "ofdm",
              "bound")
+ESTIMATORS = ("perfect", "threshold", "wiener")
 DETECTOR_OPTIONS = ("iterations", "init", "early_stop", "combining", "damping", "max_taps",
                     "ldpc_iterations")
 
@@ -33,11 +36,18 @@ class link:
     `detector` may also be a function of (samples, paths, noise_var), as otfs.detector.detect is.
     It returns estimates of the symbols or, with a code rate, the information bits.
 
-    An `estimator` is a function of (samples, send, noise_var) that returns the channel which the
-    detector is told, as paths or a channel_state. send(pilots) returns what arrives when the
-    samples of a frame of pilots pass through the same channel, with noise of their own.
+    With `pilots`, the `estimator` is 'wiener' (the default), 'threshold' or 'perfect'. Each of its
+    `rounds` detects the data and fits the channel to that too. It may also be a function of
+    (samples, pilots, noise_var) that returns paths or a channel_state. The pilots are then taken
+    out of the samples that the detector gets.
 
-    A sweep calls both from several threads at once, unless it has jobs=1.
+    Without `pilots`, such a function gets (samples, send, noise_var). send(pilots) returns what
+    arrives when the samples of a frame of pilots pass through the same channel, with noise of
+    their own.
+
+    A `modulator` is a function from the (M - Z, N) symbols to frame.samples samples.
+
+    A sweep calls these functions from several threads at once, unless it has jobs=1.
     """
 
     frame: frame_config
@@ -54,7 +64,10 @@ class link:
     ldpc_iterations: int = 20
     seed: int = 1
     antennas: int = 1
-    estimator: Optional[Estimator] = None
+    estimator: Union[str, Estimator, None] = None
+    pilots: Optional[pilot_config] = None
+    rounds: int = 0
+    modulator: Optional[Modulator] = None
 
     def __post_init__(self) -> None:
         if callable(self.detector):
@@ -65,15 +78,34 @@ class link:
         elif self.detector not in DETECTORS:
             raise ValueError(f"detector is {self.detector!r}; it must be a function or one of: "
                              f"{', '.join(DETECTORS)}")
-        if self.estimator is not None and not callable(self.estimator):
-            raise ValueError(f"estimator is {self.estimator!r}; it must be a function or None")
-        if self.estimator is not None and self.detector == "bound":
-            raise ValueError("estimator is set; the bound needs the true channel")
+        if self.modulator is not None and not callable(self.modulator):
+            raise ValueError(f"modulator is {self.modulator!r}; it must be a function or None")
+        if self.modulator is not None and self.detector == "bound":
+            raise ValueError("modulator is set; the bound is that of OTFS")
+        self._check_estimation()
         if self.detector == "turbo_rake" and self.code_rate is None:
             object.__setattr__(self, "code_rate", "1/2")
         if self.turbo and self.code_rate is None:
             raise ValueError("turbo is set; it needs a code_rate")
         check_seed(self.seed)
+
+    def _check_estimation(self) -> None:
+        if self.pilots is not None and not isinstance(self.pilots, pilot_config):
+            raise ValueError(f"pilots is {self.pilots!r:.60}; it must be an otfs.pilot_config")
+        if self.estimator is None and self.pilots:
+            usual = "perfect" if self.detector == "bound" else "wiener"
+            object.__setattr__(self, "estimator", usual)
+        if not (self.estimator is None or callable(self.estimator) or self.estimator in ESTIMATORS):
+            raise ValueError(f"estimator is {self.estimator!r}; it must be a function or one of: "
+                             f"{', '.join(ESTIMATORS)}")
+        is_built_in = self.estimator in ("threshold", "wiener")
+        if is_built_in and not self.pilots:
+            raise ValueError(f"estimator is {self.estimator!r}; it needs pilots")
+        if self.estimator not in (None, "perfect") and self.detector == "bound":
+            raise ValueError("estimator is set; the bound needs the true channel")
+        if self.rounds and not (is_built_in and self.modulator is None):
+            raise ValueError(f"rounds is {self.rounds}; they need the estimator 'wiener' or "
+                             "'threshold', and no modulator of your own")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -123,17 +155,25 @@ def make_simulator(setup: any_link) -> any_simulator:
     options["turbo"] = setup.detector != "rake" if setup.turbo is None else setup.turbo
     algorithm = "auto" if callable(setup.detector) else setup.detector.removeprefix("turbo_")
     code_rate = setup.code_rate or ""
+    if setup.pilots:
+        options["pilots"] = setup.pilots
+    named = setup.estimator if setup.estimator in ("threshold", "wiener") else None
     source = _simulator(setup.frame, setup.channel, setup.seed, code_rate, algorithm,
-                        setup.antennas, **options)
+                        setup.antennas, named, setup.rounds, **options)
+    if not any(map(callable, (setup.detector, setup.estimator, setup.modulator))):
+        return source
     detect: Detector
     if callable(setup.detector):
         detect = setup.detector
-    elif setup.estimator is None:
-        return source
     elif code_rate:
         detect = decoder(setup.frame, code_rate, algorithm, **options).decode
     else:
         del options["turbo"], options["ldpc_iterations"]
         detect = detector(setup.frame, algorithm, **options).detect
-    return own_receiver_simulator(setup.frame, setup.channel, setup.seed, source, detect,
-                                  setup.estimator)
+    estimate = setup.estimator if callable(setup.estimator) else None
+    if isinstance(named, str):
+        estimate = functools.partial(estimate_channel, estimator=named, rounds=setup.rounds)
+    usual = functools.partial(modulate, setup.frame,
+                              waveform="ofdm" if algorithm == "ofdm" else "otfs")
+    return own_receiver_simulator(setup.frame, setup.channel, setup.pilots, setup.seed, source,
+                                  setup.modulator or usual, estimate, detect)

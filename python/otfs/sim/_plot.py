@@ -9,17 +9,19 @@ from typing import Any, Union
 from ._point import point
 from ._report import Record, record_of
 
-RATES = ("ber", "fer", "wer")
+RATES = ("ber", "fer", "wer", "nmse")
+USUAL_RATES = ("ber", "fer")
 AXIS_LABELS = {"snr_db": "SNR (Es/N0), dB", "ebn0_db": "Eb/N0, dB"}
 
 File = Union[str, "os.PathLike[str]"]
 
 
 def plot(file: File, curves: Mapping[str, Sequence[point]], title: str = "",
-         rates: Sequence[str] = ("ber", "fer")) -> None:
+         rates: Sequence[str] = USUAL_RATES) -> None:
     """Draws the points of each label in `curves` into a .png, .svg or .pdf file.
 
-    There is a panel for each of `rates`: "ber", "fer" or "wer". Bands show the 95% intervals.
+    There is a panel for each of `rates`: "ber", "fer", "wer" or "nmse". Bands show the 95%
+    intervals. By default, a panel of NMSE is added if a curve has any.
     """
     if not rates or any(rate not in RATES for rate in rates):
         raise ValueError(f"rates is {rates!r}; it must be a list of some of: {', '.join(RATES)}")
@@ -40,7 +42,7 @@ def draw_curve(axes: Any, records: Sequence[Record], axis: str, rate: str, marke
     done = [r for r in seen if not r.get("partial")]
     places = [r[axis] for r in done]
     (line,) = axes.plot(places, [r[rate] for r in done], marker=marker, markersize=4)
-    if done:
+    if done and rate != "nmse":
         axes.fill_between(places, [max(r[rate + "_low"], r[rate] / 10) for r in done],
                           [r[rate + "_high"] for r in done], color=line.get_color(), alpha=0.12,
                           lw=0)
@@ -53,15 +55,17 @@ def draw_curve(axes: Any, records: Sequence[Record], axis: str, rate: str, marke
 
 
 def plot_records(file: File, curves: Sequence[tuple[str, Sequence[Record]]], title: str,
-                 rates: Sequence[str] = ("ber", "fer"), axis: str = "snr_db") -> None:
+                 rates: Sequence[str] = USUAL_RATES, axis: str = "snr_db") -> None:
     from matplotlib.figure import Figure  # slow to import
 
+    if tuple(rates) == USUAL_RATES and any(r.get("nmse") for _, own in curves for r in own):
+        rates = (*rates, "nmse")
     figure = Figure(figsize=(1.5 + 5.5 * len(rates), 5), layout="constrained")
     figure.suptitle(literal(title))
     for axes, rate in zip(figure.subplots(1, len(rates), squeeze=False)[0], rates):
         lines = [draw_curve(axes, records, axis, rate, marker)
                  for (_, records), marker in zip(curves, itertools.cycle("os^vD<>px"))]
-        if not axes.collections:
+        if not axes.collections and not any(len(line.get_xdata()) for line in lines):
             axes.set_ylim(1e-6, 1)
             axes.text(0.5, 0.5, "no errors", ha="center", transform=axes.transAxes)
         axes.set(xlabel=AXIS_LABELS[axis], ylabel=rate.upper(), yscale="log")

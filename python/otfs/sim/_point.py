@@ -3,6 +3,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from typing import Any, Optional
 
 TAIL = 0.025  # on each side of a 95% interval
 
@@ -50,9 +51,11 @@ class point:
     squared_bit_errors: int = 0
     squared_word_errors: int = 0
     iterations: int = 0
+    channel_error: float = 0  # the power of the estimate's error
+    channel_power: float = 0  # 0 without pilots or an estimator
 
-    def _add_frame(self, bits: int, words: int, outcome: Sequence[int]) -> None:
-        bit_errors, word_errors, iterations = outcome
+    def _add_frame(self, bits: int, words: int, outcome: Sequence[Any]) -> None:
+        bit_errors, word_errors, iterations, channel_error, channel_power = outcome
         self.frames += 1
         self.frame_errors += bit_errors > 0
         self.bits += bits
@@ -62,6 +65,13 @@ class point:
         self.squared_bit_errors += bit_errors**2
         self.squared_word_errors += word_errors**2
         self.iterations += iterations
+        self.channel_error += channel_error
+        self.channel_power += channel_power
+
+    @property
+    def nmse(self) -> Optional[float]:
+        """The estimate's error over the channel's power, or None without pilots or an estimator."""
+        return self.channel_error / self.channel_power if self.channel_power else None
 
     @property
     def ber(self) -> float:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A point as a record of plain values, and records as rows of a table or of CSV."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,13 +24,16 @@ def record_of(counts: point) -> Record:
     if counts.words:
         record.update(wer=counts.wer, words=counts.words, word_errors=counts.word_errors)
         record["wer_low"], record["wer_high"] = counts.wer_interval
+    if counts.nmse is not None:
+        record["nmse"] = counts.nmse
     return record
 
 
 def name_of(settings: dict[str, Any]) -> dict[str, Any]:
     """What can differ between the curves of one run."""
+    estimation = {name: settings[name] for name in ("pilots", "estimator") if "pilots" in settings}
     return {"detector": settings.get("detector", "modem"), "qam": settings["qam"],
-            "code_rate": settings["code_rate"] or ""}
+            "code_rate": settings["code_rate"] or "", **estimation}
 
 
 class rows:
@@ -54,10 +58,14 @@ class rows:
         cells = {**{column: record.get(column, "") for column in columns},
                  "format_version": FORMAT_VERSION, "ebn0_db": record["ebn0_db"],
                  "partial": int(record.get("partial", False)), **name}
+        if "nmse" in record:
+            cells.update(nmse=record["nmse"], bits_per_sample=record["bits_per_sample"])
         return ",".join(cells), ",".join(map(str, cells.values()))
 
     def _table(self, name: dict[str, Any], record: Record) -> tuple[str, str]:
         cells = {"detector": f"{name['detector']:>13}", "QAM": f"{name['qam']:3}"} if name else {}
+        if "pilots" in name:
+            cells.update(pilots=f"{name['pilots']:>12}", estimator=f"{name['estimator']:>9}")
         if self._ebn0:
             cells["Eb/N0 dB"] = f"{record['ebn0_db']:8g}"
         cells.update({
@@ -72,5 +80,9 @@ class rows:
         })
         if self._has_code:
             cells["WER"] = f"{record['wer']:.2e}" if "wer" in record else " uncoded"
+        if "nmse" in record:
+            nmse_db = 10 * math.log10(record["nmse"]) if record["nmse"] else -math.inf
+            cells["NMSE dB"] = f"{nmse_db:7.1f}"
+            cells["bits/sample"] = f"{record['bits_per_sample']:11.3f}"
         header = "  ".join(title.rjust(len(cell)) for title, cell in cells.items())
         return header, "  ".join(cells.values()) + "  partial" * record.get("partial", False)

@@ -20,8 +20,8 @@ from ._settings import FORMAT_VERSION
 
 SEVERAL_CURVES_VERSION = 2  # a list of results of FORMAT_VERSION
 MOST_JSON_BYTES = 1 << 24
-NUMBER_COLUMNS = (*COLUMNS, *CODE_COLUMNS, "format_version", "ebn0_db", "partial")
-NAME_COLUMNS = ("detector", "qam", "code_rate")
+NUMBER_COLUMNS = (*COLUMNS, *CODE_COLUMNS, "format_version", "ebn0_db", "partial", "nmse")
+NAME_COLUMNS = ("detector", "qam", "code_rate", "pilots", "estimator")
 
 
 def result_of(measured: curve) -> dict[str, Any]:
@@ -56,7 +56,8 @@ def save(file: str, curves: Sequence[curve]) -> None:
 
 
 def checked(record: Record) -> Record:
-    for name in COLUMNS + (CODE_COLUMNS if "wer" in record else ()):
+    for name in COLUMNS + (CODE_COLUMNS if "wer" in record else ()) + ("nmse",) * (
+            "nmse" in record):
         if not isinstance(record[name], (int, float)) or not math.isfinite(record[name]):
             raise ValueError(f"{name} is {record[name]!r}")
     return record
@@ -75,7 +76,8 @@ def curve_of(result: dict[str, Any]) -> curve:
     read.points = [read.with_ebn0(checked(record)) for record in records]
     if partial is not None:
         read.partial = point(**partial["counts"])
-        if not all(isinstance(n, int) and n >= 0 for n in dataclasses.astuple(read.partial)[1:]):
+        _, *counts, error, power = dataclasses.astuple(read.partial)
+        if not all(isinstance(n, int) and n >= 0 for n in counts) or min(error, power) < 0:
             raise ValueError("a count is not a whole number")
         checked(read.records()[-1])
     return read

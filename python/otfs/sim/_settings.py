@@ -5,6 +5,9 @@ import dataclasses
 import hashlib
 from typing import Any
 
+import numpy as np
+
+from ..otfs_python import pilot_config
 from ._link import any_link, link
 
 FORMAT_VERSION = 1
@@ -17,6 +20,13 @@ CHANNEL_FIELDS = ("profile", "sample_rate", "carrier_hz", "doppler_hz", "doppler
 # Left out at these values, so that a stored result without them still matches its link.
 OPTIONAL_CHANNEL_FIELDS = {"delay_spread_ns": None, "fading": "single_shift", "taps": (),
                            "start_s": 0, "antenna_correlation": 0}
+
+
+def pilot_settings(pilots: pilot_config) -> dict[str, Any]:
+    return {"pilots": pilots.kind, "pilot_power_db": pilots.power_db,
+            "pilot_max_delay": pilots.max_delay, "pilot_max_doppler": pilots.max_doppler,
+            "data_symbols": int(pilots.data_mask.sum()),
+            "pilot_energy": float(f"{np.sum(np.abs(pilots.samples) ** 2, dtype=float):.6g}")}
 
 
 def settings_of(setup: any_link) -> dict[str, Any]:
@@ -39,8 +49,11 @@ def settings_of(setup: any_link) -> dict[str, Any]:
     if setup.antennas == 1:
         del settings["antennas"]
     if isinstance(setup, link):
-        if setup.estimator is None:
-            del settings["estimator"]
+        for name in ("estimator", "pilots", "rounds", "modulator"):
+            if not settings[name]:
+                del settings[name]
+        if setup.pilots:
+            settings.update(pilot_settings(setup.pilots))
         frame.update({name: value for name, absent in OPTIONAL_FRAME_FIELDS.items()
                       if (value := getattr(setup.frame, name)) != absent})
     else:

@@ -20,7 +20,7 @@ from ._point import point
 BATCH_SECONDS = 0.1  # long enough to hide a task's overhead, short enough for a prompt Ctrl-C
 MAX_JOBS = 4096
 
-Batch = tuple[list[Sequence[int]], float]
+Batch = tuple[list[Sequence[Any]], float]
 
 _worker = threading.local()
 
@@ -37,7 +37,7 @@ def run_batch(setup: any_link, snr_db: float, first: int, frames: int) -> Batch:
 def outcomes(
     executor: Executor, jobs: Callable[[], int], setup: any_link, snr_db: float, first: int,
     frames: int,
-) -> Generator[Sequence[int], None, None]:
+) -> Generator[Sequence[Any], None, None]:
     """Yields the frames in order, so that no count depends on which worker ran a frame."""
     pending: collections.deque[Future[Batch]] = collections.deque()
     submitted = first

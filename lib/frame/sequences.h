@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The pseudo-random sequences of the air formats.
+// The pseudo-random sequences of the air formats and the pilots.
 #pragma once
 
 #include <cstdint>
@@ -33,5 +33,14 @@ std::vector<std::vector<uint8_t>> pattern_rows(size_t frame_bits);
 void scramble(std::vector<uint8_t>& bits, const std::vector<uint8_t>& sequence);
 
 std::vector<gr_complex> qpsk_of(const std::vector<uint8_t>& bits, float power);
+
+//! Over the mean data symbol's.
+constexpr float block_pilot_power = 12;
+//! The pilots in the null rows, one for each block.
+inline std::vector<gr_complex> block_pilots(size_t blocks,
+                                            float power = block_pilot_power)
+{
+    return qpsk_of(gold_sequence(sequence_use::pilots, 2 * blocks), power);
+}
 
 } // namespace gr::otfs

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modem/format/sequences.h"
+#include "frame/sequences.h"
 
 #include <algorithm>
 #include <cmath>
