@@ -155,6 +155,18 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if dropouts is None else 'none' }
+- id: targets
+  label: Targets
+  category: Targets
+  dtype: raw
+  default: '[]'
+  hide: ${ 'part' if not targets else 'none' }
+- id: carrier_hz
+  label: Carrier (Hz)
+  category: Targets
+  dtype: real
+  default: '5.8e9'
+  hide: ${ 'part' if not targets else 'none' }
 - id: antennas
   label: Antennas
   dtype: real
@@ -191,6 +203,7 @@ asserts:
 - ${ otfs.fault_config(tones, band, next_channel_dbc, pulses, tx_iq, rx_iq, tx_leak_dbc, phase_noise_hz, saturation_dbc, dropouts) }
 - ${ all(abs(tone[1]) <= (iq_rate or modem.sample_rate) / 2 for tone in tones or ()) }
 - ${ band is None or 0 < band[2] <= (iq_rate or modem.sample_rate) - 2 * abs(band[1]) }
+- ${ not targets or profile not in ('hst', 'hst_sfn', 'leo600', 'measured') and otfs.channel_config(targets=targets, carrier_hz=carrier_hz) }
 - ${ 1 <= antennas <= 4 }
 - ${ 0 <= antenna_correlation <= 1 }
 - ${ seed % 1 == 0 and antennas % 1 == 0 }
@@ -222,6 +235,10 @@ templates:
     % endif
     % if profile() != 'measured' and (profile() not in ('hst', 'hst_sfn', 'leo600') or motion == 'doppler'):
             doppler_hz=${doppler_hz},
+    % endif
+    % if profile() not in ('hst', 'hst_sfn', 'leo600', 'measured'):
+            targets=${targets},
+            carrier_hz=${carrier_hz},
     % endif
             fractional_delay=True),
         snr_db=${snr_db},
@@ -258,6 +275,7 @@ templates:
   - set_phase_noise_hz(${phase_noise_hz})
   - set_saturation_dbc(${saturation_dbc})
   - set_dropouts(${dropouts})
+  - set_targets(${targets})
 
 documentation: |-
   Adds everything that lies between a transmitter and a receiver, of packets or of frames: fading with fractional delays, clock offset, carrier offset, noise, other signals and the faults of cheap radios. SNR, Doppler, both offsets and every fault can change while the flowgraph runs.
@@ -299,6 +317,8 @@ documentation: |-
   Phase Noise: the linewidth of both oscillators together.
 
   Saturation: the highest output of the transmitter's amplifier. Lower values compress more.
+
+  Targets: echoes for an OTFS Sensor, as a list of (range in m, speed of approach in m/s, level in dB). They keep their ranges, and can change while the flowgraph runs. Carrier turns their speeds into Doppler shifts. The model Noise only then stands for the radio's leak.
 
   Antennas: each has an output, with fading and noise of its own. Antenna Correlation, from 0 to 1, says how alike the fading of two neighbours is. All other signals come from one direction.
 

@@ -1,6 +1,6 @@
 # Each layer is compiled as one translation unit: GNU Radio's and Boost's headers dominate
 # the compile time. Includes run one way, from the last layer to the first.
-set(layers simd dsp frame fec channel detect packet modem link sim blocks)
+set(layers simd dsp frame fec channel detect packet modem link sense sim blocks)
 
 add_library(otfs-objects OBJECT)
 foreach(layer IN LISTS layers)

@@ -31,14 +31,25 @@ public:
 
     void set_doppler_hz(double doppler_hz)
     {
-        channel_config changed = get();
-        changed.doppler_hz = doppler_hz;
-        require_valid(changed);
-        const std::lock_guard lock(d_mutex);
-        d_config.doppler_hz = doppler_hz;
+        set(&channel_config::doppler_hz, doppler_hz);
+    }
+
+    void set_targets(const std::vector<channel_config::target>& targets)
+    {
+        set(&channel_config::targets, targets);
     }
 
 private:
+    template <class T>
+    void set(T channel_config::*field, const T& value)
+    {
+        channel_config changed = get();
+        changed.*field = value;
+        require_valid(changed);
+        const std::lock_guard lock(d_mutex);
+        d_config.*field = value;
+    }
+
     mutable std::mutex d_mutex;
     channel_config d_config;
 };

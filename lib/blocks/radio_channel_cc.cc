@@ -109,6 +109,11 @@ public:
         d_config.set_doppler_hz(doppler_hz);
     }
 
+    void set_targets(const std::vector<channel_config::target>& targets) override
+    {
+        d_config.set_targets(targets);
+    }
+
     bool start() override
     {
         forget_buffer_sizes(d_max_output_buffer, d_min_output_buffer);
@@ -133,10 +138,10 @@ public:
     {
         if (d_outputs.front().is_empty()) {
             take_changes();
-            const double doppler_hz = d_config.get().doppler_hz;
+            const channel_config motion = d_config.get();
             const int count = std::min(available[0], longest_run);
             for (size_t port = 0; port < outputs.size(); ++port) {
-                d_channels[port].set_doppler_hz(doppler_hz);
+                d_channels[port].set_motion(motion);
                 d_channels[port].process(static_cast<const gr_complex*>(inputs[0]),
                                          count,
                                          d_outputs[port].renew());

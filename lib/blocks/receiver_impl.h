@@ -31,9 +31,9 @@ public:
 protected:
     //! What statistics() and the port `status` give. It is called on any thread.
     virtual pmt::pmt_t report(const receiver_statistics& statistics) const;
+    void take_burst(const received_burst& burst, const pmt::pmt_t& metadata) override;
 
 private:
-    void take_burst(const received_burst& burst, const pmt::pmt_t& metadata) override;
     bool wants_symbols() const override { return detail()->noutputs() > d_symbol_port; }
 
     const bool d_low_delay;

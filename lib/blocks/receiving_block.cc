@@ -19,6 +19,7 @@ receiving_block::receiving_block(const burst_layout& layout,
               for (const gr_complex*& antenna : run) {
                   antenna += samples - d_inputs.front();
               }
+              note_samples(samples, count);
               d_receiver.push(run, count, false);
           },
           [this](const std::string& message) {

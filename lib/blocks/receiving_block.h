@@ -48,6 +48,8 @@ protected:
 
     //! \param details its metadata, with the radio's time
     virtual void take_burst(const received_burst& burst, const pmt::pmt_t& details) = 0;
+    //! Sees the first antenna's samples just before the receiver does.
+    virtual void note_samples(const gr_complex* /*samples*/, size_t /*count*/) {}
     virtual bool wants_symbols() const { return false; }
     //! Is called when the input has ended, and before each new run.
     virtual void end_stream();

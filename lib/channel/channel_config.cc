@@ -109,6 +109,26 @@ void require_valid_motion(const channel_config& channel, const channel_model& mo
     }
 }
 
+void require_valid_targets(const channel_config& channel, const channel_model& model)
+{
+    constexpr size_t most_targets = 256;
+    if (!channel.targets.empty() && (channel.measured || model.has_trajectory())) {
+        refuse("targets is given with the channel '",
+               model.name,
+               "'; it needs fixed paths, or a model without a trajectory");
+    }
+    in_range<size_t>("the number of targets", channel.targets.size(), 0, most_targets);
+    for (const channel_config::target& each : channel.targets) {
+        const double metres = speed_of_light / 2 / channel.sample_rate; // of a sample
+        const double fastest = speed_of_light / 4 * channel.sample_rate /
+                               in_range("carrier_hz", channel.carrier_hz, 1.0, 1e15);
+        in_range(
+            "the range_m of a target", each.range_m, 0.0, std::floor(32768 * metres));
+        in_range("the speed_mps of a target", each.speed_mps, -fastest, fastest);
+        in_range("the level_db of a target", each.level_db, -300.0, 100.0);
+    }
+}
+
 //! In samples, with a model's pulses. That of a fixed path may be cut short.
 double longest_delay(const channel_config& channel)
 {
@@ -125,6 +145,10 @@ double longest_delay(const channel_config& channel)
             channel.max_delay_s() * channel.sample_rate, channel.fractional_delay));
         longest = channel.fractional_delay ? last + path_taps::lag : last;
     }
+    for (const channel_config::target& each : channel.targets) {
+        longest =
+            std::max(longest, std::floor(target_delay(channel, each)) + path_taps::lag);
+    }
     return longest;
 }
 
@@ -140,6 +164,19 @@ tap_list fading_taps(const channel_config& channel)
         }
     }
     return taps;
+}
+
+double target_delay(const channel_config& channel, const channel_config::target& target)
+{
+    double first = model_delay(0, channel.fractional_delay);
+    if (!channel.paths.empty()) {
+        first = std::min_element(
+                    channel.paths.begin(),
+                    channel.paths.end(),
+                    [](const path& a, const path& b) { return a.delay < b.delay; })
+                    ->delay;
+    }
+    return first + 2 * target.range_m / speed_of_light * channel.sample_rate;
 }
 
 bool has_paper_taps(const channel_config& channel)
@@ -230,6 +267,7 @@ void require_valid(const channel_config& channel)
     require_user_values(channel, "measured", channel.measured.has_value());
     require_valid_taps(channel, model);
     require_valid_motion(channel, model);
+    require_valid_targets(channel, model);
     const double longest = channel.max_delay_s() * channel.sample_rate;
     if (channel.paths.empty() &&
         longest + path_taps::lead > frame_config::max_delay_bins) {
@@ -256,6 +294,9 @@ void require_channel_fits(const pilot_config& pilots, const channel_config& chan
         const path_taps pulse(frame, p.delay);
         delay = std::max(delay, pulse.first + static_cast<double>(pulse.count) - 1);
         doppler = std::max(doppler, std::abs(p.doppler));
+    }
+    for (const channel_config::target& each : channel.targets) {
+        doppler = std::max(doppler, std::abs(target_path(frame, channel, each).doppler));
     }
     if (const int shown = pilots.options().max_delay.value_or(0); delay > shown) {
         refuse("the channel has a delay of ",

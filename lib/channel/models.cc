@@ -92,6 +92,18 @@ void step_antenna(const channel_config& channel,
 
 } // namespace
 
+path target_path(const frame_config& frame,
+                 const channel_config& channel,
+                 const channel_config::target& target)
+{
+    const double cycles_a_metre = 2 * channel.carrier_hz / speed_of_light;
+    return { gr_complex(std::polar(std::pow(10, target.level_db / 20),
+                                   -two_pi * cycles_a_metre * target.range_m)),
+             target_delay(channel, target),
+             cycles_a_metre * target.speed_mps / channel.sample_rate *
+                 doppler_period(frame) };
+}
+
 std::vector<path> draw_paths(const frame_config& frame,
                              const channel_config& channel,
                              uint64_t seed,
@@ -109,7 +121,8 @@ std::vector<path> draw_paths(const frame_config& frame,
     }
     std::vector<path> paths = channel.paths;
     if (channel.profile == "awgn") {
-        paths = { path{} };
+        // The pulses of near targets need room before them.
+        paths = { path{ 1, channel.targets.empty() ? 0 : target_delay(channel, {}), 0 } };
     } else if (paths.empty()) {
         const uint64_t draw = channel.continuous ? 0 : index;
         paths =
@@ -121,6 +134,9 @@ std::vector<path> draw_paths(const frame_config& frame,
                                      make_engine(seed, draw, random_stream::paths, next)),
                          paths);
         }
+    }
+    for (const channel_config::target& each : channel.targets) {
+        paths.push_back(target_path(frame, channel, each));
     }
     if (channel.continuous) {
         for (path& p : paths) {

@@ -31,4 +31,10 @@ void require_channel_fits(const frame_config& frame, const channel_config& chann
 //! The same for what an estimator can see by these pilots.
 void require_channel_fits(const pilot_config& pilots, const channel_config& channel);
 
+//! In samples.
+double target_delay(const channel_config& channel, const channel_config::target& target);
+path target_path(const frame_config& frame,
+                 const channel_config& channel,
+                 const channel_config::target& target);
+
 } // namespace gr::otfs

@@ -78,6 +78,11 @@ void add_products(const gr_complex* a,
     }
 }
 
+void products(const gr_complex* a, const gr_complex* b, gr_complex* out, size_t count)
+{
+    volk_32fc_x2_multiply_conjugate_32fc_u(out, a, b, count);
+}
+
 void conjugate(const gr_complex* in, gr_complex* out, size_t count)
 {
     volk_32fc_conjugate_32fc_u(out, in, count);

@@ -24,6 +24,8 @@ void add_products(const gr_complex* a,
                   const gr_complex* b,
                   gr_complex* sums,
                   size_t count);
+//! out = a * conj(b)
+void products(const gr_complex* a, const gr_complex* b, gr_complex* out, size_t count);
 void conjugate(const gr_complex* in, gr_complex* out, size_t count);
 void squared_magnitudes(const gr_complex* in, float* out, size_t count);
 

@@ -76,12 +76,24 @@ radio_channel::radio_channel(const modem_config& modem,
 {
     d_channel.continuous = true;
     if (channel.paths.empty() && !channel.measured) {
+        channel_config plain = d_channel;
+        plain.targets.clear();
         double power = 0;
         for (const path& p :
-             draw_paths(modem.frame(), d_channel, seed, 0, static_cast<int>(antenna))) {
+             draw_paths(modem.frame(), plain, seed, 0, static_cast<int>(antenna))) {
             power += std::norm(p.gain);
         }
         d_gain = static_cast<float>(1 / std::sqrt(power));
+    }
+    set_motion(channel);
+}
+
+void radio_channel::set_motion(const channel_config& channel)
+{
+    d_channel.doppler_hz = channel.doppler_hz;
+    d_channel.targets = channel.targets;
+    for (channel_config::target& each : d_channel.targets) {
+        each.level_db -= 20 * std::log10(d_gain);
     }
 }
 

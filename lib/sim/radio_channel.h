@@ -40,8 +40,8 @@ public:
 
     //! The rate must stay as it is.
     void set_conditions(const link_conditions& conditions);
-    //! It takes effect within a frame's length of samples.
-    void set_doppler_hz(double doppler_hz) { d_channel.doppler_hz = doppler_hz; }
+    //! Takes the Doppler shift and the targets, within a frame's length of samples.
+    void set_motion(const channel_config& channel);
 
     //! Replaces `out`. A clock offset makes it a little longer or shorter than the input.
     void process(const gr_complex* in, size_t count, std::vector<gr_complex>& out);

@@ -86,6 +86,7 @@ class channel_config:
         delay_spread_ns: Optional[float] = None, fading: Optional[str] = None,
         taps: Optional[Sequence[Sequence[float]]] = None, start_s: float = 0,
         antenna_correlation: float = 0, measured: Optional[measured_channel] = None,
+        targets: Sequence[Sequence[float]] = (),
     ) -> None: ...
     profile: str
     paths: list[path]
@@ -102,6 +103,7 @@ class channel_config:
     start_s: float
     antenna_correlation: float
     measured: Optional[measured_channel]
+    targets: tuple[tuple[float, float, float], ...]
     max_delay_s: float
 
 
@@ -417,6 +419,7 @@ class radio_channel_cc(gr.block):
     def set_rx_iq(self, rx_iq: Optional[Sequence[float]]) -> None: ...
     def set_tx_leak_dbc(self, tx_leak_dbc: Optional[float]) -> None: ...
     def set_phase_noise_hz(self, phase_noise_hz: float) -> None: ...
+    def set_targets(self, targets: Sequence[Sequence[float]]) -> None: ...
     def set_dropouts(self, dropouts: Optional[Sequence[float]]) -> None: ...
     def set_saturation_dbc(self, saturation_dbc: Optional[float]) -> None: ...
     def set_speed_kmh(self, speed_kmh: float) -> None: ...
@@ -448,6 +451,42 @@ class receiver(_packet_sink):
     def set_record_handler(self, handler: Optional[_RecordHandler]) -> None: ...
     def set_iq_rate(self, iq_rate: Optional[float]) -> None: ...
     def set_iq_offset(self, iq_offset: Optional[float]) -> None: ...
+
+
+class target:
+    range_m: float
+    speed_mps: float
+    snr_db: float
+    level_db: float
+
+
+class scene:
+    targets: list[target]
+    power_db: NDArray[np.float32]
+    ranges_m: NDArray[np.float64]
+    speeds_mps: NDArray[np.float64]
+    floor_db: float
+    origin_s: float
+
+
+def sense(sent: ArrayLike, heard: ArrayLike, sample_rate: float, carrier_hz: float,
+          max_range_m: float = 700, max_speed_mps: float = 90, false_alarm_rate: float = 0.01,
+          origin: str = "samples") -> scene: ...
+
+
+def sense_bound(sent: ArrayLike, sample_rate: float, carrier_hz: float,
+                snr_db: float) -> tuple[float, float]: ...
+
+
+class sensor(gr.block):
+    def __init__(self, modem: modem_config, carrier_hz: float, max_range_m: float = 700,
+                 max_speed_mps: float = 90, false_alarm_rate: float = 0.01, origin: str = "leak",
+                 bursts: int = 1, backoff_db: float = 14, threads: int = 0,
+                 drop_when_late: bool = False, iq_rate: Optional[float] = None,
+                 iq_offset: Optional[float] = None) -> None: ...
+
+    def set_scene_handler(self, handler: Optional[_RecordHandler]) -> None: ...
+    def statistics(self) -> dict[str, Any]: ...
 
 
 class packet_decoder(_packet_sink):

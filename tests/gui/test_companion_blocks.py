@@ -193,7 +193,8 @@ def test_the_panel_names_the_troubles_that_a_receiver_reports():
 
 
 def test_the_views_outlive_bad_messages():
-    for view in (gui.delay_doppler_view(), gui.link_statistics(), gui.error_rate()):
+    for view in (gui.delay_doppler_view(), gui.link_statistics(), gui.error_rate(),
+                 gui.range_doppler_view()):
         for message in (pmt.PMT_T, pmt.to_pmt({"response": "?", "snr_db": "?"})):
             view._keep(message)
             show_until(lambda: view._drawn is message)

@@ -8,7 +8,8 @@ import subprocess
 import pytest
 from support import BUILD_DIR, SOURCE_DIR
 
-LAYERS = "simd dsp frame fec channel detect packet modem link sim blocks".split()  # lowest first
+# The lowest comes first.
+LAYERS = "simd dsp frame fec channel detect packet modem link sense sim blocks".split()
 # A public header belongs to the layer that has a source of its name. These have none.
 HOMES = {"api": "simd", "antennas": "simd", "received_burst": "modem"}
 # All else of GNU Radio brings in the scheduler or PMTs.

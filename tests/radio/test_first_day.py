@@ -2,7 +2,6 @@
 """The habits of real radios that a first try would meet, and otfs selftest."""
 
 import json
-import os
 import shlex
 
 import numpy as np
@@ -17,7 +16,7 @@ from gnuradio.otfs.radio._link import radio_link
 from gnuradio.otfs.radio._models import with_defaults
 from gnuradio.otfs.radio._sink_helpers import silence_between_trains
 from modem_support import SMALL, STANDARD, full_packets, noise
-from radio_support import CARRIER, DRIVERS, in_folders, virtual_radio, wait_until
+from radio_support import CARRIER, DRIVERS, in_folders, pipes, virtual_radio, wait_until
 
 DATA = np.random.default_rng(0).bytes(12000)
 LEAD = 2304  # 600 µs
@@ -104,13 +103,6 @@ def test_two_antennas_keep_their_clock_or_say_why_not(tmp_path):
         ("uhd", B210, "--lo-offset 11M", 2, "can lie at most 1.056e+07 Hz off centre"),
         ("soapy", nameless, "--lo-offset 11M", 2, "can lie at most 2.88e+06 Hz off centre"),
         ("soapy", nameless, "", 1, "silence")])
-
-
-def pipes(folder, driver, habits):
-    """A radio whose transmitter reaches its own receiver."""
-    radio = virtual_radio(folder, driver, f"tx_file={folder / 'air.cf32'},{habits}")
-    os.mkfifo(radio.air)
-    return radio
 
 
 def link_on(radio, modem=STANDARD, **more):

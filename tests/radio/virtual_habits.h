@@ -25,6 +25,7 @@
 //   loss_db       the loss of a cable, which adds the gains, the tuning and noise
 //   port          the receiver's antenna that has that cable; by default A
 //   leak_dbfs, image_dbc  the faults of the transmitter on that cable
+//   echo_dbc, echo_cycles  an echo on it, 12 samples late, and its turn in a sample
 //   lock_ms       how long the oscillator takes to lock
 //   unplugged     1: no external reference and no pulse per second arrive
 //   timeless      1: received samples carry no time

@@ -51,6 +51,13 @@ class virtual_radio:
         return np.fromfile(self.air, "c8") if self.air.exists() else np.zeros(0, "c8")
 
 
+def pipes(folder, driver, habits):
+    """A radio whose transmitter reaches its own receiver."""
+    radio = virtual_radio(folder, driver, f"tx_file={folder / 'air.cf32'},{habits}")
+    os.mkfifo(radio.air)
+    return radio
+
+
 def in_folders(check, parent, cases):
     """Calls check(folder, *case) side by side, since a radio's run is mostly waiting."""
     def is_skipped(case):

@@ -19,6 +19,13 @@ struct OTFS_API channel_config {
         bool los = false; //!< a direct path, which does not fade
     };
 
+    //! An echo to sense. It keeps its range, however long it moves.
+    struct target {
+        double range_m = 0;   //!< half the length by which its path passes the first one
+        double speed_mps = 0; //!< positive if it approaches
+        double level_db = 0;  //!< over a path with a gain of 1
+    };
+
     //! The defaults of one of channel_models(), or of "taps", which needs `taps` set.
     explicit channel_config(const std::string& profile = "paper");
 
@@ -59,6 +66,9 @@ struct OTFS_API channel_config {
      */
     double antenna_correlation = 0;
     std::optional<measured_channel> measured; //!< of the channel model "measured"
+    //! Are added to any channel but a measured one or a trajectory. They need
+    //! `carrier_hz`.
+    std::vector<target> targets;
 };
 
 //! The names of the built-in channel models.

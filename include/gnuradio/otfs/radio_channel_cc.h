@@ -59,6 +59,7 @@ public:
     virtual void set_phase_noise_hz(double phase_noise_hz) = 0;
     virtual void set_saturation_dbc(std::optional<double> saturation_dbc) = 0;
     virtual void set_dropouts(std::optional<fault_config::signal_dropouts> dropouts) = 0;
+    virtual void set_targets(const std::vector<channel_config::target>& targets) = 0;
 };
 
 } // namespace gr::otfs

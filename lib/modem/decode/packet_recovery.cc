@@ -20,12 +20,6 @@ unsigned usable_cores()
     return std::thread::hardware_concurrency();
 }
 
-size_t threads_for(int threads)
-{
-    in_range("threads", threads, 0, receiver_config::max_threads);
-    return threads > 0 ? threads : std::clamp(usable_cores(), 1U, 4U);
-}
-
 //! About half a million symbols may wait, to ride out a slow frame.
 size_t waiting_frames(const burst_layout& layout, bool low_delay)
 {
@@ -37,6 +31,12 @@ size_t waiting_frames(const burst_layout& layout, bool low_delay)
 }
 
 } // namespace
+
+size_t threads_for(int threads)
+{
+    in_range("threads", threads, 0, receiver_config::max_threads);
+    return threads > 0 ? threads : std::clamp(usable_cores(), 1U, 4U);
+}
 
 packet_recovery::packet_recovery(const burst_layout& layout,
                                  decoder_maker make,

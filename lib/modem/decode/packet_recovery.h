@@ -8,6 +8,9 @@
 
 namespace gr::otfs {
 
+//! What receiver_config::threads comes to on this computer.
+size_t threads_for(int threads);
+
 //! Has bursts decoded, reads their packets in order, and keeps count.
 class packet_recovery
 {

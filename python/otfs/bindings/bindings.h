@@ -4,6 +4,7 @@
 #include "whole_numbers.h"
 
 #include <gnuradio/block.h>
+#include <gnuradio/otfs/channel_config.h>
 #include <gnuradio/otfs/decoder.h>
 #include <mutex>
 #include <pmt/pmt.h>
@@ -32,12 +33,14 @@ void bind_burst_receiver(py::module_& module);
 void bind_modem_blocks(py::module_& module);
 void bind_own_frames(py::module_& module);
 void bind_link(py::module_& module);
+void bind_sensing(py::module_& module);
 
 //! For the modem's dictionaries; pmt.to_python() is a hundred times slower.
 py::dict dict_of(pmt::pmt_t entries);
 
 std::vector<uint8_t> bytes_of(const py::buffer& packet);
 
+std::vector<channel_config::target> targets_of(const py::iterable& given);
 std::vector<path> paths_of(const py::object& paths);
 //! From a channel_state or a sequence of paths.
 channel_state channel_of(const py::object& channel);

@@ -124,6 +124,15 @@ py::tuple tap_tuples(const channel_config& channel)
     return taps;
 }
 
+py::tuple target_tuples(const channel_config& channel)
+{
+    py::list targets;
+    for (const channel_config::target& each : channel.targets) {
+        targets.append(py::make_tuple(each.range_m, each.speed_mps, each.level_db));
+    }
+    return targets;
+}
+
 channel_config make_channel_config(const maybe<std::string>& profile,
                                    const py::object& given_paths,
                                    maybe<double> sample_rate,
@@ -139,17 +148,21 @@ channel_config make_channel_config(const maybe<std::string>& profile,
                                    const py::object& taps,
                                    double start_s,
                                    double antenna_correlation,
-                                   const maybe<measured_channel>& measured)
+                                   const maybe<measured_channel>& measured,
+                                   const py::iterable& targets)
 {
     const auto rows = taps.is_none() ? std::vector<channel_config::tap>() : taps_of(taps);
     const std::vector<path> paths = paths_of(given_paths);
     // The default is an empty tuple, so any other empty sequence was given by mistake.
     const char* own = py::isinstance<py::tuple>(given_paths) ? "paper" : "paths";
+    const std::vector<channel_config::target> echoes = targets_of(targets);
+    own = echoes.empty() ? own : "awgn";
     own = measured ? "measured" : (taps.is_none() ? own : "taps");
     channel_config config(profile.value_or(paths.empty() ? own : "paths"));
     config.taps = rows;
     config.paths = paths;
     config.measured = measured;
+    config.targets = echoes;
     config.sample_rate =
         sample_rate.value_or(measured ? measured->sample_rate() : config.sample_rate);
     // A new carrier alone keeps the model's speed.
@@ -200,7 +213,8 @@ py::tuple arguments_of(const channel_config& c)
                           tap_tuples(c),
                           c.start_s,
                           c.antenna_correlation,
-                          c.measured);
+                          c.measured,
+                          target_tuples(c));
 }
 
 void bind_config_class(py::module_& module)
@@ -211,7 +225,8 @@ void bind_config_class(py::module_& module)
         "A channel to emulate: fixed paths, a table of taps as (delay_ns, power_db) or "
         "(delay_ns, power_db, los), a measured_channel, or one of channel_models(), by "
         "default 'paper'. A "
-        "setting left at None keeps the model's own.")
+        "setting left at None keeps the model's own. targets adds echoes as (range_m, "
+        "speed_mps, level_db), by default to 'awgn'.")
         .def(py::init(&make_channel_config),
              "profile"_a = py::none(),
              "paths"_a = py::tuple(),
@@ -228,7 +243,8 @@ void bind_config_class(py::module_& module)
              "taps"_a = py::none(),
              "start_s"_a = 0.0,
              "antenna_correlation"_a = 0.0,
-             "measured"_a = py::none())
+             "measured"_a = py::none(),
+             "targets"_a = py::tuple())
         .def_readonly("profile", &channel_config::profile)
         .def_readonly("paths", &channel_config::paths)
         .def_readonly("sample_rate", &channel_config::sample_rate)
@@ -244,6 +260,7 @@ void bind_config_class(py::module_& module)
         .def_readonly("start_s", &channel_config::start_s)
         .def_readonly("antenna_correlation", &channel_config::antenna_correlation)
         .def_readonly("measured", &channel_config::measured)
+        .def_property_readonly("targets", &target_tuples)
         .def_property_readonly("max_delay_s", &channel_config::max_delay_s)
         .def(
             "__eq__",
@@ -260,7 +277,7 @@ void bind_config_class(py::module_& module)
                                 "fractional_doppler={7}, fractional_delay={8}, "
                                 "continuous={9}, delay_spread_ns={10}, fading={11!r}, "
                                 "taps={12}, start_s={13}, antenna_correlation={14}, "
-                                "measured={15})")
+                                "measured={15}, targets={16})")
                      .format(*arguments_of(c));
              })
         .def("__reduce__", [](const channel_config& c) {
@@ -269,6 +286,17 @@ void bind_config_class(py::module_& module)
 }
 
 } // namespace
+
+std::vector<channel_config::target> targets_of(const py::iterable& given)
+{
+    std::vector<channel_config::target> targets;
+    for (const py::handle each : given) {
+        const auto fields = fields_of(
+            "an entry of targets", each, 3, 3, "(range_m, speed_mps, level_db)");
+        targets.push_back({ fields[0], fields[1], fields[2] });
+    }
+    return targets;
+}
 
 void bind_channel_config(py::module_& module)
 {

@@ -244,6 +244,10 @@ void bind_radio_channel(py::module_& module)
             "set_dropouts",
             [](self& block, const py::object& v) { block.set_dropouts(dropouts_of(v)); },
             "dropouts"_a)
+        .def(
+            "set_targets",
+            [](self& block, const py::iterable& v) { block.set_targets(targets_of(v)); },
+            "targets"_a)
         .def("set_next_channel_dbc", &self::set_next_channel_dbc, "next_channel_dbc"_a)
         .def("set_tx_leak_dbc", &self::set_tx_leak_dbc, "tx_leak_dbc"_a)
         .def("set_phase_noise_hz", &self::set_phase_noise_hz, "phase_noise_hz"_a)

@@ -24,6 +24,16 @@ py::dict dict_of(pmt::pmt_t entries)
             size_t size = 0;
             const gr_complex* const values = pmt::c32vector_elements(value, size);
             result[key] = py::array_t<gr_complex>(static_cast<py::ssize_t>(size), values);
+        } else if (pmt::is_f32vector(value)) {
+            size_t size = 0;
+            const float* const values = pmt::f32vector_elements(value, size);
+            result[key] = py::array_t<float>(static_cast<py::ssize_t>(size), values);
+        } else if (pmt::is_vector(value)) {
+            py::list items;
+            for (size_t i = 0; i < pmt::length(value); ++i) {
+                items.append(dict_of(pmt::vector_ref(value, i)));
+            }
+            result[key] = items;
         } else if (pmt::is_pair(value) && pmt::is_dict(value)) {
             result[key] = dict_of(value);
         } else if (key.equal(py::str("rx_time")) && pmt::is_tuple(value)) {
@@ -36,6 +46,10 @@ py::dict dict_of(pmt::pmt_t entries)
     if (result.contains("gains") && result.contains("taps")) { // a PMT has no shape
         result["gains"] = result["gains"].attr("reshape")(
             result.attr("pop")("antennas"), -1, result.attr("pop")("taps"));
+    }
+    if (result.contains("power_db") && result.contains("ranges_m")) {
+        result["power_db"] =
+            result["power_db"].attr("reshape")(py::len(result["ranges_m"]), -1);
     }
     return result;
 }

@@ -59,5 +59,6 @@ PYBIND11_MODULE(otfs_python, module)
     bind_modem_blocks(module);
     bind_own_frames(module);
     bind_link(module);
+    bind_sensing(module);
     refuse_other_pickling(module);
 }

@@ -10,10 +10,11 @@ from collections.abc import Sequence
 from typing import Optional
 
 from .. import _flowgraph as flowgraph, __version__, radio
-from . import bench, channel, doctor, link, plot, reproduce, rx, selftest, sim, tx, unit_check
+from . import (bench, channel, doctor, link, plot, reproduce, rx, selftest, sense, sim, tx,
+               unit_check)
 from .status import BAD_USAGE, FAILED, Failure
 
-COMMANDS = (selftest, tx, rx, link, channel, sim, plot, reproduce, bench, doctor)
+COMMANDS = (selftest, tx, rx, link, sense, channel, sim, plot, reproduce, bench, doctor)
 
 
 def make_parser() -> argparse.ArgumentParser:

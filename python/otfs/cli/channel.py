@@ -38,6 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     channel = channel_options.add_arguments(parser)
     channel.add_argument("--start-s", type=values.seconds, metavar="SECONDS",
                          help="how far into hst, hst_sfn, leo600 or a replay to begin (default 0)")
+    channel.add_argument("--target", type=values.target, action="append", dest="targets",
+                         metavar="RANGE,SPEED,DB",
+                         help="an echo for otfs sense, in m, m/s and dB; repeat for more. The "
+                              "default channel is then one path, which stands for the leak")
     channel_options.add_offsets(channel)
     channel.add_argument("--snr", type=values.decibels, default=math.inf, metavar="DB",
                          help="Es/N0 for the level that otfs tx writes (default: no noise)")
@@ -96,6 +100,8 @@ def applied(arguments: argparse.Namespace, fading: channel_config, how: reading,
             word = with_prefix(carrier).replace(" ", "")
             warn(f"--speed-kmh assumes a carrier of {with_prefix(fading.carrier_hz)}; for "
                  f"the recording's, give --carrier-hz {word}")
+    if fading.targets:
+        text += f", and {len(fading.targets)} targets at {with_prefix(fading.carrier_hz)}"
     text += f", to a signal taken to be at {how.modem.sample_rate / 1e6:g} MS/s"
     return text + f" in samples at {how.iq_rate / 1e6:g} MS/s" * how.is_resampled
 
@@ -132,6 +138,8 @@ def run(arguments: argparse.Namespace) -> int:
     antennas = len(arguments.output)
     channel_options.check_correlation(arguments, antennas, "an --output for each")
     how, is_settled = reading_of(arguments, recording.metadata)
+    if arguments.targets and arguments.carrier_hz is None and recording.metadata.frequency_hz:
+        arguments.carrier_hz = recording.metadata.frequency_hz + (how.iq_offset or 0)
     fading = channel_options.radio_channel_of(arguments, how.modem)
     if how.iq_offset and arguments.next_channel_dbc is not None:
         raise ValueError(f"--next-channel-dbc needs a signal at the centre, and this one is "

@@ -11,7 +11,7 @@ from . import replay_options, values
 from .status import say
 
 SETTINGS = ("carrier_hz", "speed_kmh", "doppler_hz", "doppler_spectrum", "fractional_doppler",
-            "fractional_delay", "fading", "start_s", "antenna_correlation")
+            "fractional_delay", "fading", "start_s", "antenna_correlation", "targets")
 TRAJECTORIES = ("hst", "hst_sfn", "leo600")
 ONE_PATH = ("hst", "leo600")  # whose Doppler shift is a carrier offset to the modem
 USUAL_DOPPLER = 3 / 16  # of the block rate: about half the limit
@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
                        help="do not round delays to samples")
     group.add_argument("--antenna-correlation", type=float, metavar="FRACTION",
                        help="how alike neighbouring antennas fade, from 0 to 1 (default 0)")
-    parser.set_defaults(start_s=None)
+    parser.set_defaults(start_s=None, targets=None)
     replay_options.add_arguments(parser)
     return group
 
@@ -106,7 +106,7 @@ def check_delays(channel: channel_config, modem: modem_config) -> None:
 def radio_channel_of(arguments: argparse.Namespace, modem: modem_config) -> channel_config:
     """Caps a fading model's default Doppler to suit the modem, and warns of any other excess."""
     settings = {"sample_rate": modem.sample_rate, "fractional_delay": True}
-    channel = channel_of(arguments, "eva", **settings)
+    channel = channel_of(arguments, "awgn" if arguments.targets else "eva", **settings)
     check_delays(channel, modem)
     if channel.profile in ("awgn", "paths", "measured"):
         return channel

@@ -47,6 +47,8 @@ hertz = quantity("2.45e9, 915MHz or 3.84M",
 decibels = quantity("12 or -3.5dB", {"db": 0})
 seconds = quantity("2.5, 10s or 500ms", {"s": 0, "sec": 0, "ms": -3})
 speed_kmh = quantity("120 or 120km/h", {"km/h": 0, "kmh": 0, "kph": 0})
+metres = quantity("700, 700m or 2km", {"m": 0, "km": 3})
+speed_mps = quantity("30 or -12.5m/s", {"m/s": 0, "mps": 0})
 ppm = quantity("20 or -2.5ppm", {"ppm": 0})
 
 
@@ -156,3 +158,9 @@ def channel_path(word: str) -> path:
         return path(*numbers)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def target(word: str) -> tuple[float, float, float]:
+    if len(parts := word.split(",")) != 3:
+        raise argparse.ArgumentTypeError(f"{word!r} is not RANGE,SPEED,DB, such as 300,-20,-50")
+    return metres(parts[0]), speed_mps(parts[1]), decibels(parts[2])

@@ -7,6 +7,7 @@ try:
     from ._delay_doppler_view import delay_doppler_view
     from ._error_rate import error_rate
     from ._link_statistics import link_statistics
+    from ._range_doppler_view import range_doppler_view
     from ._window import fit_window
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
@@ -14,4 +15,5 @@ except ModuleNotFoundError as error:
         name=error.name,
     ) from error
 
-__all__ = ["delay_doppler_view", "error_rate", "fit_window", "link_statistics"]
+__all__ = ["delay_doppler_view", "error_rate", "fit_window", "link_statistics",
+           "range_doppler_view"]

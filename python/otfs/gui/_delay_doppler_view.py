@@ -5,10 +5,9 @@ from typing import Any, Optional
 
 import numpy as np
 import pmt
-from PyQt5 import QtWidgets  # first, so that pyqtgraph takes this Qt
-import pyqtgraph
 
 from ..otfs_python import channel_from_pmt, delay_doppler_response, frame_config
+from ._heat_map import heat_map
 from ._view import entry, view
 
 
@@ -33,22 +32,9 @@ class delay_doppler_view(view):
         self._sample_rate = sample_rate
         self.set_range_db(range_db)
 
-        self._plot = pyqtgraph.PlotWidget(background="w")
-        self._plot.setMinimumSize(470, 280)
-        for side, label in (("bottom", "Doppler (kHz)"), ("left", "Delay (µs)")):
-            self._plot.getAxis(side).setTextPen("k")
-            self._plot.getAxis(side).enableAutoSIPrefix(False)
-            self._plot.setLabel(side, label)
-        self._plot.getAxis("bottom").setScale(1e-3)
-        self._image = pyqtgraph.ImageItem(np.full((1, 1), -range_db), axisOrder="row-major")
-        self._plot.addItem(self._image)
-        self._plot.getViewBox().setDefaultPadding(0)
-        self._scale = pyqtgraph.ColorBarItem((-range_db, 0), width=12, colorMap="viridis",
-                                             label="dB", interactive=False)
-        self._scale.setImageItem(self._image, insert_in=self._plot.getPlotItem())
-        for side in ("left", "right"):
-            self._scale.getAxis(side).setTextPen("k")
-        QtWidgets.QVBoxLayout(self.widget).addWidget(self._plot)
+        plot, self._image, self._scale = heat_map(self.widget, "Doppler (kHz)", "Delay (µs)",
+                                                  (-range_db, 0))
+        plot.getAxis("bottom").setScale(1e-3)
 
     def set_range_db(self, range_db: float) -> None:
         """Sets how far below the strongest path the colour scale ends."""

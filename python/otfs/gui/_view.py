@@ -13,15 +13,16 @@ REFRESH_MS = 100
 class view(gr.sync_block):
     """Keeps the latest value only, so a slow display never holds the flowgraph back."""
 
-    def __init__(self, name: str, inputs: Optional[list[type]], title: str) -> None:
+    def __init__(self, name: str, inputs: Optional[list[type]], title: str,
+                 port: str = "status") -> None:
         if QtWidgets.QApplication.instance() is None:
             raise RuntimeError(f"{name} needs a QApplication; in Companion, choose QT GUI")
         super().__init__(name, inputs, None)
         self.widget = QtWidgets.QGroupBox(title.replace("&", "&&"))
         self._latest = self._drawn = None
         self._has_warned = False
-        self.message_port_register_in(pmt.intern("status"))
-        self.set_msg_handler(pmt.intern("status"), self._keep)
+        self.message_port_register_in(pmt.intern(port))
+        self.set_msg_handler(pmt.intern(port), self._keep)
         self._timer = QtCore.QTimer(self.widget)
         self._timer.timeout.connect(self._refresh)
         self._timer.start(REFRESH_MS)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 from gnuradio import gr
 
-from .. import modem_config, receiver, transmitter
+from .. import modem_config, transmitter
 from ._device import device
 from ._receive_graph import connect_source
 from ._settings import refusal, settings
@@ -66,7 +66,7 @@ class duplex_graph:
                          silence_between_trains(self.tx.tuned.iq_rate, sink.block))
         self._taken = self._given = 0
 
-    def connect(self, sender: transmitter, listener: receiver) -> None:
+    def connect(self, sender: transmitter, listener: gr.basic_block) -> None:
         connect_source(self.graph, self.rx.radio, listener)
         self._before_sink = self._padding or sender
         self._helper = connect_sink(self.graph, sender, self.tx.radio, self._padding, self.events)

@@ -30,7 +30,8 @@ TICK_SECONDS = 0.05
 QUEUE_BYTES = 1 << 14  # of packets on their way to the process
 
 # For each role, what a radio that works does with samples.
-ROLES = {"transmit": "takes", "receive": "gives", "link": "moves", "cable": "moves"}
+ROLES = {"transmit": "takes", "receive": "gives", "passive": "gives", "link": "moves",
+         "cable": "moves", "echo": "moves"}
 MODEM_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol", "sample_rate")
 # The package is looked for beside this file, before any other install.
 START = ("import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "

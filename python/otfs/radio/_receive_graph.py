@@ -12,7 +12,7 @@ from .. import io, modem_config, receiver
 from ..io._recorder import recorder
 from ._device import device
 from ._excerpt import excerpt_sink
-from ._receive_options import Listener, receive_options
+from ._receive_options import receive_options
 from ._recording_sink import recording_sink
 from ._setup import comes_true
 from ._tuning import tuning
@@ -20,7 +20,7 @@ from ._tuning import tuning
 CATCH_UP_SECONDS = 1
 
 
-def connect_source(graph: gr.top_block, radio: device, listener: Listener) -> None:
+def connect_source(graph: gr.top_block, radio: device, listener: gr.basic_block) -> None:
     for antenna, port in enumerate(radio.ports):
         graph.connect((radio.block, port), (listener, antenna))
     for unused in range(radio.port):

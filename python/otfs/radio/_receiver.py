@@ -39,8 +39,16 @@ class inbox(Generic[Item]):
             self.items.append(item)
             self._bytes += size + OVERHEAD_BYTES
 
-    def take(self) -> list[Item]:
-        items, self.items, self._bytes = self.items, [], 0
+    def poll(self, process: radio_process, timeout_s: Optional[float]) -> list[Item]:
+        if timeout_s is not None and not timeout_s >= 0:
+            raise ValueError(f"timeout_s is {timeout_s}; it must be at least 0, or None")
+        process.wait_for(lambda: self.items, timeout_s and min(timeout_s, 1e9))
+        with process.changed:
+            items, self.items, self._bytes = self.items, [], 0
+            if not items and process.has_ended:
+                process.check()
+                if timeout_s != 0:
+                    raise error("the radio is closed")
         return items
 
 
@@ -90,30 +98,18 @@ class receiver:
     def _keep_record(self, record: dict[str, Any]) -> None:
         self._records.add(record, record["channel"]["gains"].nbytes if "channel" in record else 0)
 
-    def _poll(self, unread: inbox[Item], timeout_s: Optional[float]) -> list[Item]:
-        if timeout_s is not None and not timeout_s >= 0:
-            raise ValueError(f"timeout_s is {timeout_s}; it must be at least 0, or None")
-        self._process.wait_for(lambda: unread.items, timeout_s and min(timeout_s, 1e9))
-        with self._process.changed:
-            items = unread.take()
-            if not items and self._process.has_ended:
-                self._process.check()
-                if timeout_s != 0:
-                    raise error("the radio is closed")
-        return items
-
     def poll(self, timeout_s: Optional[float] = None) -> list[packet]:
         """The packets since the last call, after waiting up to `timeout_s` for one.
 
         A failure is raised only once every packet from before it has been returned.
         """
-        return self._poll(self._packets, timeout_s)
+        return self._packets.poll(self._process, timeout_s)
 
     def poll_records(self, timeout_s: Optional[float] = None) -> list[dict[str, Any]]:
         """The same for the records of bursts, which are the rows of a log."""
         if not self._options.records:
             raise ValueError("records is False; poll_records() needs it True")
-        return self._poll(self._records, timeout_s)
+        return self._records.poll(self._process, timeout_s)
 
     def statistics(self) -> dict[str, Any]:
         """Those of the Receiver block, and iq_rate, stream_errors and what was left unread."""

@@ -12,6 +12,13 @@ from ._troubles import faults_of, troubles_in
 LARGEST_PACKET_BYTES = 65536
 
 
+def checked_packet(packet: bytes) -> bytes:
+    data = memoryview(packet).tobytes()
+    if not 1 <= len(data) <= LARGEST_PACKET_BYTES:
+        raise ValueError(f"packet has {len(data)} bytes; it must have 1 to {LARGEST_PACKET_BYTES}")
+    return data
+
+
 class transmitter:
     """Opens the radio, and holds it until finish(), close() or the end of a `with` statement.
 
@@ -32,11 +39,7 @@ class transmitter:
 
     def send(self, packet: bytes) -> None:
         """Queues 1 to 65536 bytes, and waits while the radio is behind."""
-        data = memoryview(packet).tobytes()
-        if not 1 <= len(data) <= LARGEST_PACKET_BYTES:
-            raise ValueError(f"packet has {len(data)} bytes; it must have 1 to "
-                             f"{LARGEST_PACKET_BYTES}")
-        self._send(data)
+        self._send(checked_packet(packet))
 
     def send_pattern(self, bursts: Optional[int] = None) -> None:
         """Sends so many bursts of the test pattern, or no end of them, and returns at once.

@@ -15,15 +15,16 @@ from ._cable_graph import cable_graph
 from ._link_graph import link_graph
 from ._process import ANSWER_SECONDS, OPEN_SECONDS, TICK_SECONDS
 from ._receive_graph import receive_graph
+from ._sense_graph import echo_graph, passive_graph
 from ._settings import refusal
 from ._setup import open_device, radio_setup
 from ._transmit_graph import transmit_graph
 
 TRANSFER_SAMPLES = 1 << 18  # a driver may move this many at once, with nothing to see between
 
-Graph = Union[cable_graph, link_graph, receive_graph, transmit_graph]
-DUPLEX_GRAPHS: dict[str, Union[type[cable_graph], type[link_graph]]] = {
-    "cable": cable_graph, "link": link_graph}
+Graph = Union[cable_graph, echo_graph, link_graph, passive_graph, receive_graph, transmit_graph]
+DUPLEX_GRAPHS: dict[str, Union[type[cable_graph], type[echo_graph], type[link_graph]]] = {
+    "cable": cable_graph, "echo": echo_graph, "link": link_graph}
 
 
 class parent:
@@ -69,6 +70,8 @@ def open_graph(owner: parent) -> tuple[Graph, list[radio_setup], str]:
     if end.radio.transmits:
         graph = transmit_graph(end.radio, modem, end.tuned, options, owner.connection.recv,
                                is_uhd=wanted.driver == "uhd")
+    elif role == "passive":
+        graph = passive_graph(end, modem, owner.tell, **options)
     else:
         graph = receive_graph(end.radio, modem, end.tuned, wanted.frequency, owner.tell, **options)
     return graph, [end], end.description

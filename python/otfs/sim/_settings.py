@@ -19,7 +19,7 @@ CHANNEL_FIELDS = ("profile", "sample_rate", "carrier_hz", "doppler_hz", "doppler
                   "fractional_doppler", "fractional_delay", "continuous")
 # Left out at these values, so that a stored result without them still matches its link.
 OPTIONAL_CHANNEL_FIELDS = {"delay_spread_ns": None, "fading": "single_shift", "taps": (),
-                           "start_s": 0, "antenna_correlation": 0}
+                           "start_s": 0, "antenna_correlation": 0, "targets": ()}
 
 
 def pilot_settings(pilots: pilot_config) -> dict[str, Any]:

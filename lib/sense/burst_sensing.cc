@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sense/burst_sensing.h"
+
+#include "dsp/mixer.h"
+#include "modem/acquire/front_end.h"
+#include "modem/decode/packet_recovery.h"
+#include "modem/format/pulse.h"
+#include "sense/search_area.h"
+
+#include <boost/asio/post.hpp>
+#include <boost/asio/thread_pool.hpp>
+#include <gnuradio/otfs/burst_transmitter.h>
+
+namespace gr::otfs {
+namespace {
+
+constexpr int64_t lead_samples = 16; // that are taken before a burst's start
+
+//! The fraction by which the transmitter's clock is fast.
+double clock_offset_of(const std::vector<received_burst>& bursts, double burst_samples)
+{
+    constexpr size_t many =
+        5; // from so many on, their starts tell more than their pilots
+    const burst_metadata& last = bursts.back().metadata;
+    const auto span =
+        static_cast<double>(last.start_sample - bursts.front().metadata.start_sample);
+    return bursts.size() < many
+               ? 1e-6 * last.clock_offset_ppm
+               : static_cast<double>(bursts.size() - 1) * burst_samples / span - 1;
+}
+
+} // namespace
+
+//! It is used again, since a transmitter is slow to make.
+struct burst_sensing::job {
+    burst_transmitter transmitter;
+    std::vector<received_burst> bursts{};
+    double clock_offset = 0;
+    std::vector<gr_complex> heard{};
+    std::vector<gr_complex> sent{};
+};
+
+burst_sensing::burst_sensing(const modem_config& modem,
+                             const sense_config& config,
+                             int bursts,
+                             double backoff_db,
+                             const receiver_config& receiver)
+    : d_modem(modem),
+      d_config(config),
+      d_bursts(bursts),
+      d_backoff_db(backoff_db),
+      d_rate(checked_tuning(modem, receiver.iq_rate, receiver.iq_offset).rate),
+      d_burst_samples(static_cast<double>(modem.burst_samples()) * d_rate /
+                      modem.sample_rate),
+      d_is_live(receiver.drop_when_late),
+      d_threads(threads_for(receiver.threads))
+{
+    const search_area area(config, d_rate);
+    if (!area.is_from_strongest) {
+        refuse("origin is '", config.origin, "'; it must be 'leak' or 'direct_path'");
+    }
+    in_range("antennas", receiver.antennas, 1, 1);
+    const auto most = static_cast<double>(area.most_samples());
+    in_range(
+        "bursts", bursts, 1, static_cast<int>(most / (d_burst_samples + lead_samples)));
+    backed_off_amplitude(backoff_db);
+}
+
+burst_sensing::~burst_sensing() { wait(); }
+
+void burst_sensing::add_samples(const gr_complex* samples, size_t count, bool is_idle)
+{
+    // The search holds some samples back, and a burst shows only at its end.
+    constexpr int64_t held_back = 1 << 19;
+    if (is_idle) {
+        const auto kept = static_cast<double>(d_joined.size() + 2) * d_burst_samples;
+        d_input.forget_before(d_input.end() - held_back - static_cast<int64_t>(kept));
+    }
+    d_input.append(samples, count);
+}
+
+bool burst_sensing::follows(const burst_metadata& next) const
+{
+    const burst_metadata& last = d_joined.back().metadata;
+    const auto apart = static_cast<double>(next.start_sample - last.start_sample);
+    // A receiver may take another path for the start.
+    const double jitter =
+        d_modem.max_delay_s() * d_rate + burst_layout::max_clock_offset * d_burst_samples;
+    return next.gaps == last.gaps && std::abs(apart - d_burst_samples) < jitter;
+}
+
+void burst_sensing::add_burst(const received_burst& burst, double iq_offset, handler take)
+{
+    if (!d_joined.empty() && !(burst.fault.empty() && follows(burst.metadata))) {
+        d_joined.clear();
+    }
+    if (d_joined.empty()) {
+        d_input.forget_before(burst.metadata.start_sample - lead_samples);
+        d_take = std::move(take);
+    }
+    if (burst.fault.empty()) {
+        received_burst& kept = d_joined.emplace_back();
+        kept.metadata = burst.metadata;
+        kept.bytes = burst.bytes;
+    }
+    if (d_joined.size() == d_bursts) {
+        submit(iq_offset);
+        d_joined.clear();
+    }
+}
+
+void burst_sensing::submit(double iq_offset)
+{
+    std::shared_ptr<job> own;
+    if (!d_jobs.empty()) {
+        const std::shared_future<void> oldest = d_jobs.front().second;
+        const bool is_done =
+            oldest.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+        const bool is_full = d_jobs.size() > d_threads;
+        if (is_full && !is_done && d_is_live) {
+            ++d_dropped;
+            return;
+        }
+        if (is_done || is_full) {
+            oldest.wait();
+            own = d_jobs.front().first;
+        }
+    }
+    const std::shared_future<void> before =
+        d_jobs.empty() ? std::shared_future<void>() : d_jobs.back().second;
+    if (own) {
+        d_jobs.pop_front();
+    } else {
+        own = std::make_shared<job>(job{ burst_transmitter(d_modem) });
+    }
+    own->bursts.swap(d_joined);
+    own->clock_offset = clock_offset_of(own->bursts, d_burst_samples);
+    const int64_t first = own->bursts.front().metadata.start_sample - lead_samples;
+    const auto length =
+        static_cast<int64_t>(static_cast<double>(d_bursts) * d_burst_samples);
+    const sample_span heard = d_input.span().cut(first, first + length);
+    own->heard.resize(heard.count);
+    copy_samples(heard.samples, own->heard.data(), heard.count);
+    own->bursts.front().metadata.start_sample -= heard.first;
+
+    const auto done = std::make_shared<std::promise<void>>();
+    d_jobs.emplace_back(own, done->get_future());
+    if (!d_pool) {
+        d_pool = std::make_unique<boost::asio::thread_pool>(d_threads);
+    }
+    boost::asio::post(*d_pool, [this, own, before, done, iq_offset, take = d_take] {
+        std::optional<scene> found;
+        try {
+            found = run(*own, iq_offset);
+        } catch (const std::exception&) { // as where the samples hold NaN
+            ++d_failed;
+        }
+        if (before.valid()) {
+            before.wait();
+        }
+        if (found) {
+            ++d_scenes;
+            take(*found);
+        }
+        done->set_value();
+    });
+}
+
+scene burst_sensing::run(job& own, double iq_offset) const
+{
+    // Our own transmitter resamples each burst alone, which rounds its length.
+    const bool is_ours = d_config.origin == "leak";
+    const burst_metadata& first = own.bursts.front().metadata;
+    double carrier_offset = 0;
+    own.sent.clear();
+    for (const received_burst& burst : own.bursts) {
+        const burst_metadata& its = burst.metadata;
+        own.transmitter.set_config({ its.qam,
+                                     its.code_rate,
+                                     d_backoff_db,
+                                     is_ours ? d_rate : d_modem.sample_rate });
+        const std::vector<gr_complex>& samples =
+            own.transmitter.modulate(its.frame.value_or(0), burst.bytes);
+        own.sent.resize(own.sent.size() + samples.size());
+        copy_samples(
+            samples.data(), &own.sent[own.sent.size() - samples.size()], samples.size());
+        carrier_offset += its.carrier_offset_hz / static_cast<double>(d_bursts);
+    }
+    up_converter(d_modem, { is_ours ? d_modem.sample_rate : d_rate, 0 })
+        .convert(own.sent);
+
+    sense_config config = d_config;
+    if (first.mirrored) {
+        conjugate(own.heard.data(), own.heard.data(), own.heard.size());
+        iq_offset = -iq_offset;
+    }
+    config.carrier_hz -= iq_offset;
+    echo arrival;
+    arrival.doppler = two_pi * (carrier_offset + iq_offset) / d_rate;
+    arrival.stretch = is_ours ? 0 : -own.clock_offset;
+    arrival.delay = static_cast<double>(first.start_sample - lead_samples / 2);
+    constexpr double small_offset =
+        1e-4; // radians a sample, which sense() follows itself
+    if (!is_ours || std::abs(arrival.doppler) > small_offset) {
+        const padded_signal sent(own.sent.data(), own.sent.size(), 1);
+        own.sent.assign(own.heard.size(), 0);
+        sent.add_echo(arrival, 0, own.sent.data(), own.sent.size());
+    }
+    own.heard.resize(std::min(own.heard.size(), own.sent.size()));
+    return sense(own.sent, own.heard, d_rate, config);
+}
+
+void burst_sensing::wait()
+{
+    if (!d_jobs.empty()) {
+        d_jobs.back().second.wait();
+    }
+}
+
+void burst_sensing::restart()
+{
+    wait();
+    d_input.clear();
+    d_joined.clear();
+}
+
+} // namespace gr::otfs
