@@ -138,7 +138,7 @@ pilot_config::cells pilot_config::embedded_pilot()
                 std::vector<uint8_t>(d_frame.symbols(), 1) };
     const int row = rows / 2;
     made.grid[row * columns + columns / 2] =
-        std::sqrt(settle_power(d_options, block_pilot_power * columns));
+        std::sqrt(settle_power(d_options, double{ block_pilot_power } * columns));
     for (int m = row - delay; m <= row + delay; ++m) {
         for (int k = 0; k < columns; ++k) {
             made.data_mask[m * columns + k] = std::abs(k - columns / 2) > reach ? 1 : 0;

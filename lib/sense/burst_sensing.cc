@@ -198,7 +198,7 @@ scene burst_sensing::run(job& own, double iq_offset) const
     echo arrival;
     arrival.doppler = two_pi * (carrier_offset + iq_offset) / d_rate;
     arrival.stretch = is_ours ? 0 : -own.clock_offset;
-    arrival.delay = static_cast<double>(first.start_sample - lead_samples / 2);
+    arrival.delay = static_cast<double>(first.start_sample) - lead_samples / 2.0;
     constexpr double small_offset =
         1e-4; // radians a sample, which sense() follows itself
     if (!is_ours || std::abs(arrival.doppler) > small_offset) {

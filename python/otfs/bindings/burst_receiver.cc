@@ -95,24 +95,22 @@ void set_record_handler(shared_receiver& self,
     });
 }
 
-} // namespace
-
-void bind_burst_receiver(py::module_& module)
+auto flush(shared_receiver& receiver)
 {
-    module.attr("max_antennas") = max_antennas;
-    bind_reports(module);
+    const auto turn = receiver.lock();
+    extend(receiver.undelivered, receiver.run(std::mem_fn(&burst_receiver::flush)));
+    return records_of(std::exchange(receiver.undelivered, {}));
+}
 
+py::class_<shared_receiver> receiver_class(py::module_& module)
+{
     using self = shared_receiver;
-    const auto flush = [](self& receiver) {
-        const auto turn = receiver.lock();
-        extend(receiver.undelivered, receiver.run(std::mem_fn(&burst_receiver::flush)));
-        return records_of(std::exchange(receiver.undelivered, {}));
-    };
-    py::class_<self>(module,
-                     "burst_receiver",
-                     "The whole receiver: samples in, packets out. With iq_rate and "
-                     "without iq_offset, it searches the whole band. Samples are (n,) or "
-                     "(antennas, n); without `antennas`, the first samples settle that.")
+    return py::class_<self>(
+               module,
+               "burst_receiver",
+               "The whole receiver: samples in, packets out. With iq_rate and "
+               "without iq_offset, it searches the whole band. Samples are (n,) or "
+               "(antennas, n); without `antennas`, the first samples settle that.")
         .def(py::init([](const modem_config& modem,
                          int threads,
                          std::optional<double> iq_rate,
@@ -161,7 +159,18 @@ void bind_burst_receiver(py::module_& module)
              "antennas"_a = py::none(),
              "reference"_a = py::none(),
              "channels"_a = false,
-             "For the records of users' own frames.")
+             "For the records of users' own frames.");
+}
+
+} // namespace
+
+void bind_burst_receiver(py::module_& module)
+{
+    module.attr("max_antennas") = max_antennas;
+    bind_reports(module);
+
+    using self = shared_receiver;
+    receiver_class(module)
         .def(
             "push",
             [](self& receiver, const py::object& samples, bool wait) {
@@ -172,7 +181,7 @@ void bind_burst_receiver(py::module_& module)
             "Returns the packets of the bursts that ended in these samples. Without "
             "wait, it returns those decoded so far, and decodes on while you read more.")
         .def("flush",
-             flush,
+             &flush,
              "Ends the stream and returns the last packets. The next push() begins a new "
              "one.")
         .def(
@@ -195,11 +204,11 @@ void bind_burst_receiver(py::module_& module)
 
     module.def(
         "receive",
-        [flush](const modem_config& modem,
-                const py::object& samples,
-                int threads,
-                std::optional<double> iq_rate,
-                std::optional<double> iq_offset) {
+        [](const modem_config& modem,
+           const py::object& samples,
+           int threads,
+           std::optional<double> iq_rate,
+           std::optional<double> iq_offset) {
             self receiver(receivers_of(modem),
                           receiver_config{ threads, false, iq_rate, iq_offset },
                           {});

@@ -32,9 +32,7 @@ py::array_t<gr_complex> transmit_all(const modem_config& modem,
     return array_from(std::move(samples));
 }
 
-} // namespace
-
-void bind_burst_transmitter(py::module_& module)
+void bind_transmitter_class(py::module_& module)
 {
     using self = shared<burst_transmitter>;
     const auto setter = [](auto field) {
@@ -96,7 +94,13 @@ void bind_burst_transmitter(py::module_& module)
             return dict_of(
                 report_of(in_turn(sender, std::mem_fn(&burst_transmitter::statistics))));
         });
+}
 
+} // namespace
+
+void bind_burst_transmitter(py::module_& module)
+{
+    bind_transmitter_class(module);
     module.def(
         "transmit",
         [](const modem_config& modem,

@@ -174,7 +174,10 @@ void bind_receiver_blocks(py::module_& module)
             "Calls handler(record) with each message of the port 'records' too.")
         .def("set_iq_rate", &receiver::set_iq_rate, "iq_rate"_a)
         .def("set_iq_offset", &receiver::set_iq_offset, "iq_offset"_a);
+}
 
+void bind_receiver_stages(py::module_& module)
+{
     block_class<synchronizer_cc>(
         module,
         "synchronizer_cc",
@@ -275,6 +278,7 @@ void bind_modem_blocks(py::module_& module)
 {
     bind_transmitter_blocks(module);
     bind_receiver_blocks(module);
+    bind_receiver_stages(module);
     bind_stream_blocks(module);
 }
 

@@ -148,7 +148,7 @@ make_air(const frame_config& frame, double sample_rate, const py::object& pilots
         return air_config(
             frame, sample_rate, pilots.is_none() ? "none" : std::string(py::str(pilots)));
     }
-    const air_config air(pilots.cast<pilot_config>(), sample_rate);
+    air_config air(pilots.cast<pilot_config>(), sample_rate);
     if (!(air.frame() == frame)) {
         refuse("pilots is for another frame; make them from this one");
     }
