@@ -12,7 +12,7 @@ parameters:
   label: Code Rate
   dtype: string
   default: 1/2
-  options: [1/3, 1/2, 2/3, 3/4, 5/6]
+  options: [1/16, 1/8, 1/5, 1/3, 1/2, 2/3, 3/4, 5/6, 8/9]
 - id: algorithm
   label: Algorithm
   dtype: string
@@ -89,7 +89,7 @@ outputs:
 asserts:
 - ${ hasattr(frame, 'delay_bins') }
 - ${ frame.bits >= 96 }
-- ${ code_rate in ('1/3', '1/2', '2/3', '3/4', '5/6') }
+- ${ code_rate in ('1/16', '1/8', '1/5', '1/3', '1/2', '2/3', '3/4', '5/6', '8/9') }
 - ${ iterations is None or iterations in range(1001) }
 - ${ 1 <= ldpc_iterations <= 1000 }
 - ${ noise_var >= 0 }

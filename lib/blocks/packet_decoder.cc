@@ -169,7 +169,7 @@ private:
         }
         d_job->result.metadata.frame = pmt::to_long(entry(details, "frame"));
         d_job->frame.mode = { static_cast<int>(pmt::to_long(entry(details, "qam"))),
-                              parse_code_rate(
+                              parse_packet_rate(
                                   pmt::symbol_to_string(entry(details, "code_rate"))) };
     }
 

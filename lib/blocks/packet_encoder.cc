@@ -20,7 +20,7 @@ public:
 private:
     static payload_mode mode_of(const transmitter_config& config)
     {
-        return { config.qam, parse_code_rate(config.code_rate) };
+        return { config.qam, parse_packet_rate(config.code_rate) };
     }
 
     void make_burst(const transmitter_config& config,

@@ -27,7 +27,7 @@ constexpr size_t paced_frames = 4;
 
 size_t frame_bytes_of(const modem_config& modem, const transmitter_config& config)
 {
-    const ldpc_rate rate = parse_code_rate(config.code_rate);
+    const ldpc_rate rate = parse_packet_rate(config.code_rate);
     return frame_code(modem.frame(config.qam), rate).info_bits() / 8;
 }
 
@@ -61,7 +61,7 @@ std::any request_of(const pmt::pmt_t& metadata)
     }
     if (const pmt::pmt_t value = entry(metadata, "tx_code_rate"); !pmt::is_null(value)) {
         code_rate = pmt::write_string(value);
-        index_in(rate_table, "its tx_code_rate", *code_rate);
+        parse_packet_rate(*code_rate, "its tx_code_rate");
     }
     return tags.empty() && !qam && !code_rate ? std::any() : request;
 }

@@ -14,13 +14,31 @@ namespace {
 constexpr size_t usual_word_bits = 4096;
 constexpr size_t least_frame_bits = 96;
 
+//! A word with less information than one of rate 1/3 would need more SNR.
+size_t stretched(size_t bits, ldpc_rate rate)
+{
+    const rate_entry& own = entry_of(rate);
+    return std::max(bits, bits * own.denominator / (3 * own.numerator));
+}
+
+size_t words_in(size_t bits, ldpc_rate rate)
+{
+    const size_t usual = stretched(usual_word_bits, rate);
+    return std::max<size_t>(1, (bits + usual / 2) / usual);
+}
+
 ldpc_code word_code(size_t bits, size_t words, ldpc_rate rate)
 {
-    if (bits < least_frame_bits) {
-        refuse(
-            "the frame holds ", bits, " bits; coding needs at least ", least_frame_bits);
+    const rate_entry& own = entry_of(rate);
+    if (const size_t least = stretched(least_frame_bits, rate); bits < least) {
+        refuse("the frame holds ",
+               bits,
+               " bits; coding needs at least ",
+               least,
+               " at rate ",
+               own.name);
     }
-    const size_t info_bytes = bits / words * entry_of(rate).twelfths / 12 / 8;
+    const size_t info_bytes = bits / words * own.numerator / own.denominator / 8;
     return { 8 * info_bytes, (bits + words - 1) / words };
 }
 
@@ -31,7 +49,7 @@ frame_code::frame_code(const frame_config& frame,
                        const std::optional<pilot_config>& pilots)
     : d_pilots(pilots),
       d_bits(pilots ? pilots->bits() : frame.bits()),
-      d_words(std::max<size_t>(1, (d_bits + usual_word_bits / 2) / usual_word_bits)),
+      d_words(words_in(d_bits, rate)),
       d_code(word_code(d_bits, d_words, rate))
 {
     require_same_frame(frame, pilots ? pilots->frame() : frame);

@@ -9,9 +9,9 @@
 namespace gr::otfs {
 
 /*!
- * How codewords fill a frame: as many as bring their length nearest to 4096 bits, the
- * first few one bit longer where that does not divide, and all interleaved over the whole
- * frame. Recordings depend on every detail here.
+ * How codewords fill a frame: as many as bring their length nearest to 4096 bits (more
+ * below rate 1/3), the first few one bit longer where that does not divide, and all
+ * interleaved over the whole frame. Recordings depend on every detail here.
  */
 class frame_code
 {

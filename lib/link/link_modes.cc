@@ -14,7 +14,7 @@ namespace {
 
 struct qam_thresholds {
     int qam;
-    std::array<double, rate_table.size()> snr_db; // in the order of rate_table
+    std::array<double, format_1_rates> snr_db; // in the order of rate_table
 };
 
 // The lowest SNR, in steps of 0.5 dB, at which at least half of the bursts decoded in
@@ -36,7 +36,7 @@ std::vector<link_mode> link_modes(const modem_config& modem, const link_config& 
     std::vector<link_mode> allowed;
     size_t most_bytes = 0;
     for (const qam_thresholds& row : threshold_table) {
-        for (size_t i = 0; i < rate_table.size(); ++i) {
+        for (size_t i = 0; i < format_1_rates; ++i) {
             const std::string rate = rate_table[i].name;
             if (config.qam.value_or(row.qam) != row.qam ||
                 config.code_rate.value_or(rate) != rate) {

@@ -13,7 +13,7 @@ namespace gr::otfs {
 struct burst_transmitter::impl {
     impl(const modem_config& modem, const transmitter_config& settings)
         : config(settings),
-          builder(modem, { config.qam, parse_code_rate(config.code_rate) }),
+          builder(modem, { config.qam, parse_packet_rate(config.code_rate) }),
           shaper(modem, config.backoff_db),
           front_end(modem, checked_tuning(modem, config.iq_rate, config.iq_offset)),
           symbols(builder.layout().symbols)
@@ -95,7 +95,7 @@ void burst_transmitter::set_config(const transmitter_config& config)
     const modem_config& modem = self.builder.layout().modem;
     const iq_tuning tuning = checked_tuning(modem, config.iq_rate, config.iq_offset);
     backed_off_amplitude(config.backoff_db);
-    self.builder.set_mode({ config.qam, parse_code_rate(config.code_rate) });
+    self.builder.set_mode({ config.qam, parse_packet_rate(config.code_rate) });
     if (config.backoff_db != self.config.backoff_db) {
         self.shaper = pulse_shaper(modem, config.backoff_db);
     }

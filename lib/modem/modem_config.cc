@@ -29,7 +29,7 @@ constexpr std::array<profile_entry, 3> profile_table = {
 
 size_t frame_bytes(const modem_config& modem, int qam, const std::string& code_rate)
 {
-    return frame_code(modem.frame(qam), parse_code_rate(code_rate)).info_bits() / 8;
+    return frame_code(modem.frame(qam), parse_packet_rate(code_rate)).info_bits() / 8;
 }
 
 } // namespace

@@ -23,7 +23,7 @@ modem_simulator::modem_simulator(const modem_config& modem,
       d_channel(at_sample_rate(channel, modem.sample_rate)),
       d_conditions(conditions),
       d_seed(seed),
-      d_words(frame_code(modem.frame(qam), parse_code_rate(code_rate)).words()),
+      d_words(frame_code(modem.frame(qam), parse_packet_rate(code_rate)).words()),
       d_transmitter(modem, { qam, code_rate, conditions.backoff_db }),
       d_multipath(modem.frame()),
       // One thread, since the sweep has a simulator for each core.
@@ -41,7 +41,7 @@ modem_simulator::modem_simulator(const modem_config& modem,
     if (perfect_knowledge) {
         d_conditions.carrier_offset_hz = d_conditions.clock_offset_ppm = 0;
         d_ideal.emplace(modem,
-                        payload_mode{ qam, parse_code_rate(code_rate) },
+                        payload_mode{ qam, parse_packet_rate(code_rate) },
                         conditions.backoff_db);
     }
 }

@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from gnuradio import otfs
@@ -17,14 +19,35 @@ def received(frame, symbols, snr_db, waveform="otfs"):
     return noisy(samples, noise_var), PATHS, noise_var
 
 
-@pytest.mark.parametrize("rate", ["1/3", "1/2", "2/3", "3/4", "5/6"])
+@pytest.mark.parametrize("rate", otfs.code_rates(2))
 @pytest.mark.parametrize("geometry", [(25, 5, 19, 16), (131, 37, 20, 4), (200, 31, 19, 256)])
 def test_every_rate_fills_odd_frames(rate, geometry):
     frame = otfs.frame_config(*geometry)
+    if frame.bits * Fraction(rate) < 32:
+        with pytest.raises(ValueError, match=f"at least {32 / Fraction(rate)} at rate {rate}"):
+            otfs.encoder(frame, rate)
+        return
     encoder = otfs.encoder(frame, rate)
     bits = random_bits(encoder.bits)
     result = otfs.decoder(frame, rate).decode(*received(frame, encoder.encode(bits), 36))
     assert np.array_equal(result.bits, bits) and result.word_ok.tolist() == [True] * encoder.words
+
+
+@pytest.mark.parametrize("qam, rate, gap_db", [(4, "1/16", 1.6), (4, "1/8", 1.6), (4, "1/5", 1.5),
+                                               (4, "8/9", 2.6), (256, "8/9", 3)])
+def test_the_outer_rates_decode_near_shannons_limit_and_not_below_it(qam, rate, gap_db):
+    frame = otfs.frame_config(256, 64, 16, qam)
+    assert otfs.encoder(frame, rate).bits / frame.bits == pytest.approx(Fraction(rate), 0.005)
+    limit_db = 10 * np.log10(qam ** float(Fraction(rate)) - 1)
+    link = sim.link(frame, otfs.channel_config("awgn"), code_rate=rate)
+    assert [point.wer for point in sim.sweep(link, [limit_db, limit_db + gap_db], 12)] == [1, 0]
+
+
+def test_format_1_keeps_its_five_rates():
+    assert otfs.code_rates() == otfs.code_rates(2)[3:-1] == ["1/3", "1/2", "2/3", "3/4", "5/6"]
+    for rate in ("1/16", "8/9"):
+        with pytest.raises(ValueError, match="one of: 1/3, 1/2, 2/3, 3/4, 5/6$"):
+            otfs.transmit(otfs.modem_config(), [b"x"], code_rate=rate)
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "soft_rake", "rake", "mpa", "ofdm"])

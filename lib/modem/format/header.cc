@@ -62,7 +62,7 @@ std::optional<frame_header> parse_header(const header_bytes& bytes)
     }
     const size_t qam_index = bytes[1] >> 4U;
     const size_t rate_index = bytes[1] & 0xFU;
-    if (qam_index >= header_qams.size() || rate_index >= rate_table.size()) {
+    if (qam_index >= header_qams.size() || rate_index >= format_1_rates) {
         return std::nullopt;
     }
     header.mode = { header_qams[qam_index], static_cast<ldpc_rate>(rate_index) };

@@ -18,10 +18,7 @@ struct payload_mode {
     ldpc_rate rate = ldpc_rate::half;
 
     //! Shannon's limit for its bits a symbol, as a power ratio.
-    double least_snr() const
-    {
-        return std::pow(qam, static_cast<double>(entry_of(rate).twelfths) / 12) - 1;
-    }
+    double least_snr() const { return std::pow(qam, entry_of(rate).value()) - 1; }
 
     bool operator==(const payload_mode& other) const
     {

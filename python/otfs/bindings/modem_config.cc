@@ -41,8 +41,11 @@ void bind_modem_config(py::module_& module)
 {
     using self = modem_config;
     module.def("profiles", &profiles, "The names that modem_config takes.");
-    module.def(
-        "code_rates", &code_rates, "The names of the code rates, the lowest first.");
+    module.def("code_rates",
+               py::overload_cast<int>(&code_rates),
+               "air_format"_a = 1,
+               "The names of that format's code rates, the lowest first. Frames may have "
+               "any of format 2.");
     py::class_<self>(module,
                      "modem_config",
                      "What both ends of a packet link agree on: the profile 'standard', "

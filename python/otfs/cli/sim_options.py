@@ -105,7 +105,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                           help="use only this many of the strongest taps (default: all)")
 
     code = parser.add_argument_group("code")
-    code.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
+    code.add_argument("--code-rate", choices=values.FRAME_CODE_RATES,
+                      type=functools.partial(values.code_rate, names=values.FRAME_CODE_RATES),
                       help="the rate of the LDPC code (default: no code)")
     code.add_argument("--turbo", action=argparse.BooleanOptionalAction,
                       help="decode in every iteration (default: all but --detector rake)")

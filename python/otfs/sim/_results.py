@@ -127,7 +127,7 @@ def curves_of_csv(text: str) -> list[curve]:
             record = {name: numbers.read(row[name], name)[0]
                       for name in NUMBER_COLUMNS if row.get(name)}
             require_version(int(record["format_version"]))
-            if row.get("code_rate", "") not in ("", *code_rates()):
+            if row.get("code_rate", "") not in ("", *code_rates(2)):
                 raise ValueError(f"code_rate is {row['code_rate']!r}; a spreadsheet may have made "
                                  "a date of it, so import that column as text")
             settings = {name: row[name] for name in NAME_COLUMNS if name in row}
