@@ -43,8 +43,8 @@ parameters:
   option_labels: [Wait (file), Drop maps (radio)]
 - id: backoff_db
   label: Back-off (dB)
-  dtype: real
-  default: '14'
+  dtype: raw
+  default: None
   hide: part
 - id: threads
   label: Threads
@@ -82,7 +82,7 @@ asserts:
 - ${ carrier_hz >= 1 and max_range_m >= 1 and max_speed_mps >= 0.1 }
 - ${ 1e-12 <= false_alarm_rate <= 1 }
 - ${ 1 <= bursts <= 2**23 / modem.burst_samples }
-- ${ 0 <= backoff_db <= 60 }
+- ${ backoff_db is None or 0 <= backoff_db <= 60 }
 - ${ 0 <= threads <= 64 }
 - ${ threads % 1 == 0 and bursts % 1 == 0 }
 - ${ (modem.sample_rate if iq_rate is None else iq_rate) >= modem.min_iq_rate(iq_offset or 0) }
@@ -106,7 +106,7 @@ documentation: |-
 
   Bursts a Map: joining bursts makes the speed finer and the floor lower. They must follow each other without a pause.
 
-  Back-off: that of the transmitter, so that its peaks are rebuilt alike.
+  Back-off: that of the transmitter, so that its peaks are rebuilt alike. With None, the first burst of each transmission shows it to a decibel.
 
   The other settings are those of an OTFS Packet Receiver. None can change while the flowgraph runs.
 

@@ -39,7 +39,7 @@ public:
     sensor_impl(const modem_config& modem,
                 const sense_config& config,
                 int bursts,
-                double backoff_db,
+                std::optional<double> backoff_db,
                 const receiver_config& receiver)
         : gr::block("otfs_sensor", ports<gr_complex>(), no_ports()),
           receiver_impl(modem, receiver),
@@ -111,7 +111,7 @@ private:
 sensor::sptr sensor::make(const modem_config& modem,
                           const sense_config& config,
                           int bursts,
-                          double backoff_db,
+                          std::optional<double> backoff_db,
                           const receiver_config& receiver)
 {
     return gnuradio::make_block_sptr<sensor_impl>(

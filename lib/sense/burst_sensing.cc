@@ -29,6 +29,17 @@ double clock_offset_of(const std::vector<received_burst>& bursts, double burst_s
                : static_cast<double>(bursts.size() - 1) * burst_samples / span - 1;
 }
 
+//! Numbers also begin again where a recording loops, but then without a pause.
+bool is_new_transmission(const burst_metadata& next,
+                         const burst_metadata& last,
+                         double burst_samples)
+{
+    constexpr double least_pause = 16; // bursts; a busy receiver skips fewer
+    return next.frame <= last.frame &&
+           static_cast<double>(next.start_sample - last.start_sample) >
+               least_pause * burst_samples;
+}
+
 } // namespace
 
 //! It is used again, since a transmitter is slow to make.
@@ -36,6 +47,7 @@ struct burst_sensing::job {
     burst_transmitter transmitter;
     std::vector<received_burst> bursts{};
     double clock_offset = 0;
+    double iq_offset = 0;
     std::vector<gr_complex> heard{};
     std::vector<gr_complex> sent{};
 };
@@ -43,12 +55,12 @@ struct burst_sensing::job {
 burst_sensing::burst_sensing(const modem_config& modem,
                              const sense_config& config,
                              int bursts,
-                             double backoff_db,
+                             std::optional<double> backoff_db,
                              const receiver_config& receiver)
     : d_modem(modem),
       d_config(config),
       d_bursts(bursts),
-      d_backoff_db(backoff_db),
+      d_given_backoff_db(backoff_db),
       d_rate(checked_tuning(modem, receiver.iq_rate, receiver.iq_offset).rate),
       d_burst_samples(static_cast<double>(modem.burst_samples()) * d_rate /
                       modem.sample_rate),
@@ -63,7 +75,7 @@ burst_sensing::burst_sensing(const modem_config& modem,
     const auto most = static_cast<double>(area.most_samples());
     in_range(
         "bursts", bursts, 1, static_cast<int>(most / (d_burst_samples + lead_samples)));
-    backed_off_amplitude(backoff_db);
+    backed_off_amplitude(backoff_db.value_or(0));
 }
 
 burst_sensing::~burst_sensing() { wait(); }
@@ -99,6 +111,10 @@ void burst_sensing::add_burst(const received_burst& burst, double iq_offset, han
         d_take = std::move(take);
     }
     if (burst.fault.empty()) {
+        if (is_new_transmission(burst.metadata, d_last, d_burst_samples)) {
+            d_backoff_db = {};
+        }
+        d_last = burst.metadata;
         received_burst& kept = d_joined.emplace_back();
         kept.metadata = burst.metadata;
         kept.bytes = burst.bytes;
@@ -143,31 +159,74 @@ void burst_sensing::submit(double iq_offset)
     copy_samples(heard.samples, own->heard.data(), heard.count);
     own->bursts.front().metadata.start_sample -= heard.first;
 
+    own->iq_offset = iq_offset;
+    post(own, before);
+}
+
+void burst_sensing::post(const std::shared_ptr<job>& own,
+                         const std::shared_future<void>& before)
+{
+    // The first job that needs it works it out, and the others wait for that.
+    if (!d_backoff_db.valid()) {
+        d_backoff_db =
+            std::async(std::launch::deferred, [this, own] { return find_backoff(*own); });
+    }
     const auto done = std::make_shared<std::promise<void>>();
     d_jobs.emplace_back(own, done->get_future());
     if (!d_pool) {
         d_pool = std::make_unique<boost::asio::thread_pool>(d_threads);
     }
-    boost::asio::post(*d_pool, [this, own, before, done, iq_offset, take = d_take] {
-        std::optional<scene> found;
-        try {
-            found = run(*own, iq_offset);
-        } catch (const std::exception&) { // as where the samples hold NaN
-            ++d_failed;
-        }
-        if (before.valid()) {
-            before.wait();
-        }
-        if (found) {
-            ++d_scenes;
-            take(*found);
-        }
-        done->set_value();
-    });
+    boost::asio::post(
+        *d_pool, [this, own, before, done, backoff = d_backoff_db, take = d_take] {
+            std::optional<scene> found;
+            try {
+                found = run(*own, backoff.get());
+            } catch (const std::exception&) { // as where the samples hold NaN
+                ++d_failed;
+            }
+            if (before.valid()) {
+                before.wait();
+            }
+            if (found) {
+                ++d_scenes;
+                take(*found);
+            }
+            done->set_value();
+        });
 }
 
-scene burst_sensing::run(job& own, double iq_offset) const
+//! The one whose rebuilt burst leaves the lowest floor. All from 14 dB up shape it alike.
+double burst_sensing::find_backoff(const job& first) const
 {
+    constexpr int plain_db = 14;
+    constexpr int least_db = 5;
+    constexpr double clear_db = 0.3; // more than chance lowers a floor
+    if (d_given_backoff_db) {
+        return *d_given_backoff_db;
+    }
+    job trial{ burst_transmitter(d_modem),
+               { first.bursts.front() },
+               first.clock_offset,
+               first.iq_offset };
+    const auto samples =
+        std::min(first.heard.size(), static_cast<size_t>(d_burst_samples));
+    std::pair<double, double> best(INFINITY, plain_db);
+    for (int db = plain_db; db >= least_db; --db) {
+        trial.heard.assign(first.heard.data(), first.heard.data() + samples);
+        try {
+            best = std::min(
+                best, { run(trial, db).floor_db - (db == plain_db ? clear_db : 0), db });
+        } catch (
+            const std::invalid_argument&) { // the job itself then fails, and is counted
+            break;
+        }
+    }
+    return best.second;
+}
+
+scene burst_sensing::run(job& own, double backoff_db) const
+{
+    double iq_offset = own.iq_offset;
     // Our own transmitter resamples each burst alone, which rounds its length.
     const bool is_ours = d_config.origin == "leak";
     const burst_metadata& first = own.bursts.front().metadata;
@@ -177,14 +236,14 @@ scene burst_sensing::run(job& own, double iq_offset) const
         const burst_metadata& its = burst.metadata;
         own.transmitter.set_config({ its.qam,
                                      its.code_rate,
-                                     d_backoff_db,
+                                     backoff_db,
                                      is_ours ? d_rate : d_modem.sample_rate });
         const std::vector<gr_complex>& samples =
             own.transmitter.modulate(its.frame.value_or(0), burst.bytes);
         own.sent.resize(own.sent.size() + samples.size());
         copy_samples(
             samples.data(), &own.sent[own.sent.size() - samples.size()], samples.size());
-        carrier_offset += its.carrier_offset_hz / static_cast<double>(d_bursts);
+        carrier_offset += its.carrier_offset_hz / static_cast<double>(own.bursts.size());
     }
     up_converter(d_modem, { is_ours ? d_modem.sample_rate : d_rate, 0 })
         .convert(own.sent);
@@ -212,8 +271,9 @@ scene burst_sensing::run(job& own, double iq_offset) const
 
 void burst_sensing::wait()
 {
-    if (!d_jobs.empty()) {
-        d_jobs.back().second.wait();
+    if (d_pool) {
+        d_pool->join();
+        d_pool.reset();
     }
 }
 
@@ -222,6 +282,7 @@ void burst_sensing::restart()
     wait();
     d_input.clear();
     d_joined.clear();
+    d_backoff_db = {};
 }
 
 } // namespace gr::otfs

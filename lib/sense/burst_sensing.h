@@ -26,7 +26,7 @@ public:
     burst_sensing(const modem_config& modem,
                   const sense_config& config,
                   int bursts,
-                  double backoff_db,
+                  std::optional<double> backoff_db,
                   const receiver_config& receiver);
     ~burst_sensing();
     burst_sensing(const burst_sensing&) = delete;
@@ -39,6 +39,7 @@ public:
     void add_samples(const gr_complex* samples, size_t count, bool is_idle);
     //! \param take is kept if a scene begins with this burst
     void add_burst(const received_burst& burst, double iq_offset, handler take);
+    //! Waits for the scenes under way, and ends the threads until the next.
     void wait();
     //! Waits too. The next sample is the first of a new stream.
     void restart();
@@ -52,12 +53,14 @@ private:
 
     bool follows(const burst_metadata& next) const;
     void submit(double iq_offset);
-    scene run(job& own, double iq_offset) const;
+    void post(const std::shared_ptr<job>& own, const std::shared_future<void>& before);
+    double find_backoff(const job& first) const;
+    scene run(job& own, double backoff_db) const;
 
     modem_config d_modem;
     sense_config d_config;
     size_t d_bursts;
-    double d_backoff_db;
+    std::optional<double> d_given_backoff_db;
     double d_rate;
     double d_burst_samples; // in the input
     bool d_is_live;
@@ -66,6 +69,8 @@ private:
     sample_history d_input;
     std::vector<received_burst> d_joined;
     handler d_take;
+    std::shared_future<double> d_backoff_db; // of this transmission
+    burst_metadata d_last;
     std::deque<std::pair<std::shared_ptr<job>, std::shared_future<void>>> d_jobs;
     std::atomic<uint64_t> d_scenes{ 0 };
     std::atomic<uint64_t> d_dropped{ 0 };

@@ -54,7 +54,7 @@ correlator::correlator(const padded_signal& sent,
                    sent.from(0) + sent.size(),
                    d_energy_before.begin() + 1,
                    [&](gr_complex value) { return total += std::norm(value); });
-    place_runs(heard_samples);
+    place_runs(heard_samples, lags);
     d_spectra.resize(runs() * d_size);
     const int64_t highest = correlations::lowest + static_cast<int64_t>(this->lags()) - 1;
     for (size_t run = 0; run < runs(); ++run) {
@@ -67,16 +67,19 @@ correlator::correlator(const padded_signal& sent,
     }
 }
 
-void correlator::place_runs(size_t heard_samples)
+// Both ends may hold echoes of a stream that the signal was cut from, so they are left
+// out. That would cost a short pulse too much, if its echoes were heard after it.
+void correlator::place_runs(size_t heard_samples, size_t needed_lags)
 {
+    constexpr size_t parts = 16; // of which it may lose one at each end
+    constexpr size_t last_samples = 2 * sinc_weights::reach + 4;
     d_end = heard_samples;
-    if (heard_samples <= d_sent.size()) {
-        constexpr double most_lost = 1.0 / 16; // of the energy
-        const double lost = most_lost * d_energy_before[heard_samples];
+    if (heard_samples <= d_sent.size() || parts * needed_lags < d_sent.size()) {
+        d_end = std::min(heard_samples, d_sent.size() - last_samples);
+        const double lost = d_energy_before[d_end] / parts;
         while (d_first < lags() && d_energy_before[d_first + 1] < lost) {
             ++d_first;
         }
-        d_end = std::min(heard_samples, d_sent.size() + correlations::lowest);
     }
     if (!(energy_at(0) > 0)) {
         refuse("sent is silent wherever heard has samples; it must hold a signal");

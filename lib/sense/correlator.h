@@ -64,7 +64,7 @@ private:
     template <class Source>
     void correlate_runs(Source samples_from, correlations& result);
     double energy_before(int64_t sample) const;
-    void place_runs(size_t heard_samples);
+    void place_runs(size_t heard_samples, size_t needed_lags);
     aligned_vector<gr_complex> response_of(const std::vector<gr_complexd>& taps);
 
     const padded_signal& d_sent;

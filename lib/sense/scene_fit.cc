@@ -47,7 +47,13 @@ scene_fit::scene_fit(const padded_signal& sent,
       d_heard_energy(energy(d_rest.data(), d_rest.size()))
 {
     d_area.motion.least_doppler = d_map.least_doppler();
-    remove_dc();
+    const double power = remove_dc();
+    d_image.resize(d_rest.size());
+    conjugate(d_rest.data(), d_image.data(), d_rest.size());
+    // A real signal is its own image.
+    if (std::abs(correlate(d_rest.data(), d_image.data(), d_rest.size())) > power / 4) {
+        d_image.clear();
+    }
     d_signal.correlate(d_rest.data(), d_correlations);
     d_first_sums = d_correlations.sums[0];
     d_clutter.cancel(d_correlations, d_rest.data());
@@ -86,6 +92,19 @@ double scene_fit::remove_dc()
     return left;
 }
 
+// An IQ imbalance adds the conjugate of what was heard, whose side lobes raise the floor.
+void scene_fit::remove_image()
+{
+    const size_t first = d_signal.first();
+    const size_t count = d_signal.end() - first;
+    if (!d_image.empty()) {
+        const gr_complex factor =
+            correlate(&d_rest[first], &d_image[first], count) /
+            static_cast<float>(energy(&d_image[first], count) + 1e-30);
+        kernels().add_multiple(&d_image[first], -factor, &d_rest[first], count);
+    }
+}
+
 //! Cancels what is still, fills the map, and returns the energy that is left.
 double scene_fit::measure_rest()
 {
@@ -93,6 +112,7 @@ double scene_fit::measure_rest()
     double left = INFINITY;
     double share = 0;
     do {
+        remove_image();
         const double before = std::exchange(left, remove_dc());
         d_signal.correlate(d_rest.data(), d_correlations);
         share = left < 0.9 * before ? d_clutter.cancel(d_correlations, d_rest.data()) : 0;
@@ -153,6 +173,23 @@ bool scene_fit::advance()
     return true;
 }
 
+//! A signal that repeats shows an echo once in each period. The one in the area comes
+//! first.
+std::vector<doppler_map::cell> scene_fit::ranked_peaks(double least) const
+{
+    const auto rank = [this](const doppler_map::cell& peak) {
+        const double doppler = static_cast<double>(peak.bin) * d_map.bin_width();
+        return is_in_area(static_cast<double>(peak.delay), doppler, edge_cells)
+                   ? 1.5F * peak.power
+                   : peak.power;
+    };
+    std::vector<doppler_map::cell> peaks = d_map.peaks(least);
+    std::stable_sort(peaks.begin(), peaks.end(), [&](const auto& a, const auto& b) {
+        return rank(a) > rank(b);
+    });
+    return peaks;
+}
+
 //! \param unsettled the energy that the old echoes leave, since they are off their places
 std::vector<echo> scene_fit::new_echoes(double unsettled) const
 {
@@ -169,7 +206,7 @@ std::vector<echo> scene_fit::new_echoes(double unsettled) const
     }
     std::vector<echo> found;
     int tries = 0;
-    for (const doppler_map::cell& peak : d_map.peaks(scallop * d_level * d_floor)) {
+    for (const doppler_map::cell& peak : ranked_peaks(scallop * d_level * d_floor)) {
         echo path;
         path.delay = static_cast<double>(peak.delay);
         path.doppler = static_cast<double>(peak.bin) * d_map.bin_width();
@@ -184,8 +221,10 @@ std::vector<echo> scene_fit::new_echoes(double unsettled) const
         };
         const double still_power =
             std::norm(d_first_sums[peak.delay - correlations::lowest]) / sent_energy();
-        const bool is_wanted = peak.power > outside * d_level * d_floor ||
-                               is_in_area(path.delay, path.doppler, 2 * edge_cells);
+        // Beyond the area, it may be a repeat of one that was just found.
+        const bool is_wanted =
+            is_in_area(path.delay, path.doppler, 2 * edge_cells) ||
+            (peak.power > outside * d_level * d_floor && found.empty());
         if (!is_wanted || std::any_of(in_map.begin(), in_map.end(), may_be_from) ||
             is_on_ridge(d_map, d_lobe, peak, still_power, d_level)) {
             continue;

@@ -32,9 +32,11 @@ public:
 
 private:
     double remove_dc();
+    void remove_image();
     double measure_rest();
     bool widen_table();
     bool advance();
+    std::vector<doppler_map::cell> ranked_peaks(double least) const;
     std::vector<echo> new_echoes(double unsettled) const;
     bool is_in_area(double delay, double doppler, double cells) const;
     void replace_echoes(const std::vector<echo>& echoes);
@@ -49,6 +51,7 @@ private:
     double d_level; // in floors
 
     kept_vector<gr_complex> d_rest;
+    kept_vector<gr_complex> d_image; // empty if it cannot be told from the signal
     double d_heard_energy;
     correlations d_correlations;
     std::vector<gr_complexd> d_first_sums; // with all that is still

@@ -36,6 +36,8 @@ search_area::search_area(const sense_config& config, double sample_rate)
     origin_motion = config.origin == "direct_path"
                         ? echo_prior{ motion.carrier, 0, 1e-4, 10 * motion.chirp }
                         : echo_prior{ motion.carrier };
+    origin_doppler =
+        std::max(doppler, config.origin == "direct_path" ? 1e-3 * two_pi : 0);
 }
 
 size_t search_area::lags(size_t samples) const

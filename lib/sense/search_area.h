@@ -25,6 +25,7 @@ struct search_area {
     double doppler;    //!< the largest
     echo_prior motion; //!< of a target
     echo_prior origin_motion;
+    double origin_doppler; //!< for the correlator, which shows four times as much
 };
 
 } // namespace gr::otfs

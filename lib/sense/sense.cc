@@ -54,27 +54,34 @@ double follow_strongest_path(padded_signal& sent,
                              const search_area& area)
 {
     constexpr int longest_loop = 320; // samples; twice a B210's
-    constexpr double least_snr = 100;
+    constexpr double least_snr = 40;  // with all that was heard as noise
     correlator signal(
-        sent, heard.size(), longest_loop - 2 * correlations::lowest, area.doppler);
+        sent, heard.size(), longest_loop - 2 * correlations::lowest, area.origin_doppler);
     const ambiguity lobe(signal);
     correlations table = around_strongest_path(signal, heard.data());
     doppler_map map(signal, lobe, stillness::none);
     map.fill(table);
-    const std::vector<doppler_map::cell> peaks = map.peaks(least_snr * map.floor());
+    const std::vector<doppler_map::cell> peaks = map.peaks(least_snr);
     if (peaks.empty()) {
         refuse("heard has no strong path within ",
                longest_loop,
                " samples after sent; this origin needs one");
     }
+    // A signal that repeats shows it at several speeds, of which the least is the
+    // likeliest.
+    doppler_map::cell best = peaks.front();
+    for (const doppler_map::cell& peak : peaks) {
+        const bool is_alike = peak.power > peaks.front().power / 2;
+        best = is_alike && std::abs(peak.bin) < std::abs(best.bin) ? peak : best;
+    }
     echo path;
-    path.delay = static_cast<double>(peaks.front().delay);
-    path.doppler = static_cast<double>(peaks.front().bin) * map.bin_width();
+    path.delay = static_cast<double>(best.delay);
+    path.doppler = static_cast<double>(best.bin) * map.bin_width();
     path = echo_fit(signal, lobe, stillness::none)
                .climb(path, table, area.origin_motion, map.floor());
-    // It stays the shorter of the two, if it was.
-    kept_vector<gr_complex> arrived(heard.size() - (heard.size() > sent.size() ? 1 : 0),
-                                    0);
+    const auto tail =
+        static_cast<size_t>(std::max(path.delay, 0.0)) + sinc_weights::reach;
+    kept_vector<gr_complex> arrived(std::min(heard.size(), sent.size() + tail), 0);
     sent.add_echo(path, signal.middle(), arrived.data(), arrived.size());
     sent = padded_signal(arrived.data(), arrived.size(), 1);
     return path.delay;
@@ -164,8 +171,12 @@ std::pair<double, double> sense_bound(const std::vector<gr_complex>& sent,
                                       double snr_db)
 {
     const search_area area({ carrier_hz, 1, 0.1 }, sample_rate);
-    const padded_signal padded(sent.data(), sent.size(), unit_scale("sent", sent));
-    correlator signal(padded, sent.size() + 1, area.lags(0), area.doppler);
+    constexpr size_t silence =
+        1024; // which the correlator leaves out, in place of the ends
+    std::vector<gr_complex> whole(sent.size() + 2 * silence);
+    std::copy(sent.begin(), sent.end(), whole.begin() + silence);
+    const padded_signal padded(whole.data(), whole.size(), unit_scale("sent", sent));
+    correlator signal(padded, whole.size(), area.lags(0), area.doppler);
     const ambiguity lobe(signal);
     const double turn =
         1 / std::sqrt(2 * std::pow(10, in_range("snr_db", snr_db, -100.0, 200.0) / 10));

@@ -481,7 +481,7 @@ def sense_bound(sent: ArrayLike, sample_rate: float, carrier_hz: float,
 class sensor(gr.block):
     def __init__(self, modem: modem_config, carrier_hz: float, max_range_m: float = 700,
                  max_speed_mps: float = 90, false_alarm_rate: float = 0.01, origin: str = "leak",
-                 bursts: int = 1, backoff_db: float = 14, threads: int = 0,
+                 bursts: int = 1, backoff_db: Optional[float] = None, threads: int = 0,
                  drop_when_late: bool = False, iq_rate: Optional[float] = None,
                  iq_offset: Optional[float] = None) -> None: ...
 

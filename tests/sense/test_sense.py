@@ -136,11 +136,38 @@ def test_any_waveform(sent):
     assert_finds(scene, movers, sent)
 
 
+@pytest.mark.parametrize("period", [np.exp(1.5j * np.arange(-64, 64) ** 2 / 128),
+                                    np.repeat(np.sign(noise(127, 1).real), 2)])
+def test_a_signal_that_repeats_shows_a_target_at_its_nearest_range(period):
+    scene = scene_of([(0, 0, 90), (300, 25, 50)], np.tile(period, 400))
+    assert (scene.targets[0].range_m, scene.targets[0].speed_mps) == pytest.approx((300, 25), 0.01)
+
+
+def test_slow_chirps_show_a_target_once():
+    sent = np.tile(np.exp(1.5j * np.arange(-2048, 2048) ** 2 / 4096), 32)
+    scene = scene_of([(0, 0, 100), (300, 25, 60)], sent, stretches=False, max_speed_mps=45)
+    assert_finds(scene, [(300, 25, 60)], sent)
+
+
+def test_an_iq_imbalance_costs_nothing():
+    heard = echoes(SENT, STILL + [(300, 20, 21)]) + noise(len(SENT), 1)
+    assert_finds(otfs.sense(SENT, heard + 0.04j * heard.conj(), RATE, CARRIER), [(300, 20, 21)])
+
+
+@pytest.mark.parametrize("offset_hz", [300, -20e3, 45e3])
+def test_a_direct_path_may_have_a_carrier_offset(offset_hz):
+    heard = echoes(SENT, leak_and_clutter(85) + [(300, 20, 30)]) + noise(len(SENT), 1)
+    heard *= np.exp(2j * np.pi * offset_hz / RATE * np.arange(len(SENT)))
+    found, = otfs.sense(SENT, heard, RATE, CARRIER, origin="direct_path").targets
+    assert (found.range_m, found.speed_mps, found.snr_db) == pytest.approx((600, 40, 30), 0.04)
+
+
 def test_pieces_of_a_stream_and_a_pulse_in_a_long_recording():
     stream, movers = bursts(2), [(300, 40, 28)]
     heard = echoes(stream, leak_and_clutter(100, leak_m=200) + movers) + noise(len(stream), 1)
-    scene = otfs.sense(stream[50000:184000], heard[50000:184000], RATE, CARRIER)
-    assert_finds(scene, [(300, 40, 25)])
+    for end in (184000, 185000, None):
+        assert_finds(otfs.sense(stream[50000:184000], heard[50000:end], RATE, CARRIER),
+                     [(300, 40, 25)])
     pulse, movers = SHORT[:2000], [(20000, 3000, 30)]
     heard = echoes(np.pad(pulse, (0, 4000)), [(0, 0, 70)] + movers) + noise(6000, 1)
     assert_finds(otfs.sense(pulse, heard, RATE, CARRIER, 25000, 5000), movers, pulse)

@@ -61,6 +61,13 @@ def test_another_stations_bursts_give_the_excess_path(joined, radio):
     assert scenes[0]["floor_db"] == pytest.approx(-82.2 - 10 * np.log10(joined), abs=1)
 
 
+@pytest.mark.parametrize("backoff_db", [7, 9.3, 12, 20])
+def test_the_transmitters_backoff_is_found(backoff_db):
+    sent = otfs.transmit(WIDEBAND, [np.random.default_rng(0).bytes(15000)], backoff_db=backoff_db)
+    heard = echoes(sent, [(0, 0, 85), (520, -40, 55)]) + noise(len(sent), 0)
+    assert_each_has(sensed(np.pad(heard / 300, 999)), 3, 520, -40)
+
+
 def test_bad_samples_and_pauses_cost_only_their_own_scenes():
     size = WIDEBAND.burst_samples
     damaged = HEARD.copy()
@@ -124,17 +131,22 @@ def test_the_command_on_recordings(tmp_path):
                 excess_path_m=600, closing_mps=40, level_db=-50)
 
 
-@pytest.mark.parametrize("case", ["late", "early", "looped", "lossy"])
+@pytest.mark.parametrize("case", ["late", "early", "looped", "lossy", "slipped", "short"])
 def test_a_reference_of_any_waveform_is_found_wherever_it_lies(case, tmp_path):
     sent = resampled(noise(1 << 18, 3), 1, 2)
     heard = echoes(np.tile(sent, 2), [(500, 0, 90), (800, -25, 40)])[len(sent):]
-    heard, maps = {"late": (np.pad(heard, (1_234_567, 300_000)), 4), "early": (heard[131000:], 3),
+    if case == "short":
+        sent = np.exp(1.5j * np.arange(-2048, 2048) ** 2 / 4096)
+        heard = echoes(np.tile(sent, 100), [(500, 0, 90), (800, -25, 40)])[5000:]
+    heard, maps = {"short": (heard, 3), "slipped": (np.delete(heard, slice(200000, 200003)), 3),
+                   "late": (np.pad(heard, (1_234_567, 300_000)), 4), "early": (heard[131000:], 3),
                    "looped": (np.tile(heard, 2), 8),
                    "lossy": (np.delete(heard, slice(1 << 17, 1 << 18)), 3)}[case]
     io.write(tmp_path / "s.npy", sent)
     io.write(tmp_path / "h.cf32", (heard + noise(len(heard), 1)) / 100)
+    # The short chirp's rate cannot tell speeds apart that differ by 97 m/s.
     said = run_otfs("sense", "--input", tmp_path / "h.cf32", "--reference", tmp_path / "s.npy",
-                    "--iq-rate", RATE, "--frequency", CARRIER).stdout
+                    "--iq-rate", RATE, "--frequency", CARRIER, "--max-speed-mps", 45).stdout
     assert_rows(rows_of(said), maps, range_m=300, speed_mps=-25)
 
 

@@ -139,6 +139,24 @@ class air_link(link):
         return (seen["frames"] - before, seen["bit_errors"]) == (7, 0)
 
 
+class sensing_link(link):
+    """Seven bursts, each of which gives a scene."""
+
+    def __init__(self):
+        self.source = blocks.vector_source_c(otfs.transmit(SMALL, full_packets(SMALL, 7)))
+        sensor = otfs.sensor(SMALL, 5.8e9, backoff_db=12, threads=2)
+        super().__init__([self.source, sensor])
+        self.heard = heard = []
+        sensor.set_scene_handler(lambda scene: heard.append(scene["frame"]))
+
+    def carries_everything(self, *start_arguments):
+        self.source.rewind()
+        self.heard.clear()
+        self.graph.start(*start_arguments)
+        self.graph.wait()
+        return self.heard == list(range(7))
+
+
 class stream_link(link):
     def __init__(self, size=3000):
         self.sent = np.random.default_rng(0).bytes(size)
@@ -180,14 +198,12 @@ class two_way_link(link):
 
 PACKET_LINKS = ["whole", "converted", "stock", "stages"]
 FRAME_LINKS = ["plain", "coded", "tagged", "two_inputs"]
-LINKS = [*PACKET_LINKS, *FRAME_LINKS, "air", "stream", "two_way"]
+LINKS = [*PACKET_LINKS, *FRAME_LINKS, "air", "sensing", "stream", "two_way"]
 
 
 def make_link(kind):
-    if kind == "air":
-        return air_link()
-    if kind == "stream":
-        return stream_link()
-    if kind == "two_way":
-        return two_way_link()
+    others = {"air": air_link, "sensing": sensing_link, "stream": stream_link,
+              "two_way": two_way_link}
+    if kind in others:
+        return others[kind]()
     return packet_link(kind) if kind in PACKET_LINKS else frame_link(kind)

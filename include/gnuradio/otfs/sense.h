@@ -46,8 +46,9 @@ struct scene {
 };
 
 /*!
- * If `heard` is longer than `sent`, that is a whole transmission with silence around it.
- * Otherwise both may be cut from a stream. \throws std::invalid_argument
+ * Both may be cut from a stream. A `sent` that is shorter than `heard`, and than 16 times
+ * the longest delay, is taken for a pulse with silence around it.
+ * \throws std::invalid_argument
  */
 OTFS_API scene sense(const std::vector<gr_complex>& sent,
                      const std::vector<gr_complex>& heard,

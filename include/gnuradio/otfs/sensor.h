@@ -22,12 +22,13 @@ public:
     /*!
      * \param config     its origin is "leak" for the radio's own bursts, or "direct_path"
      * \param bursts     that are joined for each scene. No pause may lie between them.
-     * \param backoff_db the transmitter's, so that its peaks are rebuilt alike
+     * \param backoff_db the transmitter's, so that its peaks are rebuilt alike. Without
+     * it, the first burst of each transmission shows it to a decibel.
      */
     static sptr make(const modem_config& modem,
                      const sense_config& config,
                      int bursts = 1,
-                     double backoff_db = 14,
+                     std::optional<double> backoff_db = {},
                      const receiver_config& receiver = {});
 
     //! Calls `handler` with each message of `scenes` too. An empty one removes it.

@@ -101,7 +101,7 @@ def applied(arguments: argparse.Namespace, fading: channel_config, how: reading,
             warn(f"--speed-kmh assumes a carrier of {with_prefix(fading.carrier_hz)}; for "
                  f"the recording's, give --carrier-hz {word}")
     if fading.targets:
-        text += f", and {len(fading.targets)} targets at {with_prefix(fading.carrier_hz)}"
+        text += f", with targets for a carrier of {with_prefix(fading.carrier_hz)}"
     text += f", to a signal taken to be at {how.modem.sample_rate / 1e6:g} MS/s"
     return text + f" in samples at {how.iq_rate / 1e6:g} MS/s" * how.is_resampled
 
@@ -138,6 +138,8 @@ def run(arguments: argparse.Namespace) -> int:
     antennas = len(arguments.output)
     channel_options.check_correlation(arguments, antennas, "an --output for each")
     how, is_settled = reading_of(arguments, recording.metadata)
+    if any(level_db >= 0 for *_, level_db in arguments.targets or ()):
+        warn("a --target of 0 dB or more passes for the leak; an echo's level is negative")
     if arguments.targets and arguments.carrier_hz is None and recording.metadata.frequency_hz:
         arguments.carrier_hz = recording.metadata.frequency_hz + (how.iq_offset or 0)
     fading = channel_options.radio_channel_of(arguments, how.modem)

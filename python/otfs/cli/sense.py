@@ -36,7 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                        help="write JSON lines, as an --output that ends in .jsonl does too")
     group.add_argument("--plot", metavar="FILE", help="draw the map: .png, .svg or .pdf")
     group.add_argument("--seconds", type=values.seconds, metavar="SECONDS",
-                       help="end after this long (default: at the input's end, or at Ctrl-C)")
+                       help="end after this long (default: at the input's end, or on a radio at "
+                            "Ctrl-C)")
     file_options.add_format(group)
     file_options.add_variable(group)
     rate_options.add_arguments(group, "what a recording states, or else the link's own",
@@ -45,14 +46,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     search = parser.add_argument_group("search")
     search.add_argument("--max-range-m", type=values.metres, default=700, metavar="M",
-                        help="default 700")
+                        help="or the longest excess path, which is twice as much (default 700)")
     search.add_argument("--max-speed-mps", type=values.speed_mps, default=90, metavar="MPS",
                         help="default 90")
     search.add_argument("--false-alarm-rate", type=float, default=0.01, metavar="RATE",
                         help="the mean number of false targets in a map (default 0.01)")
     search.add_argument("--bursts", type=values.whole_number, default=1, metavar="COUNT",
                         help="join so many bursts for each map, for finer speed (default 1)")
-    modem_options.add_backoff(modem_options.add_arguments(parser))
+    modem_options.add_arguments(parser).add_argument(
+        "--backoff-db", type=values.decibels, metavar="DB",
+        help="the transmitter's (default: found from its first burst, or 14 to transmit)")
     radio_options.add_settings(parser)
     sent = parser.add_argument_group("transmitting, with --own-echoes on a radio")
     sent.add_argument("--send", metavar="FILE",

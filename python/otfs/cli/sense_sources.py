@@ -16,7 +16,7 @@ import numpy as np
 
 from .. import _flowgraph, io, radio, sense, sensor
 from ..io._blocks import reader_block
-from ..io._echo_pairs import pairs_of
+from ..io._echo_pairs import echo_pairs
 from . import channel, file_checks, file_options, modem_options, radio_options, tx
 from .status import Failure, say
 
@@ -143,8 +143,10 @@ class recorded_pair(recorded):
         if not 1 <= arguments.bursts <= (1 << 23) // burst:
             raise ValueError(f"bursts is {arguments.bursts}; it must be from 1 to "
                              f"{(1 << 23) // burst}")
-        for start, sent, heard in pairs_of(self._reference, self.recording,
-                                           arguments.bursts * burst):
+        if not (arguments.iq_rate or stated.sample_rate or arguments.profile):
+            say(f"The samples are taken to be at {rate / 1e6:g} MS/s; --iq-rate gives another rate")
+        pairs = echo_pairs(self._reference, arguments.bursts * burst)
+        for start, sent, heard in pairs.of(self.recording):
             if start / rate >= (arguments.seconds or math.inf):
                 break
             scene = sense(sent, heard, rate, centre_hz, origin="leak", **self.options(SEARCH))
@@ -154,6 +156,8 @@ class recorded_pair(recorded):
                                ("range_m", "speed_mps", "snr_db", "level_db")}
                               for each in scene.targets]})
             refresh()
+        if pairs.damaged:
+            self.notes.append(f"{pairs.damaged} maps were left out, since samples were lost there")
         self.explain_format()
 
 

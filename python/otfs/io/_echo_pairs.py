@@ -29,9 +29,9 @@ def cut(samples: np.ndarray, first: int, count: int) -> np.ndarray:
     return np.pad(part, (before, count - before - len(part)))
 
 
-def place_of(heard: np.ndarray, reference: np.ndarray, near: Optional[int]) -> Optional[int]:
-    """Where in the reference its first sample lies. One probe gives places, and all test them."""
-    size = min(PROBE, len(heard))
+def search(heard: np.ndarray, reference: np.ndarray, near: Optional[int]) -> tuple[float, int]:
+    """How well it matches, and where its first sample lies. One probe gives places to test."""
+    size = min(PROBE, len(heard), len(reference))
     probes = heard[:len(heard) // size * size].reshape(-1, size)
     powers = np.linalg.norm(probes, axis=1)
     loud = np.flatnonzero(powers >= 0.8 * powers.max())
@@ -52,32 +52,74 @@ def place_of(heard: np.ndarray, reference: np.ndarray, near: Optional[int]) -> O
 
     places = np.flatnonzero(is_top & (scores > 0.9 * scores.max()))[:1024] + first - chosen * size
     match, place = max(((round(match_at(each), 4), -int(each)) for each in places), default=(0, 0))
-    return -place if match > LEAST_MATCH else None
+    return (match if match > max(LEAST_MATCH, 8 / math.sqrt(size)) else 0), -place
 
 
-def pairs_of(reference: np.ndarray, chunks: Iterable[np.ndarray], length: int) -> Iterator[pair]:
+def damage_end(sent: np.ndarray, heard: np.ndarray) -> int:
+    """The end of the last probe in which the leak is not where it is in the others, or 0."""
+    count = len(sent) // PROBE
+    ours, theirs = (each[:count * PROBE].reshape(count, PROBE) for each in (sent, heard))
+    norms = np.linalg.norm(ours, axis=1)
+    loud = np.flatnonzero(norms > norms.max(initial=0) / 2)
+    if len(loud) == 0:
+        return 0
+    gains = abs(np.einsum("ij,ij->i", theirs, ours.conj()))[loud] / norms[loud] ** 2
+    chance = 6 * np.linalg.norm(theirs, axis=1)[loud] / norms[loud] / math.sqrt(PROBE)
+    return PROBE * (1 + loud[gains + chance < 0.85 * np.quantile(gains, 0.9)].max(initial=-1))
+
+
+class echo_pairs:
     """The recording may begin before or within the reference, lose samples, and loop over it."""
-    held = np.zeros(0, np.complex64)
-    start, misses, missed_power = 0, 0, 0.0
-    place: Optional[int] = None
-    least = min(length, len(reference)) // 2
-    for chunk in itertools.chain(chunks, [None]):
-        held = held if chunk is None else np.append(held, np.nan_to_num(chunk, posinf=0, neginf=0))
-        while len(held) >= (least if chunk is None else length):
-            heard = held[:length]
-            power = float(np.vdot(heard, heard).real)
-            place = None if place is None else place_of(heard, reference, place)
-            # A whole search is slow, so it is not made for each piece of a long silence.
-            if place is None and (power > 2 * missed_power or misses % PATIENCE == 0):
-                place, missed_power = place_of(heard, reference, None), power
-            misses = misses + 1 if place is None else 0
-            if place is None:
-                used = len(heard) // 2
-            elif place < -LEAD:
-                used = -LEAD - place
+
+    def __init__(self, reference: np.ndarray, length: int) -> None:
+        self.damaged = 0  # pieces that were left out
+        self._length = length
+        self._reference, self._forms = reference, [reference]
+        if len(reference) < length:  # a piece may then hold it once, or many times
+            self._forms.append(np.tile(reference, 8 * length // len(reference)))
+        self._place: Optional[int] = None
+        self._misses, self._missed_power = 0, 0.0
+
+    @property
+    def _least(self) -> int:
+        return min(self._length, len(self._reference)) // 2
+
+    def _locate(self, heard: np.ndarray) -> None:
+        power, match = float(np.vdot(heard, heard).real), 0.0
+        if self._place is not None:
+            match, self._place = search(heard, self._reference, self._place)
+        # A whole search is slow, so it is not made for each piece of a long silence.
+        if not match and (power > 2 * self._missed_power or self._misses % PATIENCE == 0):
+            found = [search(heard, form, None) for form in self._forms]
+            best = max(range(len(found)), key=lambda index: found[index][0])
+            (match, self._place), self._reference = found[best], self._forms[best]
+            self._missed_power = power
+            if best > 0:  # each period is as good, and the first ones have the most after them
+                self._place = self._place % len(self._forms[0])
+        self._misses, self._place = (0, self._place) if match else (self._misses + 1, None)
+
+    def _cut_piece(self, heard: np.ndarray) -> tuple[int, Optional[np.ndarray]]:
+        """How many samples it has used, and what they echo."""
+        self._locate(heard)
+        if (place := self._place) is None:
+            return len(heard) // 2, None
+        left, sent = len(self._reference) - place, None
+        used = -LEAD - place if place < -LEAD else max(min(len(heard), left), 1)
+        if place >= -LEAD and used >= self._least:
+            if end := damage_end(cut(self._reference, place, used), heard):
+                used, self.damaged = end, self.damaged + 1
             else:
-                used = max(min(len(heard), len(reference) - place), 1)
-                if used >= least and math.isfinite(power):
-                    yield pair(start, cut(reference, place + LEAD, used), heard[:used])
-            held, start = held[used:], start + used
-            place = None if place is None or place + used >= len(reference) else place + used
+                sent = cut(self._reference, place + LEAD, used)
+        self._place = place + used if used < left else None
+        return used, sent
+
+    def of(self, chunks: Iterable[np.ndarray]) -> Iterator[pair]:
+        held, start = np.zeros(0, np.complex64), 0
+        for chunk in itertools.chain(chunks, [None]):
+            if chunk is not None:
+                held = np.append(held, np.where(abs(chunk) < 1e12, chunk, 0))
+            while len(held) >= (self._least if chunk is None else self._length):
+                used, sent = self._cut_piece(held[:self._length])
+                if sent is not None:
+                    yield pair(start, sent, held[:used])
+                held, start = held[used:], start + used

@@ -22,10 +22,12 @@ class sensor:
     """
 
     def __init__(self, modem: modem_config, settings: settings, transmit: Optional[settings] = None,
-                 qam: int = 4, code_rate: str = "1/2", backoff_db: float = 14,
+                 qam: int = 4, code_rate: str = "1/2", backoff_db: Optional[float] = None,
                  **options: Any) -> None:
-        mode: dict[str, Any] = {"qam": qam, "code_rate": code_rate, "backoff_db": backoff_db}
-        options.update(carrier_hz=settings.frequency, backoff_db=backoff_db,
+        mode: dict[str, Any] = {"qam": qam, "code_rate": code_rate,
+                                "backoff_db": 14 if backoff_db is None else backoff_db}
+        options.update(carrier_hz=settings.frequency,
+                       backoff_db=mode["backoff_db"] if transmit else backoff_db,
                        origin="leak" if transmit else "direct_path")
         # These refuse a bad argument before the radio is touched.
         transmitter_block(modem, **mode)
