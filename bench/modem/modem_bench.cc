@@ -21,7 +21,7 @@ struct modem_stages {
     burst_transmitter transmitter{ modem, { mode.qam, entry_of(mode.rate).name } };
     burst_aligner aligner{ layout };
     burst_state burst{};
-    acquisition search{ modem, 1, {}, {}, [this](found_burst& found) {
+    acquisition search{ { modem }, 1, {}, {}, [this](found_burst& found) {
                            aligner.align(found, burst);
                        } };
     burst_model model{ layout };
@@ -124,7 +124,7 @@ void modem_estimate(benchmark::State& state)
 void modem_read_header(benchmark::State& state)
 {
     modem_stages stages;
-    header_decoder header(stages.layout.header_frame(), sizeof(header_bytes));
+    header_decoder header(stages.layout);
     time_bursts(state, stages, stages.bodies(0), [&](const test_frame& f) {
         if (!header.decode({ { f.samples.data(), &f.channel, f.noise_var } })) {
             state.SkipWithError("a header did not decode");

@@ -2,6 +2,7 @@
 #include "blocks/burst_block_impl.h"
 #include "blocks/family_check.h"
 #include "blocks/finite_samples.h"
+#include "modem/format/burst_plan.h"
 #include "modem/format/pulse.h"
 
 #include <gnuradio/otfs/burst_shaper_cc.h>
@@ -16,7 +17,7 @@ public:
                          const std::string& length_tag_key)
         : gr::block("otfs_burst_shaper_cc", ports<gr_complex>(), ports<gr_complex>()),
           burst_block_impl(modem.burst_samples(), modem.sample_rate, length_tag_key),
-          d_shaper(modem, backoff_db),
+          d_shaper(of_format_1(modem, "the burst shaper"), backoff_db),
           d_symbols(burst_layout(modem).symbols)
     {
         gather_into(d_symbols);

@@ -5,6 +5,7 @@
 #include "blocks/tag_keys.h"
 #include "modem/decode/header_decoder.h"
 #include "modem/estimate/burst_model.h"
+#include "modem/format/burst_plan.h"
 
 #include <gnuradio/otfs/channel_estimator_cc.h>
 #include <gnuradio/otfs/channel_tag.h>
@@ -18,9 +19,9 @@ public:
         : gr::block(
               "otfs_channel_estimator_cc", ports<gr_complex>(), ports<gr_complex>()),
           frame_block_impl(modem.frame().samples(), ""),
-          d_layout(modem),
+          d_layout(of_format_1(modem, "the channel estimator")),
           d_model(d_layout),
-          d_header(d_layout.header_frame(), sizeof(header_bytes)),
+          d_header(d_layout),
           d_body(d_layout.body)
     {
         d_burst.beams.emplace_back(d_layout).heard.resize(d_layout.body +
@@ -46,7 +47,7 @@ private:
         if (!beam.has_plain_noise) {
             d_model.fit_interference(beam);
         }
-        const std::optional<frame_header> header =
+        const std::optional<header_bytes> header =
             d_header.decode(d_model.heard_from(d_burst, 0));
 
         const antenna_frame& payload =
@@ -55,22 +56,25 @@ private:
             payload.samples, output_multiple(), static_cast<gr_complex*>(outputs[0]));
         tag_frame(tag_keys::channel, channel_to_pmt(*payload.channel, payload.noise_var));
         tag_frame(tag_keys::snr_db, pmt::from_double(10 * std::log10(beam.snr())));
-        if (header && header->version != frame_header::air_format) {
-            d_other_formats.report(*d_logger,
-                                   text("a burst has air format ",
-                                        header->version,
-                                        "; this release reads format ",
-                                        frame_header::air_format));
-        } else if (header) {
-            tag_frame(tag_keys::header,
-                      dictionary({ { "qam", pmt::from_long(header->mode.qam) },
-                                   { "code_rate",
-                                     pmt::intern(entry_of(header->mode.rate).name) },
-                                   { "frame", pmt::from_long(header->sequence) } }));
+        if (header) {
+            tag_header(*header);
         }
     }
 
-    const burst_layout d_layout;
+    void tag_header(const header_bytes& bytes)
+    {
+        try {
+            const auto [mode, sequence] = parse_header(bytes, d_layout);
+            tag_frame(tag_keys::header,
+                      dictionary({ { "qam", pmt::from_long(mode.qam) },
+                                   { "code_rate", pmt::intern(entry_of(mode.rate).name) },
+                                   { "frame", pmt::from_long(sequence) } }));
+        } catch (const std::invalid_argument& fault) {
+            d_other_formats.report(*d_logger, text("lost a frame: ", fault.what()));
+        }
+    }
+
+    burst_layout d_layout;
     burst_model d_model;
     burst_state d_burst;
     header_decoder d_header;

@@ -12,10 +12,10 @@ bool begins_with_preamble(const std::vector<gr_complex>& symbols)
     constexpr size_t count = 128; // the shortest first part
     static const std::vector<gr_complex> preamble =
         burst_layout(modem_config()).preamble();
-    if (symbols.size() < burst_layout::pulse_reach + count) {
+    if (symbols.size() < pulse_of(1).reach + count) {
         return false;
     }
-    const gr_complex* const first = &symbols[burst_layout::pulse_reach];
+    const gr_complex* const first = &symbols[pulse_of(1).reach];
     return 2 * std::norm(correlate(first, preamble.data(), count)) >
            count * energy(first, count);
 }

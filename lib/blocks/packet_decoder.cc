@@ -10,6 +10,7 @@
 #include "dsp/checks.h"
 #include "modem/decode/burst_decoder.h"
 #include "modem/decode/packet_recovery.h"
+#include "modem/format/burst_plan.h"
 
 #include <deque>
 #include <gnuradio/otfs/packet_decoder.h>
@@ -22,10 +23,10 @@ public:
     packet_decoder_impl(const modem_config& modem, int threads, bool drop_when_late)
         : gr::block("otfs_packet_decoder", ports<gr_complex>(), no_ports()),
           packet_sink_impl(modem),
+          d_layout(of_format_1(modem, "the packet decoder")),
           d_frame(modem.frame()),
           d_channel(d_frame, {}, 0),
-          d_recovery(modem,
-                     packet_decoders(modem),
+          d_recovery(packet_decoders(),
                      threads,
                      drop_when_late,
                      [this](received_burst& burst) { finish_frame(burst); })
@@ -124,7 +125,7 @@ private:
 
     void begin_frame(uint64_t first)
     {
-        d_job = d_recovery.begin_job();
+        d_job = d_recovery.begin_job(d_layout);
         if (d_job == nullptr) {
             record(d_last_details);
             return;
@@ -168,9 +169,11 @@ private:
                        : "its header did not decode");
         }
         d_job->result.metadata.frame = pmt::to_long(entry(details, "frame"));
-        d_job->frame.mode = { static_cast<int>(pmt::to_long(entry(details, "qam"))),
-                              parse_packet_rate(
-                                  pmt::symbol_to_string(entry(details, "code_rate"))) };
+        d_job->frame.mode = {
+            static_cast<int>(pmt::to_long(entry(details, "qam"))),
+            parse_packet_rate(
+                pmt::symbol_to_string(entry(details, "code_rate")), 1, "its code_rate")
+        };
     }
 
     void finish_frame(const received_burst& burst)
@@ -195,6 +198,7 @@ private:
 
     const pmt::pmt_t d_channel_key = pmt::intern(tag_keys::channel);
     const pmt::pmt_t d_erased_key = pmt::intern(tag_keys::erased);
+    const burst_layout d_layout;
     const frame_config d_frame;
     std::vector<gr::tag_t> d_tags;
     channel_source d_channel;

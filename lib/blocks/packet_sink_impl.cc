@@ -31,11 +31,12 @@ void packet_sink_impl::publish(const received_burst& burst,
         take_packet(whole, details);
     }
     if (!pmt::is_null(message_subscribers(d_status_port))) {
+        const frame_config grid = burst.grid.value_or(d_modem.frame());
         message_port_pub(d_status_port,
                          with_response(pmt::dict_update(details, counters()),
                                        burst.channel,
-                                       d_modem.frame(),
-                                       d_modem.null_rows / 2,
+                                       grid,
+                                       grid.null_rows() / 2,
                                        d_modem.symbol_rate()));
     }
 }

@@ -7,8 +7,8 @@
 #include "blocks/ports.h"
 #include "blocks/radio_tags.h"
 #include "dsp/checks.h"
-#include "fec/frame_code.h"
 #include "modem/acquire/front_end.h"
+#include "modem/format/burst_plan.h"
 
 namespace gr::otfs {
 namespace {
@@ -27,12 +27,12 @@ constexpr size_t paced_frames = 4;
 
 size_t frame_bytes_of(const modem_config& modem, const transmitter_config& config)
 {
-    const ldpc_rate rate = parse_packet_rate(config.code_rate);
-    return frame_code(modem.frame(config.qam), rate).info_bits() / 8;
+    return burst_plan(modem, packet_mode(modem, config.qam, config.code_rate))
+        .frame_bytes();
 }
 
 //! A burst_request, or nothing.
-std::any request_of(const pmt::pmt_t& metadata)
+std::any request_of(const modem_config& modem, const pmt::pmt_t& metadata)
 {
     burst_request request;
     auto& [tags, qam, code_rate] = request;
@@ -61,7 +61,7 @@ std::any request_of(const pmt::pmt_t& metadata)
     }
     if (const pmt::pmt_t value = entry(metadata, "tx_code_rate"); !pmt::is_null(value)) {
         code_rate = pmt::write_string(value);
-        parse_packet_rate(*code_rate, "its tx_code_rate");
+        packet_mode(modem, 4, *code_rate, "its tx_code_rate");
     }
     return tags.empty() && !qam && !code_rate ? std::any() : request;
 }
@@ -104,7 +104,7 @@ void packet_source_impl::take_pdu(const pmt::pmt_t& pdu)
     try {
         std::vector<uint8_t> bytes = pdu_bytes(pdu);
         require_packet_size(bytes.size());
-        std::any request = request_of(pmt::car(pdu));
+        std::any request = request_of(d_modem, pmt::car(pdu));
         std::unique_lock lock(d_mutex);
         if (is_full(bytes.size())) {
             lock.unlock();
@@ -280,7 +280,9 @@ bool packet_source_impl::begin_burst()
         config.code_rate = request->code_rate.value_or(config.code_rate);
         d_frame.resize(frame_bytes_of(d_modem, config));
     }
+    const size_t room = d_frame.size();
     const std::any note = is_pattern ? std::any() : d_queue.fill(d_frame);
+    burst_plan::pad(d_modem, d_frame, room);
     if (is_pattern && d_pattern_bursts) {
         --*d_pattern_bursts;
     }

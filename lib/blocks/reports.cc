@@ -58,6 +58,7 @@ pmt::pmt_t report_of(const burst_metadata& burst)
                      { "carrier_offset_hz", pmt::from_double(burst.carrier_offset_hz) },
                      { "clock_offset_ppm", pmt::from_double(burst.clock_offset_ppm) },
                      { "mirrored", pmt::from_bool(burst.mirrored) },
+                     { "air_format", pmt::from_long(burst.air_format) },
                      { "gaps", pmt::from_uint64(burst.gaps) },
                      { "cut_bursts", pmt::from_uint64(burst.cut_bursts) } });
     report = with_numbers(

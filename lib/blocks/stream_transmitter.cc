@@ -9,6 +9,7 @@
 #include "blocks/unread_items.h"
 #include "blocks/warning_counter.h"
 #include "dsp/checks.h"
+#include "modem/format/burst_plan.h"
 #include "packet/stream_writer.h"
 
 #include <chrono>
@@ -27,7 +28,7 @@ public:
         : gr::block("otfs_stream_transmitter", ports<uint8_t>(), ports<gr_complex>()),
           d_expects_packets(!length_tag_key.empty()),
           d_length_key(tag_keys::optional_key(length_tag_key)),
-          d_sample_rate(modem.sample_rate),
+          d_modem(modem),
           d_max_wait_s(checked_wait(max_wait_s)),
           d_transmitter(modem, config)
     {
@@ -251,9 +252,10 @@ private:
         const uint64_t sent = d_writer.sent_bytes();
         d_frame.resize(d_transmitter.frame_bytes());
         d_writer.fill(d_frame);
+        burst_plan::pad(d_modem, d_frame, d_transmitter.frame_bytes());
         const std::vector<gr_complex>& burst = d_transmitter.modulate(d_frames, d_frame);
         const auto [lead, tags] = d_framer.open(
-            burst.size(), d_transmitter.config().iq_rate.value_or(d_sample_rate));
+            burst.size(), d_transmitter.config().iq_rate.value_or(d_modem.sample_rate));
         for (const auto& [key, value] : tags) {
             d_output.tag(key, value);
         }
@@ -273,7 +275,7 @@ private:
 
     const bool d_expects_packets;
     const pmt::pmt_t d_length_key;
-    const double d_sample_rate;
+    const modem_config d_modem;
     std::atomic<double> d_max_wait_s;
     burst_framer d_framer;
     stream_writer d_writer;

@@ -11,6 +11,7 @@
 #include "modem/acquire/acquisition.h"
 #include "modem/decode/clock_average.h"
 #include "modem/estimate/burst_aligner.h"
+#include "modem/format/burst_plan.h"
 
 #include <gnuradio/otfs/synchronizer_cc.h>
 #include <mutex>
@@ -22,14 +23,13 @@ class synchronizer_cc_impl : public synchronizer_cc
 public:
     explicit synchronizer_cc_impl(const modem_config& modem)
         : gr::block("otfs_synchronizer_cc", ports<gr_complex>(), ports<gr_complex>()),
-          d_layout(modem),
-          d_search(modem,
+          d_layout(of_format_1(modem, "the synchronizer")),
+          d_search({ d_layout },
                    1,
                    {},
                    {},
                    [this](found_burst& burst) { d_found.push_back(std::move(burst)); }),
           d_aligner(d_layout),
-          d_clock_offset(modem),
           d_family(modem),
           d_clock(
               modem.sample_rate,
@@ -120,7 +120,7 @@ private:
     void begin_burst()
     {
         burst_metadata burst = d_aligner.align(d_found.front(), d_burst);
-        d_clock_offset.add(burst.clock_offset_ppm);
+        d_clock_offset.add(d_layout, burst.clock_offset_ppm);
         burst.clock_offset_ppm = d_clock_offset.ppm();
         const gr_complex* const body = d_burst.beams.front().body();
         d_body.renew().assign(body, body + d_layout.body);

@@ -21,7 +21,7 @@ path_taps::path_taps(const frame_config& frame, double delay)
     first = std::max(first - lead, 0);
     count = last - first + 1;
     for (int l = first; l <= last; ++l) {
-        weights[l - first] = static_cast<float>(raised_cosine(l - delay));
+        weights[l - first] = static_cast<float>(pulse_shape().matched(l - delay));
     }
 }
 

@@ -57,7 +57,7 @@ std::vector<replay::share> replay::shares_of(const channel_config& channel)
         for (int to = whole - (is_whole ? 0 : path_taps::lead);
              is_used && to <= whole + (is_whole ? 0 : path_taps::lag);
              ++to) {
-            shares.push_back({ tap, to, raised_cosine(to - delay) });
+            shares.push_back({ tap, to, pulse_shape().matched(to - delay) });
         }
     }
     return shares;
@@ -68,7 +68,7 @@ double replay::power_in_band(double samples_per_symbol) const
     // The signal's autocorrelation, by lag.
     std::vector<double> alike(d_max_delay + 1);
     for (int lag = 0; lag <= d_max_delay; ++lag) {
-        alike[lag] = raised_cosine(lag / samples_per_symbol);
+        alike[lag] = pulse_shape().matched(lag / samples_per_symbol);
     }
     double power = 0;
     for (const share& a : d_shares) {

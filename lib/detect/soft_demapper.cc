@@ -37,7 +37,7 @@ noisy_levels levels_of(const workspace& work, const error_model& errors)
 soft_demapper::soft_demapper(const frame_config& frame)
     : d_planes(frame.bits_per_symbol() / 2),
       d_stride(padded(2 * frame.symbols())),
-      d_llrs(d_planes * d_stride)
+      d_llrs(d_planes * d_stride + chunk) // a row's last vector may reach past its end
 {
 }
 

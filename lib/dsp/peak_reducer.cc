@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/peak_reducer.h"
 
-#include "dsp/pulse_shapes.h"
-
 #include <cmath>
 
 namespace gr::otfs {
@@ -17,10 +15,12 @@ constexpr float peak_target = 0.99F; // of the limit, so that a peak is not met 
 
 } // namespace
 
-peak_reducer::peak_reducer(size_t reach) : d_shaper(root_raised_cosine, reach, 1, phases)
+peak_reducer::peak_reducer(const pulse_shape& shape)
+    : d_shaper([=](double time) { return shape.root(time); }, shape.reach, 1, phases)
 {
+    const size_t reach = shape.reach;
     const auto pulse_at = [=](double time) {
-        return std::abs(time) < static_cast<double>(reach) ? root_raised_cosine(time) : 0;
+        return std::abs(time) < static_cast<double>(reach) ? shape.root(time) : 0;
     };
     for (size_t phase = 0; phase < phases; ++phase) {
         const double peak = static_cast<double>(phase) / phases;

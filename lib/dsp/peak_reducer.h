@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/pulse_shapes.h"
 #include "dsp/resampler.h"
 
 #include <array>
@@ -15,8 +16,7 @@ namespace gr::otfs {
 class peak_reducer
 {
 public:
-    //! \param reach of the shaping pulse, in symbols
-    explicit peak_reducer(size_t reach);
+    explicit peak_reducer(const pulse_shape& shape);
 
     //! Returns how many peaks passed `limit`.
     size_t reduce(std::vector<gr_complex>& symbols, float limit);

@@ -14,20 +14,20 @@ double sinc(double x) { return boost::math::sinc_pi(M_PI * x); }
 
 } // namespace
 
-double raised_cosine(double time)
+double pulse_shape::matched(double time) const
 {
     // The form without a pole at time = 1 / (2 * roll_off).
     return sinc(time) * M_PI / 4 *
            (sinc(roll_off * time + 0.5) + sinc(roll_off * time - 0.5));
 }
 
-double raised_cosine_spectrum(double frequency)
+double pulse_shape::spectrum(double frequency) const
 {
     const double slope = (std::abs(frequency) - 0.5) / roll_off;
     return (1 - std::sin(M_PI * std::clamp(slope, -0.5, 0.5))) / 2;
 }
 
-double root_raised_cosine(double time)
+double pulse_shape::root(double time) const
 {
     // The inverse transform of the spectrum's flat part and its two slopes: no poles.
     const auto slope = [&](double side) {

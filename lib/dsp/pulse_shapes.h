@@ -2,19 +2,23 @@
 // Impulse responses, as functions of time.
 #pragma once
 
+#include <cstddef>
+
 namespace gr::otfs {
 
-//! The fraction by which the band of the next two is wider than the symbol rate.
-constexpr double roll_off = 0.25;
+//! A symbol's pulse. Time is in symbols.
+struct pulse_shape {
+    double roll_off =
+        0.25;         //!< the fraction by which its band is wider than the symbol rate
+    size_t reach = 8; //!< a transmitter cuts it off so far from its centre
 
-//! Its peak is 1. Time is in symbols.
-double raised_cosine(double time);
-
-//! Its spectrum, which is 1 in the middle. The frequency is in symbol rates.
-double raised_cosine_spectrum(double frequency);
-
-//! Its energy is 1. Time is in symbols.
-double root_raised_cosine(double time);
+    //! The root raised cosine, whose energy is 1.
+    double root(double time) const;
+    //! The raised cosine, which is that behind a matched filter. Its peak is 1.
+    double matched(double time) const;
+    //! The spectrum of that, which is 1 in the middle. The frequency is in symbol rates.
+    double spectrum(double frequency) const;
+};
 
 /*!
  * A Blackman-windowed sinc that spans `reach` samples on each side. At a reach of 8 it is

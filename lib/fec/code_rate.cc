@@ -8,25 +8,31 @@
 
 namespace gr::otfs {
 
+namespace {
+
+std::vector<rate_entry> rates_of(int air_format)
+{
+    const bool has_all = in_range("air_format", air_format, 1, 2) == 2;
+    return { rate_table.begin(),
+             has_all ? rate_table.end() : rate_table.begin() + format_1_rates };
+}
+
+} // namespace
+
 std::vector<std::string> code_rates() { return code_rates(1); }
 
 std::vector<std::string> code_rates(int air_format)
 {
-    const size_t count = in_range("air_format", air_format, 1, 2) == 1
-                             ? format_1_rates
-                             : rate_table.size();
-    std::vector<rate_entry> rates(rate_table.begin(), rate_table.begin() + count);
+    std::vector<rate_entry> rates = rates_of(air_format);
     std::sort(rates.begin(), rates.end(), [](const rate_entry& a, const rate_entry& b) {
         return a.value() < b.value();
     });
     return names_in(rates);
 }
 
-ldpc_rate parse_packet_rate(const std::string& name, const char* argument)
+ldpc_rate parse_packet_rate(const std::string& name, int air_format, const char* argument)
 {
-    const std::vector<rate_entry> rates(rate_table.begin(),
-                                        rate_table.begin() + format_1_rates);
-    return static_cast<ldpc_rate>(index_in(rates, argument, name));
+    return static_cast<ldpc_rate>(index_in(rates_of(air_format), argument, name));
 }
 
 ldpc_rate parse_code_rate(const std::string& name)

@@ -51,7 +51,8 @@ constexpr const rate_entry& entry_of(ldpc_rate rate)
 
 //! \throws std::invalid_argument for a name that is not in the table
 ldpc_rate parse_code_rate(const std::string& name);
-//! The same for the packets of air format 1.
-ldpc_rate parse_packet_rate(const std::string& name, const char* argument = "code_rate");
+//! The same for the packets of an air format.
+ldpc_rate
+parse_packet_rate(const std::string& name, int air_format, const char* argument);
 
 } // namespace gr::otfs

@@ -38,11 +38,19 @@ ldpc_code word_code(size_t bits, size_t words, ldpc_rate rate)
                " at rate ",
                own.name);
     }
-    const size_t info_bytes = bits / words * own.numerator / own.denominator / 8;
-    return { 8 * info_bytes, (bits + words - 1) / words };
+    return { 8 * frame_code::info_bytes(bits, rate) / words, (bits + words - 1) / words };
 }
 
 } // namespace
+
+size_t frame_code::info_bytes(size_t bits, ldpc_rate rate)
+{
+    const rate_entry& own = entry_of(rate);
+    const size_t words = words_in(bits, rate);
+    return bits < stretched(least_frame_bits, rate)
+               ? 0
+               : words * (bits / words * own.numerator / own.denominator / 8);
+}
 
 frame_code::frame_code(const frame_config& frame,
                        ldpc_rate rate,

@@ -21,6 +21,9 @@ public:
                ldpc_rate rate,
                const std::optional<pilot_config>& pilots = {});
 
+    //! Of a frame with so many coded bits, or 0 if it is too small.
+    static size_t info_bytes(size_t bits, ldpc_rate rate);
+
     const ldpc_code& code() const { return d_code; }
     size_t words() const { return d_words; }
     size_t info_bits() const { return d_words * d_code.info_bits(); }

@@ -15,7 +15,10 @@ enum class sequence_use : uint32_t {
     pilots = 3,
     sync_word = 4,
     training = 5,
-    test_pattern = 6
+    test_pattern = 6,
+    short_sync_word = 7,
+    long_sync_word = 8,
+    lead_block = 9
 };
 
 //! The pseudo-random bits of 3GPP TS 38.211 section 5.2.1, one to a byte.

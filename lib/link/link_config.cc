@@ -15,7 +15,7 @@ void require_valid(const link_config& config)
         modem_config().frame(*config.qam);
     }
     if (config.code_rate) {
-        parse_packet_rate(*config.code_rate);
+        parse_packet_rate(*config.code_rate, 1, "code_rate");
     }
 }
 

@@ -16,6 +16,17 @@ namespace {
 constexpr uint64_t bursts_per_examination = 32;
 constexpr double quiet_s = 1;
 
+//! A receiver of packets takes both formats, and expects that of `modem`.
+std::vector<burst_layout> packet_layouts(const modem_config& modem)
+{
+    std::vector<burst_layout> layouts{ modem };
+    for (const head_form& form : head_forms) {
+        const bool is_first = &form == &usual_head && modem.air_format == 2;
+        layouts.emplace(is_first ? layouts.begin() : layouts.end(), modem, form);
+    }
+    return layouts;
+}
+
 std::vector<packet> receive_all(const modem_config& modem,
                                 const std::vector<const gr_complex*>& antennas,
                                 size_t count,
@@ -38,16 +49,19 @@ std::vector<packet> receive_all(const modem_config& modem,
  * packets are read in order on the caller's again (packet_recovery).
  */
 struct burst_receiver::impl {
-    impl(const burst_layout& layout, decoder_maker make, const receiver_config& config)
-        : link(layout),
+    impl(const std::vector<burst_layout>& layouts,
+         decoder_maker make,
+         const receiver_config& config)
+        : modem(layouts.front().modem),
           settings(config),
-          search(layout,
-                 checked_antennas(config.antennas),
-                 config.iq_rate,
-                 config.iq_offset,
-                 [this](found_burst& burst) { decode(burst); }),
+          search(
+              layouts,
+              checked_antennas(config.antennas),
+              config.iq_rate,
+              config.iq_offset,
+              [this](found_burst& burst) { decode(burst); },
+              [this](found_burst& head) { return heads.read(head); }),
           recovery(
-              layout,
               std::move(make),
               config.threads,
               config.drop_when_late,
@@ -58,25 +72,31 @@ struct burst_receiver::impl {
 
     void decode(found_burst& burst)
     {
-        if (decoding_job* job = recovery.begin_job()) {
+        if (decoding_job* job = recovery.begin_job(burst.layout)) {
+            const burst_metadata seen = burst_reader::metadata_of(burst);
             // Only a burst that no other can have preceded has the next number.
-            const double length = static_cast<double>(link.samples()) * burst.input_step;
-            const double pause = burst.input_origin -
-                                 std::exchange(last_origin, burst.input_origin) - length;
-            if (std::abs(pause) > length / 2) {
+            const double length =
+                static_cast<double>(burst.layout.samples()) * burst.input_step;
+            const auto start = static_cast<double>(seen.start_sample);
+            if (std::abs(start - std::exchange(last_end, start + length)) > length / 2) {
                 last_header = {};
             }
+            job->result.metadata = seen;
+            job->result.fault = burst.fault;
             input_step = burst.input_step;
             std::swap(job->burst, burst);
             job->keeps_symbols = keeps_symbols;
             job->wants_troubles =
                 !job->burst.is_presumed && bursts++ % bursts_per_examination == 0;
-            job->result.measured.is_cut = !job->burst.holds(link, link.body);
+            job->result.measured.is_cut = !job->burst.holds(job->burst.layout.body);
             job->is_measured =
                 records && !recovery.is_far_behind() && !job->result.measured.is_cut;
             job->is_pattern = settings.test_pattern;
             job->header = {};
             job->previous_header = std::exchange(last_header, job->header.get_future());
+            if (!job->result.fault.empty()) {
+                job->header.set_value({}); // no decoder will see it
+            }
             recovery.submit(caller_waits);
         } else if (records && !burst.is_presumed) {
             records->note_skipped(burst.input_origin);
@@ -88,7 +108,7 @@ struct burst_receiver::impl {
         last_burst = burst.metadata;
         air = burst.air ? burst.air : air;
         note_troubles(burst);
-        timing.note(burst.metadata, input_step);
+        timing.note(burst.layout, burst.metadata, input_step);
         if (burst.metadata.frame) {
             heard_at = search.statistics().samples;
         }
@@ -144,10 +164,11 @@ struct burst_receiver::impl {
         return std::exchange(packets, {});
     }
 
-    burst_layout link;
+    modem_config modem;
     receiver_config settings;
-    slip_counter timing{ link };
+    slip_counter timing;
     double input_step = 1;
+    packet_heads heads;
     acquisition search;
     packet_recovery recovery;
     bool caller_waits = false;
@@ -158,7 +179,7 @@ struct burst_receiver::impl {
     std::vector<packet> packets;
     uint64_t bursts = 0;
     std::shared_future<std::optional<frame_header>> last_header;
-    double last_origin = 0; // of that burst, in the input
+    double last_end = 0; // of that burst, in the input
     std::optional<burst_metadata> last_burst;
     std::optional<air_config> air;
     trouble_report troubles;
@@ -167,16 +188,17 @@ struct burst_receiver::impl {
 };
 
 burst_receiver::burst_receiver(const modem_config& modem, const receiver_config& config)
-    : d_impl(std::make_unique<impl>(modem, packet_decoders(modem), config))
+    : d_impl(std::make_unique<impl>(packet_layouts(modem), packet_decoders(), config))
 {
 }
 
 burst_receiver::burst_receiver(const air_config& air,
                                const std::vector<std::vector<gr_complex>>& reference,
                                const receiver_config& config)
-    : d_impl(std::make_unique<impl>(envelope(air).layout(!reference.empty()),
-                                    frame_unwrappers(air, reference),
-                                    config))
+    : d_impl(
+          std::make_unique<impl>(std::vector{ envelope(air).layout(!reference.empty()) },
+                                 frame_unwrappers(air, reference),
+                                 config))
 {
 }
 
@@ -258,8 +280,7 @@ void burst_receiver::set_record_handler(std::function<void(const burst_record&)>
     impl& self = *d_impl;
     self.records.reset();
     if (handler) {
-        self.records.emplace(self.link,
-                             self.settings.channels,
+        self.records.emplace(self.settings.channels,
                              [&self, own = std::move(handler)](
                                  const burst_record& record) { self.call(own, record); });
     }
@@ -275,11 +296,11 @@ receiver_statistics burst_receiver::statistics() const
                                 self.air };
     result.slips = self.timing.slips();
     // Bursts say more about another signal than the search does, as long as they come.
-    const double quiet_samples = quiet_s * self.link.modem.sample_rate;
+    const double quiet_samples = quiet_s * self.modem.sample_rate;
     if (!self.heard_at ||
         static_cast<double>(result.samples - *self.heard_at) > quiet_samples) {
         if (const std::optional<spectral_peak> peak = self.search.interferer()) {
-            result.troubles.interference = interference_of(self.link.modem, *peak);
+            result.troubles.interference = interference_of(self.modem, *peak);
         }
     }
     return result;

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/checks.h"
+#include "dsp/lru_cache.h"
 #include "modem/acquire/front_end.h"
 #include "modem/format/burst_builder.h"
+#include "modem/format/burst_plan.h"
 #include "modem/format/pattern_bursts.h"
 #include "modem/format/pulse.h"
 #include "packet/packet_queue.h"
@@ -11,19 +13,25 @@
 namespace gr::otfs {
 
 struct burst_transmitter::impl {
-    impl(const modem_config& modem, const transmitter_config& settings)
-        : config(settings),
-          builder(modem, { config.qam, parse_packet_rate(config.code_rate) }),
-          shaper(modem, config.backoff_db),
-          front_end(modem, checked_tuning(modem, config.iq_rate, config.iq_offset)),
-          symbols(builder.layout().symbols)
+    impl(const modem_config& link, const transmitter_config& settings)
+        : modem(link),
+          config(settings),
+          mode(packet_mode(modem, config.qam, config.code_rate)),
+          plan(modem, mode),
+          shaper(plan.longest(), config.backoff_db),
+          front_end(modem, checked_tuning(modem, config.iq_rate, config.iq_offset))
     {
     }
 
-    const std::vector<gr_complex>& modulate(uint32_t sequence, const uint8_t* bytes)
+    const std::vector<gr_complex>& modulate(uint32_t sequence,
+                                            const std::vector<uint8_t>& bytes)
     {
-        builder.build(sequence, bytes, symbols.data());
-        samples.resize(builder.layout().modem.burst_samples());
+        const burst_layout& layout = plan.layout_for(bytes.size());
+        symbols.resize(layout.symbols);
+        builders.get({ layout, mode }, layout.cache_weight(), layout, mode)
+            .build(sequence, bytes, symbols.data());
+        samples.resize(layout.samples());
+        shaper.set_layout(layout);
         statistics.limited_samples += shaper.shape(symbols, samples.data());
         statistics.limited_samples += front_end.convert(samples);
         ++statistics.frames;
@@ -32,17 +40,23 @@ struct burst_transmitter::impl {
 
     void append_burst(std::vector<gr_complex>& out)
     {
-        frame.resize(builder.frame_bytes());
+        frame.resize(plan.frame_bytes());
         queue.fill(frame);
         statistics.packets = queue.sent_packets();
-        modulate(statistics.frames, frame.data());
+        modulate(statistics.frames, frame);
         out.insert(out.end(), samples.begin(), samples.end());
     }
 
+    modem_config modem;
     transmitter_config config;
+    payload_mode mode;
+    burst_plan plan;
     packet_queue queue;
     pattern_bursts pattern;
-    burst_builder builder;
+    // A link goes back and forth between modes, and each is slow to make.
+    lru_cache<std::pair<burst_layout, payload_mode>, burst_builder> builders{
+        burst_layout::cache_capacity
+    };
     pulse_shaper shaper;
     up_converter front_end;
     std::vector<uint8_t> frame;
@@ -92,12 +106,16 @@ const transmitter_config& burst_transmitter::config() const { return d_impl->con
 void burst_transmitter::set_config(const transmitter_config& config)
 {
     impl& self = *d_impl;
-    const modem_config& modem = self.builder.layout().modem;
+    const modem_config& modem = self.modem;
     const iq_tuning tuning = checked_tuning(modem, config.iq_rate, config.iq_offset);
     backed_off_amplitude(config.backoff_db);
-    self.builder.set_mode({ config.qam, parse_packet_rate(config.code_rate) });
+    if (const payload_mode mode = packet_mode(modem, config.qam, config.code_rate);
+        !(mode == self.mode)) {
+        self.plan = burst_plan(modem, mode);
+        self.mode = mode;
+    }
     if (config.backoff_db != self.config.backoff_db) {
-        self.shaper = pulse_shaper(modem, config.backoff_db);
+        self.shaper = pulse_shaper(self.plan.longest(), config.backoff_db);
     }
     if (config.iq_rate != self.config.iq_rate ||
         config.iq_offset != self.config.iq_offset) {
@@ -111,13 +129,15 @@ transmitter_statistics burst_transmitter::statistics() const
     return d_impl->statistics;
 }
 
-size_t burst_transmitter::frame_bytes() const { return d_impl->builder.frame_bytes(); }
+size_t burst_transmitter::frame_bytes() const { return d_impl->plan.frame_bytes(); }
 
 const std::vector<gr_complex>&
 burst_transmitter::modulate(uint32_t sequence, const std::vector<uint8_t>& frame)
 {
-    require_size("frame", frame.size(), frame_bytes());
-    return d_impl->modulate(sequence, frame.data());
+    if (d_impl->modem.air_format == 1 || frame.size() > frame_bytes()) {
+        require_size("frame", frame.size(), frame_bytes());
+    }
+    return d_impl->modulate(sequence, frame);
 }
 
 std::vector<gr_complex> transmit(const modem_config& modem,

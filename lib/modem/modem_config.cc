@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/checks.h"
-#include "dsp/pulse_shapes.h"
-#include "fec/frame_code.h"
-#include "modem/format/burst_layout.h"
-#include "packet/packets.h"
+#include "modem/format/burst_plan.h"
+#include "packet/packet_queue.h"
 
+#include <gnuradio/otfs/encoder.h>
 #include <gnuradio/otfs/modem_config.h>
 
 namespace gr::otfs {
@@ -27,9 +26,17 @@ constexpr std::array<profile_entry, 3> profile_table = {
       { "low_latency", 128, 16, 40, 3.84e6 } }
 };
 
-size_t frame_bytes(const modem_config& modem, int qam, const std::string& code_rate)
+burst_plan plan_of(const modem_config& modem, int qam, const std::string& code_rate)
 {
-    return frame_code(modem.frame(qam), parse_packet_rate(code_rate)).info_bits() / 8;
+    return { modem, packet_mode(modem, qam, code_rate) };
+}
+
+//! Its geometry as that of format 1.
+burst_layout profile_layout(modem_config modem)
+{
+    modem.air_format = 1;
+    modem.tolerated_delay_s = modem.tolerated_doppler_hz = {};
+    return modem;
 }
 
 } // namespace
@@ -54,24 +61,52 @@ frame_config modem_config::frame(int qam) const
 
 size_t modem_config::burst_samples() const
 {
-    return burst_layout(*this).symbols * samples_per_symbol;
+    if (air_format == 1) {
+        return burst_layout(*this).samples();
+    }
+    require_valid(*this);
+    size_t most = 0;
+    for (const int qam : { 4, 16, 64, 256 }) {
+        for (const std::string& rate : code_rates(air_format)) {
+            most = std::max(most, plan_of(*this, qam, rate).longest().samples());
+        }
+    }
+    return most;
+}
+
+double
+modem_config::airtime_s(size_t packet_bytes, int qam, const std::string& code_rate) const
+{
+    require_packet_size(packet_bytes);
+    const burst_plan plan = plan_of(*this, qam, code_rate);
+    const size_t record = packet_bytes + packet_overhead_bytes - fragment_overhead_bytes;
+    const size_t room = plan.frame_bytes() - fragment_overhead_bytes;
+    const size_t full_bursts = (record - 1) / room;
+    const size_t rest = record - full_bursts * room + fragment_overhead_bytes;
+    return static_cast<double>(full_bursts * plan.longest().samples() +
+                               plan.layout_for(rest).samples()) /
+           sample_rate;
 }
 
 size_t modem_config::payload_bytes(int qam, const std::string& code_rate) const
 {
-    return std::min(frame_bytes(*this, qam, code_rate) - packet_overhead_bytes,
+    return std::min(plan_of(*this, qam, code_rate).frame_bytes() - packet_overhead_bytes,
                     max_packet_bytes);
 }
 
 double modem_config::bit_rate(int qam, const std::string& code_rate) const
 {
-    const auto bytes = static_cast<double>(frame_bytes(*this, qam, code_rate));
+    const burst_plan plan = plan_of(*this, qam, code_rate);
+    const auto bytes = static_cast<double>(plan.frame_bytes());
     const auto payload = static_cast<double>(payload_bytes(qam, code_rate));
     const double useful = bytes * payload / (payload + packet_overhead_bytes);
-    return 8 * useful * sample_rate / static_cast<double>(burst_samples());
+    return 8 * useful * sample_rate / static_cast<double>(plan.longest().samples());
 }
 
-double modem_config::bandwidth_hz() const { return (1 + roll_off) * symbol_rate(); }
+double modem_config::bandwidth_hz() const
+{
+    return (1 + pulse_of(air_format).roll_off) * symbol_rate();
+}
 
 double modem_config::min_iq_rate(double iq_offset) const
 {
@@ -81,15 +116,17 @@ double modem_config::min_iq_rate(double iq_offset) const
 double modem_config::max_delay_s() const
 {
     // The pulse needs four taps on each side of a path.
-    return static_cast<double>(burst_layout(*this).window - 9) / symbol_rate();
+    return tolerated_delay_s.value_or(
+        static_cast<double>(profile_layout(*this).window - 9) / symbol_rate());
 }
 
 double modem_config::max_doppler_hz() const
 {
     // The spectrum's two ends must stay apart, and few blocks blur them.
-    const auto blocks = static_cast<double>(burst_layout(*this).blocks);
-    return std::min(burst_layout::max_doppler, 0.5 - 4 / blocks) * symbol_rate() /
-           delay_bins;
+    const auto blocks = static_cast<double>(profile_layout(*this).blocks);
+    return tolerated_doppler_hz.value_or(
+        std::min(burst_layout::max_doppler, 0.5 - 4 / blocks) * symbol_rate() /
+        delay_bins);
 }
 
 double modem_config::max_carrier_offset_hz() const
@@ -101,7 +138,8 @@ double modem_config::max_carrier_offset_hz() const
 double modem_config::max_clock_offset_ppm() const
 {
     const burst_layout layout(*this);
-    return 1e6 * layout.max_drift / static_cast<double>(layout.body);
+    return 1e6 * (air_format == 1 ? layout.max_drift / static_cast<double>(layout.body)
+                                  : burst_layout::max_clock_offset);
 }
 
 } // namespace gr::otfs

@@ -33,9 +33,9 @@ bool packet_queue::fills(size_t frame_bytes) const
 
 std::any packet_queue::fill(std::vector<uint8_t>& frame)
 {
-    std::fill(frame.begin(), frame.end(), 0);
     std::any frame_note;
-    for (size_t used = 0; !is_empty(); ++d_sent) {
+    size_t used = 0;
+    for (; !is_empty(); ++d_sent) {
         if (!d_writer.is_busy()) {
             auto& [packet, note] = d_waiting.front();
             if (note.has_value()) {
@@ -53,6 +53,7 @@ std::any packet_queue::fill(std::vector<uint8_t>& frame)
             break;
         }
     }
+    frame.resize(used);
     return frame_note;
 }
 

@@ -33,7 +33,7 @@ public:
         return d_writer.is_busy() || d_waiting.empty() ? nullptr
                                                        : &d_waiting.front().second;
     }
-    //! Writes the next frame, and pads it with zeros. `frame` keeps its size.
+    //! Writes the next frame, and cuts `frame` to the bytes that it needed.
     std::any fill(std::vector<uint8_t>& frame);
     //! Those whose last byte is in a frame.
     uint64_t sent_packets() const { return d_sent; }

@@ -4,6 +4,7 @@
 #include "dsp/mixer.h"
 #include "modem/acquire/front_end.h"
 #include "modem/decode/packet_recovery.h"
+#include "modem/format/burst_plan.h"
 #include "modem/format/pulse.h"
 #include "sense/search_area.h"
 
@@ -57,7 +58,7 @@ burst_sensing::burst_sensing(const modem_config& modem,
                              int bursts,
                              std::optional<double> backoff_db,
                              const receiver_config& receiver)
-    : d_modem(modem),
+    : d_modem(of_format_1(modem, "the sensor")),
       d_config(config),
       d_bursts(bursts),
       d_given_backoff_db(backoff_db),
@@ -103,14 +104,15 @@ bool burst_sensing::follows(const burst_metadata& next) const
 
 void burst_sensing::add_burst(const received_burst& burst, double iq_offset, handler take)
 {
-    if (!d_joined.empty() && !(burst.fault.empty() && follows(burst.metadata))) {
+    const bool is_usable = burst.fault.empty() && burst.metadata.air_format == 1;
+    if (!d_joined.empty() && !(is_usable && follows(burst.metadata))) {
         d_joined.clear();
     }
     if (d_joined.empty()) {
         d_input.forget_before(burst.metadata.start_sample - lead_samples);
         d_take = std::move(take);
     }
-    if (burst.fault.empty()) {
+    if (is_usable) {
         if (is_new_transmission(burst.metadata, d_last, d_burst_samples)) {
             d_backoff_db = {};
         }

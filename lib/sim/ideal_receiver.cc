@@ -19,9 +19,11 @@ std::vector<path> true_taps(const burst_layout& layout,
                             double frame_start,
                             double delay)
 {
-    constexpr double least_weight = 1e-3; // 60 dB below the path
-    const frame_config frame = layout.modem.frame();
+    constexpr double least_weight = 1e-3;            // 60 dB below the path
+    const frame_config frame = layout.modem.frame(); // whose bins the paths count in
     const double step = layout.modem.samples_per_symbol;
+    const double to_bins = step * static_cast<double>(layout.frame().samples()) /
+                           static_cast<double>(frame.samples());
     std::vector<path> taps;
     std::vector<double> weights(layout.window);
     double weighed_delay = -1; // `weights` is kept while paths have the same delay
@@ -32,8 +34,9 @@ std::vector<path> true_taps(const burst_layout& layout,
                 weights[tap] = 0;
                 for (size_t t = 0; t < spread.count; ++t) {
                     const double late = static_cast<double>(spread.first + t) - delay;
-                    weights[tap] += spread.weights[t] *
-                                    raised_cosine(static_cast<double>(tap) - late / step);
+                    weights[tap] +=
+                        spread.weights[t] *
+                        layout.pulse.matched(static_cast<double>(tap) - late / step);
                 }
             }
         }
@@ -44,7 +47,7 @@ std::vector<path> true_taps(const burst_layout& layout,
                     { p.gain * phasor(angular_doppler(frame, p) * frame_start) *
                           static_cast<float>(weight),
                       static_cast<double>(tap),
-                      p.doppler * step });
+                      p.doppler * to_bins });
             }
         }
     }
@@ -65,7 +68,7 @@ channel_state true_taps(const burst_layout& layout,
     for (const int tap : delays) {
         for (size_t i = 0; i < channel.delays().size(); ++i) {
             const double weight =
-                raised_cosine(tap - (channel.delays()[i] - delay) / step);
+                layout.pulse.matched(tap - (channel.delays()[i] - delay) / step);
             kernels().add_multiple(&channel.gains()[i * times],
                                    static_cast<float>(weight),
                                    &gains[tap * times],
@@ -97,7 +100,7 @@ channel_state state_of(const burst_layout& layout, const std::vector<path>& taps
         return taps;
     }
     constexpr size_t per_block = 4; // eight in a cycle, up to half the block rate
-    const frame_config frame = layout.modem.frame();
+    const frame_config frame = layout.frame();
     const double spacing = static_cast<double>(frame.delay_bins()) / per_block;
     const size_t times = per_block * frame.doppler_bins() + 1;
     std::vector<gr_complex> gains(layout.window * times);
@@ -115,14 +118,14 @@ channel_state state_of(const burst_layout& layout, const std::vector<path>& taps
 
 } // namespace
 
-ideal_receiver::ideal_receiver(const modem_config& modem,
+ideal_receiver::ideal_receiver(const burst_layout& layout,
                                const payload_mode& mode,
                                double backoff_db)
-    : d_layout(modem),
+    : d_layout(layout),
       d_mode(mode),
       d_amplitude(backed_off_amplitude(backoff_db)),
-      d_matched(matched_filter(modem)),
-      d_decoder(modem)
+      d_matched(matched_filter(layout)),
+      d_decoder(layout)
 {
 }
 
@@ -179,14 +182,14 @@ channel_state ideal_receiver::read_frame(const std::vector<gr_complex>& samples,
             : state_of(d_layout,
                        true_taps(d_layout, channel.paths(), frame_start, best.second));
 
-    frame.assign(modem.frame().samples(), 0);
+    frame.assign(d_layout.frame().samples(), 0);
     const std::vector<gr_complex> pilots = d_layout.pilots();
-    for (int block = 0; block < modem.doppler_bins; ++block) {
+    for (size_t block = 0; block < d_layout.blocks - d_layout.header_blocks; ++block) {
         frame[block * d_layout.rows + d_layout.pilot_row] =
             pilots[d_layout.header_blocks + block];
     }
     std::vector<gr_complex> pilot_responses(frame.size());
-    multipath_filter filter(modem.frame());
+    multipath_filter filter(d_layout.frame());
     filter.begin_frame(taps);
     filter.process(frame.data(), pilot_responses.data(), frame.size());
     d_matched.load(samples.data(), samples.size());

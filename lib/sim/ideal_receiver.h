@@ -11,7 +11,7 @@ namespace gr::otfs {
 class ideal_receiver
 {
 public:
-    ideal_receiver(const modem_config& modem,
+    ideal_receiver(const burst_layout& layout,
                    const payload_mode& mode,
                    double backoff_db);
 

@@ -2,6 +2,7 @@
 #include "sim/modem_simulator.h"
 
 #include "dsp/checks.h"
+#include "modem/format/burst_plan.h"
 
 #include <bitset>
 
@@ -23,13 +24,15 @@ modem_simulator::modem_simulator(const modem_config& modem,
       d_channel(at_sample_rate(channel, modem.sample_rate)),
       d_conditions(conditions),
       d_seed(seed),
-      d_words(frame_code(modem.frame(qam), parse_packet_rate(code_rate)).words()),
+      d_mode(packet_mode(modem, qam, code_rate)),
+      d_layout(burst_plan(modem, d_mode).longest()),
+      d_words(frame_code(d_layout.frame(qam), d_mode.rate).words()),
       d_transmitter(modem, { qam, code_rate, conditions.backoff_db }),
       d_multipath(modem.frame()),
       // One thread, since the sweep has a simulator for each core.
       d_receiver(modem, { 1, false, {}, {}, conditions.antennas }),
       d_sent(d_transmitter.frame_bytes()),
-      d_faded(max_silence + modem.burst_samples()),
+      d_faded(max_silence + d_layout.samples()),
       d_received(conditions.antennas)
 {
     conditions.settings(modem);
@@ -40,9 +43,7 @@ modem_simulator::modem_simulator(const modem_config& modem,
     }
     if (perfect_knowledge) {
         d_conditions.carrier_offset_hz = d_conditions.clock_offset_ppm = 0;
-        d_ideal.emplace(modem,
-                        payload_mode{ qam, parse_packet_rate(code_rate) },
-                        conditions.backoff_db);
+        d_ideal.emplace(d_layout, d_mode, conditions.backoff_db);
     }
 }
 

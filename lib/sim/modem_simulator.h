@@ -41,6 +41,8 @@ private:
     channel_config d_channel;
     link_conditions d_conditions;
     uint64_t d_seed;
+    payload_mode d_mode;
+    burst_layout d_layout;
     size_t d_words;
 
     burst_transmitter d_transmitter;

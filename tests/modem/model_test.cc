@@ -181,7 +181,7 @@ class model_test : public CppUnit::TestFixture
     {
         decoding_job job;
         acquisition search(
-            link, 1, {}, {}, [&](found_burst& burst) { job.burst = burst; });
+            { link }, 1, {}, {}, [&](found_burst& burst) { job.burst = burst; });
         search.push({ samples.data() }, samples.size());
         search.finish();
         return job;

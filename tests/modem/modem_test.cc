@@ -113,8 +113,7 @@ class modem_test : public CppUnit::TestFixture
         burst_builder builder(modem, {});
         const burst_layout& layout = builder.layout();
         signal burst(layout.symbols);
-        builder.build(
-            0, std::vector<uint8_t>(builder.frame_bytes()).data(), burst.data());
+        builder.build(0, {}, burst.data());
         // Both periodic parts, and of the sync word just enough to pass the check.
         const signal preamble = layout.preamble();
         const signal filler = dice(5).symbols(frame_config(200, 1, 0));
@@ -125,7 +124,7 @@ class modem_test : public CppUnit::TestFixture
         pulse_shaper(modem, 14).shape(burst, samples.data());
 
         input_statistics seen;
-        synchronizer subject(modem, 1, seen, [](const auto&) {});
+        synchronizer subject({ modem }, 1, seen, [](const auto&) {});
         subject.push({ { &samples[9000], 4000, 0 } });
         subject.finish();
         CPPUNIT_ASSERT_EQUAL(uint64_t{ 1 }, seen.bursts); // alone, it does pass
@@ -139,13 +138,12 @@ class modem_test : public CppUnit::TestFixture
         const modem_config modem("low_latency");
         burst_builder builder(modem, {});
         signal burst(builder.layout().symbols);
-        builder.build(
-            0, std::vector<uint8_t>(builder.frame_bytes()).data(), burst.data());
+        builder.build(0, {}, burst.data());
         signal samples(modem.burst_samples());
         pulse_shaper(modem, 14).shape(burst, samples.data());
 
         input_statistics seen;
-        synchronizer subject(modem, 1, seen, [](const auto&) {});
+        synchronizer subject({ modem }, 1, seen, [](const auto&) {});
         dice random(4);
         for (int piece = 0; piece < 300; ++piece) {
             subject.push({ { samples.data(),

@@ -41,7 +41,7 @@ class timing_test : public CppUnit::TestFixture
             .receive(sent.data(), sent.size(), samples);
         std::vector<found_burst> found;
         acquisition search(
-            modem, 1, {}, {}, [&](found_burst& burst) { found.push_back(burst); });
+            { modem }, 1, {}, {}, [&](found_burst& burst) { found.push_back(burst); });
         search.push({ samples.data() }, samples.size());
         search.finish();
         CPPUNIT_ASSERT_EQUAL(size_t{ 1 }, found.size());
@@ -67,8 +67,8 @@ class timing_test : public CppUnit::TestFixture
                 const double delay =
                     p.delay + drift * time * static_cast<double>(layout.rows);
                 result[i] += p.gain * phasor(two_pi * p.doppler * time) *
-                             static_cast<float>(
-                                 raised_cosine(static_cast<double>(i % span) - delay));
+                             static_cast<float>(pulse_shape().matched(
+                                 static_cast<double>(i % span) - delay));
             }
         }
         return random.noisy(result, 0.01);
@@ -83,7 +83,7 @@ class timing_test : public CppUnit::TestFixture
             const found_burst found = heard(start, { 10, hz, 0 });
             const double middle = found.input_origin + found.fix.middle;
             CPPUNIT_ASSERT_DOUBLES_EQUAL(
-                start + 2 * (burst_layout::pulse_reach + layout.part), middle, 0.3);
+                start + 2 * (layout.pulse.reach + layout.part), middle, 0.3);
             // Its longest lag, of 128 symbols, leaves a deviation of 50 Hz at 10 dB.
             CPPUNIT_ASSERT_DOUBLES_EQUAL(
                 hz, found.fix.carrier_offset / two_pi * modem.symbol_rate(), 200);

@@ -94,7 +94,7 @@ class troubles_test : public CppUnit::TestFixture
         }
         decoding_job job;
         acquisition search(
-            modem, 1, {}, {}, [&](found_burst& burst) { job.burst = burst; });
+            { modem }, 1, {}, {}, [&](found_burst& burst) { job.burst = burst; });
         search.push({ samples.data() }, samples.size());
         for (const bool low_effort : { true, false }) {
             job.result = {};

@@ -6,40 +6,60 @@
 #include "packet/stream_reader.h"
 
 #include <algorithm>
-#include <boost/crc.hpp>
-#include <boost/endian/conversion.hpp>
 #include <stdexcept>
 
 namespace gr::otfs::test {
 namespace {
 
+//! Chance would rarely get past the CRC, so these are the bytes behind that check.
+header_bytes header_of(const burst_layout& layout, const uint8_t* data, size_t size)
+{
+    header_bytes bytes(layout.header_size());
+    std::copy_n(data, std::min(size, bytes.size()), bytes.begin());
+    return bytes;
+}
+
+void fuzz_header(const burst_layout& expected, const uint8_t* data, size_t size)
+{
+    burst_layout layout = expected;
+    frame_header header;
+    try {
+        header = parse_header(header_of(layout, data, size), layout);
+    } catch (const std::invalid_argument&) {
+        return;
+    }
+    burst_layout again = expected;
+    const frame_header same = parse_header(pack_header(layout, header), again);
+    if (!(again == layout && same.mode == header.mode &&
+          same.sequence == header.sequence)) {
+        throw std::logic_error("a header does not survive packing");
+    }
+    if (layout.symbols > 73000 || layout.symbols < layout.least_symbols ||
+        layout.frame().symbols() == 0) {
+        throw std::logic_error("a header asks for a burst of an impossible size");
+    }
+}
+
 void fuzz_header(const uint8_t* data, size_t size)
 {
-    header_bytes bytes{};
-    std::copy_n(data, std::min(size, bytes.size()), bytes.begin());
-    parse_header(bytes);
-    // Chance would rarely get past the CRC.
-    boost::endian::store_big_u24(
-        &bytes[5], boost::crc<24, 0x864CFB, 0xFFFFFF, 0, false, false>(bytes.data(), 5));
-    const std::optional<frame_header> header = parse_header(bytes);
-    if (header && header->version == frame_header::air_format &&
-        pack_header(*header) != bytes) {
-        throw std::logic_error("a header does not survive packing");
+    fuzz_header(modem_config(), data, size);
+    for (const head_form& form : head_forms) {
+        fuzz_header({ modem_config(), form }, data, size);
     }
 }
 
 void fuzz_envelope_header(const uint8_t* data, size_t size)
 {
-    envelope_header::bytes bytes{};
-    std::copy_n(data, std::min(size, bytes.size()), bytes.begin());
-    boost::endian::store_big_u24(
-        &bytes[14],
-        boost::crc<24, 0x864CFB, 0xFFFFFF, 0, false, false>(bytes.data(), 14));
-    const std::optional<envelope_header> header = envelope_header::parse(bytes);
-    const std::optional<envelope_header> again =
-        header ? envelope_header::parse(header->pack()) : header;
-    if (!header || !again || again->body.in_words() != header->body.in_words() ||
-        again->number != header->number) {
+    envelope_header header{};
+    try {
+        header =
+            envelope_header::parse(header_of({ modem_config(), usual_head }, data, size));
+    } catch (const std::invalid_argument&) {
+        return;
+    }
+    const envelope_header again = envelope_header::parse(header.pack());
+    if (again.body.in_words() != header.body.in_words() ||
+        again.number != header.number) {
         throw std::logic_error("an envelope's header does not survive packing");
     }
 }

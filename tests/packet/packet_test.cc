@@ -44,7 +44,7 @@ class packet_test : public CppUnit::TestFixture
     void the_header_is_as_documented()
     {
         const header_bytes packed =
-            pack_header({ 1, { 64, ldpc_rate::three_quarters }, 0x123456 });
+            pack_header(modem_config(), { { 64, ldpc_rate::three_quarters }, 0x123456 });
         CPPUNIT_ASSERT(bytes(packed.begin(), packed.begin() + 5) ==
                        bytes({ 1, 0x23, 0x12, 0x34, 0x56 }));
         uint32_t remainder = 0xFFFFFF; // long division, which the CRC brings to zero
@@ -54,11 +54,13 @@ class packet_test : public CppUnit::TestFixture
             remainder = (remainder << 1U & 0xFFFFFFU) ^ (carry ? 0x864CFBU : 0);
             header_bytes flipped = packed;
             flipped[bit / 8] ^= 1U << bit % 8;
-            CPPUNIT_ASSERT(!parse_header(flipped));
+            CPPUNIT_ASSERT(!is_sealed(flipped));
         }
         CPPUNIT_ASSERT_EQUAL(0U, remainder);
-        CPPUNIT_ASSERT(!parse_header({}));
-        CPPUNIT_ASSERT_EQUAL(2, parse_header(pack_header({ 2, {}, 0 })).value().version);
+        CPPUNIT_ASSERT(is_sealed(packed) && !is_sealed(header_bytes(8)));
+        burst_layout layout{ modem_config() };
+        CPPUNIT_ASSERT_THROW(parse_header({ 2, 0, 0, 0, 0, 0, 0, 0 }, layout),
+                             std::invalid_argument);
     }
 
     void damage_loses_packets_and_corrupts_none()

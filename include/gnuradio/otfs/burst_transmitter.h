@@ -52,7 +52,7 @@ public:
     void set_config(const transmitter_config& config);
     transmitter_statistics statistics() const;
 
-    //! The size of what modulate() takes.
+    //! The size of what modulate() takes. In air format 2, less makes a shorter burst.
     size_t frame_bytes() const;
     /*!
      * One burst from a frame's raw bytes, for those who measure error rates or pack

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/otfs/frame_config.h>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -9,7 +10,7 @@ namespace gr::otfs {
 
 /*!
  * \brief What both ends of a packet link agree on. QAM and code rate travel in the
- * header.
+ * header. In air format 2 the geometry does too, so only the rates must agree.
  *
  * Whatever takes one refuses it with std::invalid_argument if a field is out of range.
  */
@@ -25,11 +26,19 @@ struct OTFS_API modem_config {
     int samples_per_symbol = 2; //!< 2 to 8
     double sample_rate; //!< the link's own, Hz. A radio or a file may have another.
 
+    //! That is sent: 1 or 2. A receiver takes both, and format 1 with the geometry above.
+    int air_format = 1;
+    //! What format 2 picks each burst's geometry for. They are the profile's by default.
+    std::optional<double> tolerated_delay_s{};
+    std::optional<double> tolerated_doppler_hz{};
+
     //! The frame that the channel estimator hands to a detector.
     frame_config frame(int qam = 4) const;
     double symbol_rate() const { return sample_rate / samples_per_symbol; }
-    //! Samples on the air for one frame, filter tails included.
+    //! Samples on the air for one frame, filter tails included. Format 2's are no longer.
     size_t burst_samples() const;
+    //! Of the bursts that carry one packet.
+    double airtime_s(size_t packet_bytes, int qam, const std::string& code_rate) const;
     //! The largest packet that one frame holds.
     size_t payload_bytes(int qam, const std::string& code_rate) const;
     //! Of back-to-back bursts with payload_bytes() each, in bit/s.

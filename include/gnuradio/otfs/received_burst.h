@@ -29,6 +29,7 @@ struct burst_metadata {
     std::string code_rate;
     std::optional<int> iterations;      //!< of the detector
     std::optional<double> power_dbfs{}; //!< its mean at the input, without the noise
+    int air_format = 1;
 };
 
 //! \brief The strongest other signal.
@@ -98,6 +99,8 @@ struct received_burst {
     std::optional<received_frame> frame{}; //!< if the burst holds a user's own
     std::optional<air_config>
         air{}; //!< that its header states, if it is for such a frame
+    //! Of a packet burst's payload, at 4-QAM. `channel` and `symbols` lie on it.
+    std::optional<frame_config> grid{};
 };
 
 //! \brief What is measured of a burst only for its record.

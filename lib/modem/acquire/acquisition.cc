@@ -12,34 +12,45 @@ constexpr double tolerable_bad_fraction = 1e-3;
 
 } // namespace
 
-acquisition::acquisition(const burst_layout& layout,
+acquisition::acquisition(const std::vector<burst_layout>& layouts,
                          size_t antennas,
                          std::optional<double> iq_rate,
                          std::optional<double> iq_offset,
-                         handler take_burst)
-    : d_layout(layout),
-      d_take_burst(std::move(take_burst)),
+                         handler take_burst,
+                         synchronizer::head_handler read_head)
+    : d_layouts(layouts),
       d_checks(antennas),
-      d_synchronizer(layout, antennas, d_statistics, [this](found_burst& burst) {
-          hand_over(burst);
-      })
+      d_synchronizer(
+          layouts,
+          antennas,
+          d_statistics,
+          [this, take = std::move(take_burst)](found_burst& burst) {
+              complete(burst);
+              take(burst);
+          },
+          [this, read = std::move(read_head)](found_burst& head) {
+              complete(head);
+              return read(head);
+          })
 {
     retune(iq_rate, iq_offset);
 }
 
 void acquisition::retune(std::optional<double> iq_rate, std::optional<double> iq_offset)
 {
-    const iq_tuning tuning = checked_tuning(d_layout, iq_rate, iq_offset);
-    d_front_end.emplace(d_layout.modem, tuning, antennas());
-    d_memory =
-        std::llround(2 * static_cast<double>(d_layout.samples()) * d_front_end->step());
+    const burst_layout& usual = d_layouts.front();
+    const iq_tuning tuning = checked_tuning(usual, iq_rate, iq_offset);
+    d_front_end.emplace(usual.modem, tuning, antennas());
+    const size_t longest = std::max(usual.symbols, packet_geometry::most_symbols);
+    d_memory = std::llround(2 * static_cast<double>(longest) * tuning.rate /
+                            usual.modem.symbol_rate());
     d_statistics.iq_offset = tuning.offset;
     for (input_check& check : d_checks) {
         check.set_rate(tuning.rate);
     }
     d_band.reset();
     if (iq_rate && !iq_offset) {
-        d_band.emplace(d_layout, tuning.rate, antennas());
+        d_band.emplace(d_layouts, tuning.rate, antennas());
     }
     d_synchronizer.cut();
     begin_stream(d_position);
@@ -70,7 +81,7 @@ void acquisition::search_band(const antenna_spans& samples)
 {
     const std::optional<band_search::sighting> found = d_band->push(samples);
     if (found && std::abs(found->offset - d_statistics.iq_offset) >
-                     d_layout.modem.max_carrier_offset_hz()) {
+                     d_layouts.front().modem.max_carrier_offset_hz()) {
         listen_from(found->samples.front().first, found->offset);
         listen(found->samples);
     }
@@ -101,7 +112,7 @@ void acquisition::begin_stream(int64_t first)
     }
 }
 
-void acquisition::hand_over(found_burst& burst)
+void acquisition::complete(found_burst& burst) const
 {
     for (size_t i = 0; i < antennas() && burst.fix.is_mirrored; ++i) {
         gr_complex* const samples = burst.memory[i].at(burst.extent.first);
@@ -117,7 +128,6 @@ void acquisition::hand_over(found_burst& burst)
     burst.gaps = d_statistics.gaps;
     burst.cut_bursts = d_statistics.cut_bursts;
     silence_broken_antennas(burst);
-    d_take_burst(burst);
 }
 
 //! The holes in one antenna's samples would spoil every beam that it is part of. A stuck
@@ -145,6 +155,12 @@ void acquisition::silence_broken_antennas(found_burst& burst) const
 
 void acquisition::finish()
 {
+    // The band's search looks further ahead than a short burst lasts.
+    const std::vector<gr_complex> silence(is_searching() ? d_band->lookahead() : 0);
+    for (size_t done = 0, run = 0; done < silence.size(); done += run) {
+        run = std::min(silence.size() - done, d_band->room());
+        search_band(antenna_spans(antennas(), { silence.data(), run, 0 }));
+    }
     d_synchronizer.push(d_front_end->finish());
     d_synchronizer.finish();
     begin_stream(0);

@@ -16,12 +16,14 @@ class acquisition
 public:
     using handler = synchronizer::handler;
 
-    //! The settings are those of receiver_config.
-    acquisition(const burst_layout& layout,
+    //! The settings are those of receiver_config, and the rest is as for the
+    //! synchronizer.
+    acquisition(const std::vector<burst_layout>& layouts,
                 size_t antennas,
                 std::optional<double> iq_rate,
                 std::optional<double> iq_offset,
-                handler take_burst);
+                handler take_burst,
+                synchronizer::head_handler read_head = {});
     acquisition(const acquisition&) = delete;
     acquisition& operator=(const acquisition&) = delete;
 
@@ -45,12 +47,11 @@ private:
     void listen(const antenna_spans& samples);
     void listen_from(int64_t first, double offset);
     void begin_stream(int64_t first);
-    void hand_over(found_burst& burst);
+    void complete(found_burst& burst) const;
     void silence_broken_antennas(found_burst& burst) const;
     bool is_searching() const { return d_band && !d_synchronizer.has_heard_signal(); }
 
-    burst_layout d_layout;
-    handler d_take_burst;
+    std::vector<burst_layout> d_layouts;
     input_statistics d_statistics;
     std::vector<input_check> d_checks; // for each antenna
     std::optional<band_search> d_band;

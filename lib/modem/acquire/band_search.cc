@@ -21,19 +21,21 @@ constexpr double contrast_per_db = 0.01;
 
 } // namespace
 
-band_search::band_search(const burst_layout& layout, double iq_rate, size_t antennas)
-    : d_layout(layout),
+band_search::band_search(const std::vector<burst_layout>& layouts,
+                         double iq_rate,
+                         size_t antennas)
+    : d_layout(layouts.front()),
       d_rate(iq_rate),
-      d_check(d_layout, antennas),
-      d_converter(layout.modem, { iq_rate, 0 }, antennas),
+      d_checks(layouts, antennas),
+      d_converter(d_layout.modem, { iq_rate, 0 }, antennas),
       d_input(d_layout, antennas),
       d_hop(in_samples(d_layout.part / 2)),
-      d_lookahead(in_samples(d_check.reach())),
+      d_lookahead(in_samples(d_checks.reach())),
       d_periodogram(2 * d_hop, 2 * d_hop),
       d_samples(antennas)
 {
     const size_t bins = d_periodogram.bins();
-    const double spacing = static_cast<double>(bins) * layout.modem.symbol_rate() /
+    const double spacing = static_cast<double>(bins) * d_layout.modem.symbol_rate() /
                            (burst_layout::period * iq_rate);
     for (int line = -outer_line; line <= outer_line; ++line) {
         d_lines.push_back((bins + std::lround(line * spacing)) % bins);
@@ -64,7 +66,7 @@ void band_search::restart(int64_t first)
 std::optional<band_search::sighting> band_search::push(const antenna_spans& samples)
 {
     for (size_t i = 0; i < samples.size(); ++i) {
-        d_samples[i].forget_before(d_window - 2 * in_samples(d_layout.part));
+        d_samples[i].forget_before(d_window - d_lookahead);
         d_samples[i].append(samples[i].samples, samples[i].count);
     }
     if (room() > 0) {
@@ -152,9 +154,8 @@ std::optional<size_t> band_search::best_bin() const
 
 std::optional<band_search::sighting> band_search::confirm(double offset)
 {
-    const antenna_spans stretch = cut_each(spans_of(d_samples),
-                                           d_window - 2 * in_samples(d_layout.part),
-                                           d_samples.front().end());
+    const antenna_spans stretch =
+        cut_each(spans_of(d_samples), d_window - d_lookahead, d_samples.front().end());
     d_converter.restart(offset);
     d_input.restart();
     d_input.finish(d_converter.process(stretch));
@@ -167,7 +168,11 @@ std::optional<band_search::sighting> band_search::confirm(double offset)
     for (const int lines : { 0, -3, 3, -6, 6 }) {
         const preamble_fix rough{ middle, two_pi * lines / burst_layout::period };
         if (!best.is_certain()) {
-            const preamble_fix fix = d_check.confirm(streams, rough).value_or(rough);
+            const preamble_fix fix = d_checks
+                                         .best([&](preamble_check& check) {
+                                             return check.confirm(streams, rough);
+                                         })
+                                         .fix;
             best = fix.score > best.score ? fix : best;
         }
     }

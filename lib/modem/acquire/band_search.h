@@ -3,7 +3,7 @@
 
 #include "dsp/periodogram.h"
 #include "modem/acquire/front_end.h"
-#include "modem/acquire/preamble_check.h"
+#include "modem/acquire/preamble_checks.h"
 #include "modem/acquire/search_filter.h"
 
 namespace gr::otfs {
@@ -26,12 +26,16 @@ public:
         antenna_spans samples;
     };
 
-    band_search(const burst_layout& layout, double iq_rate, size_t antennas);
+    //! It looks with the part of the first layout, which shows those near it too.
+    band_search(const std::vector<burst_layout>& layouts,
+                double iq_rate,
+                size_t antennas);
 
     //! Begins a new stream, whose next sample has the index `first`.
     void restart(int64_t first);
     //! Samples that it takes before it looks again.
     size_t room() const { return d_window + d_lookahead - d_samples.front().end(); }
+    size_t lookahead() const { return d_lookahead; }
     //! Takes at most room() samples. The result is valid until the next call.
     std::optional<sighting> push(const antenna_spans& samples);
 
@@ -50,7 +54,7 @@ private:
 
     burst_layout d_layout;
     double d_rate;
-    preamble_check d_check;
+    preamble_checks d_checks;
     down_converter d_converter;
     search_filter d_input;
     int64_t d_hop; // half a part

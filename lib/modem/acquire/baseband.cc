@@ -14,9 +14,9 @@ constexpr size_t symbols_at_once = 512; // stay in cache between the mixer and t
 
 } // namespace
 
-baseband::baseband(const modem_config& modem, bool is_sharp)
-    : d_samples_per_symbol(modem.samples_per_symbol),
-      d_filter(matched_filter(modem, is_sharp)),
+baseband::baseband(const burst_layout& layout, bool is_sharp)
+    : d_samples_per_symbol(layout.modem.samples_per_symbol),
+      d_filter(matched_filter(layout, is_sharp)),
       d_mixed(symbols_at_once * d_samples_per_symbol)
 {
 }

@@ -3,8 +3,7 @@
 
 #include "dsp/resampler.h"
 #include "dsp/sample_span.h"
-
-#include <gnuradio/otfs/modem_config.h>
+#include "modem/format/burst_layout.h"
 
 namespace gr::otfs {
 
@@ -13,7 +12,7 @@ class baseband
 {
 public:
     //! \param is_sharp as for matched_filter()
-    explicit baseband(const modem_config& modem, bool is_sharp = false);
+    explicit baseband(const burst_layout& layout, bool is_sharp = false);
 
     struct level {
         gr_complex dc;

@@ -4,6 +4,7 @@
 #include "dsp/excisor.h"
 #include "dsp/sample_span.h"
 #include "modem/acquire/preamble_check.h"
+#include "modem/format/header.h"
 
 namespace gr::otfs {
 
@@ -23,6 +24,9 @@ inline double body_time(const burst_layout& layout, const preamble_fix& fix)
 struct found_burst {
     static constexpr double notable_fraction = 0.05; //!< of its energy, in the notches
 
+    burst_layout layout{ modem_config() };
+    std::optional<frame_header> header; //!< if it came before the body, and was heard
+    std::string fault;                  //!< why the layout is still only that of a head
     //! What holds the samples of each antenna, which are no longer mirrored.
     std::vector<sample_history> memory;
     std::pair<int64_t, int64_t> extent; //!< from the sync word on, in that
@@ -41,7 +45,7 @@ struct found_burst {
     uint64_t cut_bursts = 0;
 
     //! Whether the samples last for so many symbols of the body.
-    bool holds(const burst_layout& layout, size_t symbols) const
+    bool holds(size_t symbols) const
     {
         return body_time(layout, fix) +
                    static_cast<double>(symbols * layout.modem.samples_per_symbol) <=

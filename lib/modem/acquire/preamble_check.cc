@@ -33,12 +33,12 @@ double as_one_antenna(double sum, size_t antennas)
 } // namespace
 
 preamble_check::preamble_check(const burst_layout& layout, size_t antennas)
-    : d_part(layout.part),
+    : d_layout(layout),
+      d_part(layout.part),
       d_slack(layout.window + layout.part / 2),
       d_samples_per_symbol(layout.modem.samples_per_symbol),
       d_word(layout.sync_word()),
-      d_antennas(antennas,
-                 { baseband(layout.modem), {}, std::vector<float>(4 * d_slack) }),
+      d_antennas(antennas, { baseband(layout), {}, std::vector<float>(4 * d_slack) }),
       d_symbols(power_of_two_from(d_part + 2 * d_slack)),
       d_fft(d_symbols.size()),
       d_spectrum(d_symbols.size()),

@@ -12,6 +12,8 @@ namespace gr::otfs {
 
 //! Where a preamble's first part meets its second, and at which carrier offset.
 struct preamble_fix {
+    static constexpr double certain_score = 28;
+
     double middle;            //!< the stream's samples
     double carrier_offset;    //!< radians a symbol
     bool is_mirrored = false; //!< I and Q are swapped, so the sync word is conjugated
@@ -21,7 +23,7 @@ struct preamble_fix {
     //! Whether chance gives it in fewer than one of 100,000 checks.
     bool is_likely() const { return score > 20; }
     //! Whether it is beyond what chance gives in any length of stream.
-    bool is_certain() const { return score > 28; }
+    bool is_certain() const { return score > certain_score; }
 };
 
 //! Confirms a preamble by its sync word, and sharpens what the search found. The
@@ -31,8 +33,9 @@ class preamble_check
 public:
     preamble_check(const burst_layout& layout, size_t antennas);
 
+    const burst_layout& layout() const { return d_layout; }
     //! Symbols on each side of the middle that confirm() reads.
-    size_t reach() const { return 2 * d_part + d_slack + burst_layout::pulse_reach; }
+    size_t reach() const { return 2 * d_part + d_slack + d_layout.pulse.reach; }
 
     /*!
      * The fix for the strongest path, if the sync word is there. To overturn what `rough`
@@ -67,6 +70,7 @@ private:
     void correlate_word(size_t lags, const gr_complex* word, float* scores);
     void take_turns(size_t count);
 
+    burst_layout d_layout;
     size_t d_part;
     size_t d_slack; // symbols by which the search can be off
     double d_samples_per_symbol;

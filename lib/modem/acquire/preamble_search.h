@@ -23,39 +23,51 @@ class preamble_search
 public:
     static constexpr size_t hop = 32; //!< symbols
 
-    struct scores {
-        double repeat;
-        double rise;
+    struct hit {
+        size_t part = 0;
+        double score = 0;
+
+        //! Its worth against another's. The right length of part has twice the next best.
+        double weight() const { return score * static_cast<double>(part); }
     };
 
-    preamble_search(const burst_layout& layout, size_t antennas);
+    //! It scores the part of each layout. The rise is over that of the first.
+    preamble_search(const std::vector<burst_layout>& layouts, size_t antennas);
 
     //! Begins a new stream.
     void restart();
-    //! Takes the hop that begins at `first`, and scores the repeats. Each antenna adds at
-    //! most 1, whatever its level.
-    double advance(const antenna_spans& streams, int64_t first);
+    /*!
+     * Takes the hop that begins at `first`, and returns the best repeat. Each antenna
+     * adds at most 1, whatever its level. Here and for a rise, a score is 0 unless it
+     * passes a threshold.
+     */
+    hit advance(const antenna_spans& streams, int64_t first);
     //! The last part's power over that of the one before, on any antenna.
-    double rise() const;
-    //! Noise passes each about once in 700,000 independent tries.
-    const scores& thresholds() const { return d_thresholds; }
-    //! Radians a symbol, if the last two parts were a preamble's.
-    double carrier_offset() const;
+    hit rise() const;
+    //! Radians a symbol, if the last two parts of this length were a preamble's.
+    double carrier_offset(size_t part) const;
 
 private:
+    //! Of the hops' coefficients over the last two parts.
+    struct sums {
+        gr_complexd early;
+        gr_complexd late;
+    };
+
     struct antenna {
         std::vector<float> symbols;    // the last period of the hop before, planar
         std::vector<gr_complexd> hops; // a ring of each hop's correlation coefficient
         std::vector<float> energies;   // and one of its energy
-        gr_complexd early{};           // the sums over the first ring's two halves
-        gr_complexd late{};
+        std::vector<sums> parts;
     };
 
     size_t d_samples_per_symbol;
-    size_t d_hops_in_part;
-    scores d_thresholds;
+    std::vector<size_t> d_parts;
+    size_t d_ring_mask;
+    std::vector<double> d_least_weights; // for each part
+    double d_least_rise;
     std::vector<antenna> d_antennas;
-    size_t d_oldest = 0;
+    size_t d_next = 0; // in the rings
 };
 
 } // namespace gr::otfs

@@ -2,7 +2,6 @@
 #include "modem/acquire/synchronizer.h"
 
 #include "dsp/quantile.h"
-#include "modem/format/envelope.h"
 
 namespace gr::otfs {
 namespace {
@@ -13,32 +12,56 @@ constexpr int max_presumed_bursts = 2; // in a row
 // Of the last burst's power. Above an SNR of 0 dB, noise alone does not reach it.
 constexpr double least_presumed_power = 0.5;
 
+//! The preambles that users may send by mistake.
+std::vector<burst_layout> foreign_layouts(const std::vector<burst_layout>& own)
+{
+    std::vector<burst_layout> known;
+    for (const std::string& name : profiles()) {
+        known.emplace_back(modem_config(name));
+    }
+    for (const head_form& form : head_forms) {
+        known.emplace_back(modem_config(), form);
+    }
+    std::vector<burst_layout> result;
+    for (burst_layout& other : known) {
+        other.modem.samples_per_symbol = own.front().modem.samples_per_symbol;
+        if (std::none_of(own.begin(), own.end(), [&](const burst_layout& layout) {
+                return layout.word_seed == other.word_seed;
+            })) {
+            result.push_back(other);
+        }
+    }
+    return result;
+}
+
+std::string foreign_name(const burst_layout& layout)
+{
+    for (const std::string& name : profiles()) {
+        if (layout == modem_config(name)) {
+            return name;
+        }
+    }
+    return layout.head == &usual_head ? input_statistics::own_frames : "air format 2";
+}
+
 } // namespace
 
-synchronizer::synchronizer(const burst_layout& layout,
+synchronizer::synchronizer(const std::vector<burst_layout>& layouts,
                            size_t antennas,
                            input_statistics& statistics,
-                           handler take_burst)
-    : d_layout(layout),
-      d_statistics(statistics),
+                           handler take_burst,
+                           head_handler read_head)
+    : d_statistics(statistics),
       d_take_burst(std::move(take_burst)),
-      d_filter(d_layout, antennas),
-      d_search(d_layout, antennas),
-      d_check(d_layout, antennas),
-      d_longest_reach(d_check.reach()),
-      d_samples(antennas)
+      d_read_head(std::move(read_head)),
+      d_filter(layouts.front(), antennas),
+      d_search(layouts, antennas),
+      d_checks(layouts, antennas),
+      d_foreign_checks(foreign_layouts(layouts), antennas),
+      d_longest_reach(std::max(d_checks.reach(), d_foreign_checks.reach())),
+      d_samples(antennas),
+      d_layout(layouts.front())
 {
-    std::vector<std::pair<std::string, burst_layout>> others;
-    for (const std::string& name : profiles()) {
-        others.emplace_back(name, modem_config(name));
-    }
-    others.emplace_back(input_statistics::own_frames, envelope(air_config()).layout());
-    for (auto& [name, other] : others) {
-        other.modem.samples_per_symbol = layout.modem.samples_per_symbol;
-        d_profile_checks.emplace_back(name, preamble_check(other, antennas));
-        d_longest_reach =
-            std::max(d_longest_reach, d_profile_checks.back().second.reach());
-    }
 }
 
 int64_t synchronizer::in_samples(size_t symbols) const
@@ -50,7 +73,7 @@ int64_t synchronizer::in_samples(size_t symbols) const
 int64_t synchronizer::first_needed() const
 {
     return d_searched -
-           in_samples(std::max(3 * d_check.reach(), 3 * d_longest_reach / 2));
+           in_samples(std::max(3 * d_checks.reach(), 3 * d_longest_reach / 2));
 }
 
 void synchronizer::push(const antenna_spans& samples)
@@ -71,7 +94,7 @@ void synchronizer::push(const antenna_spans& samples)
         }
         // The filter lags, but a burst should not wait for samples after its own.
         if (d_state != state::searching && d_taken >= d_extent.second) {
-            hand_over();
+            conclude();
         }
     }
 }
@@ -81,7 +104,7 @@ void synchronizer::search()
     const antenna_spans streams = d_filter.decorrelated();
     while (d_searched + in_samples(preamble_search::hop) <= streams.front().end()) {
         search_hop(streams);
-        if (d_repeat || d_rise || d_foreign) {
+        if (d_repeat || d_rise || d_unmatched) {
             check_candidates(cut_each(streams, 0, d_searched));
         }
     }
@@ -89,16 +112,38 @@ void synchronizer::search()
 
 void synchronizer::search_hop(const antenna_spans& streams)
 {
-    const double repeat = d_search.advance(streams, d_searched);
+    const preamble_search::hit repeat = d_search.advance(streams, d_searched);
     d_searched += in_samples(preamble_search::hop);
-    const auto middle = static_cast<double>(
-        d_searched - in_samples(d_layout.part + burst_layout::period / 2));
-    if (repeat > (d_repeat ? d_repeat->score : d_search.thresholds().repeat)) {
-        d_repeat = { { middle, d_search.carrier_offset(), d_fix.is_mirrored }, repeat };
+    if (repeat.score > 0) {
+        propose(d_repeat, repeat);
     }
-    // The power of the burst under way, at about eight places.
-    if (const int64_t block = in_samples(d_layout.rows);
-        d_state != state::searching &&
+    measure_power();
+    // A rise is worth a check only if nothing else explains it.
+    if (d_state == state::receiving && d_fix.is_certain()) {
+        d_rise.reset();
+    } else if (const preamble_search::hit rise = d_search.rise(); rise.score > 0) {
+        propose(d_rise, rise);
+    }
+}
+
+void synchronizer::propose(std::optional<candidate>& best,
+                           preamble_search::hit found) const
+{
+    const auto middle = static_cast<double>(
+        d_searched - in_samples(found.part + burst_layout::period / 2));
+    const candidate next{
+        found, { middle, d_search.carrier_offset(found.part), d_fix.is_mirrored }
+    };
+    if ((!best || next.weight() > best->weight()) && !is_explained(next)) {
+        best = next;
+    }
+}
+
+//! Of the burst under way, at about eight places.
+void synchronizer::measure_power()
+{
+    const int64_t block = in_samples(d_layout.rows);
+    if (d_state != state::searching &&
         d_searched >=
             d_extent.first + block +
                 static_cast<int64_t>(d_powers.size()) * in_samples(d_layout.body / 8)) {
@@ -109,64 +154,100 @@ void synchronizer::search_hop(const antenna_spans& streams)
                                                   static_cast<double>(block));
         }
     }
-    // A rise is worth a check only if nothing else explains it.
-    if (d_state == state::receiving && d_fix.is_certain()) {
-        d_rise.reset();
-    } else if (const double rise = d_search.rise();
-               rise > (d_rise ? d_rise->score : d_search.thresholds().rise)) {
-        d_rise = { { middle, 0 }, rise };
-    }
 }
 
 void synchronizer::check_candidates(const antenna_spans& searched)
 {
-    if (const std::optional<candidate> found = take_if_due(d_repeat, d_check.reach())) {
-        if (const std::optional<preamble_fix> fix =
-                d_check.confirm(searched, found->fix)) {
-            take(*fix);
-        } else {
-            d_foreign = found;
+    if (d_repeat && is_due(*d_repeat, d_checks.reach(d_repeat->part))) {
+        const candidate found = *d_repeat;
+        d_repeat.reset();
+        if (!take(d_checks.best([&](preamble_check& check) {
+                return check.layout().part == found.part
+                           ? check.confirm(searched, found.fix)
+                           : std::nullopt;
+            }))) {
+            d_unmatched = found;
         }
     }
-    if (const auto found = take_if_due(d_rise, 3 * d_layout.part + d_check.reach())) {
-        if (const auto fix = d_check.find_word(searched, found->fix.middle)) {
-            take(*fix);
-        }
+    if (d_rise) {
+        check_rise(*d_rise, searched);
     }
-    if (const std::optional<candidate> found = take_if_due(d_foreign, d_longest_reach)) {
-        note_foreign(*found, searched);
+    if (d_unmatched && is_due(*d_unmatched, d_longest_reach)) {
+        check_unmatched(*d_unmatched, searched);
+        d_unmatched.reset();
     }
 }
 
-//! Takes the candidate away once the search is `reach` symbols past it.
-std::optional<synchronizer::candidate>
-synchronizer::take_if_due(std::optional<candidate>& waiting, size_t reach) const
+//! Each check runs once its samples are there, so a short burst waits for no long one.
+void synchronizer::check_rise(candidate& rise, const antenna_spans& searched)
 {
-    const bool is_due =
-        waiting &&
-        waiting->fix.middle <= static_cast<double>(d_searched - in_samples(reach));
-    return is_due ? std::exchange(waiting, std::nullopt) : std::nullopt;
-}
-
-void synchronizer::note_foreign(const candidate& found, const antenna_spans& streams)
-{
-    bool is_foreign = found.score > clear_preamble_score;
-    for (auto& [name, profile_check] : d_profile_checks) {
-        // Only until a burst of our own arrives: the checks cost time.
-        if (!has_heard_signal() &&
-            profile_check.confirm(streams, found.fix).value_or(found.fix).is_certain()) {
-            d_statistics.foreign_profile = name;
-            is_foreign = true;
+    const size_t tried = rise.tried_reach;
+    const bool is_found = take(d_checks.best([&](preamble_check& check) {
+        const size_t reach = 3 * check.layout().part + check.reach();
+        if (check.reach() <= tried || !is_due(rise, reach)) {
+            return std::optional<preamble_fix>();
         }
+        rise.tried_reach = std::max(rise.tried_reach, check.reach());
+        return check.find_word(searched, rise.fix.middle);
+    }));
+    if (is_found || rise.tried_reach == d_checks.reach()) {
+        d_rise.reset();
     }
-    d_statistics.foreign_bursts += is_foreign ? 1 : 0;
 }
 
-void synchronizer::take(const preamble_fix& fix)
+//! Noise or a fade may have misled the search about the part, or the burst is another's.
+void synchronizer::check_unmatched(const candidate& found, const antenna_spans& searched)
 {
-    d_evidence += (fix.is_likely() ? 1 : 0) + (fix.is_certain() ? 1 : 0);
+    if (is_explained(found)) {
+        return;
+    }
+    const preamble_checks::match own = d_checks.best([&](preamble_check& check) {
+        return check.layout().part != found.part ? check.confirm(searched, found.fix)
+                                                 : std::nullopt;
+    });
+    if (own.fix.is_likely()) {
+        take(own);
+        return;
+    }
+    // Only until a burst of our own arrives: the checks cost time.
+    const preamble_checks::match other =
+        d_foreign_checks.best([&](preamble_check& check) {
+            return has_heard_signal() ? std::nullopt : check.confirm(searched, found.fix);
+        });
+    if (other.fix.is_certain()) {
+        d_statistics.foreign_profile = foreign_name(*other.layout);
+    }
+    d_statistics.foreign_bursts +=
+        other.fix.is_certain() || found.score > clear_preamble_score ? 1 : 0;
+}
+
+//! Whether the search is `reach` symbols past it.
+bool synchronizer::is_due(const candidate& waiting, size_t reach) const
+{
+    return waiting.fix.middle <= static_cast<double>(d_searched - in_samples(reach));
+}
+
+//! A preamble also scores beside its middle, and for other lengths of part.
+bool synchronizer::is_explained(const candidate& found) const
+{
+    return d_certain &&
+           std::abs(found.fix.middle - d_certain->first) <
+               static_cast<double>(in_samples(2 * d_certain->second + found.part / 2));
+}
+
+//! Returns whether there was a match.
+bool synchronizer::take(const preamble_checks::match& found)
+{
+    if (found.layout == nullptr) {
+        return false;
+    }
+    const preamble_fix& fix = found.fix;
+    if (!found.layout->is_head()) {
+        d_evidence += (fix.is_likely() ? 1 : 0) + (fix.is_certain() ? 1 : 0);
+    }
     if (fix.is_certain()) {
         d_statistics.mirrored = fix.is_mirrored;
+        d_certain = { fix.middle, found.layout->part };
     }
     // Data passes for a preamble now and then, and must not cut its own burst short.
     if (d_state != state::receiving || fix.is_certain() || fix.score > d_fix.score) {
@@ -179,30 +260,88 @@ void synchronizer::take(const preamble_fix& fix)
                 hand_over(true);
             }
         }
-        expect(state::receiving, fix);
+        d_previous.reset();
+        if (d_state == state::presuming && is_same_burst &&
+            d_layout.head == found.layout->head) {
+            d_previous = d_layout;
+        }
+        expect(state::receiving, *found.layout, fix);
+    }
+    return true;
+}
+
+void synchronizer::expect(state next, const burst_layout& layout, const preamble_fix& fix)
+{
+    const auto at = [&](double symbols) {
+        return static_cast<int64_t>(body_time(layout, fix) +
+                                    symbols * layout.modem.samples_per_symbol);
+    };
+    const double margin = layout.max_drift + static_cast<double>(layout.pulse.reach);
+    const size_t head = layout.body_start - layout.word_end();
+    d_state = next;
+    d_powers.clear();
+    d_header.reset();
+    d_extent = { at(-static_cast<double>(head + layout.part + layout.window) - margin),
+                 at(static_cast<double>(layout.body + layout.ending + body_margin) +
+                    margin) };
+    d_layout = layout;
+    d_fix = fix;
+}
+
+//! At the end of the extent.
+void synchronizer::conclude()
+{
+    if (!d_layout.is_head() || read_head()) {
+        hand_over();
     }
 }
 
-void synchronizer::expect(state next, const preamble_fix& fix)
+void synchronizer::describe(found_burst& burst, double power) const
 {
-    const auto at = [&](double symbols) {
-        return static_cast<int64_t>(body_time(d_layout, fix) +
-                                    symbols * d_layout.modem.samples_per_symbol);
-    };
-    const double margin = d_layout.max_drift + burst_layout::pulse_reach;
-    const size_t head = d_layout.body_start - d_layout.word_end();
-    d_state = next;
-    d_powers.clear();
-    d_fix = fix;
-    d_extent = {
-        at(-static_cast<double>(head + d_layout.part + d_layout.window) - margin),
-        at(static_cast<double>(d_layout.body + d_layout.ending + body_margin) + margin)
-    };
+    const auto [begin, end] = d_extent;
+    const antenna_spans raw = cut_each(spans_of(d_samples), begin, end);
+    const sample_span kept = raw.front();
+    burst.layout = d_layout;
+    burst.header = d_header;
+    burst.fault = d_layout.is_head() ? d_head.fault : "";
+    burst.extent = { kept.first, kept.end() };
+    burst.fix = d_fix;
+    burst.fix.middle -= static_cast<double>(kept.first);
+    burst.is_disturbed =
+        d_filter.energy_taken(raw) >
+        found_burst::notable_fraction * power * static_cast<double>(kept.count);
+    burst.interferer = burst.is_disturbed ? d_filter.peak(begin, end) : std::nullopt;
+    burst.memory.resize(d_samples.size());
+}
+
+//! Returns whether the burst ends with its head, as one that failed.
+bool synchronizer::read_head()
+{
+    describe(d_head, 0);
+    for (size_t i = 0; i < d_samples.size(); ++i) {
+        const sample_span own = d_samples[i].span().cut(d_extent.first, d_extent.second);
+        d_head.memory[i].clear(own.first);
+        d_head.memory[i].append(own.samples, own.count);
+    }
+    d_state = state::searching;
+    if (!d_read_head(d_head)) {
+        ++d_statistics.foreign_bursts;
+        d_statistics.foreign_profile = input_statistics::own_frames;
+    } else if (d_head.header) {
+        d_evidence += 2;
+        d_fix.score = std::max(d_fix.score, preamble_fix::certain_score + 1);
+        expect(state::receiving, d_head.layout, d_fix);
+        d_header = d_head.header;
+    } else if (d_previous) {
+        expect(state::receiving, *d_previous, d_fix);
+    } else {
+        return d_fix.is_likely();
+    }
+    return false;
 }
 
 void synchronizer::hand_over(bool is_cut)
 {
-    const auto [begin, end] = d_extent;
     const bool is_presumed = std::exchange(d_state, state::searching) == state::presuming;
     const double power =
         d_powers.empty() ? 0 : median_of(d_powers); // pulses hardly move it
@@ -214,26 +353,18 @@ void synchronizer::hand_over(bool is_cut)
         return;
     }
 
-    const antenna_spans raw = cut_each(spans_of(d_samples), begin, end);
-    const sample_span kept = raw.front();
-    d_burst.extent = { kept.first, kept.end() };
-    d_burst.fix = d_fix;
-    d_burst.fix.middle -= static_cast<double>(kept.first);
+    describe(d_burst, power);
     d_burst.is_presumed = is_presumed;
     d_burst.is_cut = is_cut;
-    d_burst.is_disturbed =
-        d_filter.energy_taken(raw) >
-        found_burst::notable_fraction * power * static_cast<double>(kept.count);
-    d_burst.interferer = d_burst.is_disturbed ? d_filter.peak(begin, end) : std::nullopt;
-    d_burst.memory.resize(d_samples.size());
     for (size_t i = 0; i < d_samples.size(); ++i) {
         d_samples[i].hand_over(d_burst.memory[i], first_needed());
     }
     d_take_burst(d_burst);
 
-    if (d_fix.is_likely() && d_presumed_bursts++ < max_presumed_bursts) {
+    if (d_fix.is_likely() && !d_layout.is_head() &&
+        d_presumed_bursts++ < max_presumed_bursts) {
         d_fix.middle += static_cast<double>(in_samples(d_layout.symbols));
-        expect(state::presuming, d_fix);
+        expect(state::presuming, d_layout, d_fix);
     }
 }
 
@@ -241,6 +372,9 @@ void synchronizer::finish()
 {
     d_filter.finish(spans_of(d_samples));
     search();
+    if (d_state != state::searching && d_layout.is_head()) {
+        conclude();
+    }
     if (d_state != state::searching) {
         hand_over();
     }
@@ -267,7 +401,8 @@ void synchronizer::cut()
     d_state = state::searching;
     d_repeat.reset();
     d_rise.reset();
-    d_foreign.reset();
+    d_unmatched.reset();
+    d_certain.reset();
 }
 
 } // namespace gr::otfs

@@ -12,15 +12,17 @@ burst_decoder::burst_decoder(const burst_layout& layout, burst_detector& detecto
       d_detector(detector),
       d_aligner(layout),
       d_model(layout),
-      d_header_decoder(layout.header_frame(), sizeof(header_bytes)),
-      d_header_encoder(layout.header_frame(), sizeof(header_bytes)),
-      d_errors(layout.modem),
+      d_errors(layout),
       d_sounder(layout)
 {
+    if (layout.header_start == layout.body_start) {
+        d_header_decoder.emplace(layout);
+    }
 }
 
 void burst_decoder::decode(decoding_job& job)
 {
+    job.result.grid = d_layout.frame();
     try {
         job.is_estimated ? decode_frame(job) : decode_burst(job);
     } catch (const std::invalid_argument& fault) {
@@ -44,7 +46,7 @@ void burst_decoder::decode_frame(decoding_job& job)
     const estimated_frame& frame = job.frame;
     d_detector.detect(
         reception_of(
-            d_layout.modem.frame(), frame.samples, job.result.channel, frame.noise_var),
+            d_layout.frame(), frame.samples, job.result.channel, frame.noise_var),
         { frame.mode, false, true, job.allowed == slow_means::none },
         job.result);
     conclude(job);
@@ -65,9 +67,8 @@ void burst_decoder::decode_burst(decoding_job& job)
         header->sequence = (header->sequence + 1) % frame_header::sequences;
     }
     job.header.set_value(header);
-    const char* const no_header = "its header did not decode";
     if (!header) {
-        refuse(no_header);
+        refuse(header_decoder::no_header);
     }
 
     if (job.is_measured) {
@@ -93,7 +94,7 @@ void burst_decoder::decode_burst(decoding_job& job)
         result.bytes.clear();
         result.word_ok.clear();
         result.metadata.iterations.reset();
-        refuse(no_header);
+        refuse(header_decoder::no_header);
     }
     result.metadata.frame = header->sequence;
     result.metadata.qam = header->mode.qam;
@@ -120,28 +121,21 @@ std::optional<frame_header> burst_decoder::fit_to_pilots(decoding_job& job)
     for (beam_state& beam : d_burst.beams) {
         d_model.fit_to_pilots(beam);
     }
-    std::optional<frame_header> header;
-    if (d_burst.has_plain_noise() && d_burst.snr() > 0) {
-        header = d_header_decoder.decode(d_model.heard_from(d_burst, 0));
-    }
-    if (!header) {
+    std::optional<header_bytes> bytes;
+    const auto has_header = [&] {
+        return !d_header_decoder ||
+               (bytes = d_header_decoder->decode(d_model.heard_from(d_burst, 0)));
+    };
+    if (!d_burst.has_plain_noise() || d_burst.snr() == 0 || !has_header()) {
         for (beam_state& beam : d_burst.beams) {
             d_model.fit_interference(beam);
         }
-        header = d_header_decoder.decode(d_model.heard_from(d_burst, 0));
+        has_header();
     }
     write_levels(d_burst, d_layout.mean_power(), metadata);
-    if (!header || header->version != frame_header::air_format) {
-        job.result.channel =
-            *d_model.heard_from(d_burst, d_layout.header_blocks).front().channel;
-    }
-    if (header && header->version != frame_header::air_format) {
-        refuse("it has air format ",
-               header->version,
-               "; this release reads format ",
-               frame_header::air_format);
-    }
-    return header;
+    job.result.channel =
+        *d_model.heard_from(d_burst, d_layout.header_blocks).front().channel;
+    return bytes ? parse_header(*bytes, d_layout) : job.burst.header;
 }
 
 void burst_decoder::fit_to_data(const decoding_job& job,
@@ -150,7 +144,12 @@ void burst_decoder::fit_to_data(const decoding_job& job,
     d_burst.sent.assign(d_layout.body, 0);
     d_burst.certain_blocks = 0;
     if (header) {
-        d_header_encoder.encode(pack_header(*header).data(), d_burst.sent.data());
+        const std::vector<gr_complex>& start =
+            (d_header_encoder ? *d_header_encoder : d_header_encoder.emplace(d_layout))
+                .encode(pack_header(d_layout, *header));
+        std::copy(start.data() + d_layout.body_start,
+                  start.data() + start.size(),
+                  d_burst.sent.data());
         d_burst.certain_blocks =
             failed_words(job.result) == 0 ? d_layout.blocks : d_layout.header_blocks;
     }
@@ -171,12 +170,23 @@ void burst_decoder::conclude(decoding_job& job)
     }
 }
 
-decoder_maker packet_decoders(const modem_config& modem)
+decoder_maker packet_decoders()
 {
-    return [modem] {
-        const auto detector = std::make_shared<payload_decoder>(modem);
-        return [detector, decoder = std::make_shared<burst_decoder>(modem, *detector)](
-                   decoding_job& job) { decoder->decode(job); };
+    struct stages {
+        explicit stages(const burst_layout& layout)
+            : detector(layout), decoder(layout, detector)
+        {
+        }
+
+        payload_decoder detector;
+        burst_decoder decoder;
+    };
+    return [] {
+        return [cache = std::make_shared<lru_cache<burst_layout, stages>>(
+                    burst_layout::cache_capacity)](decoding_job& job) {
+            const burst_layout& layout = job.burst.layout;
+            cache->get(layout, layout.cache_weight(), layout).decoder.decode(job);
+        };
     };
 }
 

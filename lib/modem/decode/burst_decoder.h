@@ -38,14 +38,14 @@ private:
     burst_detector& d_detector;
     burst_aligner d_aligner;
     burst_model d_model;
-    header_decoder d_header_decoder;
-    header_encoder d_header_encoder;
+    std::optional<header_decoder> d_header_decoder; // if the body holds the header
+    std::optional<header_encoder> d_header_encoder; // made on first use
     error_meter d_errors;
     sounder d_sounder;
     burst_state d_burst;
 };
 
-//! Each decoder has a payload_decoder of its own.
-decoder_maker packet_decoders(const modem_config& modem);
+//! Each keeps a burst_decoder and a payload_decoder for the last few layouts.
+decoder_maker packet_decoders();
 
 } // namespace gr::otfs

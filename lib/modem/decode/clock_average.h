@@ -14,26 +14,25 @@ namespace gr::otfs {
 class clock_average
 {
 public:
-    explicit clock_average(const burst_layout& layout)
-        : d_limit(1e6 * std::min(layout.max_drift / static_cast<double>(layout.body),
-                                 burst_layout::max_clock_offset)),
-          d_most(std::max(
-              layout.modem.sample_rate / 2 / static_cast<double>(layout.samples()), 1.0))
+    void restart() { d_weight = 0; }
+    void add(const burst_layout& layout, double ppm)
     {
-    }
-
-    void restart() { d_count = 0; }
-    void add(double ppm)
-    {
-        d_count = std::min(d_count + 1, d_most);
-        d_mean += (ppm - d_mean) / d_count;
+        const auto body = static_cast<double>(layout.body);
+        const double bursts =
+            layout.modem.symbol_rate() / 2 / static_cast<double>(layout.symbols);
+        // The variance of a slope falls with the cube of its length.
+        const double weight = body * body * body;
+        d_weight = weight + d_weight * (d_weight < (bursts - 1) * weight
+                                            ? 1
+                                            : std::max(1 - 1 / bursts, 0.0));
+        d_mean += (ppm - d_mean) * weight / d_weight;
+        d_limit = 1e6 * std::min(layout.max_drift / body, burst_layout::max_clock_offset);
     }
     double ppm() const { return std::clamp(d_mean, -d_limit, d_limit); }
 
 private:
-    double d_limit;
-    double d_most; // bursts
-    double d_count = 0;
+    double d_limit = 0;
+    double d_weight = 0;
     double d_mean = 0;
 };
 

@@ -46,6 +46,7 @@ frame_unwrapper::frame_unwrapper(const air_config& air,
       d_reference(std::move(reference)),
       d_layout(d_format.layout(!d_reference->empty())),
       d_reader(d_layout),
+      d_head(d_layout),
       d_aligner(d_format),
       d_model(d_layout),
       d_sounder(d_layout),
@@ -85,7 +86,7 @@ void frame_unwrapper::decode(decoding_job& job)
         beam.noise_var = beam.power > 0 ? beam.noise_var : probed[i].noise_var;
     }
 
-    metadata = d_reader.metadata_of(found, d_burst.timing);
+    metadata = burst_reader::metadata_of(found, d_burst.timing);
     metadata.clock_offset_ppm = -d_burst.timing.drift * 1e6;
     metadata.frame = header.number;
     metadata.qam = header.qam;
@@ -123,43 +124,24 @@ void frame_unwrapper::decode(decoding_job& job)
 envelope_header frame_unwrapper::read_header(const found_burst& found,
                                              received_burst& result)
 {
-    const double from = static_cast<double>(d_format.header_start) -
-                        static_cast<double>(d_format.frame_start);
-    const double step = envelope::samples_per_symbol;
-    const auto first = std::llround(body_time(d_layout, found.fix) + step * from);
-    d_burst.timing = d_reader.load(
-        found,
-        { first,
-          first + std::llround(
-                      step * static_cast<double>(envelope::header_frame().samples())) });
-    result.metadata = d_reader.metadata_of(found, d_burst.timing);
-
-    const std::optional<envelope_header> header =
-        d_head.decode(d_reader, d_burst.timing, from);
-    if (!header) {
-        refuse("its header did not decode");
-    }
-    if (header->version != envelope_header::air_format) {
-        refuse("it has air format ",
-               header->version,
-               "; this release reads format ",
-               envelope_header::air_format);
-    }
-    result.air = header->air(d_format.air.sample_rate());
+    result.metadata = burst_reader::metadata_of(found);
+    const envelope_header header =
+        envelope_header::parse(d_head.decode(found, d_reader, d_burst.timing));
+    result.air = header.air(d_format.air.sample_rate());
     const auto own = envelope_header::geometry::of(d_format.air);
-    if (!(header->body == own)) {
+    if (!(header.body == own)) {
         refuse(frame_collector::other_air,
-               header->body.in_words(),
+               header.body.in_words(),
                ", and this receiver expects ",
                own.in_words());
     }
     if (found.is_cut) {
         refuse("the next burst began before its end");
     }
-    if (!found.holds(d_layout, d_format.air.frame().samples())) {
+    if (!found.holds(d_format.air.frame().samples())) {
         refuse("the samples ended before it did");
     }
-    return *header;
+    return header;
 }
 
 void frame_unwrapper::fit_to_reference(const found_burst& found,

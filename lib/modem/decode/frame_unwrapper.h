@@ -5,6 +5,7 @@
 #include "modem/decode/head_decoder.h"
 #include "modem/estimate/pilot_fit.h"
 #include "modem/estimate/probe_aligner.h"
+#include "modem/format/envelope.h"
 #include "modem/measure/sounder.h"
 
 namespace gr::otfs {

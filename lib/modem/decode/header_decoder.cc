@@ -17,17 +17,17 @@ detector_config linear_with_llrs()
 
 } // namespace
 
-header_decoder::header_decoder(const frame_config& frame, size_t bytes)
-    : d_detector(frame, linear_with_llrs()),
+header_decoder::header_decoder(const burst_layout& layout)
+    : d_detector(layout.header_frame(), linear_with_llrs()),
       d_demapper(d_detector.work.frame),
-      d_decoder(ldpc_code(8 * bytes, frame.bits())),
-      d_scrambler(gold_sequence(sequence_use::header, frame.bits())),
+      d_decoder(ldpc_code(8 * layout.header_size(), d_detector.work.frame.bits())),
+      d_scrambler(gold_sequence(sequence_use::header, d_detector.work.frame.bits())),
       d_llrs(d_scrambler.size()),
-      d_info(8 * bytes)
+      d_info(8 * layout.header_size())
 {
 }
 
-bool header_decoder::decode(const reception& heard, uint8_t* bytes)
+std::optional<header_bytes> header_decoder::decode(const reception& heard)
 {
     constexpr int ldpc_iterations = 30;
     d_detector.start(heard);
@@ -38,11 +38,12 @@ bool header_decoder::decode(const reception& heard, uint8_t* bytes)
     }
     d_decoder.load(d_llrs.data(), d_llrs.size());
     if (!d_decoder.decode(ldpc_iterations, weak_messages::round_up)) {
-        return false;
+        return {};
     }
     d_decoder.read_info(d_info.data());
-    pack_bits(d_info.data(), bytes, d_info.size() / 8);
-    return true;
+    header_bytes bytes(d_info.size() / 8);
+    pack_bits(d_info.data(), bytes.data(), bytes.size());
+    return is_sealed(bytes) ? std::optional(bytes) : std::nullopt;
 }
 
 } // namespace gr::otfs

@@ -10,16 +10,11 @@ namespace gr::otfs {
 class header_decoder
 {
 public:
-    header_decoder(const frame_config& frame, size_t bytes);
-    //! Returns whether the codeword passed, and then it has written the bytes.
-    bool decode(const reception& heard, uint8_t* bytes);
+    static constexpr const char* no_header = "its header did not decode";
 
-    //! Of format 1.
-    std::optional<frame_header> decode(const reception& heard)
-    {
-        header_bytes bytes{};
-        return decode(heard, bytes.data()) ? parse_header(bytes) : std::nullopt;
-    }
+    explicit header_decoder(const burst_layout& layout);
+    //! Nothing unless the codeword and the CRC pass.
+    std::optional<header_bytes> decode(const reception& heard);
 
 private:
     detection_loop d_detector;

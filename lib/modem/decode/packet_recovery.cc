@@ -4,6 +4,7 @@
 #include "dsp/checks.h"
 
 #include <gnuradio/otfs/burst_receiver.h>
+#include <numeric>
 #include <sched.h>
 
 namespace gr::otfs {
@@ -20,6 +21,8 @@ unsigned usable_cores()
     return std::thread::hardware_concurrency();
 }
 
+constexpr size_t most_waiting_frames = 256;
+
 //! About half a million symbols may wait, to ride out a slow frame.
 size_t waiting_frames(const burst_layout& layout, bool low_delay)
 {
@@ -27,7 +30,7 @@ size_t waiting_frames(const burst_layout& layout, bool low_delay)
     return std::clamp<size_t>(
         symbols / (layout.body - layout.header_blocks * layout.rows + layout.ending),
         2,
-        256);
+        most_waiting_frames);
 }
 
 } // namespace
@@ -38,37 +41,47 @@ size_t threads_for(int threads)
     return threads > 0 ? threads : std::clamp(usable_cores(), 1U, 4U);
 }
 
-packet_recovery::packet_recovery(const burst_layout& layout,
-                                 decoder_maker make,
+packet_recovery::packet_recovery(decoder_maker make,
                                  int threads,
                                  bool drop_when_late,
                                  handler take_burst,
                                  bool low_delay)
     : d_pool(std::move(make),
              threads_for(threads),
-             threads_for(threads) + waiting_frames(layout, low_delay)),
+             threads_for(threads) + most_waiting_frames),
       d_drop_when_late(drop_when_late),
       d_low_delay(low_delay),
-      d_take_burst(std::move(take_burst)),
-      d_clock(layout)
+      d_take_burst(std::move(take_burst))
 {
 }
 
-decoding_job* packet_recovery::begin_job()
+//! From 0 to 1, which is full.
+double packet_recovery::backlog() const
 {
+    return std::accumulate(d_shares.begin(), d_shares.end(), 0.0);
+}
+
+decoding_job* packet_recovery::begin_job(const burst_layout& layout)
+{
+    d_next_share =
+        1 / static_cast<double>(d_pool.threads() + waiting_frames(layout, d_low_delay));
+    const auto is_full = [this] {
+        return d_pool.is_full() || backlog() + d_next_share / 2 > 1;
+    };
     collect(0);
-    if (d_pool.is_full() && d_drop_when_late) {
+    if (is_full() && d_drop_when_late) {
         ++d_statistics.dropped_frames;
         return nullptr;
     }
-    while (d_pool.is_full()) {
+    while (is_full()) {
         collect(1);
     }
     decoding_job& job = d_pool.vacant();
     job.result = measured_burst();
-    job.allowed = d_drop_when_late && 2 * pending() > d_pool.capacity() ? slow_means::none
-                  : d_low_delay ? slow_means::only_4_qam
-                                : slow_means::all;
+    job.result.layout = job.burst.layout = layout;
+    job.allowed = d_drop_when_late && backlog() > 0.5 + 1e-9 ? slow_means::none
+                  : d_low_delay                              ? slow_means::only_4_qam
+                                                             : slow_means::all;
     return &job;
 }
 
@@ -78,6 +91,7 @@ void packet_recovery::submit(bool caller_waits)
         decoding_job& job = d_pool.decode_here();
         finish(job.result, job.burst.is_presumed);
     } else {
+        d_shares.push_back(d_next_share);
         d_pool.submit();
     }
 }
@@ -89,6 +103,7 @@ void packet_recovery::collect(double timeout_s)
         measured_burst burst = std::move(job->result);
         const bool is_presumed = job->burst.is_presumed;
         d_pool.release();
+        d_shares.pop_front();
         finish(burst, is_presumed);
     }
 }
@@ -118,7 +133,7 @@ void packet_recovery::finish(measured_burst& burst, bool is_presumed)
             most_missed) {
             d_clock.restart();
         }
-        d_clock.add(burst.metadata.clock_offset_ppm);
+        d_clock.add(burst.layout, burst.metadata.clock_offset_ppm);
     }
     burst.metadata.clock_offset_ppm = d_clock.ppm();
     if (burst.frame) {

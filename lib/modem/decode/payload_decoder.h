@@ -2,11 +2,9 @@
 #pragma once
 
 #include "detect/turbo_decoder.h"
+#include "dsp/lru_cache.h"
 #include "frame/zak_transform.h"
 #include "modem/decode/burst_detector.h"
-
-#include <gnuradio/otfs/modem_config.h>
-#include <list>
 
 namespace gr::otfs {
 
@@ -14,8 +12,8 @@ namespace gr::otfs {
 class payload_decoder : public burst_detector
 {
 public:
-    explicit payload_decoder(const modem_config& modem)
-        : d_modem(modem), d_transform(modem.frame())
+    explicit payload_decoder(const burst_layout& layout)
+        : d_layout(layout), d_transform(layout.frame())
     {
     }
 
@@ -23,20 +21,19 @@ public:
     detect(const reception& heard, const attempt& how, received_burst& burst) override;
     void rebuild(gr_complex* samples) override
     {
-        d_transform.modulate(d_recent.front().second.known_symbols(), samples);
+        d_transform.modulate(d_recent.latest().known_symbols(), samples);
     }
     const std::vector<gr_complex>& symbols() override
     {
-        return d_recent.front().second.equalised_symbols();
+        return d_recent.latest().equalised_symbols();
     }
 
 private:
-    turbo_decoder& decoder_for(const payload_mode& mode);
-
-    modem_config d_modem;
+    burst_layout d_layout;
     zak_transform d_transform;
-    std::list<std::pair<payload_mode, turbo_decoder>> d_recent; // the last used first
-    std::vector<uint8_t> d_scrambler;                           // packed
+    // A link's most robust mode, its best, and one on trial.
+    lru_cache<payload_mode, turbo_decoder> d_recent{ 3 };
+    std::vector<uint8_t> d_scrambler; // packed
 };
 
 } // namespace gr::otfs

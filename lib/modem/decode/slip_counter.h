@@ -16,32 +16,30 @@ namespace gr::otfs {
 class slip_counter
 {
 public:
-    explicit slip_counter(const burst_layout& layout)
-        : d_length(static_cast<double>(layout.samples())),
-          d_jitter(static_cast<double>(layout.window * layout.modem.samples_per_symbol))
-    {
-    }
-
     //! \param step input samples for each of the link's
-    void note(const burst_metadata& burst, double step)
+    void note(const burst_layout& layout, const burst_metadata& burst, double step)
     {
         constexpr uint32_t most_apart =
             64; // bursts; further ones may be another sender's
         if (!burst.frame) {
             return;
         }
-        const std::optional<mark> last =
-            std::exchange(d_last, mark{ *burst.frame, burst.start_sample, burst.gaps });
+        const std::optional<mark> last = std::exchange(
+            d_last, mark{ *burst.frame, burst.start_sample, burst.gaps, layout.symbols });
         if (!last || last->gaps != burst.gaps ||
-            *burst.frame - last->number > most_apart) {
+            *burst.frame - last->number - 1 >= most_apart) {
             return;
         }
-        const double due = (*burst.frame - last->number) * d_length;
-        const double early =
-            due - static_cast<double>(burst.start_sample - last->start) / step;
-        // A sender that skips numbers makes a burst early by whole bursts.
-        if (early > 0 && std::abs(std::remainder(early, d_length)) >
-                             d_jitter + burst_layout::max_clock_offset * due) {
+        const auto least = static_cast<double>(layout.least_symbols);
+        const double due = static_cast<double>(last->symbols) +
+                           (*burst.frame - last->number - 1) * least;
+        const double early = due - static_cast<double>(burst.start_sample - last->start) /
+                                       (step * layout.modem.samples_per_symbol);
+        // A sender that skips numbers makes a burst early by whole bursts, and the
+        // strongest path may be anywhere in the window.
+        if (early > 0 && std::abs(std::remainder(early, least)) >
+                             static_cast<double>(layout.window) +
+                                 burst_layout::max_clock_offset * due) {
             ++d_slips;
         }
     }
@@ -54,10 +52,9 @@ private:
         uint32_t number;
         int64_t start;
         uint64_t gaps;
+        size_t symbols;
     };
 
-    double d_length;
-    double d_jitter; // as one path or another is the strongest
     std::optional<mark> d_last;
     uint64_t d_slips = 0;
 };

@@ -43,7 +43,7 @@ burst_metadata burst_aligner::align(const found_burst& found, burst_state& burst
     }
     const double drift = place_window(std::move(responses), timing);
     d_reader.read_bodies(found, burst);
-    burst_metadata metadata = d_reader.metadata_of(found, timing);
+    burst_metadata metadata = burst_reader::metadata_of(found, timing);
     metadata.clock_offset_ppm = -drift * 1e6;
     return metadata;
 }
@@ -175,15 +175,17 @@ double burst_aligner::place_window(pilot_responses responses, burst_timing& timi
 
     const std::vector<float> spectrum = d_profile.doppler_spectrum(first_tap);
     if (!doppler_centre::is_narrow(spectrum, turn)) {
-        std::vector<gr_complex> words(windows.size() * d_layout.part);
+        const auto [start, end] = d_layout.reference;
+        std::vector<gr_complex> words(windows.size() * (end - start));
         burst_reader::outputs places;
         by_antenna<doppler_centre::beam> beams;
         for (size_t i = 0; i < windows.size(); ++i) {
-            places.push_back(&words[i * d_layout.part]);
+            places.push_back(&words[i * (end - start)]);
             beams.push_back({ windows[i], d_span, places.back(), d_profile.noise(i) });
         }
-        const auto lead = static_cast<double>(d_layout.window + d_layout.part);
-        d_reader.read(timing, timing.shift - lead, d_layout.part, places);
+        const double from =
+            static_cast<double>(start) - static_cast<double>(d_layout.body_start);
+        d_reader.read(timing, timing.shift + from, end - start, places);
         turn += d_centre.find(beams, spectrum, turn);
     }
     timing.doppler = two_pi * turn / static_cast<double>(d_layout.rows);

@@ -33,13 +33,21 @@ double power_in(const antenna_spans& streams, std::pair<int64_t, int64_t> part)
     return power;
 }
 
+burst_timing preamble_timing(const found_burst& found)
+{
+    burst_timing timing;
+    timing.origin = body_time(found.layout, found.fix);
+    timing.carrier_offset = found.fix.carrier_offset;
+    return timing;
+}
+
 } // namespace
 
 std::vector<baseband>& burst_reader::filters(bool is_sharp)
 {
     std::vector<baseband>& made = d_filters[is_sharp];
     if (made.size() != d_antennas) {
-        made.assign(d_antennas, baseband(d_layout.modem, is_sharp));
+        made.assign(d_antennas, baseband(d_layout, is_sharp));
     }
     return made;
 }
@@ -70,9 +78,7 @@ burst_timing burst_reader::load(const found_burst& found,
             (1 - found_burst::notable_fraction / 2) * power_in(streams, white);
         streams = d_is_disturbed ? filtered : streams;
     }
-    burst_timing timing;
-    timing.origin = body_time(d_layout, found.fix);
-    timing.carrier_offset = found.fix.carrier_offset;
+    burst_timing timing = preamble_timing(found);
     for (const sample_span stream : streams) {
         const baseband::level level =
             baseband::level_of(stream.cut(white.first, white.second));
@@ -83,18 +89,24 @@ burst_timing burst_reader::load(const found_burst& found,
 }
 
 burst_metadata burst_reader::metadata_of(const found_burst& found,
-                                         const burst_timing& timing) const
+                                         const burst_timing& timing)
 {
-    const double start = timing.origin - d_layout.modem.samples_per_symbol *
-                                             static_cast<double>(d_layout.body_start);
+    const double start = timing.origin - found.layout.modem.samples_per_symbol *
+                                             static_cast<double>(found.layout.body_start);
     burst_metadata metadata;
     metadata.start_sample = std::llround(found.input_origin + start * found.input_step);
-    metadata.carrier_offset_hz =
-        (timing.carrier_offset + timing.doppler) / two_pi * d_layout.modem.symbol_rate();
+    metadata.carrier_offset_hz = (timing.carrier_offset + timing.doppler) / two_pi *
+                                 found.layout.modem.symbol_rate();
+    metadata.air_format = found.layout.air_format();
     metadata.mirrored = found.fix.is_mirrored;
     metadata.gaps = found.gaps;
     metadata.cut_bursts = found.cut_bursts;
     return metadata;
+}
+
+burst_metadata burst_reader::metadata_of(const found_burst& found)
+{
+    return metadata_of(found, preamble_timing(found));
 }
 
 void burst_reader::read(const burst_timing& timing,
@@ -179,7 +191,8 @@ void burst_reader::fill_beams(std::vector<baseband>& from,
 void burst_reader::read_images(const found_burst& found, burst_state& burst)
 {
     const double offset = found.mixer_step / two_pi * d_layout.modem.samples_per_symbol;
-    if (!burst.beams.front().image.empty() || std::abs(offset) >= (1 + roll_off) / 2) {
+    if (!burst.beams.front().image.empty() ||
+        std::abs(offset) >= (1 + d_layout.pulse.roll_off) / 2) {
         return;
     }
     for (size_t i = 0; i < d_antennas; ++i) {

@@ -37,8 +37,10 @@ public:
     void read_images(const found_burst& found, burst_state& burst);
 
     //! All but the clock offset of what the timing tells a user.
-    burst_metadata metadata_of(const found_burst& found,
-                               const burst_timing& timing) const;
+    static burst_metadata metadata_of(const found_burst& found,
+                                      const burst_timing& timing);
+    //! The same from the preamble alone.
+    static burst_metadata metadata_of(const found_burst& found);
 
 private:
     std::vector<baseband>& filters(bool is_sharp);

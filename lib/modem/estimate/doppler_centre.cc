@@ -16,7 +16,7 @@ constexpr double carrier_error = 0.3;
 } // namespace
 
 doppler_centre::doppler_centre(const burst_layout& layout)
-    : d_layout(layout), d_preamble(layout.preamble()), d_smoother(layout, layout.window)
+    : d_layout(layout), d_known(layout.known_symbols()), d_smoother(layout, layout.window)
 {
 }
 
@@ -77,7 +77,7 @@ double doppler_centre::find(const by_antenna<beam>& beams,
         d_smoother.measure(beams[i].responses, beams[i].stride);
         d_smoother.smooth(beams[i].noise, 0);
         for (size_t k = 0; k < choices.size(); ++k) {
-            errors[k] += prediction_error(turn, choices[k].centre, beams[i].sync_word) /
+            errors[k] += prediction_error(turn, choices[k].centre, beams[i].reference) /
                          beams[i].noise;
         }
     }
@@ -98,15 +98,16 @@ double doppler_centre::find(const by_antenna<beam>& beams,
 
 double doppler_centre::prediction_error(double turn,
                                         double centre,
-                                        const gr_complex* sync_word) const
+                                        const gr_complex* reference) const
 {
-    const size_t part = d_layout.part;
+    const auto [start, end] = d_layout.reference;
+    const size_t part = end - start;
     const size_t step = std::max<size_t>(d_layout.rows / 16, 1); // under 0.3 radians
-    const auto first_time =
-        -static_cast<double>(part + d_layout.window + d_layout.pilot_row);
+    const auto first_time = static_cast<double>(start) -
+                            static_cast<double>(d_layout.body_start + d_layout.pilot_row);
     const std::vector<int>& delays = d_smoother.delays();
-    std::vector<gr_complex> error(sync_word, sync_word + part);
-    // From a window before the sync word, since late paths bring those symbols into it.
+    std::vector<gr_complex> error(reference, reference + part);
+    // From a window before the reference, since late paths bring those symbols into it.
     for (size_t first = 0; first < part + d_layout.window; first += step) {
         const double time =
             (first_time - static_cast<double>(d_layout.window) +
@@ -117,9 +118,9 @@ double doppler_centre::prediction_error(double turn,
         for (size_t tap = 0; tap < delays.size(); ++tap) {
             const gr_complex gain = gains[tap] * removed;
             for (size_t i = first; i < first + step; ++i) {
-                // Wraps around for what arrives before the sync word.
+                // Wraps around for what arrives before the reference.
                 if (const size_t at = i + delays[tap] - d_layout.window; at < part) {
-                    error[at] -= gain * d_preamble[2 * part - d_layout.window + i];
+                    error[at] -= gain * d_known[start - d_layout.window + i];
                 }
             }
         }

@@ -11,8 +11,8 @@ namespace gr::otfs {
  *
  * The pilots show Doppler only modulo the block rate: a path 70% below another looks like
  * one 30% above it. Each gap in their spectrum may be where the true spectrum ends. The
- * readings differ between the pilots, so the one that best predicts the sync word is
- * taken.
+ * readings differ between the pilots, so the one that best predicts the layout's
+ * reference is taken.
  */
 class doppler_centre
 {
@@ -22,7 +22,7 @@ public:
             responses; //!< a window for each block, without their mean Doppler
         size_t stride;
         //! As it was received, from the first symbol of the window's first tap.
-        const gr_complex* sync_word;
+        const gr_complex* reference;
         float noise; //!< of one response
     };
 
@@ -49,10 +49,10 @@ private:
 
     std::vector<reading> readings(const std::vector<float>& spectrum, double turn) const;
     double
-    prediction_error(double turn, double centre, const gr_complex* sync_word) const;
+    prediction_error(double turn, double centre, const gr_complex* reference) const;
 
     burst_layout d_layout;
-    std::vector<gr_complex> d_preamble;
+    std::vector<gr_complex> d_known;
     tap_smoother d_smoother;
 };
 

@@ -4,51 +4,36 @@
 #include "frame/bits.h"
 
 #include <algorithm>
-#include <utility>
 
 namespace gr::otfs {
 
-burst_builder::burst_builder(const modem_config& modem, const payload_mode& mode)
-    : d_layout(modem),
-      d_preamble(d_layout.preamble()),
-      d_pilots(d_layout.pilots()),
-      d_header(d_layout.header_frame(), sizeof(header_bytes)),
-      d_transform(modem.frame())
+burst_builder::burst_builder(const burst_layout& layout, const payload_mode& mode)
+    : d_layout(layout),
+      d_mode(mode),
+      d_pilots(layout.pilots()),
+      d_header(layout),
+      d_transform(layout.frame()),
+      d_encoder(layout.frame(mode.qam), entry_of(mode.rate).name),
+      d_scrambler(gold_sequence(sequence_use::payload, d_encoder.bits())),
+      d_bits(d_encoder.bits())
 {
-    set_mode(mode);
 }
 
-void burst_builder::set_mode(const payload_mode& mode)
+void burst_builder::build(uint32_t sequence,
+                          const std::vector<uint8_t>& bytes,
+                          gr_complex* burst)
 {
-    if (d_encoder && mode == d_mode) {
-        return;
-    }
-    if (!d_last_encoder || !(mode == d_last_mode)) {
-        d_last_encoder = std::make_unique<encoder>(d_layout.modem.frame(mode.qam),
-                                                   entry_of(mode.rate).name);
-    }
-    d_encoder.swap(d_last_encoder);
-    d_last_mode = std::exchange(d_mode, mode);
-    d_bits.resize(d_encoder->bits());
-    if (d_scrambler.size() < d_bits.size()) {
-        d_scrambler = gold_sequence(sequence_use::payload, d_bits.size());
-    }
-}
+    const std::vector<gr_complex>& start =
+        d_header.encode(pack_header(d_layout, { d_mode, sequence }));
+    gr_complex* const payload = std::copy(start.begin(), start.end(), burst);
 
-void burst_builder::build(uint32_t sequence, const uint8_t* bytes, gr_complex* burst)
-{
-    gr_complex* const body = burst + d_layout.body_start;
-    std::fill(burst, body, gr_complex());
-    std::copy(d_preamble.begin(), d_preamble.end(), burst + burst_layout::pulse_reach);
-    d_header.encode(pack_header({ frame_header::air_format, d_mode, sequence }).data(),
-                    body);
-
-    unpack_bits(bytes, d_bits.data(), frame_bytes());
+    unpack_bits(bytes.data(), d_bits.data(), bytes.size());
+    std::fill(d_bits.data() + 8 * bytes.size(), d_bits.data() + d_bits.size(), 0);
     scramble(d_bits, d_scrambler);
-    d_symbols = &d_encoder->encode(d_bits);
-    d_transform.modulate(d_symbols->data(),
-                         body + d_layout.header_blocks * d_layout.rows);
+    d_symbols = &d_encoder.encode(d_bits);
+    d_transform.modulate(d_symbols->data(), payload);
 
+    gr_complex* const body = burst + d_layout.body_start;
     for (size_t block = 0; block < d_layout.blocks; ++block) {
         body[block * d_layout.rows + d_layout.pilot_row] = d_pilots[block];
     }

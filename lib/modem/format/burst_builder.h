@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/format/burst_layout.h"
-#include "modem/format/header.h"
 #include "modem/format/header_encoder.h"
 
 #include <gnuradio/otfs/encoder.h>
@@ -13,30 +11,23 @@ namespace gr::otfs {
 class burst_builder
 {
 public:
-    burst_builder(const modem_config& modem, const payload_mode& mode);
+    burst_builder(const burst_layout& layout, const payload_mode& mode);
 
     const burst_layout& layout() const { return d_layout; }
-    const payload_mode& mode() const { return d_mode; }
-    //! Leaves the old mode in place if it throws.
-    void set_mode(const payload_mode& mode);
     size_t frame_bytes() const { return d_bits.size() / 8; }
 
-    //! frame_bytes() bytes to layout().symbols symbols.
-    void build(uint32_t sequence, const uint8_t* bytes, gr_complex* burst);
+    //! Pads `bytes` with zeros, and writes layout().symbols symbols.
+    void build(uint32_t sequence, const std::vector<uint8_t>& bytes, gr_complex* burst);
     //! The last burst's payload on the delay-Doppler grid.
     const std::vector<gr_complex>& symbols() const { return *d_symbols; }
 
 private:
     burst_layout d_layout;
-    std::vector<gr_complex> d_preamble;
+    payload_mode d_mode;
     std::vector<gr_complex> d_pilots;
     header_encoder d_header;
     zak_transform d_transform;
-    payload_mode d_mode;
-    std::unique_ptr<encoder> d_encoder;
-    // A link goes back and forth between two modes, and an encoder is slow to make.
-    payload_mode d_last_mode;
-    std::unique_ptr<encoder> d_last_encoder;
+    encoder d_encoder;
     std::vector<uint8_t> d_scrambler;
     std::vector<uint8_t> d_bits;
     const std::vector<gr_complex>* d_symbols = nullptr; // the encoder's

@@ -8,7 +8,14 @@
 namespace gr::otfs {
 namespace {
 
-constexpr size_t envelope_part = 256;
+//! Users' frames have the pulse of format 1, whose tails take less of their guard.
+burst_layout head_of(const air_config& air)
+{
+    burst_layout result(air.modem(), usual_head);
+    result.pulse = pulse_of(1);
+    result.header_start = result.word_end();
+    return result;
+}
 
 double drift_over(size_t symbols)
 {
@@ -30,10 +37,9 @@ envelope::envelope(const air_config& config)
                             (window + std::lround(drift_over(air.frame().samples())))),
           air.frame().block_samples() < 256 ? 128 : 256)),
       // A longer frame needs a finer carrier offset.
-      looks(std::clamp<size_t>(air.frame().samples() / (64 * period), 2, 16)),
-      header_start(burst_layout::pulse_reach + 3 * envelope_part)
+      looks(std::clamp<size_t>(air.frame().samples() / (64 * period), 2, 16))
 {
-    probe_starts[0] = header_start + header_frame().samples();
+    probe_starts[0] = head_of(air).header_start + usual_head.header_symbols();
     frame_start = probe_starts[0] + probe_symbols() + window;
     probe_starts[1] = frame_start + air.frame().samples() + window + silence + window;
 }
@@ -41,27 +47,20 @@ envelope::envelope(const air_config& config)
 burst_layout envelope::layout(bool is_known) const
 {
     const frame_config& frame = air.frame();
-    burst_layout result(is_known || air.pilots() != "null_rows"
-                            ? block_layout::known(frame, window)
-                            : block_layout::with_pilots(frame.delay_bins(),
-                                                        frame.null_rows(),
-                                                        frame.doppler_bins()));
+    burst_layout result = head_of(air);
+    static_cast<block_layout&>(result) =
+        is_known || air.pilots() != "null_rows"
+            ? block_layout::known(frame, window)
+            : block_layout::with_pilots(
+                  frame.delay_bins(), frame.null_rows(), frame.doppler_bins());
     const size_t end = probe_starts[1] + probe_symbols();
-    result.modem = air.modem();
-    result.part = envelope_part;
-    result.word_seed = static_cast<uint32_t>(sequence_use::sync_word);
     result.body_start = frame_start;
     result.ending = end - frame_start - result.body;
     result.sounded = { probe_starts[0], end };
     result.max_drift = drift_over(end);
     result.symbols = end + 2 * std::lround(result.max_drift) + burst_layout::tail_margin;
+    result.least_symbols = result.symbols;
     return result;
-}
-
-std::vector<gr_complex> envelope::training()
-{
-    return qpsk_of(gold_sequence(sequence_use::training, 2 * header_frame().samples()),
-                   0.5);
 }
 
 std::vector<gr_complex> envelope::chirp() const

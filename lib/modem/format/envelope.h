@@ -8,27 +8,23 @@
 namespace gr::otfs {
 
 /*!
- * Air format 2: all that a burst holds around a user's frame, in symbols.
+ * All that a burst of air format 2 holds around a user's frame, in symbols.
  *
- *     preamble | header | probe | guard | frame | guard | silence | guard | probe | tail
+ *     head | probe | guard | frame | guard | silence | guard | probe | tail
  *
- * The header has its training added to it. A probe is a chirp that repeats, so a DFT of
+ * A probe is a chirp that repeats, so a DFT of
  * any period gives the channel's response, whatever the frame holds.
  */
 struct envelope {
     //! It shows the noise apart from all that the signal brings, to 4%.
     static constexpr size_t silence = 512;
     static constexpr int samples_per_symbol = 2;
-    static constexpr size_t header_rows = 64; //!< in which its training shows the channel
 
     explicit envelope(const air_config& air);
 
     //! \param is_known whether the receiver has the frames, and needs no pilots
     burst_layout layout(bool is_known = false) const;
 
-    static frame_config header_frame() { return frame_config(192, 6, 64); }
-    //! It has half of the header's power.
-    static std::vector<gr_complex> training();
     std::vector<gr_complex> chirp() const;
     size_t probe_symbols() const { return (looks + 2) * period; }
 
@@ -37,7 +33,6 @@ struct envelope {
     size_t taps;   //!< that the channel may span: the same, or as many as own pilots show
     size_t period; //!< of the chirp
     size_t looks;  //!< responses that each probe gives
-    size_t header_start;
     std::array<size_t, 2> probe_starts{};
     size_t frame_start = 0;
 };

@@ -44,13 +44,10 @@ std::vector<gr_complex> pilot_samples(const air_config& air)
 frame_wrapper::frame_wrapper(const air_config& air)
     : d_envelope(air),
       d_layout(d_envelope.layout()),
-      d_header(envelope::header_frame(), sizeof(envelope_header::bytes)),
-      d_training(envelope::training()),
+      d_header(d_layout),
       d_pilots(pilot_samples(air)),
       d_burst(d_layout.symbols)
 {
-    const std::vector<gr_complex> preamble = d_layout.preamble();
-    std::copy(preamble.begin(), preamble.end(), &d_burst[burst_layout::pulse_reach]);
     const std::vector<gr_complex> chirp = d_envelope.chirp();
     for (const size_t start : d_envelope.probe_starts) {
         for (size_t i = 0; i < d_envelope.probe_symbols(); i += chirp.size()) {
@@ -63,15 +60,12 @@ const std::vector<gr_complex>& frame_wrapper::wrap(uint32_t number,
                                                    const gr_complex* frame)
 {
     const air_config& air = d_envelope.air;
-    const envelope_header fields{ envelope_header::air_format,
-                                  envelope_header::geometry::of(air),
+    const envelope_header fields{ envelope_header::geometry::of(air),
                                   air.frame().qam(),
                                   number };
-    gr_complex* const header = &d_burst[d_envelope.header_start];
-    d_header.encode(fields.pack().data(), header);
-    for (size_t i = 0; i < d_training.size(); ++i) {
-        header[i] = static_cast<float>(M_SQRT1_2) * header[i] + d_training[i];
-    }
+    std::copy_n(d_header.encode(fields.pack()).begin(),
+                d_envelope.probe_starts[0],
+                d_burst.begin());
 
     gr_complex* const body = &d_burst[d_layout.body_start];
     copy_samples(frame, body, air.frame().samples());

@@ -29,7 +29,6 @@ private:
     envelope d_envelope;
     burst_layout d_layout;
     header_encoder d_header;
-    std::vector<gr_complex> d_training;
     std::vector<gr_complex> d_pilots;
     std::vector<gr_complex> d_burst;
 };

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "fec/code_rate.h"
+#include "modem/format/burst_layout.h"
 
 #include <array>
 #include <cmath>
@@ -26,29 +27,35 @@ struct payload_mode {
     }
 };
 
+//! Of a packet burst, beside its geometry.
 struct frame_header {
-    static constexpr int air_format = 1;
     static constexpr uint32_t sequences = 1U << 24U; //!< then they wrap around
 
-    int version = air_format;
-    payload_mode mode; //!< valid only if the version is air_format
+    payload_mode mode;
     uint32_t sequence = 0;
 };
 
-using header_bytes = std::array<uint8_t, 8>;
+//! As many as burst_layout::header_size(), the CRC included.
+using header_bytes = std::vector<uint8_t>;
 
-header_bytes pack_header(const frame_header& header);
-//! Nothing for a wrong CRC or an unknown mode.
-std::optional<frame_header> parse_header(const header_bytes& bytes);
+//! What the header of format 2 says that the body holds.
+enum class body_kind : unsigned char { frame = 1, frame_with_pilots, packets };
 
-//! Of air format 2. Its fields come from the air, so they are only compared and shown.
+header_bytes pack_header(const burst_layout& layout, const frame_header& header);
+bool is_sealed(const header_bytes& bytes);
+/*!
+ * The next three take sealed bytes from the air. Those of a later format, or with fields
+ * that are out of range, throw std::invalid_argument.
+ */
+body_kind kind_of(const header_bytes& bytes);
+//! \param layout that was listened for. If it is a head, it becomes the whole burst's.
+frame_header parse_header(const header_bytes& bytes, burst_layout& layout);
+
+//! Of a user's frame. Its fields are only compared and shown.
 struct envelope_header {
-    static constexpr int air_format = 2;
-    using bytes = std::array<uint8_t, 17>;
-
     //! What decides where the parts of a burst lie.
     struct geometry {
-        unsigned kind; //!< 1 for a user's frame, and 2 for one with pilots
+        body_kind kind;
         unsigned delay_bins;
         unsigned doppler_bins;
         unsigned guard; //!< its place in guard_table
@@ -59,13 +66,11 @@ struct envelope_header {
         std::string in_words() const;
     };
 
-    //! Nothing for a wrong CRC.
-    static std::optional<envelope_header> parse(const bytes& packed);
-    bytes pack() const;
+    static envelope_header parse(const header_bytes& packed);
+    header_bytes pack() const;
     //! Nothing if its fields describe no frame.
     std::optional<air_config> air(double sample_rate) const;
 
-    int version;
     geometry body;
     int qam;
     uint32_t number;

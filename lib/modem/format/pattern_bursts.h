@@ -6,7 +6,7 @@
 
 namespace gr::otfs {
 
-//! The test pattern as the raw bytes of format 1's frames.
+//! The test pattern as the raw bytes of packet bursts.
 class pattern_bursts
 {
 public:

@@ -25,20 +25,19 @@ double make_up_gain(const burst_layout& layout)
 
 } // namespace
 
-resampler matched_filter(const modem_config& modem, bool is_sharp)
+resampler matched_filter(const burst_layout& layout, bool is_sharp)
 {
-    const size_t step = modem.samples_per_symbol;
-    const double spacing = 1.0 / modem.samples_per_symbol;
-    constexpr double usual_reach = burst_layout::pulse_reach;
+    const size_t step = layout.modem.samples_per_symbol;
+    const double spacing = 1.0 / layout.modem.samples_per_symbol;
+    const pulse_shape shape = layout.pulse;
     const auto pulse = [=](double time) {
         // Past the usual reach, it fades out over twice that.
-        const double beyond = std::max(std::abs(time * spacing) / usual_reach - 1, 0.0);
-        return spacing * root_raised_cosine(time * spacing) *
+        const double beyond = std::max(
+            std::abs(time * spacing) / static_cast<double>(shape.reach) - 1, 0.0);
+        return spacing * shape.root(time * spacing) *
                std::pow(std::cos(M_PI / 4 * beyond), 2);
     };
-    return {
-        pulse, (is_sharp ? 3 : 1) * burst_layout::pulse_reach * step, step, 256 / step
-    };
+    return { pulse, (is_sharp ? 3 : 1) * shape.reach * step, step, 256 / step };
 }
 
 double backed_off_amplitude(double backoff_db)
@@ -51,14 +50,14 @@ pulse_shaper::pulse_shaper(const burst_layout& layout, double backoff_db)
       d_backoff_db(backoff_db),
       d_amplitude(backed_off_amplitude(backoff_db) *
                   (cuts_pilots() ? make_up_gain(d_layout) : 1)),
-      d_filter([this](double time) { return d_amplitude * root_raised_cosine(time); },
-               burst_layout::pulse_reach,
+      d_filter([this](double time) { return d_amplitude * d_layout.pulse.root(time); },
+               layout.pulse.reach,
                1,
                layout.modem.samples_per_symbol),
       d_phase(shaping_run)
 {
     if (backoff_db < data_peak_db) {
-        d_reducer.emplace(burst_layout::pulse_reach);
+        d_reducer.emplace(layout.pulse);
     }
 }
 

@@ -12,7 +12,7 @@ namespace gr::otfs {
  * Reads symbols of unit gain from shaped samples. The usual filter leaves the next
  * channel some 40 dB down. The sharp one, three times as long, leaves it 70 dB down.
  */
-resampler matched_filter(const modem_config& modem, bool is_sharp = false);
+resampler matched_filter(const burst_layout& layout, bool is_sharp = false);
 
 //! The RMS amplitude of data at `backoff_db` below full scale. Refuses a bad value.
 double backed_off_amplitude(double backoff_db);
@@ -23,6 +23,8 @@ class pulse_shaper
 public:
     pulse_shaper(const burst_layout& layout, double backoff_db);
 
+    //! For a burst of another length from the same link. The gain stays.
+    void set_layout(const burst_layout& layout) { d_layout = layout; }
     //! Writes samples_per_symbol samples for each symbol. Returns how many peaks it
     //! limited.
     size_t shape(const std::vector<gr_complex>& symbols, gr_complex* samples);

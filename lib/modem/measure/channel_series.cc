@@ -92,7 +92,9 @@ burst_channel channel_series::add(const sounding& heard, const burst_metadata& b
     const double step = heard.step - reference * (1 + heard.drift);
     std::vector<gr_complex> taps(heard.taps);
     gr_complex* gains = result.gains.data();
-    d_deconvolvers.resize(heard.responses.size());
+    while (d_deconvolvers.size() < heard.responses.size()) {
+        d_deconvolvers.emplace_back(heard.pulse);
+    }
     for (size_t antenna = 0; antenna < heard.responses.size(); ++antenna) {
         const std::vector<gr_complex>& response = heard.responses[antenna];
         deconvolver& own = d_deconvolvers[antenna];

@@ -16,7 +16,8 @@ class channel_series
 public:
     explicit channel_series(const burst_layout& layout);
 
-    //! The burst must have a number.
+    const burst_layout& layout() const { return d_layout; }
+    //! The burst must have that layout, and a number.
     burst_channel add(const sounding& heard, const burst_metadata& burst);
 
 private:

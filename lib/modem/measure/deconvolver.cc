@@ -11,7 +11,7 @@
 namespace gr::otfs {
 namespace {
 
-constexpr long pulse_taps = 32; // on each side; it is 80 dB down there
+constexpr long pulse_taps = 32; // on each side; it is over 50 dB down there
 constexpr long pulse_width = 2 * pulse_taps + 1;
 constexpr long fractions = 512; // rounding to these leaves an error 60 dB down
 constexpr int learning_steps = 16;
@@ -55,14 +55,14 @@ std::vector<double> tap_covariance(const gr_complex* values, size_t updates, siz
 
 } // namespace
 
-deconvolver::deconvolver() : d_overlaps(pulse_width)
+deconvolver::deconvolver(const pulse_shape& pulse) : d_overlaps(pulse_width)
 {
     for (long fraction = 0; fraction < fractions; ++fraction) {
         for (long tap = -pulse_taps; tap <= pulse_taps; ++tap) {
             const double time =
                 static_cast<double>(tap) - static_cast<double>(fraction) / fractions;
             d_pulses.emplace_back(
-                static_cast<float>(raised_cosine(time / sounding::taps_per_symbol)));
+                static_cast<float>(pulse.matched(time / sounding::taps_per_symbol)));
         }
     }
     for (long apart = 0; apart < pulse_width; ++apart) {

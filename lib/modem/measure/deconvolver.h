@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/pulse_shapes.h"
+
 #include <gnuradio/gr_complex.h>
 #include <vector>
 
@@ -17,7 +19,7 @@ namespace gr::otfs {
 class deconvolver
 {
 public:
-    deconvolver();
+    explicit deconvolver(const pulse_shape& pulse);
 
     //! Adds a response's correlation with the pulse at each of `taps` whole places.
     void match(const gr_complex* response,

@@ -11,7 +11,8 @@ void error_meter::detect(const reception& heard, const frame_header& header)
 {
     const int qam = header.mode.qam;
     detection_loop& detector =
-        d_detectors.try_emplace(qam, d_modem.frame(qam), detector_config()).first->second;
+        d_detectors.try_emplace(qam, d_layout.frame(qam), detector_config())
+            .first->second;
     detector.start(heard);
     detector.converge();
     d_header = header;
@@ -25,15 +26,15 @@ const gr_complex* error_meter::compare(decoding_job& job)
     if (!header) {
         return nullptr;
     }
-    (d_builder ? *d_builder : d_builder.emplace(d_modem, header->mode))
-        .set_mode(header->mode);
+    const burst_builder& builder =
+        d_builders.get(header->mode, 1, d_layout, header->mode);
     const workspace& work = d_detectors.at(header->mode.qam).work;
     const std::vector<gr_complex>& estimates = work.result.estimates;
     burst_measurement& measured = job.result.measured;
 
     std::optional<double> error;
     if (job.is_pattern) {
-        const auto& bytes = d_pattern.frame(header->sequence, d_builder->frame_bytes());
+        const auto& bytes = d_pattern.frame(header->sequence, builder.frame_bytes());
         if (const double own = error_against(*header, bytes);
             chance * own < static_cast<double>(estimates.size())) {
             error = own;
@@ -48,7 +49,7 @@ const gr_complex* error_meter::compare(decoding_job& job)
         return nullptr;
     }
     size_t wrong = 0;
-    const std::vector<gr_complex>& symbols = d_builder->symbols();
+    const std::vector<gr_complex>& symbols = builder.symbols();
     for (size_t i = 0; i < estimates.size(); ++i) {
         wrong += std::bitset<8>(work.constellation.label(estimates[i]) ^
                                 work.constellation.label(symbols[i]))
@@ -57,15 +58,15 @@ const gr_complex* error_meter::compare(decoding_job& job)
     measured.evm_db = 10 * std::log10(*error);
     measured.raw_ber =
         static_cast<double>(wrong) / static_cast<double>(work.frame.bits());
-    return &d_sent[d_builder->layout().body_start];
+    return &d_sent[d_layout.body_start];
 }
 
 double error_meter::error_against(const frame_header& header,
                                   const std::vector<uint8_t>& bytes)
 {
-    d_sent.resize(d_builder->layout().symbols);
-    d_builder->build(header.sequence, bytes.data(), d_sent.data());
-    const std::vector<gr_complex>& symbols = d_builder->symbols();
+    d_sent.resize(d_layout.symbols);
+    d_builders.latest().build(header.sequence, bytes, d_sent.data());
+    const std::vector<gr_complex>& symbols = d_builders.latest().symbols();
     std::vector<gr_complex> errors =
         d_detectors.at(header.mode.qam).work.result.estimates;
     // As in any EVM, one gain for the whole burst is no error.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "detect/detection_loop.h"
+#include "dsp/lru_cache.h"
 #include "modem/decode/decoding_job.h"
 #include "modem/format/burst_builder.h"
 #include "modem/format/pattern_bursts.h"
@@ -14,7 +15,7 @@ namespace gr::otfs {
 class error_meter
 {
 public:
-    explicit error_meter(const modem_config& modem) : d_modem(modem) {}
+    explicit error_meter(const burst_layout& layout) : d_layout(layout) {}
 
     //! Begins a burst, with the channel that its pilots show.
     void detect(const reception& heard, const frame_header& header);
@@ -28,10 +29,10 @@ private:
     //! Returns the EVM as a power ratio.
     double error_against(const frame_header& header, const std::vector<uint8_t>& bytes);
 
-    modem_config d_modem;
+    burst_layout d_layout;
     std::optional<frame_header> d_header;
     std::map<int, detection_loop> d_detectors; // by QAM order
-    std::optional<burst_builder> d_builder;
+    lru_cache<payload_mode, burst_builder> d_builders{ 2 };
     pattern_bursts d_pattern;
     std::vector<gr_complex> d_sent;
 };

@@ -30,6 +30,7 @@ struct burst_measurement : burst_figures {
 };
 
 struct measured_burst : received_burst {
+    burst_layout layout{ modem_config() };
     burst_measurement measured;
 };
 

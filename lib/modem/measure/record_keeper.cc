@@ -28,22 +28,14 @@ bool take_start(std::deque<double>& starts, double end)
 
 } // namespace
 
-record_keeper::record_keeper(const burst_layout& layout,
-                             bool keeps_channels,
-                             handler take_record)
-    : d_layout(layout), d_take_record(std::move(take_record))
-{
-    if (keeps_channels) {
-        d_channels.emplace(layout);
-    }
-}
-
 void record_keeper::add(const measured_burst& burst, double step)
 {
     const burst_measurement& measured = burst.measured;
     if (measured.is_cut && burst.packets.empty() && !burst.frame) {
         return;
     }
+    // A burst that lost its header is taken to be like the last.
+    d_layout = burst.layout.is_head() && d_length > 0 ? d_layout : burst.layout;
     d_length = static_cast<double>(d_layout.samples()) * step;
     burst_record record;
     static_cast<burst_figures&>(record) = measured;
@@ -59,7 +51,8 @@ void record_keeper::add(const measured_burst& burst, double step)
     } else if (!metadata.power_dbfs) {
         metadata.snr_db.reset();
     }
-    if (d_channels && measured.channel.is_known) {
+    if (d_keeps_channels && measured.channel.is_known &&
+        (d_channels ? *d_channels : d_channels.emplace(d_layout)).layout() == d_layout) {
         record.channel = d_channels->add(measured.channel, metadata);
     }
 
@@ -110,8 +103,10 @@ void record_keeper::fill_up_to(mark next)
         const uint32_t apart = (next.number - last->number) % frame_header::sequences;
         const double elapsed = next.start - last->start;
         // A number that comes sooner than its time allows is another transmitter's.
+        const double shortest = d_length * static_cast<double>(d_layout.least_symbols) /
+                                static_cast<double>(d_layout.symbols);
         const double most =
-            elapsed / d_length + 0.5 + (d_is_one_sender ? most_lost_bursts : 0);
+            elapsed / shortest + 0.5 + (d_is_one_sender ? most_lost_bursts : 0);
         d_is_one_sender = apart > 0 && apart <= most;
         const double period = elapsed / std::max(apart, 1U);
         d_period = std::abs(period / d_length - 1) < 0.1 ? period : d_period;

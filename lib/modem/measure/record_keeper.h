@@ -15,7 +15,10 @@ class record_keeper
 public:
     using handler = std::function<void(const burst_record&)>;
 
-    record_keeper(const burst_layout& layout, bool keeps_channels, handler take_record);
+    record_keeper(bool keeps_channels, handler take_record)
+        : d_keeps_channels(keeps_channels), d_take_record(std::move(take_record))
+    {
+    }
 
     /*!
      * Takes the bursts in order.
@@ -37,10 +40,11 @@ private:
     void fill_up_to(mark next);
     void give(burst_record& record) const;
 
-    burst_layout d_layout;
+    bool d_keeps_channels;
+    burst_layout d_layout{ modem_config() }; // of the last burst
     handler d_take_record;
-    std::optional<channel_series> d_channels;
-    double d_length = 0; // of a burst, in the input
+    std::optional<channel_series> d_channels; // of the bursts that are like the first
+    double d_length = 0;                      // of a burst, in the input
     double d_period = 0; // the same with a transmitter's steady pause, or 0
     std::optional<mark> d_last;
     bool d_is_one_sender = true;

@@ -6,8 +6,6 @@
 namespace gr::otfs {
 namespace {
 
-// Symbols at each end of the window. The pulse is still 36 dB down where a window ends.
-constexpr size_t pulse_margin = 8;
 // Cubics through so many stay 40 dB clean up to half the block rate.
 constexpr size_t updates_per_block = 4;
 
@@ -54,7 +52,8 @@ sounder::fitter& sounder::fitter_for(bool is_known)
     }
     burst_layout layout = d_layout;
     if (is_known) {
-        const size_t window = layout.window + 2 * pulse_margin;
+        // The pulse is still 36 dB down where a window ends.
+        const size_t window = layout.window + 2 * layout.pulse.reach;
         const size_t rows = std::max(layout.rows, window);
         static_cast<block_layout&>(layout) = block_layout::known(
             std::max(layout.body / rows, size_t{ 1 }) * rows, rows, window);
@@ -73,7 +72,7 @@ sounding sounder::sound(const found_burst& found,
     if (is_known) {
         d_sent.assign(sent, sent + d_layout.body);
         d_sent.resize(own.layout.body);
-        timing.shift -= pulse_margin;
+        timing.shift -= static_cast<double>(d_layout.pulse.reach);
     }
     own.reader.load(found, white);
     sounding result = outline(found, own);
@@ -109,6 +108,7 @@ sounding sounder::outline(const found_burst& found, const fitter& own) const
     const double step = d_layout.modem.samples_per_symbol;
     const double origin = timing.origin + step * timing.shift;
     sounding result;
+    result.pulse = d_layout.pulse;
     result.taps = sounding::taps_per_symbol * own.layout.window;
     // A whole number, so that bursts without a pause continue one grid of times.
     result.period = updates_per_block * d_layout.symbols / d_layout.rows;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/by_antenna.h"
+#include "dsp/pulse_shapes.h"
 
 #include <gnuradio/gr_complex.h>
 
@@ -16,6 +17,7 @@ struct sounding {
 
     //! [update][tap], at the input's level. Empty if no channel was seen.
     by_antenna<std::vector<gr_complex>> responses;
+    pulse_shape pulse;
     size_t taps = 0;
     size_t updates = 0;
     size_t period = 0;     //!< updates in a whole burst's time

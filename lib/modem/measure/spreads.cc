@@ -38,7 +38,8 @@ double taper_at(double place) { return std::sin(M_PI * place); }
 
 double power_of(const sounding& channel)
 {
-    constexpr double pulse_energy = sounding::taps_per_symbol * (1 - roll_off / 4);
+    const double pulse_energy =
+        sounding::taps_per_symbol * (1 - channel.pulse.roll_off / 4);
     double total = 0;
     for (const std::vector<gr_complex>& response : channel.responses) {
         for (const gr_complexd value : response) {
@@ -51,8 +52,9 @@ double power_of(const sounding& channel)
 
 double delay_spread_of(const sounding& channel)
 {
-    constexpr double edge = 0.55; // of the symbol rate; the pulse is 14 dB down there
-    constexpr size_t stride = 4;  // updates; closer ones show little that is new
+    // Of the symbol rate. The pulse is 14 dB down there.
+    const double edge = 0.5 + 0.2 * channel.pulse.roll_off;
+    constexpr size_t stride = 4; // updates; closer ones show little that is new
     const size_t size = power_of_two_from(2 * channel.taps);
     const double bin = sounding::taps_per_symbol / static_cast<double>(size);
     const auto reach = static_cast<size_t>(edge / bin);
@@ -61,7 +63,7 @@ double delay_spread_of(const sounding& channel)
     for (size_t k = 0; k <= 2 * reach; ++k) {
         const auto place = static_cast<double>(k);
         inverses.push_back(
-            1 / raised_cosine_spectrum((place - static_cast<double>(reach)) * bin));
+            1 / channel.pulse.spectrum((place - static_cast<double>(reach)) * bin));
         weights.push_back(taper_at((place + 0.5) / static_cast<double>(2 * reach)));
     }
 
