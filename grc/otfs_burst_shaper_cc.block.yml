@@ -29,6 +29,7 @@ outputs:
 
 asserts:
 - ${ hasattr(modem, 'payload_bytes') }
+- ${ modem.air_format == 1 }
 - ${ 0 <= backoff_db <= 60 }
 
 templates:

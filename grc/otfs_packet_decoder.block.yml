@@ -34,6 +34,7 @@ outputs:
 
 asserts:
 - ${ hasattr(modem, 'payload_bytes') }
+- ${ modem.air_format == 1 }
 - ${ 0 <= threads <= 64 }
 - ${ threads % 1 == 0 }
 

@@ -30,6 +30,7 @@ outputs:
 
 asserts:
 - ${ hasattr(modem, 'payload_bytes') }
+- ${ modem.air_format == 1 }
 - ${ qam in (4, 16, 64, 256) }
 - ${ code_rate in ('1/3', '1/2', '2/3', '3/4', '5/6') }
 

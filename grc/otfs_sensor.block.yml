@@ -79,6 +79,7 @@ outputs:
 
 asserts:
 - ${ hasattr(modem, 'payload_bytes') }
+- ${ modem.air_format == 1 }
 - ${ carrier_hz >= 1 and max_range_m >= 1 and max_speed_mps >= 0.1 }
 - ${ 1e-12 <= false_alarm_rate <= 1 }
 - ${ 1 <= bursts <= 2**23 / modem.burst_samples }

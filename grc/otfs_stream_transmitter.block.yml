@@ -18,7 +18,7 @@ parameters:
   label: Code Rate
   dtype: string
   default: 1/2
-  options: [1/3, 1/2, 2/3, 3/4, 5/6]
+  options: [1/16, 1/8, 1/5, 1/3, 1/2, 2/3, 3/4, 5/6, 8/9]
 - id: max_wait_s
   label: Longest Wait (s)
   dtype: real
@@ -55,7 +55,7 @@ outputs:
 asserts:
 - ${ hasattr(modem, 'payload_bytes') }
 - ${ qam in (4, 16, 64, 256) }
-- ${ code_rate in ('1/3', '1/2', '2/3', '3/4', '5/6') }
+- ${ code_rate in ('1/3', '1/2', '2/3', '3/4', '5/6') or modem.air_format == 2 and code_rate in ('1/16', '1/8', '1/5', '8/9') }
 - ${ 0 <= max_wait_s <= 3600 }
 - ${ 0 <= backoff_db <= 60 }
 - ${ (modem.sample_rate if iq_rate is None else iq_rate) >= modem.min_iq_rate(iq_offset) }

@@ -19,6 +19,7 @@ outputs:
 
 asserts:
 - ${ hasattr(modem, 'payload_bytes') }
+- ${ modem.air_format == 1 }
 
 templates:
   imports: from gnuradio import otfs

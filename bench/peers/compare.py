@@ -13,7 +13,7 @@ import report
 import speed
 from liquid_ofdm import liquid_ofdm
 from modem import modem
-from otfs_modem import otfs_modem
+from otfs_modem import otfs_format_2, otfs_modem
 from stock_ofdm import stock_ofdm
 
 # Each modem's settings for the speed table. Its tuning starts from the first.
@@ -21,6 +21,8 @@ MODEMS: dict[str, dict[str, modem]] = {
     "otfs": {"4-QAM 1/2": otfs_modem(),
              "16-QAM 2/3": otfs_modem(16, "2/3"),
              "256-QAM 3/4": otfs_modem(256, "3/4")},
+    "otfs2": {"4-QAM 1/2": otfs_format_2(4, "1/2", 2.5e-6, 300),
+              "256-QAM 3/4": otfs_format_2(256, "3/4", 2.5e-6, 300)},
     "gnuradio": {"QPSK, 32 symbols": stock_ofdm(),
                  "QPSK, 128 symbols": stock_ofdm(symbols=128)},
     "liquid": {"QPSK, no code": liquid_ofdm(),

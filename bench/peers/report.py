@@ -73,7 +73,7 @@ def draw(file: pathlib.Path, sweeps: Sequence[Sequence[point]]) -> None:
                                for at, found in enumerate(shown)])
             mild, eva = np.split(values, [-len(DOPPLERS_HZ)])
             for part, line, label in ((mild, "", None), (eva, "-", shown[0].setting.NAME)):
-                axes.errorbar(*part.T, fmt=f"C{index}{'osD'[index]}{line}", capsize=3, label=label)
+                axes.errorbar(*part.T, fmt=f"C{index}{'o^sD'[index]}{line}", capsize=3, label=label)
         axes.axvline(len(mild) - 0.5, color="0.6", linewidth=1)
         axes.set_xticks(range(len(shown)),
                         [_channel_name(found.air).replace(", ", "\n") for found in shown],

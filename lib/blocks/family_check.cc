@@ -42,7 +42,7 @@ void family_check::check(const input_statistics& seen, bool has_ended, gr::logge
     std::string message;
     if (d_takes_frames && !seen.foreign_profile.empty()) {
         message =
-            text("it hears packets of the profile '",
+            text("it hears packets of '",
                  seen.foreign_profile,
                  "', and takes only bursts from a Frame Transmitter; use the Packet "
                  "Receiver for these");
@@ -50,6 +50,9 @@ void family_check::check(const input_statistics& seen, bool has_ended, gr::logge
         message =
             "it hears bursts from a Frame Transmitter, which hold no packets; use the "
             "Frame Receiver for these";
+    } else if (seen.foreign_profile == input_statistics::format_2) {
+        message =
+            "it hears packets in air format 2, which only the Packet Receiver takes";
     } else if (d_saw_frame_tags && seen.bursts == 0 && std::isfinite(seen.level_dbfs) &&
                (has_ended || seen.samples > d_patience)) {
         message =

@@ -286,16 +286,20 @@ bool packet_source_impl::begin_burst()
     if (is_pattern && d_pattern_bursts) {
         --*d_pattern_bursts;
     }
-    d_sent_packets = d_queue.sent_packets();
+    const uint64_t packets = d_queue.sent_packets();
     lock.unlock();
     d_room.notify_all();
 
     std::vector<gr_complex>& burst = d_burst.renew();
-    const auto number = static_cast<uint32_t>(d_sent_frames++);
+    const auto number = static_cast<uint32_t>(d_sent_frames);
     make_burst(config,
                number,
                is_pattern ? d_pattern.frame(number, d_frame.size()) : d_frame,
                burst);
+    // In this order, so that whoever sees a packet counted also sees its samples.
+    d_sent_samples += burst.size();
+    ++d_sent_frames;
+    d_sent_packets = packets;
     const auto* request = std::any_cast<burst_request>(&note);
     open_burst(config, request ? request->tags : burst_framer::tag_list(), burst);
     return true;

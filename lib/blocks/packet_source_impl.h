@@ -27,6 +27,7 @@ public:
     uint64_t sent_packets() const override { return d_sent_packets; }
     uint64_t dropped_packets() const override { return d_dropped.count(); }
     uint64_t sent_frames() const override { return d_sent_frames; }
+    uint64_t sent_samples() const { return d_sent_samples; }
 
     void post(pmt::pmt_t port, pmt::pmt_t message) override;
     bool start() override;
@@ -78,6 +79,7 @@ private:
     run_tracker d_run;
     std::atomic<uint64_t> d_sent_packets{ 0 };
     std::atomic<uint64_t> d_sent_frames{ 0 };
+    std::atomic<uint64_t> d_sent_samples{ 0 };
     warning_counter d_dropped;
 
     std::mutex d_mutex; // guards the rest

@@ -186,7 +186,8 @@ pmt::pmt_t report_of(const transmitter_statistics& statistics)
     return dictionary(
         { { "packets", pmt::from_uint64(statistics.packets) },
           { "frames", pmt::from_uint64(statistics.frames) },
-          { "limited_samples", pmt::from_uint64(statistics.limited_samples) } });
+          { "limited_samples", pmt::from_uint64(statistics.limited_samples) },
+          { "samples", pmt::from_uint64(statistics.samples) } });
 }
 
 pmt::pmt_t with_frame(const pmt::pmt_t& details, const received_frame& frame)

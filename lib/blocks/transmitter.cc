@@ -36,7 +36,8 @@ public:
     pmt::pmt_t statistics() const override
     {
         return with_entries(
-            report_of(transmitter_statistics{ sent_packets(), sent_frames(), d_limited }),
+            report_of(transmitter_statistics{
+                sent_packets(), sent_frames(), d_limited, sent_samples() }),
             { { "dropped_packets", pmt::from_uint64(dropped_packets()) } });
     }
 

@@ -34,6 +34,7 @@ struct burst_transmitter::impl {
         shaper.set_layout(layout);
         statistics.limited_samples += shaper.shape(symbols, samples.data());
         statistics.limited_samples += front_end.convert(samples);
+        statistics.samples += samples.size();
         ++statistics.frames;
         return samples;
     }

@@ -29,7 +29,7 @@ public:
             refuse("air does not describe the burst in samples: ", d_mismatch);
         }
         if (d_frames.empty() && !seen.foreign_profile.empty()) {
-            refuse("samples holds no frames, but packets of the profile '",
+            refuse("samples holds no frames, but packets of '",
                    seen.foreign_profile,
                    "'; read those with receive()");
         }

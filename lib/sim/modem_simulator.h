@@ -29,6 +29,10 @@ public:
 
     size_t bits_per_frame() const { return 8 * d_sent.size(); }
     size_t words_per_frame() const { return d_words; }
+    size_t data_symbols() const
+    {
+        return d_layout.data_rows * (d_layout.blocks - d_layout.header_blocks);
+    }
     std::vector<frame_outcome> run(double snr_db, uint64_t first_frame, size_t frames);
 
 private:

@@ -201,8 +201,10 @@ class modem_config:
     def __init__(
         self, profile: str = "standard", delay_bins: Optional[int] = None,
         doppler_bins: Optional[int] = None, null_rows: Optional[int] = None,
-        samples_per_symbol: int = 2, sample_rate: Optional[float] = None,
+        samples_per_symbol: int = 2, sample_rate: Optional[float] = None, air_format: int = 1,
+        max_delay_s: Optional[float] = None, max_doppler_hz: Optional[float] = None,
     ) -> None: ...
+    def airtime_s(self, packet_bytes: int, qam: int = 4, code_rate: str = "1/2") -> float: ...
     def frame(self, qam: int = 4) -> frame_config: ...
     def min_iq_rate(self, iq_offset: float = 0) -> float: ...
     def payload_bytes(self, qam: int = 4, code_rate: str = "1/2") -> int: ...
@@ -212,6 +214,7 @@ class modem_config:
     null_rows: int
     samples_per_symbol: int
     sample_rate: float
+    air_format: int
     symbol_rate: float
     burst_samples: int
     bandwidth_hz: float
@@ -238,6 +241,7 @@ class received_burst:
     fault: str
     channel: Optional[channel_state]
     symbols: _Samples
+    grid: Optional[frame_config]
 
 
 class burst_transmitter:
@@ -615,4 +619,4 @@ class _simulator:
 
 
 class _modem_simulator(_simulator):
-    ...
+    data_symbols: int

@@ -7,27 +7,11 @@ import zlib
 import numpy as np
 import pytest
 from gnuradio import otfs
+from literal_air import gold, packet_burst, pulse, qpsk
 from modem_support import signal_of
 from support import SOURCE_DIR, run_otfs
 
 RECORDING = SOURCE_DIR / "tests" / "data" / "air_format_1.sigmf-meta"
-
-
-def gold(c_init, count):
-    x1, x2 = [1] + [0] * 30, [c_init >> i & 1 for i in range(31)]
-    for n in range(1600 + count):
-        x1.append(x1[n + 3] ^ x1[n])
-        x2.append(x2[n + 3] ^ x2[n + 2] ^ x2[n + 1] ^ x2[n])
-    return (np.array(x1) ^ x2)[1600:][:count]
-
-
-def qpsk(bits):
-    return (1 - 2.0 * bits).reshape(-1, 2) @ [1, 1j] / np.sqrt(2)
-
-
-def pulse(step):
-    t = np.arange(1 - 8 * step, 8 * step) / step + 1e-7
-    return (np.sin(0.75 * np.pi * t) + t * np.cos(1.25 * np.pi * t)) / (np.pi * t * (1 - t**2))
 
 
 @pytest.mark.parametrize("profile, step, part, header_blocks", [
@@ -88,10 +72,37 @@ def test_an_envelope_is_as_documented(frame, pilots, window, period, looks, guar
     blocks = (np.convolve(miss, pulse(2), "same")[::2] / np.sqrt(2))[776:][:1152].reshape(6, 192)
     grid = np.ascontiguousarray(np.fft.fft(blocks[:, :128], axis=0, norm="ortho").T).view(float)
     np.testing.assert_allclose(abs(grid), 0.5**0.5, atol=0.02)
-    fields = struct.pack(">BBIHHHBB", 2, 2 if pilots else 1, 1, frame.delay_bins - 1,
+    fields = struct.pack(">BBIHHHBB", 0x22 if pilots else 0x21, 0, 1, frame.delay_bins - 1,
                          frame.doppler_bins - 1, guard_field, (4, 16, 64).index(frame.qam) << 4, 0)
     # The code is systematic, and leaves out its first two columns of 24 bits.
     assert np.packbits((grid.ravel() < 0) ^ gold(2, 1536))[:8].tobytes() == fields[6:]
+
+
+@pytest.mark.parametrize("head, tolerances, qam, code_rate, size", [
+    ("short", (3e-6, 1000), 4, "1/2", 40), ("usual", (9e-6, 5000), 64, "2/3", 300),
+    ("long", (0, 0), 4, "1/16", 9)])
+def test_a_packet_burst_of_format_2_is_as_documented(head, tolerances, qam, code_rate, size):
+    modem = otfs.modem_config(air_format=2, max_delay_s=tolerances[0], max_doppler_hz=tolerances[1])
+    packet = np.random.default_rng(1).bytes(size)
+    sent, bursts = otfs.transmit(modem, [packet], qam, code_rate), []
+    receiver = otfs.burst_receiver(modem)
+    receiver.set_burst_handler(bursts.append)
+    receiver.push(sent), receiver.flush()
+    grid = bursts[0].grid
+    (built,) = (burst for has_lead in (False, True) if len(sent) == len(burst := packet_burst(
+        packet, head, grid.delay_bins, grid.doppler_bins, grid.null_rows // 2, has_lead, qam,
+        code_rate)))
+    assert abs(sent / 10 ** (-14 / 20) - built).max() < 1e-3
+
+
+@pytest.mark.parametrize("head", ["short", "usual", "long"])
+@pytest.mark.parametrize("rows, blocks, window, has_lead, qam, code_rate", [
+    (88, 11, 13, False, 16, "1/5"), (104, 13, 31, True, 256, "1/3"), (40, 37, 12, True, 4, "1/2")])
+def test_another_transmitters_geometry_is_received(head, rows, blocks, window, has_lead, qam,
+                                                   code_rate):
+    burst = packet_burst(b"from elsewhere", head, rows, blocks, window, has_lead, qam, code_rate)
+    heard = otfs.receive(otfs.modem_config(air_format=2), 0.1 * burst)
+    assert [packet.data for packet in heard] == [b"from elsewhere"]
 
 
 def test_the_recording_of_format_1_still_decodes():

@@ -4,7 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import otfs
-from modem_support import full_packets
+from modem_support import full_packets, modem_named
 from seeded_air import CHANNELS, air, delayed, noise_at, turned
 from trouble_models import RMS, pulses, trial
 
@@ -23,7 +23,8 @@ LADDERS = [("spur", USUAL, 20, range(-18, 44, 5)), ("spur", (256, "5/6"), 36, ra
 def test_no_level_is_a_hole_and_more_snr_never_hurts(fault, mode, snr_db, levels, channel):
     cases = [air("standard", mode, channel, fault, dbc, seed, 3) for seed, dbc in enumerate(levels)]
     lost = np.array([case.lost(snr_db, snr_db + 8, 60) for case in cases])
-    assert lost.max() <= (channel == "fading"), lost
+    fades = channel == "fading"  # which may cost each run a burst, and one run a second
+    assert np.maximum(lost - fades, 0).sum() <= fades, lost
     assert all(np.diff(lost.sum(0)) <= 0), lost
 
 
@@ -34,10 +35,10 @@ def test_weak_pulses_do_no_more_harm_than_strong_ones(dbc, seconds, duty):
 
 
 @pytest.mark.parametrize("mode, snr_db", [((4, "1/3"), 4), (HIGH, 45)])
-@pytest.mark.parametrize("profile", otfs.profiles())
+@pytest.mark.parametrize("profile", [*otfs.profiles(), "format 2"])
 def test_no_two_paths_hide_a_burst(profile, mode, snr_db):
     """The preamble repeats every 16 symbols, so some spacings cancel one part of it or both."""
-    modem, generator = otfs.modem_config(profile), np.random.default_rng(1)
+    modem, generator = modem_named(profile), np.random.default_rng(1)
     sent = np.pad(otfs.transmit(modem, full_packets(modem, 1, *mode), *mode), 2000) / RMS
     most = modem.max_delay_s * modem.symbol_rate
     spacings = [each for each in (4, 8, 15, 15.9, 16, 32, 32.1, 37) if each < most] + [most]

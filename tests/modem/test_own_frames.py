@@ -260,7 +260,7 @@ def test_peaks_past_full_scale_are_reported_with_a_backoff_that_holds_them():
     (lambda: otfs.receive_frames(otfs.air_config(PAPER, 3.84e6), otfs.transmit_frames(AIR, FRAMES)),
      "holds a frame of 256 x 32"),
     (lambda: otfs.receive_frames(AIR, otfs.transmit(otfs.modem_config(), [b"x"])),
-     "packets of the profile 'standard'")])
+     "packets of 'standard'")])
 def test_bad_input_is_named(call, words):
     with pytest.raises(ValueError, match=words):
         call()

@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 from cli_support import run_otfs
 from gnuradio import blocks, gr, otfs
-from modem_support import SMALL, STANDARD, filtered, full_packets, noise
+from modem_support import SMALL, STANDARD, filtered, full_packets, modem_named, noise
 from pytest import approx
 from trouble_models import (RMS, band, faded, imbalance, keyed, leak, phase_noise, pulses, rapp,
                             tones, trial, unchanged)
 
 BURSTS = {"standard": 10, "wideband": 3, "low_latency": 60}
+BOTH_FORMATS = {**BURSTS, "format 2": 3}
 USUAL, HIGH, HIGHEST = (16, "1/2", 20), (64, "2/3", 30), (256, "3/4", 36)
 TROUBLE_KEYS = ("interference", "rx_iq_gain_db", "tx_iq_gain_db", "tx_leak_dbc", "phase_noise_hz",
                 "compression_db", "snr_limit_db")
@@ -36,14 +37,14 @@ OTHERS = {
 
 
 @pytest.mark.parametrize("name", OTHERS)
-@pytest.mark.parametrize("profile", BURSTS)
+@pytest.mark.parametrize("profile", BOTH_FORMATS)
 def test_a_file_arrives_beside(profile, name):
     trouble, least, kind, place, dbfs = OTHERS[name]
-    share, seen = trial(profile, USUAL, BURSTS[profile], trouble)
+    share, seen = trial(profile, USUAL, BOTH_FORMATS[profile], trouble)
     assert share >= least
     assert seen["interference"] == kind or kind is None
     if place is not None and "interference_hz" in seen:
-        rate = otfs.modem_config(profile).sample_rate
+        rate = modem_named(profile).sample_rate
         assert seen["interference_hz"] / rate == approx(place, abs=0.01)
     assert dbfs is None or seen["interference_dbfs"] == approx(dbfs, abs=2)
 
@@ -53,9 +54,9 @@ def test_a_weak_link_survives_a_tone():
 
 
 @pytest.mark.parametrize("mode", [(4, "1/2", 6), USUAL, HIGHEST])
-@pytest.mark.parametrize("profile", BURSTS)
+@pytest.mark.parametrize("profile", BOTH_FORMATS)
 def test_clean_air_has_no_troubles(profile, mode):
-    for seed in range(2 if profile == "wideband" else 8):
+    for seed in range(2 if BOTH_FORMATS[profile] < 10 else 8):
         assert named(trial(profile, mode, 1, seed=seed)[1]) == set()
 
 

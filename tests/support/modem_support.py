@@ -11,6 +11,15 @@ STANDARD = otfs.modem_config()
 WIDEBAND = otfs.modem_config("wideband")
 
 
+def format_2(max_delay_s=None, max_doppler_hz=None, **more):
+    return otfs.modem_config(air_format=2, max_delay_s=max_delay_s, max_doppler_hz=max_doppler_hz,
+                             **more)
+
+
+def modem_named(name):
+    return format_2() if name == "format 2" else otfs.modem_config(name)
+
+
 def random_packets(sizes, seed=0):
     generator = np.random.default_rng(seed)
     return [generator.bytes(size) for size in sizes]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from gnuradio import otfs
-from modem_support import filtered, full_packets
+from modem_support import filtered, full_packets, modem_named
 from scipy import fft, optimize
 from trouble_models import RMS, band, rapp, tones, white
 
@@ -126,7 +126,7 @@ class air(NamedTuple):
 
     @property
     def modem(self):
-        return otfs.modem_config(self.profile)
+        return modem_named(self.profile)
 
     def samples(self, *snrs_db):
         """One array for each SNR. They differ only in the noise's level."""

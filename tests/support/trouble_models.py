@@ -8,7 +8,7 @@ import functools
 
 import numpy as np
 from gnuradio import otfs
-from modem_support import filtered, full_packets
+from modem_support import filtered, full_packets, modem_named
 
 RMS = 10 ** (-14 / 20)
 
@@ -78,7 +78,7 @@ def unchanged(x, *_):
 
 @functools.lru_cache(8)
 def faded(profile, mode, bursts, at_sender, seed):
-    modem, (qam, code_rate, snr_db) = otfs.modem_config(profile), mode
+    modem, (qam, code_rate, snr_db) = modem_named(profile), mode
     sent = otfs.transmit(modem, full_packets(modem, bursts, qam, code_rate), qam, code_rate) / RMS
     sent = RMS * at_sender(sent, np.random.default_rng(seed), modem.sample_rate)
     eva = otfs.channel_config("eva", doppler_hz=600, fractional_delay=True)
@@ -88,7 +88,7 @@ def faded(profile, mode, bursts, at_sender, seed):
 
 def trial(profile, mode, bursts, in_the_air=unchanged, at_sender=unchanged, seed=0):
     """The share of the packets that arrive on EVA, and the receiver's statistics."""
-    modem = otfs.modem_config(profile)
+    modem = modem_named(profile)
     samples = in_the_air(faded(profile, mode, bursts, at_sender, seed),
                          np.random.default_rng(seed), modem.sample_rate)
     receiver = otfs.burst_receiver(modem)

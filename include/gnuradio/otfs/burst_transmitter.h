@@ -23,6 +23,7 @@ struct transmitter_statistics {
     uint64_t packets = 0;
     uint64_t frames = 0;
     uint64_t limited_samples = 0; //!< peaks that would have passed full scale
+    uint64_t samples = 0;         //!< of those frames, at the IQ rate
 };
 
 /*!

@@ -142,6 +142,8 @@ struct burst_record : burst_figures {
 struct input_statistics {
     //! The `foreign_profile` of bursts that hold users' own frames.
     static constexpr const char* own_frames = "own frames";
+    //! That of packets in air format 2, for the parts that do not take them.
+    static constexpr const char* format_2 = "air format 2";
 
     uint64_t samples = 0;
     double level_dbfs = -300;     //!< of the loudest antenna

@@ -41,7 +41,8 @@ std::string foreign_name(const burst_layout& layout)
             return name;
         }
     }
-    return layout.head == &usual_head ? input_statistics::own_frames : "air format 2";
+    return layout.head == &usual_head ? input_statistics::own_frames
+                                      : input_statistics::format_2;
 }
 
 } // namespace
@@ -104,7 +105,7 @@ void synchronizer::search()
     const antenna_spans streams = d_filter.decorrelated();
     while (d_searched + in_samples(preamble_search::hop) <= streams.front().end()) {
         search_hop(streams);
-        if (d_repeat || d_rise || d_unmatched) {
+        if (d_repeat || !d_rises.empty() || d_unmatched) {
             check_candidates(cut_each(streams, 0, d_searched));
         }
     }
@@ -114,29 +115,36 @@ void synchronizer::search_hop(const antenna_spans& streams)
 {
     const preamble_search::hit repeat = d_search.advance(streams, d_searched);
     d_searched += in_samples(preamble_search::hop);
-    if (repeat.score > 0) {
-        propose(d_repeat, repeat);
+    if (const std::optional<candidate> next = candidate_of(repeat);
+        next && (!d_repeat || next->weight() > d_repeat->weight())) {
+        d_repeat = next;
     }
     measure_power();
     // A rise is worth a check only if nothing else explains it.
     if (d_state == state::receiving && d_fix.is_certain()) {
-        d_rise.reset();
-    } else if (const preamble_search::hit rise = d_search.rise(); rise.score > 0) {
-        propose(d_rise, rise);
+        d_rises.clear();
+    } else if (const std::optional<candidate> next = candidate_of(d_search.rise())) {
+        // One that is further than a preamble from the last must not hide behind it.
+        if (d_rises.empty() || is_due(d_rises.back(), 4 * next->part)) {
+            d_rises.push_back(*next);
+        } else if (next->score > d_rises.back().score) {
+            d_rises.back() = *next;
+        }
     }
 }
 
-void synchronizer::propose(std::optional<candidate>& best,
-                           preamble_search::hit found) const
+std::optional<synchronizer::candidate>
+synchronizer::candidate_of(preamble_search::hit found) const
 {
+    if (found.score == 0) {
+        return {};
+    }
     const auto middle = static_cast<double>(
         d_searched - in_samples(found.part + burst_layout::period / 2));
     const candidate next{
         found, { middle, d_search.carrier_offset(found.part), d_fix.is_mirrored }
     };
-    if ((!best || next.weight() > best->weight()) && !is_explained(next)) {
-        best = next;
-    }
+    return is_explained(next) ? std::nullopt : std::optional(next);
 }
 
 //! Of the burst under way, at about eight places.
@@ -169,8 +177,8 @@ void synchronizer::check_candidates(const antenna_spans& searched)
             d_unmatched = found;
         }
     }
-    if (d_rise) {
-        check_rise(*d_rise, searched);
+    for (auto rise = d_rises.begin(); rise != d_rises.end();) {
+        rise = check_rise(*rise, searched) ? d_rises.erase(rise) : rise + 1;
     }
     if (d_unmatched && is_due(*d_unmatched, d_longest_reach)) {
         check_unmatched(*d_unmatched, searched);
@@ -179,7 +187,8 @@ void synchronizer::check_candidates(const antenna_spans& searched)
 }
 
 //! Each check runs once its samples are there, so a short burst waits for no long one.
-void synchronizer::check_rise(candidate& rise, const antenna_spans& searched)
+//! Returns whether the rise is done with.
+bool synchronizer::check_rise(candidate& rise, const antenna_spans& searched)
 {
     const size_t tried = rise.tried_reach;
     const bool is_found = take(d_checks.best([&](preamble_check& check) {
@@ -190,9 +199,7 @@ void synchronizer::check_rise(candidate& rise, const antenna_spans& searched)
         rise.tried_reach = std::max(rise.tried_reach, check.reach());
         return check.find_word(searched, rise.fix.middle);
     }));
-    if (is_found || rise.tried_reach == d_checks.reach()) {
-        d_rise.reset();
-    }
+    return is_found || rise.tried_reach == d_checks.reach();
 }
 
 //! Noise or a fade may have misled the search about the part, or the burst is another's.
@@ -400,7 +407,7 @@ void synchronizer::cut()
     d_statistics.cut_bursts += d_state == state::receiving ? 1 : 0;
     d_state = state::searching;
     d_repeat.reset();
-    d_rise.reset();
+    d_rises.clear();
     d_unmatched.reset();
     d_certain.reset();
 }

@@ -67,10 +67,10 @@ private:
     int64_t first_needed() const;
     void search();
     void search_hop(const antenna_spans& streams);
-    void propose(std::optional<candidate>& best, preamble_search::hit found) const;
+    std::optional<candidate> candidate_of(preamble_search::hit found) const;
     void measure_power();
     void check_candidates(const antenna_spans& searched);
-    void check_rise(candidate& rise, const antenna_spans& searched);
+    bool check_rise(candidate& rise, const antenna_spans& searched);
     void check_unmatched(const candidate& found, const antenna_spans& searched);
     bool is_due(const candidate& waiting, size_t reach) const;
     bool is_explained(const candidate& found) const;
@@ -95,7 +95,7 @@ private:
     int64_t d_taken = 0;                   // the stream's index of the next hop
     int64_t d_searched = 0;                // the same behind the filter
     std::optional<candidate> d_repeat;
-    std::optional<candidate> d_rise;
+    std::vector<candidate> d_rises;
     std::optional<candidate> d_unmatched; // a repeat without the sync word of its part
     std::optional<std::pair<double, size_t>>
         d_certain; // the last such middle, and its part

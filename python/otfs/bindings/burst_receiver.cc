@@ -33,7 +33,8 @@ record<received_burst> record_of(const received_burst& burst)
                       "channel"_a = burst.channel.is_sampled()
                                         ? std::optional(burst.channel)
                                         : std::nullopt,
-                      "symbols"_a = array_of(burst.symbols)) };
+                      "symbols"_a = array_of(burst.symbols),
+                      "grid"_a = burst.grid) };
 }
 
 void bind_reports(py::module_& module)
@@ -54,7 +55,11 @@ void bind_reports(py::module_& module)
         module,
         "received_burst",
         "All that is known of one burst, decoded or not.",
-        { { "metadata" }, { "fault" }, { "channel" }, { "symbols" } });
+        { { "metadata" },
+          { "fault" },
+          { "channel" },
+          { "symbols" },
+          { "grid", "The frame_config that the channel and the symbols belong to." } });
 }
 
 template <class Value, class Convert>

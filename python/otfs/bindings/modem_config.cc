@@ -33,15 +33,16 @@ modem_config make_modem_config(const std::string& profile,
 
 py::tuple modem_arguments(const modem_config& m)
 {
-    return py::make_tuple("standard",
-                          m.delay_bins,
-                          m.doppler_bins,
-                          m.null_rows,
-                          m.samples_per_symbol,
-                          m.sample_rate,
-                          m.air_format,
-                          m.tolerated_delay_s,
-                          m.tolerated_doppler_hz);
+    return py::make_tuple(
+        "standard",
+        m.delay_bins,
+        m.doppler_bins,
+        m.null_rows,
+        m.samples_per_symbol,
+        m.sample_rate,
+        m.air_format,
+        m.air_format == 2 ? std::optional(m.max_delay_s()) : std::nullopt,
+        m.air_format == 2 ? std::optional(m.max_doppler_hz()) : std::nullopt);
 }
 
 py::str modem_repr(const modem_config& m)

@@ -118,6 +118,9 @@ void bind_simulator(py::module_& module)
         }));
 
     simulator_class<burst_simulator>(module, "_modem_simulator")
+        .def_property_readonly(
+            "data_symbols",
+            [](const burst_simulator& self) { return self.data_symbols(); })
         .def(py::init([](const modem_config& modem,
                          const channel_config& channel,
                          int qam,

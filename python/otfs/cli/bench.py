@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from .. import _loopback as loopback, instruction_set, modem_config
+from .. import _loopback as loopback, code_rates, instruction_set, modem_config
 from .._cores import usable_cores
 from . import modem_options, values
 from .status import DONE
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         choices=modem_options.PROFILES, help="repeat for more (default: all)")
     parser.add_argument("--qam", type=values.qam, choices=values.QAM_ORDERS, default=16,
                         help="default 16")
-    parser.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
+    parser.add_argument("--code-rate", type=values.code_rate, choices=code_rates(),
                         default="1/2", help="default 1/2")
     parser.add_argument("--snr", type=values.decibels, default=20, metavar="DB", help="default 20")
     modem_options.add_threads(parser)

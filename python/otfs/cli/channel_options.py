@@ -96,7 +96,12 @@ def check_delays(channel: channel_config, modem: modem_config) -> None:
     span = channel.max_delay_s - 1e-9 * min((tap[0] for tap in channel.taps), default=0)
     if channel.measured:
         span = replay_options.span_s(channel.measured)
-    if span > modem.max_delay_s and not channel.paths:
+    if span <= modem.max_delay_s or channel.paths:
+        return
+    if modem.air_format == 2:
+        say(f"A delay of {span * 1e6:.3g} us is past the {modem.max_delay_s * 1e6:.3g} us that the "
+            "bursts are shaped for; raise the transmitter's --max-delay")
+    else:
         symbol_rate = modem.sample_rate / modem.samples_per_symbol
         rows = 2 * (modem.null_rows // 2 + math.ceil((span - modem.max_delay_s) * symbol_rate))
         say(f"A delay of {span * 1e6:.3g} us is past this profile's limit of "
@@ -110,12 +115,14 @@ def radio_channel_of(arguments: argparse.Namespace, modem: modem_config) -> chan
     check_delays(channel, modem)
     if channel.profile in ("awgn", "paths", "measured"):
         return channel
-    usual_hz = USUAL_DOPPLER * modem.symbol_rate / modem.delay_bins
+    usual_hz = (USUAL_DOPPLER * modem.symbol_rate / modem.delay_bins if modem.air_format == 1 else
+                modem.max_doppler_hz / 2)
     is_default = arguments.doppler_hz is None and arguments.speed_kmh is None
     if is_default and channel.profile not in TRAJECTORIES and channel.doppler_hz > usual_hz:
         return channel_of(arguments, "eva", doppler_hz=usual_hz, **settings)
     limit = modem.max_carrier_offset_hz if channel.profile in ONE_PATH else modem.max_doppler_hz
     if channel.doppler_hz <= limit:
         return channel
-    say(f"A Doppler of {channel.doppler_hz:.0f} Hz is past this profile's limit of {limit:.0f} Hz")
+    whose = "this profile's" if modem.air_format == 1 else "the transmitter's"
+    say(f"A Doppler of {channel.doppler_hz:.0f} Hz is past {whose} limit of {limit:.0f} Hz")
     return channel

@@ -43,7 +43,7 @@ def finding(seen: dict[str, Any], modem: modem_config, has_searched: bool) -> tu
         snr = f" at an SNR of {seen['snr_db']:.1f} dB" if "snr_db" in seen else ""
         return "undecoded", (f"found {seen['bursts'] + seen['cut_bursts']} bursts{snr}, but none "
                              "decoded; they were cut off, need more SNR or a lower --qam or "
-                             "--code-rate, or met more Doppler or delay than the profile takes")
+                             "--code-rate, or met more Doppler or delay than they were sent for")
     if seen["foreign_bursts"]:
         return "other_profile", (f"{seen['foreign_bursts']} preambles are of another profile, or "
                                  f"over {modem.max_carrier_offset_hz / 1e3:.3g} kHz off; check the "

@@ -2,14 +2,16 @@
 """The options that describe the packet link."""
 
 import argparse
-from typing import Any, Optional
+from typing import Optional
 
 from .. import modem_config, profiles
+from .._modem_fields import GEOMETRY, SAMPLING, TOLERANCES, fields_of
 from . import values
 
 PROFILES = tuple(profiles())
-GEOMETRY = ("delay_bins", "doppler_bins", "null_rows")
-SAMPLING = ("samples_per_symbol", "sample_rate")
+
+delay = values.quantity("3us, 300ns or 3e-6", {"s": 0, "ms": -3, "us": -6, "\N{MICRO SIGN}s": -6,
+                                               "\N{GREEK SMALL LETTER MU}s": -6, "ns": -9})
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -27,7 +29,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group.add_argument("--sample-rate", "--rate", type=values.hertz, metavar="HZ",
                        help="the link's own rate, which sets its bandwidth (default: the "
                             "profile's)")
+    add_air_format(parser)
     return group
+
+
+def add_air_format(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("air format (a receiver finds either by itself)")
+    group.add_argument("--air-format", type=values.whole_number, choices=(1, 2),
+                       help="2 fits each burst to its packets and to the next two options, and 1 "
+                            "is what releases before 1.2 receive (default 1)")
+    group.add_argument("--max-delay", type=delay, dest="max_delay_s", metavar="SECONDS",
+                       help="from the first path to the last, such as 3us (default: the profile's)")
+    group.add_argument("--max-doppler", type=values.hertz, dest="max_doppler_hz", metavar="HZ",
+                       help="the largest Doppler shift, such as 1k (default: the profile's)")
 
 
 def add_backoff(group: argparse._ArgumentGroup) -> None:
@@ -43,16 +57,26 @@ def add_threads(group: argparse._ActionsContainer) -> None:
 def modem_of(arguments: argparse.Namespace,
              recorded: Optional[modem_config] = None) -> modem_config:
     """The options win over the link that a recording names, and that over the defaults."""
-    fields: dict[str, Any] = {}
-    if recorded is not None:
-        fields = {name: getattr(recorded, name) for name in (SAMPLING if arguments.profile else
-                                                             GEOMETRY + SAMPLING)}
-    for name in GEOMETRY + SAMPLING:
+    fields = {} if recorded is None else fields_of(recorded)
+    if arguments.profile:
+        fields = {name: value for name, value in fields.items() if name not in GEOMETRY}
+    if arguments.air_format == 1:
+        fields = {name: value for name, value in fields.items() if name not in TOLERANCES}
+    for name in (*GEOMETRY, *SAMPLING, "air_format", *TOLERANCES):
         if getattr(arguments, name) is not None:
             fields[name] = getattr(arguments, name)
-    return modem_config(arguments.profile or "standard", **fields)
+    try:
+        return modem_config(arguments.profile or "standard", **fields)
+    except ValueError as error:
+        raise ValueError(str(error).replace("max_delay_s", "--max-delay")
+                         .replace("max_doppler_hz", "--max-doppler")
+                         .replace("air_format", "--air-format")) from None
 
 
 def at_rate(modem: modem_config, sample_rate: float) -> modem_config:
-    return modem_config("standard", modem.delay_bins, modem.doppler_bins, modem.null_rows,
-                        modem.samples_per_symbol, sample_rate)
+    """The same signal, played faster or slower."""
+    fields = {**fields_of(modem), "sample_rate": sample_rate}
+    if modem.air_format == 2:
+        fields["max_delay_s"] *= modem.sample_rate / sample_rate
+        fields["max_doppler_hz"] *= sample_rate / modem.sample_rate
+    return modem_config(**fields)

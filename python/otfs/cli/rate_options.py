@@ -6,6 +6,7 @@ import decimal
 import math
 
 from .. import io, modem_config, profiles
+from .._modem_fields import GEOMETRY
 from ..io._metadata import MAX_HERTZ
 from ..io._readings import reading
 from . import modem_options, values
@@ -45,7 +46,7 @@ def profile_rate(modem: modem_config) -> float:
     """The rate of the profile that has this geometry, or else of the default profile."""
     named = [modem_config(name, samples_per_symbol=modem.samples_per_symbol) for name in profiles()]
     same = [each for each in named if all(getattr(each, name) == getattr(modem, name)
-                                          for name in modem_options.GEOMETRY)]
+                                          for name in GEOMETRY)]
     return (same or named)[0].sample_rate
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import __version__, instruction_set, modem_config, radio
+from .. import __version__, code_rates, instruction_set, modem_config, radio
 from .._cores import usable_cores
 from ..radio import _gain_search
 from ..radio._cable import cable, leaks_and_images
@@ -85,7 +85,7 @@ def find_gains(loop: cable, arguments: argparse.Namespace, report: Report) -> No
 
 def find_mode(loop: cable, report: Report) -> None:
     modes = sorted(((math.log2(qam) * Fraction(rate), qam, rate) for qam in values.QAM_ORDERS
-                    for rate in values.CODE_RATES), reverse=True)
+                    for rate in code_rates()), reverse=True)
     for bits, qam, rate in modes:
         is_possible = 10 * math.log10(2 ** bits - 1) < report["snr_db"]
         if is_possible and loop.send(BURSTS, qam, rate).heard == BURSTS:

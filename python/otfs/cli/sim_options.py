@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import channel_config, frame_config, pilot_config, sim
+from .._modem_fields import TOLERANCES
 from ..sim import _link
 from . import channel_options, fault_options, modem_options, replay_options, values, workers
 
@@ -83,6 +84,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     modem.add_argument("--perfect-knowledge", action="store_true",
                        help="tell the receiver the timing and the channel, to compare")
     parser.set_defaults(samples_per_symbol=None)
+    modem_options.add_air_format(parser)
     fault_options.add_arguments(parser, "other signals and cheap radios, with --profile")
 
     add_estimation(parser.add_argument_group("pilots and channel estimation"))
@@ -105,8 +107,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                           help="use only this many of the strongest taps (default: all)")
 
     code = parser.add_argument_group("code")
-    code.add_argument("--code-rate", choices=values.FRAME_CODE_RATES,
-                      type=functools.partial(values.code_rate, names=values.FRAME_CODE_RATES),
+    code.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
                       help="the rate of the LDPC code (default: no code)")
     code.add_argument("--turbo", action=argparse.BooleanOptionalAction,
                       help="decode in every iteration (default: all but --detector rake)")
@@ -206,6 +207,8 @@ def link_of(arguments: argparse.Namespace) -> sim.link:
 
 def links_of(arguments: argparse.Namespace) -> list[_link.any_link]:
     channel_options.check_correlation(arguments, arguments.antennas, "--antennas")
+    if any(getattr(arguments, name) is not None for name in ("air_format", *TOLERANCES)):
+        arguments.profile = arguments.profile or "standard"
     if not arguments.profile:
         arguments.preset = arguments.preset or "paper"
     choices = [dict.fromkeys(itertools.chain(*getattr(arguments, name) or [[usual]]))

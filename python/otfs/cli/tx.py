@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     signal.add_argument("--qam", type=values.qam, choices=values.QAM_ORDERS, default=4,
                         help="default 4")
     signal.add_argument("--code-rate", type=values.code_rate, choices=values.CODE_RATES,
-                        default="1/2", help="default 1/2")
+                        default="1/2", help="default 1/2; those under 1/3 and 8/9 need format 2")
     signal.add_argument("--backoff-db", type=backoff, default=14, metavar="DB",
                         help="the RMS level below full scale (default 14), or auto for the least "
                         "that the QAM and the code rate tolerate")
@@ -70,6 +70,11 @@ def packets_of(arguments: argparse.Namespace, modem: modem_config) -> io.file_pa
         raise ValueError(str(error).replace("repeat is", "--repeat is")) from None
 
 
+def full_burst_s(arguments: argparse.Namespace, modem: modem_config) -> float:
+    mode = arguments.qam, arguments.code_rate
+    return modem.airtime_s(modem.payload_bytes(*mode), *mode)
+
+
 def pattern_bursts(arguments: argparse.Namespace, modem: modem_config) -> Optional[int]:
     """None for no end."""
     if arguments.seconds is None:
@@ -78,11 +83,11 @@ def pattern_bursts(arguments: argparse.Namespace, modem: modem_config) -> Option
         return None
     if not 0 < arguments.seconds <= 1e9:
         raise ValueError(f"--seconds is {arguments.seconds}; it must be above 0 and at most 1e9")
-    return max(round(arguments.seconds * modem.sample_rate / modem.burst_samples), 1)
+    return max(round(arguments.seconds / full_burst_s(arguments, modem)), 1)
 
 
-def totals(modem: modem_config, packets: Optional[io.file_packets], sent: dict[str, Any]) -> str:
-    seconds = sent["frames"] * modem.burst_samples / modem.sample_rate
+def totals(packets: Optional[io.file_packets], sent: dict[str, Any]) -> str:
+    seconds = sent["samples"] / sent["iq_rate"]
     content = f"{packets.sent} bytes" if packets else "the test pattern"
     return (f"{content} in {sent['frames']} frames, {seconds:.3g} s at "
             f"{sent['iq_rate'] / 1e6:g} MS/s")
@@ -101,7 +106,7 @@ def send_to_recording(arguments: argparse.Namespace,
                                how.iq_rate, offset)
     centre = None if arguments.frequency is None else arguments.frequency - offset
     count = packets.count if packets else pattern_bursts(arguments, modem)
-    length = count and math.ceil(count * modem.burst_samples * how.iq_rate / modem.sample_rate)
+    length = count and math.ceil(count * full_burst_s(arguments, modem) * how.iq_rate)
     stated = io.metadata(how.iq_rate, centre, modem, offset)
     bursts = ((sender.push(packet) if packet else sender.flush() for packet in packets) if packets
               else (sender.pattern() for _ in itertools.islice(itertools.count(), count)))
@@ -111,7 +116,7 @@ def send_to_recording(arguments: argparse.Namespace,
 
     with file_options.writer_of(arguments.output, arguments, "--format", stated, length,
                                 [arguments.input] if packets else []) as output:
-        with status_line(lambda: totals(modem, packets, statistics())) as status:
+        with status_line(lambda: totals(packets, statistics())) as status:
             with ending_at_ctrl_c(packets):
                 for samples in bursts:
                     output.write(samples)
@@ -142,7 +147,7 @@ def send_to_radio(arguments: argparse.Namespace, modem: modem_config, settings: 
                                    arguments.backoff_db)
     try:
         with ending_at_ctrl_c(packets), sender:
-            with status_line(lambda: totals(modem, packets, sender.statistics())) as status:
+            with status_line(lambda: totals(packets, sender.statistics())) as status:
                 say(sender.description)
                 for _ in feed(sender, packets, bursts):
                     sender.check()
@@ -181,7 +186,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps({"format_version": 1, "bytes": packets.sent if packets else 0,
                           "backoff_db": arguments.backoff_db, **sent}, indent=2))
-    say(f"Sent {totals(modem, packets, sent)}")
+    say(f"Sent {totals(packets, sent)}")
     least = least_backoff_db(arguments.qam, arguments.code_rate)
     if sent["limited_samples"] and arguments.backoff_db < least:
         say(f"{sent['limited_samples']} peaks were limited to full scale, which costs this mode "

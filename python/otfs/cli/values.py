@@ -12,8 +12,7 @@ from .. import code_rates, max_antennas, path
 from .status import warn
 
 MAX_POINTS = 1000
-CODE_RATES = tuple(code_rates())
-FRAME_CODE_RATES = tuple(code_rates(2))
+CODE_RATES = tuple(code_rates(2))
 QAM_ORDERS = (4, 16, 64, 256)
 # No radio works in millihertz, so "m" is mega too.
 PREFIXES = {"": 0, "k": 3, "m": 6, "g": 9}
@@ -84,17 +83,17 @@ def antennas(word: str) -> int:
     return int(word)
 
 
-def code_rate(word: str, names: tuple[str, ...] = CODE_RATES) -> str:
+def code_rate(word: str) -> str:
     """Takes a fraction, or a decimal that is right to two places."""
     try:
         value = float(fractions.Fraction(word.replace(" ", "")) if "/" in word else word)
     except (ValueError, ArithmeticError):
         value = math.nan
     tolerance = 0 if "/" in word else 0.007  # so that 0.66 and 0.67 are both 2/3
-    for name in names:
+    for name in CODE_RATES:
         if abs(float(fractions.Fraction(name)) - value) <= tolerance:
             return name
-    raise argparse.ArgumentTypeError(f"{word!r} is not one of {', '.join(names)}")
+    raise argparse.ArgumentTypeError(f"{word!r} is not one of {', '.join(CODE_RATES)}")
 
 
 def whole_number(word: str) -> int:

@@ -97,7 +97,8 @@ def draw_error_rates(ber: Axes, loss: Axes, logs: dict[str, Log]) -> None:
     snr_db = np.linspace(every.min() - 3, every.max() + 3, 200)
     lowest = 1e-4
     for index, (name, qam, rate, log) in enumerate(modes):
-        label = f"{name}, " * (len(logs) > 1) + f"{qam}-QAM {rate * (rate in code_rates())}".strip()
+        is_coded = rate in code_rates(2)
+        label = f"{name}, " * (len(logs) > 1) + f"{qam}-QAM {rate * is_coded}".strip()
         label, colour = " " + label.replace("$", r"\$"), f"C{index % 10}"
         places, means = by_snr(log["snr_db"], log["raw_ber"])
         ber.plot(places[means > 0], means[means > 0], "o", color=colour, ms=4, label=label)
@@ -106,7 +107,7 @@ def draw_error_rates(ber: Axes, loss: Axes, logs: dict[str, Log]) -> None:
         for fades, style, theory in ((False, "-", "White noise"), (True, "--", "Flat Rayleigh")):
             ber.plot(snr_db, qam_ber(qam, 10 ** (snr_db / 10), fades), style, color=colour, lw=0.8,
                      label=f"{theory}, theory" * (index == 0))
-        if rate in code_rates():
+        if is_coded:
             loss.axvline(10 * math.log10(qam ** float(Fraction(rate)) - 1), color=colour, ls=":",
                          label="Shannon's limit" * (index == 0))
     ber.set(yscale="log", ylim=(lowest, 1), xlim=(snr_db[0], snr_db[-1]))

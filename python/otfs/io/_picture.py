@@ -88,10 +88,10 @@ def draw_channel(axes: Axes, burst: Any, modem: modem_config, when: str) -> None
         say_empty(axes, "No channel was estimated")
         return
     # The estimator's window is half of the null rows.
-    powers = delay_doppler_response(modem.frame(), burst.channel)[: modem.null_rows // 2]
+    powers = delay_doppler_response(burst.grid, burst.channel)[: burst.grid.null_rows // 2]
     levels = decibels(np.nan_to_num(powers), CHANNEL_RANGE_DB)
     rows, columns = levels.shape
-    step_hz, step_us = modem.symbol_rate / modem.delay_bins / columns, 1e6 / modem.symbol_rate
+    step_hz, step_us = modem.symbol_rate / burst.grid.samples, 1e6 / modem.symbol_rate
     image = axes.imshow(levels - levels.max(), origin="lower", aspect="auto",
                         interpolation="nearest", vmin=-CHANNEL_RANGE_DB,
                         extent=(-(columns + 1) / 2 * step_hz, (columns - 1) / 2 * step_hz,

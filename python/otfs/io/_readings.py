@@ -17,6 +17,7 @@ from ..otfs_python import air_config, burst_receiver, modem_config
 from ._survey import burst_log
 
 # By which a reading must trail to be given up. One that is slightly wrong decodes some bursts too.
+LEAST_BURST_SYMBOLS = 1000
 DECIDING_PACKETS = 4
 DECIDING_RECORDS = 16  # which wait for the decision, so it is then made in any case
 
@@ -90,7 +91,7 @@ class trial_receiver:
     def __init__(self, readings: Sequence[reading], threads: int = 0,
                  logs_bursts: bool = False, wanted: Optional[wanted_records] = None) -> None:
         self._candidates = [candidate(how, threads, logs_bursts, wanted) for how in readings]
-        self._half_burst = min(how.modem.burst_samples * how.iq_rate / how.modem.sample_rate
+        self._half_burst = min(LEAST_BURST_SYMBOLS * how.iq_rate / how.modem.symbol_rate
                                for how in readings) / 2
         self._recent: list[Any] = []
 

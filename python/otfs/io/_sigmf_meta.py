@@ -7,13 +7,14 @@ from typing import Any, Optional
 
 import numpy as np
 
+from .._modem_fields import TOLERANCES, fields_of
 from ..otfs_python import __version__, modem_config
 from ._channels import check_count
 from ._formats import sample_format
 from ._metadata import metadata
 
-EXTENSION = {"name": "otfs", "version": "1.1.0", "optional": True}
-LINK_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol")
+EXTENSION = {"name": "otfs", "version": "1.2.0", "optional": True}
+LINK_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol", "air_format")
 MAX_BYTES = 256 << 20  # annotations for six hours of the profile standard
 # These describe one dataset's bytes or identity, and would be false of another made from it.
 DATASET_FIELDS = ("sha512", "dataset", "trailing_bytes", "num_channels", "metadata_only",
@@ -87,9 +88,10 @@ def metadata_of(meta: Json) -> metadata:
     link = {name: min(value, 2**30) for name in LINK_FIELDS
             if (value := field(fields, f"otfs:{name}", int, None)) is not None}
     link_rate = field(fields, "otfs:sample_rate", float, rate)
+    tolerances = {name: field(fields, f"otfs:{name}", float, None) for name in TOLERANCES}
     first_capture = (objects(meta, "captures") or [{}])[0]
     return metadata(rate, field(first_capture, "core:frequency", float, None),
-                    modem_config(**link, sample_rate=link_rate) if link else None,
+                    modem_config(**link, **tolerances, sample_rate=link_rate) if link else None,
                     field(fields, "otfs:iq_offset", float, None), meta)
 
 
@@ -144,8 +146,7 @@ def compose(form: sample_format, stated: metadata) -> Json:
                   if item.get("name") != EXTENSION["name"]]
     ours: dict[str, Optional[float]] = {"otfs:iq_offset": stated.iq_offset or None}
     if stated.modem is not None:
-        ours = {**{f"otfs:{name}": getattr(stated.modem, name)
-                   for name in (*LINK_FIELDS, "sample_rate")}, **ours}
+        ours = {f"otfs:{name}": value for name, value in fields_of(stated.modem).items()} | ours
     order = "_le" if form.axis.itemsize > 1 else ""
     fields = {
         **carried,

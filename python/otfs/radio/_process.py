@@ -16,6 +16,7 @@ from typing import Any, Optional
 import numpy as np
 
 from .. import modem_config
+from .._modem_fields import fields_of
 from ._driver_log import driver_log
 from ._settings import error, settings
 
@@ -28,11 +29,10 @@ STALL_SECONDS = 2
 STALL_AT_CLOSE_SECONDS = 0.5
 TICK_SECONDS = 0.05
 QUEUE_BYTES = 1 << 14  # of packets on their way to the process
-
 # For each role, what a radio that works does with samples.
 ROLES = {"transmit": "takes", "receive": "gives", "passive": "gives", "link": "moves",
          "cable": "moves", "echo": "moves"}
-MODEM_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol", "sample_rate")
+
 # The package is looked for beside this file, before any other install.
 START = ("import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
          "sys.path[:] = sys.argv[3:]; import gnuradio; gnuradio.__path__.insert(0, sys.argv[2]); "
@@ -77,7 +77,7 @@ class radio_process:
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._watcher.start()
         try:
-            link = {name: getattr(modem, name) for name in MODEM_FIELDS}
+            link = fields_of(modem)
             self.send((link, wanted, role, options))
             self.wait_for(lambda: self._streams)
             self.check()

@@ -103,7 +103,6 @@ class transmit_graph:
         self._sink = radio.block
         self._sender = transmitter(modem, length_tag_key="", iq_rate=tuned.iq_rate,
                                    iq_offset=tuned.iq_offset, **options)
-        self._burst_samples = int(modem.burst_samples * tuned.iq_rate / modem.sample_rate)
         self._queue = queue_clock(tuned.iq_rate)
         self._idle_since = math.inf
         self._feeder = feeder(self._sender, next_packet)
@@ -124,7 +123,7 @@ class transmit_graph:
         made = self._sender.statistics()
         if made["packets"] < self._feeder.packets or made["frames"] < self._feeder.frames:
             return True
-        samples = max(made["frames"] * self._burst_samples, self._sender.nitems_written(0))
+        samples = max(made["samples"], self._sender.nitems_written(0))
         if self._padding is None:
             return self.samples_moved() < samples
         return (self._padding.nitems_read(0) < samples or self._padding.owed > 0

@@ -148,9 +148,13 @@ def preset(name: str, qam: int = 4, **options: Any) -> link:
     return link(frame_config(*PRESET_GEOMETRY[name], qam), channel_config(name), **options)
 
 
+def modem_simulator_of(setup: modem_link) -> _modem_simulator:
+    return _modem_simulator(*(getattr(setup, f.name) for f in dataclasses.fields(setup)))
+
+
 def make_simulator(setup: any_link) -> any_simulator:
     if isinstance(setup, modem_link):
-        return _modem_simulator(*(getattr(setup, f.name) for f in dataclasses.fields(setup)))
+        return modem_simulator_of(setup)
     options = {name: getattr(setup, name) for name in DETECTOR_OPTIONS}
     options["turbo"] = setup.detector != "rake" if setup.turbo is None else setup.turbo
     algorithm = "auto" if callable(setup.detector) else setup.detector.removeprefix("turbo_")

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from .._modem_fields import fields_of
 from ..otfs_python import pilot_config
-from ._link import any_link, link
+from ._link import any_link, link, modem_simulator_of
 
 FORMAT_VERSION = 1
 
 FRAME_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "qam")
 OPTIONAL_FRAME_FIELDS = {"guard": "zp", "guard_samples": 0, "transform": "fourier"}
-MODEM_FIELDS = ("delay_bins", "doppler_bins", "null_rows", "samples_per_symbol", "sample_rate")
 CHANNEL_FIELDS = ("profile", "sample_rate", "carrier_hz", "doppler_hz", "doppler_spectrum",
                   "fractional_doppler", "fractional_delay", "continuous")
 # Left out at these values, so that a stored result without them still matches its link.
@@ -43,9 +43,6 @@ def settings_of(setup: any_link) -> dict[str, Any]:
                                "update_rate": measured.update_rate,
                                "sha256": hashlib.sha256(measured.gains.data).hexdigest()}
     settings = {field.name: getattr(setup, field.name) for field in dataclasses.fields(setup)}
-    shape, fields = ("frame", FRAME_FIELDS) if isinstance(setup, link) else ("modem", MODEM_FIELDS)
-    frame = {name: getattr(settings[shape], name) for name in fields}
-    del settings[shape]
     if setup.antennas == 1:
         del settings["antennas"]
     if isinstance(setup, link):
@@ -54,8 +51,13 @@ def settings_of(setup: any_link) -> dict[str, Any]:
                 del settings[name]
         if setup.pilots:
             settings.update(pilot_settings(setup.pilots))
+        frame = {name: getattr(setup.frame, name) for name in FRAME_FIELDS}
+        del settings["frame"]
         frame.update({name: value for name, absent in OPTIONAL_FRAME_FIELDS.items()
                       if (value := getattr(setup.frame, name)) != absent})
     else:
+        frame = fields_of(settings.pop("modem"))
+        if setup.modem.air_format == 2:  # whose geometry is not the profile's
+            settings["data_symbols"] = modem_simulator_of(setup).data_symbols
         settings["faults"] = setup.faults.as_dict()
     return {"format_version": FORMAT_VERSION, **frame, **settings, "channel": channel}
