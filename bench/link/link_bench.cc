@@ -28,7 +28,7 @@ public:
 
     link_arrivals carry(const link_burst& burst, double snr_db)
     {
-        d_transmitter.set_config({ burst.qam, burst.code_rate });
+        d_transmitter.set_config(burst.settings);
         std::vector<gr_complex> sent = d_transmitter.push(burst.bytes);
         if (sent.empty()) {
             sent = d_transmitter.flush();
@@ -76,8 +76,8 @@ double best_fixed_bit_rate(const std::string& model, double snr_db)
             for (int i = 0; i < bursts && rate * (arrived + bursts - i) > best * bursts;
                  ++i) {
                 const link_burst burst{ test::numbered_packet(i, mode->room),
-                                        mode->qam,
-                                        mode->code_rate };
+                                        { mode->qam, mode->code_rate },
+                                        0 };
                 arrived += static_cast<double>(path.carry(burst, snr_db).size());
             }
             best = std::max(best, rate * arrived / bursts);

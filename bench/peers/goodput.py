@@ -31,6 +31,10 @@ class point:
 def sweep(default: modem) -> Iterator[point]:
     starts = [default]
     for air in (conditions(snr, *channel) for snr in SNRS_DB for channel in CHANNELS):
+        # No step of the search would cross the cliff below the channel's own Doppler.
+        if dopplers := default.CHOICES.get("max_doppler_hz"):
+            enough = min(hz for hz in dopplers if hz >= air.doppler_hz)
+            starts = [dataclasses.replace(starts[-1], max_doppler_hz=enough)]
         setting = best_setting(
             starts, lambda tried: run_trial(tried, air, TUNING_SEEDS, TUNING_SAMPLES).goodput)
         starts.append(setting)

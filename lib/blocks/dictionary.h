@@ -2,6 +2,7 @@
 #pragma once
 
 #include <initializer_list>
+#include <optional>
 #include <pmt/pmt.h>
 #include <utility>
 
@@ -21,6 +22,19 @@ inline pmt::pmt_t
 dictionary(std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries)
 {
     return with_entries(pmt::make_dict(), entries);
+}
+
+//! Leaves out those that are not known.
+inline pmt::pmt_t
+with_numbers(pmt::pmt_t report,
+             std::initializer_list<std::pair<const char*, std::optional<double>>> numbers)
+{
+    for (const auto& [key, value] : numbers) {
+        if (value) {
+            report = with_entries(report, { { key, pmt::from_double(*value) } });
+        }
+    }
+    return report;
 }
 
 //! pmt::is_dict() passes any pair, and the other functions then throw.

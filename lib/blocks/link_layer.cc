@@ -38,15 +38,42 @@ pmt::pmt_t link_report(const link_status& status)
                      { "retries", count(status.retries) },
                      { "own_bursts", count(status.own_bursts) },
                      { "foreign_bursts", count(status.foreign_bursts) },
+                     { "mismatched_bursts", count(status.mismatched_bursts) },
+                     { "station", pmt::from_long(status.station) },
+                     { "takeovers", count(status.takeovers) },
                      { "pairings", count(status.pairings) } });
-    for (const auto& [key, value] : { std::pair("round_trip_s", status.round_trip_s),
-                                      std::pair("snr_db", status.snr_db),
-                                      std::pair("peer_snr_db", status.peer_snr_db) }) {
+    for (const auto& [key, value] :
+         { std::pair("peer", status.peer),
+           std::pair("other_station", status.other_station) }) {
         if (value) {
-            report = with_entries(report, { { key, pmt::from_double(*value) } });
+            report = with_entries(report, { { key, pmt::from_long(*value) } });
         }
     }
-    return report;
+    return with_numbers(report,
+                        { { "round_trip_s", status.round_trip_s },
+                          { "snr_db", status.snr_db },
+                          { "peer_snr_db", status.peer_snr_db },
+                          { "lateness_s", status.lateness_s },
+                          { "max_delay_s", status.max_delay_s },
+                          { "max_doppler_hz", status.max_doppler_hz } });
+}
+
+link_reception reception_in(const pmt::pmt_t& metadata, double symbol_rate)
+{
+    const auto real = [&](const char* key) {
+        const pmt::pmt_t value = entry(metadata, key);
+        return pmt::is_real(value) ? std::optional(pmt::to_double(value)) : std::nullopt;
+    };
+    const auto count = [&](const char* key) {
+        const pmt::pmt_t value = entry(metadata, key);
+        return pmt::is_integer(value) ? pmt::to_long(value) : 0;
+    };
+    link_reception how{ real("snr_db"), count("iterations"), count("waiting_bursts") };
+    if (const std::optional<double> span_s = real("delay_span_s")) {
+        how.paths = { *span_s * symbol_rate,
+                      real("doppler_spread_hz").value_or(0) / symbol_rate };
+    }
+    return how;
 }
 
 } // namespace
@@ -56,6 +83,7 @@ class link_layer_impl : public link_layer
 public:
     link_layer_impl(const modem_config& modem, const link_config& config)
         : gr::block("otfs_link_layer", no_ports(), no_ports()),
+          d_symbol_rate(modem.symbol_rate()),
           d_protocol(modem, config, std::random_device()())
     {
         for (const pmt::pmt_t& port : { d_send_port, d_from_modem_port }) {
@@ -74,8 +102,12 @@ public:
     void send(const std::vector<uint8_t>& packet) override
     {
         const std::lock_guard lock(d_mutex);
-        d_protocol.send(packet, now());
-        d_changed.notify_one();
+        const double time = now();
+        d_protocol.send(packet, time);
+        // A flood would otherwise wake the timer for each packet.
+        if (d_protocol.next_poll(time) < d_wakes_at) {
+            d_changed.notify_one();
+        }
     }
 
     void set_packet_handler(std::function<void(const pmt::pmt_t&)> function) override
@@ -132,19 +164,11 @@ private:
     void receive(const pmt::pmt_t& pdu)
     {
         const std::vector<uint8_t> bytes = pdu_bytes(pdu);
-        const pmt::pmt_t snr = entry(pmt::car(pdu), "snr_db");
-        const auto snr_db =
-            pmt::is_real(snr) ? std::optional(pmt::to_double(snr)) : std::nullopt;
-        const auto count = [&](const char* key) {
-            const pmt::pmt_t value = entry(pmt::car(pdu), key);
-            return pmt::is_integer(value) ? pmt::to_long(value) : 0;
-        };
-        const decoding_effort effort{ count("iterations"), count("waiting_bursts") };
+        const link_reception how = reception_in(pmt::car(pdu), d_symbol_rate);
 
         const std::lock_guard in_order(d_delivery_mutex);
         std::unique_lock lock(d_mutex);
-        const auto packets =
-            d_protocol.receive(bytes.data(), bytes.size(), snr_db, now(), effort);
+        const auto packets = d_protocol.receive(bytes.data(), bytes.size(), how, now());
         const std::shared_ptr<const handler> function = d_handler;
         d_changed.notify_one();
         lock.unlock();
@@ -180,17 +204,21 @@ private:
                 warn_of_drops(d_protocol.status(time));
                 publish(d_status_port, link_report(d_protocol.status(time)));
             } else {
-                const double due = std::min(d_protocol.next_poll(time), status_due);
-                d_changed.wait_for(lock, seconds(due - now()));
+                d_wakes_at = std::min(d_protocol.next_poll(time), status_due);
+                d_changed.wait_for(lock, seconds(d_wakes_at - now()));
             }
         }
     }
 
     static pmt::pmt_t pdu_of(const link_burst& burst)
     {
-        return pmt::cons(dictionary({ { "tx_qam", pmt::from_long(burst.qam) },
-                                      { "tx_code_rate", pmt::intern(burst.code_rate) } }),
-                         pmt::init_u8vector(burst.bytes.size(), burst.bytes));
+        const transmitter_config& own = burst.settings;
+        return pmt::cons(
+            with_numbers(dictionary({ { "tx_qam", pmt::from_long(own.qam) },
+                                      { "tx_code_rate", pmt::intern(own.code_rate) } }),
+                         { { "tx_max_delay_s", own.max_delay_s },
+                           { "tx_max_doppler_hz", own.max_doppler_hz } }),
+            pmt::init_u8vector(burst.bytes.size(), burst.bytes));
     }
 
     void warn_of_drops(const link_status& status)
@@ -219,6 +247,7 @@ private:
     const pmt::pmt_t d_from_modem_port = pmt::intern("from_modem");
     const pmt::pmt_t d_status_port = pmt::intern("status");
     const clock::time_point d_made_at = clock::now();
+    const double d_symbol_rate;
     warning_counter d_faults;
     warning_counter d_drops;
     std::mutex d_delivery_mutex; // taken before the next
@@ -227,6 +256,7 @@ private:
     std::condition_variable d_changed;
     link_protocol d_protocol;
     std::shared_ptr<const handler> d_handler;
+    double d_wakes_at = 0;
     uint64_t d_dropped = 0;
     bool d_is_running = false;
     std::thread d_timer;

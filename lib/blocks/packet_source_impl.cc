@@ -18,6 +18,17 @@ struct burst_request {
     burst_framer::tag_list tags;
     std::optional<int> qam;
     std::optional<std::string> code_rate;
+    std::optional<double> max_delay_s;
+    std::optional<double> max_doppler_hz;
+
+    transmitter_config applied_to(transmitter_config config) const
+    {
+        config.qam = qam.value_or(config.qam);
+        config.code_rate = code_rate.value_or(config.code_rate);
+        config.max_delay_s = max_delay_s ? max_delay_s : config.max_delay_s;
+        config.max_doppler_hz = max_doppler_hz ? max_doppler_hz : config.max_doppler_hz;
+        return config;
+    }
 };
 
 // Longer than unlock() takes, or than a start() that another thread is about to call.
@@ -27,15 +38,29 @@ constexpr size_t paced_frames = 4;
 
 size_t frame_bytes_of(const modem_config& modem, const transmitter_config& config)
 {
-    return burst_plan(modem, packet_mode(modem, config.qam, config.code_rate))
-        .frame_bytes();
+    return burst_plan(modem, config).frame_bytes();
+}
+
+std::optional<double> number_in(const pmt::pmt_t& metadata, const char* key)
+{
+    const pmt::pmt_t value = entry(metadata, key);
+    if (pmt::is_null(value)) {
+        return {};
+    }
+    if (!pmt::is_real(value) && !pmt::is_integer(value) && !pmt::is_uint64(value)) {
+        refuse("its ", key, " is not a number");
+    }
+    return pmt::is_uint64(value) ? static_cast<double>(pmt::to_uint64(value))
+                                 : pmt::to_double(value);
 }
 
 //! A burst_request, or nothing.
-std::any request_of(const modem_config& modem, const pmt::pmt_t& metadata)
+std::any request_of(const modem_config& modem,
+                    const transmitter_config& config,
+                    const pmt::pmt_t& metadata)
 {
     burst_request request;
-    auto& [tags, qam, code_rate] = request;
+    auto& [tags, qam, code_rate, delay_s, doppler_hz] = request;
     if (const pmt::pmt_t value = entry(metadata, "tx_time"); !pmt::is_null(value)) {
         const std::optional<radio_time> time = radio_time::of(value);
         if (!time) {
@@ -44,15 +69,9 @@ std::any request_of(const modem_config& modem, const pmt::pmt_t& metadata)
         }
         tags.emplace_back(pmt::intern("tx_time"), time->to_pmt());
     }
-    if (const pmt::pmt_t value = entry(metadata, "tx_freq"); !pmt::is_null(value)) {
-        if (!pmt::is_real(value) && !pmt::is_integer(value) && !pmt::is_uint64(value)) {
-            refuse("its tx_freq is not a number of Hz");
-        }
-        const double hz = pmt::is_uint64(value)
-                              ? static_cast<double>(pmt::to_uint64(value))
-                              : pmt::to_double(value);
+    if (const std::optional<double> hz = number_in(metadata, "tx_freq")) {
         tags.emplace_back(pmt::intern("tx_freq"),
-                          pmt::from_double(in_range("its tx_freq", hz, 0.0, 1e12)));
+                          pmt::from_double(in_range("its tx_freq", *hz, 0.0, 1e12)));
     }
     if (const pmt::pmt_t value = entry(metadata, "tx_qam"); !pmt::is_null(value)) {
         qam = choose<int>("its tx_qam",
@@ -63,7 +82,13 @@ std::any request_of(const modem_config& modem, const pmt::pmt_t& metadata)
         code_rate = pmt::write_string(value);
         packet_mode(modem, 4, *code_rate, "its tx_code_rate");
     }
-    return tags.empty() && !qam && !code_rate ? std::any() : request;
+    delay_s = number_in(metadata, "tx_max_delay_s");
+    doppler_hz = number_in(metadata, "tx_max_doppler_hz");
+    if (delay_s || doppler_hz) {
+        frame_bytes_of(modem, request.applied_to(config)); // refuses bad ones
+    }
+    return tags.empty() && !qam && !code_rate && !delay_s && !doppler_hz ? std::any()
+                                                                         : request;
 }
 
 } // namespace
@@ -104,8 +129,8 @@ void packet_source_impl::take_pdu(const pmt::pmt_t& pdu)
     try {
         std::vector<uint8_t> bytes = pdu_bytes(pdu);
         require_packet_size(bytes.size());
-        std::any request = request_of(d_modem, pmt::car(pdu));
         std::unique_lock lock(d_mutex);
+        std::any request = request_of(d_modem, d_config, pmt::car(pdu));
         if (is_full(bytes.size())) {
             lock.unlock();
             d_dropped.report(*d_logger,
@@ -276,8 +301,7 @@ bool packet_source_impl::begin_burst()
     transmitter_config config = d_config;
     d_frame.resize(d_frame_bytes);
     if (const auto* request = std::any_cast<burst_request>(d_queue.next_note())) {
-        config.qam = request->qam.value_or(config.qam);
-        config.code_rate = request->code_rate.value_or(config.code_rate);
+        config = request->applied_to(config);
         d_frame.resize(frame_bytes_of(d_modem, config));
     }
     const size_t room = d_frame.size();

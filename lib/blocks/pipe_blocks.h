@@ -8,6 +8,7 @@
 #include <atomic>
 #include <gnuradio/otfs/api.h>
 #include <gnuradio/sync_block.h>
+#include <mutex>
 
 namespace gr::otfs {
 
@@ -25,6 +26,10 @@ protected:
 
     //! Reads or writes at least a byte. Returns how many, or 0 at the end or a fault.
     size_t transfer(char* bytes, size_t count);
+    //! Returns false at a fault.
+    bool write_all(const gr_complex* samples, size_t count);
+
+    std::atomic<bool> d_is_closing{ false }; //!< ends a transfer on a thread of its own
 
 private:
     const bool d_writes;
@@ -36,9 +41,18 @@ class OTFS_API pipe_source : public pipe_block
 {
 public:
     explicit pipe_source(int descriptor);
+    //! Its first 64 KiB or more, without any runs of zeros that came alone.
+    std::string head() const;
+    //! Meanwhile it gives zeros in place of what it reads.
+    void set_deaf(bool is_deaf) { d_is_deaf = is_deaf; }
     int work(int noutput_items,
              gr_vector_const_void_star& inputs,
              gr_vector_void_star& outputs) override;
+
+private:
+    std::atomic<bool> d_is_deaf{ false };
+    mutable std::mutex d_mutex; // guards the next
+    std::string d_head;
 };
 
 class OTFS_API pipe_sink : public pipe_block

@@ -4,6 +4,7 @@
 #include "blocks/receiver_impl.h"
 #include "blocks/reports.h"
 #include "blocks/tag_keys.h"
+#include "modem/measure/path_spread.h"
 
 namespace gr::otfs {
 
@@ -14,6 +15,7 @@ receiver_impl::receiver_impl(const modem_config& modem,
       packet_sink_impl(modem),
       receiving_block(modem, burst_receiver(modem, config), config, item_bytes),
       d_low_delay(config.low_delay),
+      d_symbol_rate(modem.symbol_rate()),
       d_symbol_port(static_cast<int>(item_bytes.size()) - 1)
 {
 }
@@ -30,6 +32,15 @@ void receiver_impl::take_burst(const received_burst& burst, const pmt::pmt_t& me
         const auto waiting = static_cast<long>(receiver_in_use().pending());
         details =
             with_entries(details, { { "waiting_bursts", pmt::from_long(waiting) } });
+        if (!burst.packets.empty() && burst.channel.is_sampled()) {
+            const path_spread paths = path_spread_of(
+                burst.channel, std::pow(10, burst.metadata.snr_db.value_or(0) / 10));
+            details = with_entries(
+                details,
+                { { "delay_span_s", pmt::from_double(paths.delay_span / d_symbol_rate) },
+                  { "doppler_spread_hz",
+                    pmt::from_double(paths.doppler_spread * d_symbol_rate) } });
+        }
     }
     publish(burst, details, [this] { return report(receiver_in_use().statistics()); });
     if (!burst.symbols.empty()) {

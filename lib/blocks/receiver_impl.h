@@ -37,6 +37,7 @@ private:
     bool wants_symbols() const override { return detail()->noutputs() > d_symbol_port; }
 
     const bool d_low_delay;
+    const double d_symbol_rate;
     const int d_symbol_port;
 };
 

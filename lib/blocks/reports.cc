@@ -6,19 +6,6 @@
 namespace gr::otfs {
 namespace {
 
-//! Leaves out those that are not known.
-pmt::pmt_t
-with_numbers(pmt::pmt_t report,
-             std::initializer_list<std::pair<const char*, std::optional<double>>> numbers)
-{
-    for (const auto& [key, value] : numbers) {
-        if (value) {
-            report = with_entries(report, { { key, pmt::from_double(*value) } });
-        }
-    }
-    return report;
-}
-
 pmt::pmt_t report_of(const burst_channel& channel)
 {
     const auto count = [](size_t value) {

@@ -21,9 +21,16 @@ constexpr double intervals_to_expiry = 5;
 } // namespace
 
 flow_queue::flow_queue(double burst_s)
-    : d_target_s(std::max(least_target_s, target_bursts * burst_s)),
+    : d_least_target_s(std::max(least_target_s, target_bursts * burst_s)),
+      d_target_s(d_least_target_s),
       d_interval_s(targets_per_interval * d_target_s)
 {
+}
+
+void flow_queue::allow_wait(double seconds)
+{
+    d_target_s = std::max(d_least_target_s, seconds);
+    d_interval_s = targets_per_interval * d_target_s;
 }
 
 void flow_queue::push(std::vector<uint8_t> packet, double now)

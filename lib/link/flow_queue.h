@@ -27,6 +27,8 @@ public:
     //! \param burst_s the length of a burst, which sets how long packets may wait
     explicit flow_queue(double burst_s);
 
+    //! For a link that takes turns, since packets must then wait for one.
+    void allow_wait(double seconds);
     //! If there is no room, the longest flow loses its newest packets.
     void push(std::vector<uint8_t> packet, double now);
     std::optional<std::vector<uint8_t>> pop(double now);
@@ -56,6 +58,7 @@ private:
     std::vector<uint8_t> remove(flow& from, bool newest = false);
     void apply_codel(flow& from, double now);
 
+    double d_least_target_s;
     double d_target_s;
     double d_interval_s;
     std::map<uint32_t, flow> d_flows;

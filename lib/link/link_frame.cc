@@ -10,7 +10,7 @@ namespace {
 
 namespace endian = boost::endian;
 
-constexpr uint16_t layout_mark = 0x4C31; // "L1"
+constexpr uint16_t layout_marks = 0x4C30; // plus the layout: "L1" or "L2"
 constexpr double delay_step_s = 1e-4;
 constexpr uint16_t unknown_delay = 0xFFFF;
 constexpr double snr_step_db = 0.25;
@@ -18,6 +18,10 @@ constexpr double lowest_snr_db = -16;
 constexpr uint8_t unknown_snr = 0xFF;
 constexpr uint8_t calling_flag = 0x01;
 constexpr uint8_t overloaded_flag = 0x02;
+constexpr uint8_t half_duplex_flag = 0x04;
+constexpr uint8_t more_flag = 0x08;
+constexpr double doppler_step = 1.0 / 32768; // cycles a symbol
+constexpr uint8_t unknown_span = 0xFF;
 
 uint16_t delay_field(std::optional<double> delay_s)
 {
@@ -35,12 +39,40 @@ uint8_t snr_field(std::optional<double> snr_db)
     return static_cast<uint8_t>(std::lround(std::clamp(steps, 0.0, unknown_snr - 1.0)));
 }
 
+//! What layout 2 adds.
+void pack_additions(const link_frame& frame, uint8_t* out)
+{
+    const auto byte_of = [](double value) {
+        return static_cast<uint8_t>(std::lround(std::clamp(value, 0.0, 254.0)));
+    };
+    if (frame.turn) {
+        out[35] |= half_duplex_flag | (frame.turn->has_more ? more_flag : 0);
+        endian::store_big_u16(
+            out + 36,
+            std::lround(std::min(std::ceil(frame.turn->left_s / delay_step_s), 65535.0)));
+    }
+    const std::optional<path_spread>& paths = frame.heard.paths;
+    out[38] = paths ? byte_of(paths->delay_span) : unknown_span;
+    out[39] = paths ? byte_of(paths->doppler_spread / doppler_step) : 0;
+}
+
+void parse_additions(const uint8_t* bytes, link_frame& frame)
+{
+    if ((bytes[35] & half_duplex_flag) != 0) {
+        frame.turn = { endian::load_big_u16(bytes + 36) * delay_step_s,
+                       (bytes[35] & more_flag) != 0 };
+    }
+    if (bytes[38] != unknown_span) {
+        frame.heard.paths = { static_cast<double>(bytes[38]), bytes[39] * doppler_step };
+    }
+}
+
 } // namespace
 
 std::vector<uint8_t> pack_link_frame(const link_frame& frame)
 {
-    std::vector<uint8_t> out(link_frame::header_bytes);
-    endian::store_big_u16(&out[0], layout_mark);
+    std::vector<uint8_t> out(link_frame::header_size(frame.layout));
+    endian::store_big_u16(&out[0], layout_marks + frame.layout);
     endian::store_big_u16(&out[2], frame.link_id);
     endian::store_big_u32(&out[4], frame.source);
     endian::store_big_u32(&out[8], frame.destination);
@@ -53,6 +85,9 @@ std::vector<uint8_t> pack_link_frame(const link_frame& frame)
     out[34] = snr_field(frame.heard.snr_db);
     out[35] = (frame.is_calling ? calling_flag : 0) |
               (frame.heard.is_overloaded ? overloaded_flag : 0);
+    if (frame.layout == 2) {
+        pack_additions(frame, out.data());
+    }
     for (const link_segment& segment : frame.segments) {
         const size_t at = out.size();
         out.resize(at + link_segment::header_bytes + segment.length);
@@ -67,10 +102,12 @@ std::vector<uint8_t> pack_link_frame(const link_frame& frame)
 
 std::optional<link_frame> parse_link_frame(const uint8_t* bytes, size_t size)
 {
-    if (size < link_frame::header_bytes || endian::load_big_u16(bytes) != layout_mark) {
+    link_frame frame;
+    frame.layout = size < 2 ? 0 : endian::load_big_u16(bytes) - layout_marks;
+    if (frame.layout < 1 || frame.layout > 2 ||
+        size < link_frame::header_size(frame.layout)) {
         return {};
     }
-    link_frame frame;
     frame.link_id = endian::load_big_u16(bytes + 2);
     frame.source = endian::load_big_u32(bytes + 4);
     frame.destination = endian::load_big_u32(bytes + 8);
@@ -87,11 +124,14 @@ std::optional<link_frame> parse_link_frame(const uint8_t* bytes, size_t size)
     }
     frame.is_calling = (bytes[35] & calling_flag) != 0;
     frame.heard.is_overloaded = (bytes[35] & overloaded_flag) != 0;
+    if (frame.layout == 2) {
+        parse_additions(bytes, frame);
+    }
     if (frame.source == 0) {
         return {};
     }
 
-    for (size_t at = link_frame::header_bytes; at < size;) {
+    for (size_t at = link_frame::header_size(frame.layout); at < size;) {
         if (size - at < link_segment::header_bytes) {
             return {};
         }

@@ -6,11 +6,14 @@
 
 namespace gr::otfs {
 
+//! In air format 2. Dropouts would cost longer ones more, and their heads shorter ones.
+constexpr size_t full_link_burst_symbols = 20000;
+
 struct link_mode {
     int qam;
     std::string code_rate;
     double threshold_db; //!< the SNR from which most bursts decode in white noise
-    size_t room;         //!< bytes for segments in one burst
+    size_t room;         //!< bytes for segments in a full burst, roughly so in format 2
 };
 
 /*!

@@ -1,38 +1,39 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/burst_planner.h"
 #include "link/link_status.h"
 #include "link/loss_detector.h"
-#include "link/mode_selector.h"
+#include "link/pacing.h"
+#include "link/pairing.h"
 #include "link/rate_meter.h"
 #include "link/receive_window.h"
-
-#include <limits>
-#include <random>
+#include "link/turn_taking.h"
 
 namespace gr::otfs {
 
-//! One packet for the modem, which must go out as a burst of its own in this mode.
+//! One packet for the modem, which must go out as a burst of its own with these settings.
 struct link_burst {
     std::vector<uint8_t> bytes;
-    int qam;
-    std::string code_rate;
+    transmitter_config settings; //!< the mode and the tolerances
+    double airtime_s;
 };
 
-//! What it took the receiver to decode a burst.
-struct decoding_effort {
+//! What the receiver says of a burst.
+struct link_reception {
+    std::optional<double> snr_db;
     long iterations = 0;
-    long waiting_bursts = 0; //!< that had come by the time it was done
+    long waiting_bursts = 0; //!< that had come by the time it was decoded
+    std::optional<path_spread> paths{};
 };
 
 /*!
- * One end of the two-way link, as a state machine with no clock and no thread. Each call
- * is given the time in seconds, which starts at 0 and never runs backward.
+ * One end of the two-way link, with no clock and no thread. Each call is given the time
+ * in seconds, which starts at 0 and never runs backward.
  *
- * An end names itself by a random session number. Two ends are paired once each has heard
- * its own number from the other, and only then do packets and acknowledgements count. An
- * end that leaves a pairing takes a new number, so nothing from before can be taken for
- * new.
+ * It wires small state machines together: who the peer is (pairing), who may speak
+ * (turn_taking and pacing), what must be sent again (loss_detector and the two windows),
+ * and in which form (burst_planner).
  */
 class link_protocol
 {
@@ -40,7 +41,7 @@ public:
     using packet_list = receive_window::packet_list;
 
     /*!
-     * \param session the first number, which must differ between ends and between runs
+     * \param session random, and so different between ends and between runs
      * \throws std::invalid_argument
      */
     link_protocol(const modem_config& modem, const link_config& config, uint32_t session);
@@ -49,11 +50,8 @@ public:
     //! \throws std::invalid_argument for its size
     void send(std::vector<uint8_t> packet, double now);
     //! Takes any packet from the modem, and returns the peer's packets that are now due.
-    packet_list receive(const uint8_t* bytes,
-                        size_t size,
-                        std::optional<double> snr_db,
-                        double now,
-                        const decoding_effort& effort = {});
+    packet_list
+    receive(const uint8_t* bytes, size_t size, const link_reception& how, double now);
     //! The burst to transmit, if one is due. They come no faster than the air takes them.
     std::optional<link_burst> poll(double now);
     //! When to poll() next, unless send() or receive() comes first.
@@ -62,45 +60,43 @@ public:
     link_status status(double now) const;
 
 private:
-    static constexpr double never = -std::numeric_limits<double>::infinity();
-
-    bool hears_peer(double now) const { return now - d_heard_at < d_silence_s; }
-    bool is_up(double now) const { return hears_peer(now) && !d_peer_is_calling; }
     size_t waiting_bytes(double now) const;
     double next_burst(double now) const;
-    double reserve_airtime(double now);
+    double lateness_s() const;
+    turn_taking::timing turn_timing(double airtime_s) const;
+    void expire(double now);
+    link_burst next(double now);
+    link_turn take_turn(double ends, double backlog_s, bool has_segments, double now);
 
-    void begin_session(uint32_t session);
+    void restart();
     bool admit(const link_frame& frame, double now);
     bool note_burst(uint32_t number, double now);
+    void note_reception(const link_reception& how);
+    void follow_turn(const link_frame& frame, double now);
     void take_acknowledgement(const link_acknowledgement& heard, double now);
-    void note_loss(const packet_piece& piece);
+    void note_losses(const std::vector<packet_piece>& pieces);
 
+    const modem_config d_modem;
     const uint16_t d_link_id;
-    const double d_burst_s;
-    const double d_pause_s;
+    burst_planner d_planner;
     const double d_keepalive_s;
-    const double d_silence_s; // after which the link is down
-    std::minstd_rand d_sessions;
+    std::minstd_rand d_random;
+    pairing d_pairing;
+    pacing d_pacing;
+    std::optional<turn_taking> d_turns; // in half duplex
 
-    uint32_t d_session = 0;
-    uint32_t d_peer = 0;
-    bool d_is_paired = false;
-    bool d_peer_is_calling = false;
-    double d_heard_at = never; // the peer's newest burst, while paired
     link_acknowledgement d_heard;
     long d_last_iterations = 0;
-
     uint32_t d_next_burst = 0;
-    double d_air_free_at = 0;
-    double d_train_began = 0;
-    double d_header_due = 0; // when a burst must leave even if it has no data
+    uint32_t d_turn_began = 0; // the number of its first burst
+    size_t d_last_room = 0;
+    double d_flows_until = 0; // a transfer counts as going on
+    double d_header_due = 0;  // when a burst must leave even if it has no data
 
     flow_queue d_queue;
     send_window d_sending;
     receive_window d_receiving;
     loss_detector d_losses;
-    mode_selector d_selector;
     rate_meter d_sent_rate;
     rate_meter d_received_rate;
     link_status d_counters; // those that no part keeps

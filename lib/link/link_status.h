@@ -17,6 +17,12 @@ struct link_status {
     std::optional<double> round_trip_s;
     std::optional<double> snr_db;
     std::optional<double> peer_snr_db;
+    std::optional<double> lateness_s;
+    std::optional<double> max_delay_s;
+    std::optional<double> max_doppler_hz;
+    int station = 0;
+    std::optional<int> peer;
+    std::optional<int> other_station;
 
     uint64_t sent_packets = 0;
     uint64_t sent_bytes = 0;
@@ -32,7 +38,9 @@ struct link_status {
     uint64_t retries = 0;
     uint64_t own_bursts = 0;
     uint64_t foreign_bursts = 0;
+    uint64_t mismatched_bursts = 0;
     uint64_t pairings = 0;
+    uint64_t takeovers = 0;
 };
 
 } // namespace gr::otfs

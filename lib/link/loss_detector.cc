@@ -2,12 +2,15 @@
 #include "link/loss_detector.h"
 
 #include <algorithm>
-#include <cmath>
+#include <utility>
 
 namespace gr::otfs {
 namespace {
 
 constexpr size_t max_unsettled_bursts = 2048; // three seconds of the shortest profile's
+// The least round trip rises by this share of the way to each sample, in case a radio's
+// delay has grown for good.
+constexpr double least_trip_weight = 1.0 / 4096;
 
 } // namespace
 
@@ -20,6 +23,9 @@ void loss_detector::add(sent_burst burst)
 {
     d_data_began = burst.pieces.empty() ? d_data_began : burst.began;
     d_bursts.push_back(std::move(burst));
+    while (d_bursts.size() > max_unsettled_bursts && d_bursts.front().pieces.empty()) {
+        d_bursts.pop_front();
+    }
 }
 
 std::vector<sent_burst> loss_detector::acknowledge(const link_acknowledgement& heard,
@@ -61,8 +67,28 @@ std::vector<packet_piece> loss_detector::expire(double now)
         burst.pieces = std::vector<packet_piece>();
         d_unanswered_since = d_unanswered_since.value_or(now);
     }
-    while (d_bursts.size() > max_unsettled_bursts) {
-        d_bursts.pop_front();
+    return overdue;
+}
+
+std::vector<packet_piece> loss_detector::expire_newest(double now)
+{
+    const auto newest =
+        std::find_if(d_bursts.rbegin(), d_bursts.rend(), [](const sent_burst& burst) {
+            return !burst.pieces.empty();
+        });
+    if (newest == d_bursts.rend()) {
+        return {};
+    }
+    d_unanswered_since = d_unanswered_since.value_or(now);
+    return std::exchange(newest->pieces, {});
+}
+
+std::vector<packet_piece> loss_detector::expire_all()
+{
+    std::vector<packet_piece> overdue;
+    for (sent_burst& burst : d_bursts) {
+        overdue.insert(overdue.end(), burst.pieces.begin(), burst.pieces.end());
+        burst.pieces = std::vector<packet_piece>();
     }
     return overdue;
 }
@@ -84,15 +110,18 @@ double loss_detector::deadline_of(const sent_burst& burst) const
     return std::min(d_data_began, burst.began + timeout_s) + timeout_s;
 }
 
+//! The mean plus four deviations, as in RFC 6298.
+double loss_detector::likely_trip_s() const
+{
+    return d_round_trip_s ? *d_round_trip_s + 4 * d_deviation_s : d_longest_trip_s;
+}
+
 double loss_detector::timeout_of(const sent_burst& burst) const
 {
-    // The mean plus four deviations, as in RFC 6298.
-    const double trip_s =
-        d_round_trip_s ? *d_round_trip_s + 4 * d_deviation_s : d_longest_trip_s;
     // The longer the silence, the longer the wait, so that a fade uses up few retries.
     const double backoff_s =
         std::max(burst.began - d_unanswered_since.value_or(INFINITY), 0.0) / 2;
-    return trip_s + d_answer_s + backoff_s;
+    return likely_trip_s() + d_answer_s + backoff_s;
 }
 
 //! With the weights of RFC 6298.
@@ -100,10 +129,12 @@ void loss_detector::measure(double round_trip_s)
 {
     const double sample = std::clamp(round_trip_s, 0.0, d_longest_trip_s);
     if (!d_round_trip_s) {
-        d_round_trip_s = sample;
+        d_round_trip_s = d_least_trip_s = sample;
         d_deviation_s = sample / 2;
         return;
     }
+    d_least_trip_s =
+        std::min(sample, d_least_trip_s + least_trip_weight * (sample - d_least_trip_s));
     d_deviation_s += (std::abs(sample - *d_round_trip_s) - d_deviation_s) / 4;
     *d_round_trip_s += (sample - *d_round_trip_s) / 8;
 }

@@ -27,17 +27,23 @@ constexpr double snr_jump_db = 2.5; // a larger step is a new channel, and not n
 constexpr double reserve_rise_db = 0.12;
 constexpr double reserve_fall_db = 0.005;
 constexpr double most_reserve_db = 6;
+constexpr double late_reserve_db = 2; // from there on, a burst takes its least time
 constexpr int bursts_after_good_trial = 8;
 constexpr int bursts_after_bad_trial = 48; // so that trials cost at most 2%
 
 // A hard channel costs the dense modes most. On EVA, the margins were measured as 1.2 dB
 // for 4-QAM 1/2, 3 dB for 16-QAM 2/3, 4 dB for 64-QAM 2/3 and 6 dB for 256-QAM 5/6.
-double margin_scale(const link_mode& mode) { return (mode.threshold_db + 7) / 22; }
+double margin_scale(const link_mode& mode)
+{
+    return std::max(mode.threshold_db + 7, 4.0) / 22;
+}
 
 } // namespace
 
-mode_selector::mode_selector(std::vector<link_mode> modes)
-    : d_modes(std::move(modes)), d_failure_odds(d_modes.size())
+mode_selector::mode_selector(std::vector<link_mode> modes, double bursts_per_loss)
+    : d_modes(std::move(modes)),
+      d_bursts_per_loss(bursts_per_loss),
+      d_failure_odds(d_modes.size())
 {
     for (size_t i = 0; i < margins; ++i) {
         const double margin_db = least_margin_db + margin_step_db * static_cast<int>(i);
@@ -71,10 +77,12 @@ size_t mode_selector::best() const
         if (bytes <= most_bytes) {
             break;
         }
-        const by_margin chances = decoding_chances(mode, *d_snr_db - d_reserve_db);
+        const by_margin chances =
+            decoding_chances(mode, *d_snr_db - std::max(d_reserve_db, d_late_reserve_db));
         const double expected =
-            bytes *
-            std::inner_product(chances.begin(), chances.end(), weights.begin(), 0.0);
+            bytes * std::pow(std::inner_product(
+                                 chances.begin(), chances.end(), weights.begin(), 0.0),
+                             d_bursts_per_loss);
         if (expected > most_bytes) {
             most_bytes = expected;
             best = mode;
@@ -83,14 +91,24 @@ size_t mode_selector::best() const
     return best;
 }
 
+size_t mode_selector::below_best(double db) const
+{
+    size_t mode = best();
+    const double highest_db = d_modes[mode].threshold_db - db;
+    while (mode > 0 && d_modes[mode].threshold_db > highest_db) {
+        --mode;
+    }
+    return mode;
+}
+
 size_t mode_selector::choose()
 {
     d_last_best = best();
     const size_t next = d_last_best + 1;
     // Without trials, nothing would show that a margin is no longer needed.
     if (next < d_modes.size() && d_snr_db > d_modes[next].threshold_db &&
-        d_reserve_db == 0 && --d_bursts_to_trial < 0) {
-        d_bursts_to_trial = bursts_after_bad_trial;
+        d_reserve_db + d_late_reserve_db == 0 && --d_bursts_to_trial < 0) {
+        d_bursts_to_trial = static_cast<int>(bursts_after_bad_trial * d_bursts_per_loss);
         return next;
     }
     return d_last_best;
@@ -102,8 +120,9 @@ void mode_selector::note_snr(double snr_db)
     d_snr_db = std::abs(step) > snr_jump_db ? snr_db : snr_db - (1 - snr_weight) * step;
 }
 
-void mode_selector::note_overload(bool is_overloaded)
+void mode_selector::note_overload(bool is_overloaded, double late_bursts)
 {
+    d_late_reserve_db = std::min(late_bursts, 1.0) * late_reserve_db;
     d_reserve_db += is_overloaded ? reserve_rise_db : -reserve_fall_db;
     d_reserve_db = std::clamp(d_reserve_db, 0.0, most_reserve_db);
 }

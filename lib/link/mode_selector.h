@@ -16,23 +16,30 @@ namespace gr::otfs {
  * each pair of a margin and an erasure rate, and updates them by Bayes' rule.
  *
  * A burst near its threshold also takes several times as long to decode. While the peer
- * says that it cannot keep up with those, the selector holds some SNR in reserve.
+ * says that it cannot keep up with those, or the round trip shows that a computer is
+ * late, the selector holds some SNR in reserve.
  */
 class mode_selector
 {
 public:
-    //! \param modes as link_modes() gives them
-    explicit mode_selector(std::vector<link_mode> modes);
+    /*!
+     * \param modes           as link_modes() gives them
+     * \param bursts_per_loss what a lost burst costs
+     */
+    mode_selector(std::vector<link_mode> modes, double bursts_per_loss);
 
     const std::vector<link_mode>& modes() const { return d_modes; }
     //! The peer's, smoothed.
     std::optional<double> snr_db() const { return d_snr_db; }
     size_t best() const;
+    //! The highest that needs this much less SNR than the best, or else the lowest.
+    size_t below_best(double db) const;
     //! The mode for a full burst: the best, or now and then the next as a trial.
     size_t choose();
 
     void note_snr(double snr_db);
-    void note_overload(bool is_overloaded);
+    //! \param late_bursts by how many bursts the round trip is too long
+    void note_overload(bool is_overloaded, double late_bursts);
     //! \param snr_db as it was when the burst was sent
     void note_outcome(size_t mode, double snr_db, bool has_arrived);
 
@@ -44,8 +51,10 @@ private:
     by_margin decoding_chances(size_t mode, double snr_db) const;
 
     std::vector<link_mode> d_modes;
+    double d_bursts_per_loss;
     std::optional<double> d_snr_db;
     double d_reserve_db = 0;
+    double d_late_reserve_db = 0;
     by_margin d_prior{};
     std::vector<by_margin> d_failure_odds; // of each mode, at its threshold
     std::array<by_margin, erasure_rates.size()> d_belief{};

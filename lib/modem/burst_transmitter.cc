@@ -17,7 +17,7 @@ struct burst_transmitter::impl {
         : modem(link),
           config(settings),
           mode(packet_mode(modem, config.qam, config.code_rate)),
-          plan(modem, mode),
+          plan(modem, config),
           shaper(plan.longest(), config.backoff_db),
           front_end(modem, checked_tuning(modem, config.iq_rate, config.iq_offset))
     {
@@ -111,8 +111,9 @@ void burst_transmitter::set_config(const transmitter_config& config)
     const iq_tuning tuning = checked_tuning(modem, config.iq_rate, config.iq_offset);
     backed_off_amplitude(config.backoff_db);
     if (const payload_mode mode = packet_mode(modem, config.qam, config.code_rate);
-        !(mode == self.mode)) {
-        self.plan = burst_plan(modem, mode);
+        !(mode == self.mode) || config.max_delay_s != self.config.max_delay_s ||
+        config.max_doppler_hz != self.config.max_doppler_hz) {
+        self.plan = burst_plan(modem, config);
         self.mode = mode;
     }
     if (config.backoff_db != self.config.backoff_db) {

@@ -19,15 +19,12 @@ def is_stuck() -> bool:
 class running:
     """Connects a chain of blocks, and runs it for the length of a `with` statement."""
 
-    def __init__(self, *chain: Any, watcher: Optional[gr.sync_block] = None) -> None:
-        """`watcher` gets the first block's output too."""
+    def __init__(self, *chain: Any) -> None:
         self._chain = chain
         self._graph = gr.top_block(catch_exceptions=True)
         self._graph.connect(*chain)
         for port in range(1, chain[-1].input_signature().min_streams()):  # further antennas
             self._graph.connect((chain[-2], port), (chain[-1], port))
-        if watcher:
-            self._graph.connect(chain[0], watcher)
         self._done = threading.Event()
         self._waiter = threading.Thread(target=self._wait, daemon=True)
 

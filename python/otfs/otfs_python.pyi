@@ -500,7 +500,8 @@ class packet_decoder(_packet_sink):
 
 class link_layer(gr.block):
     def __init__(self, modem: modem_config = ..., link_id: int = 0, qam: Optional[int] = None,
-                 code_rate: Optional[str] = None, retries: int = 10) -> None: ...
+                 code_rate: Optional[str] = None, retries: int = 10, half_duplex: bool = False,
+                 station: Optional[int] = None, peer: Optional[int] = None) -> None: ...
 
     def send(self, packet: bytes) -> None: ...
 
@@ -512,7 +513,19 @@ class link_layer(gr.block):
 
 class _pipe_source(gr.sync_block):
     def __init__(self, descriptor: int, /) -> None: ...
+    head: bytes
     error: Optional[OSError]
+
+
+class _paced_pipe(gr.sync_block):
+    def __init__(self, descriptor: int, rate: float, delay_s: float,
+                 listener: Optional[_pipe_source], /) -> None: ...
+    error: Optional[OSError]
+
+
+class _packet_pump:
+    def __init__(self, link: link_layer, descriptor: int, /) -> None: ...
+    refused_packets: int
 
 
 class _pipe_sink(gr.sync_block):

@@ -17,12 +17,22 @@ constexpr uint32_t fuzzed_session = 0xFFFFFFF0;
 inline void fuzz_link(const uint8_t* data, size_t size)
 {
     static const link_protocol fresh(modem_config("low_latency"), {}, fuzzed_session);
-    link_protocol end = fresh;
+    static const link_protocol taking_turns = [] {
+        modem_config modem;
+        modem.air_format = 2;
+        return link_protocol(modem, { 0, {}, {}, 10, true }, fuzzed_session);
+    }();
+    const bool is_half_duplex = size % 2 == 1;
+    link_protocol end = is_half_duplex ? taking_turns : fresh;
     link_frame greeting;
+    if (is_half_duplex) {
+        greeting.layout = 2;
+        greeting.turn = link_turn();
+    }
     greeting.source = fuzzed_session + 1;
     greeting.destination = fuzzed_session;
     const std::vector<uint8_t> header = pack_link_frame(greeting);
-    end.receive(header.data(), header.size(), 20, 0);
+    end.receive(header.data(), header.size(), { 20 }, 0);
 
     for (double now = 0; size > 3;) {
         now += data[0] * data[0] * 1e-4;
@@ -33,7 +43,11 @@ inline void fuzz_link(const uint8_t* data, size_t size)
             std::copy_n(header.begin(), std::min<size_t>(given, 12), frame.begin());
         }
         const double snr_db = data[1] == 0 ? NAN : data[1] - 100.0;
-        for (const auto& packet : end.receive(frame.data(), frame.size(), snr_db, now)) {
+        for (const auto& packet :
+             end.receive(frame.data(),
+                         frame.size(),
+                         { snr_db, 0, 0, path_spread{ snr_db, snr_db } },
+                         now)) {
             if (packet.empty() || packet.size() > link_config::max_packet_bytes) {
                 throw std::logic_error("a packet has an impossible size");
             }

@@ -75,10 +75,10 @@ class protocol_test : public CppUnit::TestFixture
     void the_frame_is_as_documented()
     {
         const bytes content = { 0xAA, 0xBB };
-        const link_frame frame{ 0x0102,     3,
-                                4,          5,
-                                0xFFFFFFFF, { 7, 9, 8, 0.0256, 22.0, true },
-                                true,       { { 1, 300, 10, 2, content.data() } } };
+        link_frame frame{ 0x0102,     3,
+                          4,          5,
+                          0xFFFFFFFF, { 7, 9, 8, 0.0256, 22.0, true },
+                          true,       { { 1, 300, 10, 2, content.data() } } };
         const bytes expected = { 'L', '1', 1, 2,  0,   0,   0,   3,   0,    0,   0,   4,
                                  0,   0,   0, 5,  255, 255, 255, 255, 0,    0,   0,   7,
                                  0,   0,   0, 9,  0,   0,   0,   8,   1,    0,   152, 3,
@@ -91,8 +91,19 @@ class protocol_test : public CppUnit::TestFixture
             CPPUNIT_ASSERT(!parsed || pack_link_frame(*parsed) ==
                                           bytes(expected.data(), expected.data() + size));
         }
-        bytes later_version = expected;
-        later_version[1] = '2';
+        bytes second = expected;
+        second[1] = '2';
+        second[35] = 15;
+        second.insert(second.begin() + 36, { 1, 1, 9, 32 });
+        frame.layout = 2;
+        frame.turn = { 0.02565, true };
+        frame.heard.paths = { 9, 1.0 / 1024 };
+        CPPUNIT_ASSERT(pack_link_frame(frame) == second);
+        const link_frame parsed = parse_link_frame(second.data(), second.size()).value();
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(0.0257, parsed.turn.value().left_s, 1e-9);
+        CPPUNIT_ASSERT_EQUAL(1.0 / 1024, parsed.heard.paths.value().doppler_spread);
+        bytes later_version = second;
+        later_version[1] = '3';
         CPPUNIT_ASSERT(!parse_link_frame(later_version.data(), later_version.size()));
     }
 
@@ -205,7 +216,7 @@ class protocol_test : public CppUnit::TestFixture
             link_protocol third(modem_config(), {}, 99);
             const auto overhear = [&](const bytes& heard) {
                 CPPUNIT_ASSERT(ours.ends[0]
-                                   ->receive(heard.data(), heard.size(), 40, ours.now)
+                                   ->receive(heard.data(), heard.size(), { 40 }, ours.now)
                                    .empty());
             };
             theirs.run(other_id == 0 ? 1 : 0); // with our id, they must be a pair already
@@ -251,7 +262,7 @@ class protocol_test : public CppUnit::TestFixture
             CPPUNIT_ASSERT(traffic.gets_through_both_ways());
             ++last[15]; // the next burst's number
             last[12 + seed % 24] += random.between(1, 255);
-            link.ends[0]->receive(last.data(), last.size(), 30, link.now);
+            link.ends[0]->receive(last.data(), last.size(), { 30 }, link.now);
             link.run(4);
             CPPUNIT_ASSERT(traffic.gets_through_both_ways());
         }
@@ -275,7 +286,7 @@ class protocol_test : public CppUnit::TestFixture
         size_t most_held = 0;
         for (int step = 0; step < 400; ++step, ++deaf.burst) {
             const bytes heard = pack_link_frame(deaf);
-            end.receive(heard.data(), heard.size(), 30, step * 0.002);
+            end.receive(heard.data(), heard.size(), { 30 }, step * 0.002);
             end.send(bytes(60000), step * 0.002);
             end.poll(step * 0.002);
             most_held = (step + 1 - end.status(0).dropped_packets) * 60000;

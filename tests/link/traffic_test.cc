@@ -32,7 +32,8 @@ class traffic_test : public CppUnit::TestFixture
             link.channel = [this, &link](int, const link_burst& burst) {
                 const link_mode& mode =
                     *std::find_if(modes.begin(), modes.end(), [&](const link_mode& each) {
-                        return each.qam == burst.qam && each.code_rate == burst.code_rate;
+                        return each.qam == burst.settings.qam &&
+                               each.code_rate == burst.settings.code_rate;
                     });
                 CPPUNIT_ASSERT(burst.bytes.size() <=
                                mode.room + link_frame::header_bytes);
@@ -148,9 +149,9 @@ class traffic_test : public CppUnit::TestFixture
         bool is_loaded = true;
         double slow_bursts = 0;
         link.channel = [&](int, const link_burst& burst) {
-            const bool is_slow = is_loaded && burst.qam == 256;
+            const bool is_slow = is_loaded && burst.settings.qam == 256;
             slow_bursts += is_slow ? 1 : 0;
-            return arrivals(1, { 23.0, 0.003, { is_slow ? 5 : 1, 1 } });
+            return arrivals(1, { 23.0, 0.003, is_slow ? 5 : 1, 1 });
         };
         link.saturate(0, 10);
         CPPUNIT_ASSERT(slow_bursts > 0 && slow_bursts < 0.1 * link.now / link.burst_s);
@@ -166,9 +167,10 @@ class traffic_test : public CppUnit::TestFixture
              { link_config{ 0, 16, "1/2" }, { 0, 64 }, { 0, {}, "2/3" } }) {
             link_simulation link(modem_config(), config);
             link.channel = [&](int, const link_burst& burst) {
-                CPPUNIT_ASSERT_EQUAL(config.qam.value_or(burst.qam), burst.qam);
-                CPPUNIT_ASSERT_EQUAL(config.code_rate.value_or(burst.code_rate),
-                                     burst.code_rate);
+                CPPUNIT_ASSERT_EQUAL(config.qam.value_or(burst.settings.qam),
+                                     burst.settings.qam);
+                CPPUNIT_ASSERT_EQUAL(config.code_rate.value_or(burst.settings.code_rate),
+                                     burst.settings.code_rate);
                 return arrivals(1);
             };
             link.saturate(0, 2);
@@ -254,9 +256,12 @@ class traffic_test : public CppUnit::TestFixture
 
     void the_modem_begins_to_decode_at_each_threshold()
     {
-        const modem_config modem;
+        modem_config modem;
+        const std::vector<std::string> first = code_rates();
         for (const int qam : { 4, 16, 64, 256 }) {
-            for (const std::string& rate : code_rates()) {
+            for (const std::string& rate : code_rates(2)) {
+                modem.air_format =
+                    std::count(first.begin(), first.end(), rate) > 0 ? 1 : 2;
                 const double threshold_db =
                     link_modes(modem, { 0, qam, rate }).front().threshold_db;
                 modem_simulator air(
@@ -268,10 +273,11 @@ class traffic_test : public CppUnit::TestFixture
                             return burst.bit_errors == 0;
                         });
                 };
-                // The table has steps of 0.5 dB.
+                // The table has steps of 0.5 dB. Finding a burst fails less abruptly.
+                const double more_db = threshold_db < -7 ? 1 : 0;
                 CPPUNIT_ASSERT_MESSAGE(text(qam, "-QAM ", rate),
-                                       decoded(threshold_db + 0.25) >= 2 &&
-                                           decoded(threshold_db - 0.75) <= 1);
+                                       decoded(threshold_db + 0.25 + more_db) >= 2 &&
+                                           decoded(threshold_db - 0.75 - more_db) <= 1);
             }
         }
     }

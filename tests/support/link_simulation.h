@@ -34,13 +34,15 @@ public:
     struct arrival {
         std::optional<double> snr_db = 30;
         double delay_s = 0.003; //!< after the burst's end
-        decoding_effort effort{};
+        long iterations = 0;
+        long waiting_bursts = 0;
+        std::optional<path_spread> paths{};
     };
 
     link_simulation(const modem_config& modem,
                     const link_config& config = {},
                     uint32_t seed = 1)
-        : burst_s(static_cast<double>(modem.burst_samples()) / modem.sample_rate),
+        : burst_s(burst_planner(modem, config).burst_s()),
           d_modem(modem),
           d_config(config),
           d_sessions(seed)
@@ -60,7 +62,8 @@ public:
     //! Keeps an end's queue from running dry for `seconds`.
     void saturate(int side, double seconds, size_t packet_bytes = 1500)
     {
-        const size_t enough = 2 + 4 * d_modem.payload_bytes(256, "5/6") / packet_bytes;
+        const size_t enough = 2 + (d_config.half_duplex ? 8 : 4) *
+                                      d_modem.payload_bytes(256, "5/6") / packet_bytes;
         for (const double end = now + seconds; now < end; run(burst_s)) {
             for (size_t i = status(side).queued_packets; i < enough; ++i) {
                 send(side, numbered_packet(d_numbers++, packet_bytes));
@@ -92,13 +95,19 @@ public:
     std::function<std::vector<arrival>(int from, const link_burst&)> channel =
         [](int, const link_burst&) { return std::vector<arrival>(1); };
     std::function<void(int at, const bytes&)> deliver = [](int, const bytes&) {};
+    double radio_s = 0; //!< for which each direction of a radio holds samples
+    std::array<double, 2> airtime_s{};
+    int unheard_bursts = 0;    //!< since the other end was sending, in half duplex
     double longest_wait_s = 0; //!< of a burst for the air
 
 private:
+    using period = std::pair<double, double>;
+
     struct flight {
         int to;
         bytes content;
         arrival how;
+        period on_air;
     };
 
     //! Returns when this end next wants to.
@@ -110,23 +119,40 @@ private:
         while (const std::optional<link_burst> burst = ends.at(side)->poll(now)) {
             double& free_at = d_free_at.at(side);
             longest_wait_s = std::max(longest_wait_s, free_at - now);
-            free_at = std::max(free_at, now) + burst_s;
+            free_at = std::max(free_at, now) + burst->airtime_s;
+            const period on_air{ free_at + radio_s - burst->airtime_s,
+                                 free_at + radio_s };
+            std::deque<period>& sent = d_sent.at(side);
+            sent.push_front(on_air);
+            sent.resize(std::min<size_t>(sent.size(), 64));
+            airtime_s.at(side) += burst->airtime_s;
             for (const arrival& copy : channel(side, *burst)) {
-                d_air.emplace(free_at + copy.delay_s,
-                              flight{ 1 - side, burst->bytes, copy });
+                d_air.emplace(on_air.second + radio_s + copy.delay_s,
+                              flight{ 1 - side, burst->bytes, copy, on_air });
             }
         }
         return ends.at(side)->next_poll(now);
     }
 
+    bool was_sending(int side, const period& when) const
+    {
+        const std::deque<period>& own = d_sent.at(side);
+        return std::any_of(own.begin(), own.end(), [&](const period& sent) {
+            return sent.first < when.second && when.first < sent.second;
+        });
+    }
+
     void land(const flight& burst)
     {
-        if (auto& end = ends.at(burst.to)) {
-            for (const bytes& packet : end->receive(burst.content.data(),
-                                                    burst.content.size(),
-                                                    burst.how.snr_db,
-                                                    now,
-                                                    burst.how.effort)) {
+        const arrival& how = burst.how;
+        if (d_config.half_duplex && was_sending(burst.to, burst.on_air)) {
+            ++unheard_bursts;
+        } else if (auto& end = ends.at(burst.to)) {
+            for (const bytes& packet : end->receive(
+                     burst.content.data(),
+                     burst.content.size(),
+                     { how.snr_db, how.iterations, how.waiting_bursts, how.paths },
+                     now)) {
                 deliver(burst.to, packet);
             }
         }
@@ -137,6 +163,7 @@ private:
     std::mt19937 d_sessions;
     std::multimap<double, flight> d_air;
     std::array<double, 2> d_free_at{};
+    std::array<std::deque<period>, 2> d_sent;
     uint32_t d_numbers = 0;
 };
 

@@ -17,6 +17,9 @@ struct transmitter_config {
     //! The rate of the radio or file in Hz, where it is not the link's own.
     std::optional<double> iq_rate{};
     double iq_offset = 0; //!< Hz by which the signal lies above the centre
+    //! In air format 2, these replace the tolerances of the modem_config.
+    std::optional<double> max_delay_s{};
+    std::optional<double> max_doppler_hz{};
 };
 
 struct transmitter_statistics {

@@ -48,21 +48,13 @@ void require_valid(const modem_config& modem)
         }
         return;
     }
-    // In every mode, a block must have room for its null rows and some data.
-    const size_t margins = packet_geometry::window_for(0, 256);
-    const double delay =
-        in_range("max_delay_s",
-                 modem.max_delay_s(),
-                 0.0,
-                 static_cast<double>(packet_geometry::most_window - margins) /
-                     modem.symbol_rate());
-    const size_t window = packet_geometry::window_for(delay * modem.symbol_rate(), 256);
-    in_range(
-        "max_doppler_hz (at this max_delay_s)",
-        modem.max_doppler_hz(),
-        0.0,
-        std::floor(packet_geometry::max_cycles * modem.symbol_rate() /
-                   static_cast<double>(packet_geometry::rows_from(2 * window + 16))));
+    const double rate = modem.symbol_rate();
+    const double delay_s = in_range(
+        "max_delay_s", modem.max_delay_s(), 0.0, packet_geometry::most_delay() / rate);
+    in_range("max_doppler_hz (at this max_delay_s)",
+             modem.max_doppler_hz(),
+             0.0,
+             std::floor(packet_geometry::most_doppler(delay_s * rate) * rate));
 }
 
 burst_layout::burst_layout(const modem_config& config)

@@ -50,7 +50,7 @@ struct needs {
         const double most_rows = 0.2 * std::pow(static_cast<double>(head.part), 1.5) *
                                  snr / std::sqrt(snr + 0.5);
         // A long body outlasts fades, so its short header needs 12 dB in hand.
-        const bool is_short_enough = delay <= 8 && doppler * head.rows <= 0.2 &&
+        const bool is_short_enough = delay < 8.01 && doppler * head.rows <= 0.2 &&
                                      (body <= 8192 || snr >= 16 * head.least_snr);
         return snr >= head.least_snr && rows <= most_rows &&
                (&head != &short_head || is_short_enough);
@@ -93,16 +93,31 @@ std::vector<sized_geometry> allowed_geometries(const modem_config& modem,
     return result;
 }
 
+modem_config with_tolerances(modem_config modem, const transmitter_config& config)
+{
+    modem.tolerated_delay_s =
+        config.max_delay_s ? config.max_delay_s : modem.tolerated_delay_s;
+    modem.tolerated_doppler_hz =
+        config.max_doppler_hz ? config.max_doppler_hz : modem.tolerated_doppler_hz;
+    return modem;
+}
+
 } // namespace
+
+burst_plan::burst_plan(const modem_config& modem, const transmitter_config& config)
+    : burst_plan(with_tolerances(modem, config),
+                 packet_mode(modem, config.qam, config.code_rate))
+{
+}
 
 burst_plan::burst_plan(const modem_config& modem, const payload_mode& mode)
 {
+    require_valid(modem);
     if (modem.air_format == 1) {
         d_choices = { { frame_code(modem.frame(mode.qam), mode.rate).info_bits() / 8,
                         modem } };
         return;
     }
-    require_valid(modem);
     std::vector<sized_geometry> all = allowed_geometries(modem, mode);
     std::stable_sort(all.begin(), all.end(), [](const auto& a, const auto& b) {
         return a.symbols < b.symbols;
@@ -123,6 +138,15 @@ burst_plan::burst_plan(const modem_config& modem, const payload_mode& mode)
             d_choices.push_back({ next->bytes, { modem, next->body } });
         }
     }
+}
+
+size_t burst_plan::bytes_within(size_t symbols) const
+{
+    const auto beyond =
+        std::partition_point(d_choices.begin(), d_choices.end(), [=](const choice& own) {
+            return own.layout.symbols <= symbols;
+        });
+    return beyond == d_choices.begin() ? 0 : std::prev(beyond)->bytes;
 }
 
 const burst_layout& burst_plan::layout_for(size_t bytes) const

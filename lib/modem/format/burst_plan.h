@@ -3,6 +3,8 @@
 
 #include "modem/format/header.h"
 
+#include <gnuradio/otfs/burst_transmitter.h>
+
 namespace gr::otfs {
 
 //! The bursts that a transmitter picks from in one mode. Format 1 has only one.
@@ -11,6 +13,8 @@ class burst_plan
 public:
     //! \throws std::invalid_argument
     burst_plan(const modem_config& modem, const payload_mode& mode);
+    //! With the mode and the tolerances of `config`.
+    burst_plan(const modem_config& modem, const transmitter_config& config);
 
     //! Adds the zeros that burst_transmitter::modulate() needs behind a frame's bytes.
     static void
@@ -21,6 +25,8 @@ public:
 
     //! That the longest holds.
     size_t frame_bytes() const { return d_choices.back().bytes; }
+    //! The most that a burst of no more symbols holds, or 0.
+    size_t bytes_within(size_t symbols) const;
     const burst_layout& longest() const { return d_choices.back().layout; }
     //! The shortest that holds so many bytes, or else the longest.
     const burst_layout& layout_for(size_t bytes) const;

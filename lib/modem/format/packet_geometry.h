@@ -38,6 +38,18 @@ struct packet_geometry {
                                 12);
     }
 
+    //! In every mode, a block must have room for its null rows and some data.
+    static double most_delay()
+    {
+        return static_cast<double>(most_window - window_for(0, 256));
+    }
+    //! In cycles a symbol.
+    static double most_doppler(double delay)
+    {
+        return max_cycles /
+               static_cast<double>(rows_from(2 * window_for(delay, 256) + 16));
+    }
+
     bool is_valid() const
     {
         return window >= 12 && window <= most_window && rows >= 2 * window + 16 &&

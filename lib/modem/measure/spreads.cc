@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/measure/spreads.h"
 
+#include "dsp/elementwise.h"
 #include "dsp/mixer.h"
 #include "dsp/periodogram.h"
 #include "dsp/pulse_shapes.h"
+#include "modem/measure/path_spread.h"
+
+#include <numeric>
 
 namespace gr::otfs {
 namespace {
@@ -100,6 +104,37 @@ double doppler_spread_of(const sounding& channel)
         }
     }
     return along.spread() / channel.spacing;
+}
+
+path_spread path_spread_of(const channel_state& channel, double snr)
+{
+    const std::vector<int>& delays = channel.delays();
+    const size_t updates = channel.gains().size() / delays.size();
+    std::vector<double> powers;
+    neighbour_correlation along;
+    for (size_t tap = 0; tap < delays.size(); ++tap) {
+        const gr_complex* const gains = &channel.gains()[tap * updates];
+        powers.push_back(energy(gains, updates));
+        for (size_t i = 0; i + 1 < updates; ++i) {
+            along.add(gains[i], gains[i + 1], 1);
+        }
+    }
+    // What lies 10 dB below the noise at each end does not matter.
+    const double depth_db = std::clamp(10 * std::log10(snr) + 10, 17.0, 33.0);
+    const double spare =
+        std::accumulate(powers.begin(), powers.end(), 0.0) * std::pow(10, -depth_db / 10);
+    size_t first = 0;
+    size_t last = delays.size() - 1;
+    for (double sum = powers[first]; sum < spare && first < last; sum += powers[first]) {
+        ++first;
+    }
+    for (double sum = powers[last]; sum < spare && first < last; sum += powers[last]) {
+        --last;
+    }
+    // A pulse between two symbols has tails this long at that depth, on average.
+    const double tail = 1 + (depth_db - 17) / 4;
+    return { std::max(delays[last] - delays[first] - 2 * tail, 0.0),
+             along.spread() / channel.spacing() };
 }
 
 } // namespace gr::otfs

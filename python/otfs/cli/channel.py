@@ -11,7 +11,8 @@ from typing import Optional
 
 from .. import _flowgraph, channel_config, io, radio_channel_cc
 from ..io import _sigmf_meta
-from ..io._blocks import evidence_block, is_cf32_pipe, pipe_block, reader_block, writer_block
+from ..io._blocks import is_cf32_pipe, pipe_block, reader_block, writer_block
+from ..io._identify import EVIDENCE_BYTES, resemblance_of_head
 from ..io._readings import DECIDING_PACKETS, reading, trial_receiver
 from . import (channel_options, fault_options, file_checks, file_options, modem_options,
                rate_options, values)
@@ -107,7 +108,7 @@ def applied(arguments: argparse.Namespace, fading: channel_config, how: reading,
 
 
 def run_to_the_end(chain: Sequence[object], looks_like: Callable[[], Optional[str]],
-                   stated: io.metadata, watcher: Optional[evidence_block] = None) -> None:
+                   stated: io.metadata, has_enough: Callable[[], bool] = lambda: False) -> None:
     """A live pipe may never end, so its bytes are judged as soon as there are enough."""
     def judge() -> None:
         if advice := file_checks.format_advice(looks_like(), stated):
@@ -115,9 +116,9 @@ def run_to_the_end(chain: Sequence[object], looks_like: Callable[[], Optional[st
 
     is_judged = False
     try:
-        with _flowgraph.running(*chain, watcher=watcher) as graph:
+        with _flowgraph.running(*chain) as graph:
             while graph.goes_on():
-                if watcher and watcher.seen.is_enough and not is_judged:
+                if not is_judged and has_enough():
                     is_judged = True
                     judge()
     finally:
@@ -150,9 +151,9 @@ def run(arguments: argparse.Namespace) -> int:
                                arguments.clock_offset_ppm, arguments.seed, arguments.backoff_db,
                                how.iq_rate, fault_options.faults_of(arguments), antennas)
     if live_input is not None:
-        watcher = evidence_block()
         run_to_the_end((live_input, channel, pipe_block(arguments.output[0], writes=True)),
-                       watcher.seen.looks_like, recording.metadata, watcher)
+                       lambda: resemblance_of_head(live_input.head), recording.metadata,
+                       lambda: len(live_input.head) >= EVIDENCE_BYTES)
         say(applied(arguments, fading, how, recording.metadata))
         return DONE
     stated = carried_over(arguments, recording.metadata, how, is_settled)

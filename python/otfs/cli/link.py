@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Make a network interface, and carry IP between two full-duplex radios."""
+"""Make a network interface, and carry IP between two radios."""
 
 import argparse
 import contextlib
@@ -19,6 +19,7 @@ from .status import DONE, Failure, say, status_line, warn
 
 POLL_SECONDS = 0.05
 JSON_SECONDS = 1
+MOST_PIPE_DELAY_SECONDS = 0.1
 DIRECTED = ("frequency", "gain", "antenna")  # each has a --tx- and an --rx- option
 SHARED = ("lo_offset", "clock_source", "time_source", "channel", "subdevice")
 WARNING = ("This link neither encrypts nor authenticates: anyone in range can read it and put "
@@ -60,12 +61,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     choice.add_argument("--input", metavar="IQFILE",
                         help="a named pipe of cf32 samples to receive, in place of a radio")
     group.add_argument("--output", metavar="IQFILE", help="the named pipe to transmit on")
+    group.add_argument("--pipe-delay", type=values.seconds, metavar="SECONDS",
+                       help="hold the pipes' samples this long in each direction, as a radio does")
     rate_options.add_arguments(group, "the link's own, or one that the radio has", "0")
     modem_options.add_threads(group)
 
-    modem_options.add_arguments(parser).add_argument(
-        "--link-id", type=whole, default=0, metavar="NUMBER",
-        help="bursts with another id are ignored; 0 to 65535 (default 0)")
+    group = modem_options.add_arguments(parser)
+    group.add_argument("--link-id", type=whole, default=0, metavar="NUMBER",
+                       help="bursts with another id are ignored; 0 to 65535 (default 0)")
+    group.add_argument("--half-duplex", action="store_true",
+                       help="take turns on one frequency and one antenna, in air format 2")
+    group = parser.add_argument_group("binding an end to its peer")
+    group.add_argument("--station", type=whole, metavar="NUMBER",
+                       help="this end's number, from 1 to 65535 (default: a random one)")
+    group.add_argument("--peer", type=whole, metavar="NUMBER",
+                       help="pair only with the end that has this --station")
     group = parser.add_argument_group("what this end transmits")
     group.add_argument("--qam", type=values.qam, choices=values.QAM_ORDERS,
                        help="default: chosen from the peer's SNR and the losses")
@@ -77,6 +87,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     modem_options.add_backoff(group)
 
     group = parser.add_argument_group("radio")
+    group.add_argument("--frequency", type=values.hertz, metavar="HZ",
+                       help="the one carrier of --half-duplex")
     for prefix, verb, gain in (("tx", "transmit", "lowest"), ("rx", "receive", "middle")):
         group.add_argument(f"--{prefix}-frequency", type=values.hertz, metavar="HZ",
                            help=f"the carrier to {verb} on; the other end has the two swapped")
@@ -89,7 +101,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def settings_of(arguments: argparse.Namespace, prefix: str) -> radio.settings:
     given = {name: getattr(arguments, f"{prefix}_{name}") for name in DIRECTED}
-    if given["frequency"] is None:
+    if arguments.half_duplex:
+        if given["frequency"] is not None or arguments.frequency is None:
+            raise ValueError("--half-duplex needs one --frequency, and neither --tx-frequency nor "
+                             "--rx-frequency")
+        given["frequency"] = arguments.frequency
+    elif arguments.frequency is not None:
+        raise ValueError("--frequency is given; it needs --half-duplex, or else give "
+                         "--tx-frequency and --rx-frequency")
+    elif given["frequency"] is None:
         raise ValueError(f"--{prefix}-frequency is missing; a radio needs two, such as "
                          "--tx-frequency 2.41G --rx-frequency 2.47G")
     for name in (*SHARED, "iq_rate", "iq_offset", *["antennas"] * (prefix == "rx")):
@@ -102,20 +122,23 @@ def settings_of(arguments: argparse.Namespace, prefix: str) -> radio.settings:
         raise ValueError(f"{prefix}_" * str(error).startswith(DIRECTED) + str(error)) from None
 
 
-def opener_of(arguments: argparse.Namespace,
-              modem: modem_config) -> Callable[[Callable[[bytes], None]], Link]:
+def opener_of(arguments: argparse.Namespace, modem: modem_config) -> Callable[[int], Link]:
     """Checks the options before the interface is made or a radio is opened."""
     options = link_options(arguments.link_id, arguments.qam, arguments.code_rate,
-                           arguments.retries, arguments.backoff_db, arguments.threads)
+                           arguments.retries, arguments.backoff_db, arguments.threads,
+                           arguments.half_duplex, arguments.station, arguments.peer)
     options.check(modem)
     if arguments.input is None:
-        if arguments.output is not None:
-            raise ValueError("--output is given; it needs --input, and a radio takes neither")
+        for name in ("output", "pipe_delay"):
+            if getattr(arguments, name) is not None:
+                raise ValueError(f"--{name.replace('_', '-')} is given; it needs --input, and a "
+                                 "radio takes neither")
         transmit, receive = settings_of(arguments, "tx"), settings_of(arguments, "rx")
-        check_directions(modem, transmit, receive)
-        return lambda deliver: radio_link(modem, options, transmit, receive, deliver)
+        if not arguments.half_duplex:
+            check_directions(modem, transmit, receive)
+        return lambda device: radio_link(modem, options, transmit, receive, device)
     for name in (*(f"{prefix}_{name}" for prefix in ("tx", "rx") for name in DIRECTED), *SHARED,
-                 "antennas"):
+                 "antennas", "frequency"):
         if getattr(arguments, name) is not None:
             raise ValueError(f"{name} is given; it needs --uhd or --soapy")
     if arguments.output is None:
@@ -123,8 +146,12 @@ def opener_of(arguments: argparse.Namespace,
     require_pipe("input", arguments.input)
     require_pipe("output", arguments.output)
     rate_options.readings_of(arguments)
-    return lambda deliver: pipe_link(modem, options, arguments.input, arguments.output, deliver,
-                                     arguments.iq_rate, arguments.iq_offset or 0)
+    delay_s = arguments.pipe_delay or 0
+    if not 0 <= delay_s <= MOST_PIPE_DELAY_SECONDS:
+        raise ValueError(f"--pipe-delay is {delay_s:g}; it must be from 0 to "
+                         f"{MOST_PIPE_DELAY_SECONDS} s")
+    return lambda device: pipe_link(modem, options, arguments.input, arguments.output, device,
+                                    arguments.iq_rate, arguments.iq_offset or 0, delay_s)
 
 
 def carry(interface: tun_interface, link: Link, prints_json: bool) -> None:
@@ -132,19 +159,14 @@ def carry(interface: tun_interface, link: Link, prints_json: bool) -> None:
     def statistics() -> dict[str, Any]:
         return link_report.complete(link.statistics(), interface)
 
-    was_up, looked_at, printed_at = False, 0.0, time.monotonic()
+    news, printed_at = link_report.news(), time.monotonic()
     with status_line(lambda: link_report.line(statistics())) as status:
         while True:
-            for packet in interface.read(POLL_SECONDS):
-                link.send(packet)
+            interface.watch(POLL_SECONDS)
             link.check()
             now = time.monotonic()
-            if now - looked_at < POLL_SECONDS:
-                continue
-            looked_at, is_up = now, link.statistics()["up"]
-            if is_up != was_up:
-                status.say(f"The link is {'up' if is_up else 'down'}")
-            was_up = is_up
+            for text in news.of(statistics(), now):
+                status.say(text)
             if not prints_json:
                 status.refresh()
             elif now - printed_at >= JSON_SECONDS:
@@ -162,13 +184,17 @@ def finish(interface: tun_interface, link: Link, prints_json: bool) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.half_duplex:
+        if arguments.air_format == 1:
+            raise ValueError("--air-format is 1; --half-duplex needs 2")
+        arguments.air_format = 2
     modem = modem_options.modem_of(arguments)
     try:
         with contextlib.ExitStack() as stack, radio_options.naming_options(arguments):
             open_link = opener_of(arguments, modem)
             interface = tun_interface(arguments.interface, arguments.ip, arguments.mtu)
             stack.callback(interface.close)
-            link = open_link(interface.write)
+            link = open_link(interface.fileno())
             stack.callback(finish, interface, link, arguments.json)
             with contextlib.suppress(KeyboardInterrupt):  # which is how it is meant to end
                 say(f"{interface.name} has {', '.join(map(str, arguments.ip))}; {link.description}")

@@ -8,7 +8,7 @@ import numpy as np
 from gnuradio import gr
 
 from ..otfs_python import _pipe_sink, _pipe_source
-from . import _files, _formats, _identify
+from . import _files, _formats
 from ._reader import reader
 from ._writer import writer
 
@@ -28,19 +28,6 @@ def pipe_block(file: str, writes: bool) -> gr.sync_block:
         return _pipe_sink(descriptor) if writes else _pipe_source(descriptor)
     finally:
         os.close(descriptor)
-
-
-class evidence_block(gr.sync_block):
-    """Looks at the bytes of such a pipe, which no reader sees."""
-
-    def __init__(self) -> None:
-        super().__init__("otfs_evidence", [np.complex64], None)
-        self.seen = _identify.evidence(_formats.named("cf32"))
-
-    def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
-        if not self.seen.is_enough:
-            self.seen.add(inputs[0].tobytes())
-        return len(inputs[0])
 
 
 class reader_block(gr.sync_block):

@@ -149,6 +149,13 @@ class evidence:
         return resemblance(self._head, self._signal, self._assumed)
 
 
+def resemblance_of_head(data: bytes) -> Optional[str]:
+    """Of a stream that is taken for cf32."""
+    seen = evidence(_formats.named("cf32"))
+    seen.add(data)
+    return seen.looks_like()
+
+
 def resemblance_of_file(file: str) -> Optional[str]:
     data = _files.head_of(file, 64 * EVIDENCE_BYTES)
     return resemblance(data[:SIGNATURE_BYTES], without_silence(data)[:EVIDENCE_BYTES])

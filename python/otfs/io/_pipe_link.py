@@ -3,16 +3,14 @@
 
 import contextlib
 import os
-from collections.abc import Callable
 from typing import Any, Optional
 
 from gnuradio import gr
 
 from .. import modem_config
 from .._link_blocks import link_blocks, link_options
-from ..otfs_python import _pipe_source
+from ..otfs_python import _paced_pipe, _pipe_source
 from ._files import is_named_pipe
-from ._paced_pipe import paced_pipe
 
 
 def require_pipe(name: str, file: str) -> None:
@@ -21,17 +19,19 @@ def require_pipe(name: str, file: str) -> None:
 
 
 class pipe_link:
-    """Runs until close(). `deliver` gets each of the peer's packets, on another thread."""
+    """Runs until close(). `device` is the descriptor of the network interface.
+
+    It holds samples for `delay_s` in each direction, and in half duplex it is deaf while it sends.
+    """
 
     def __init__(self, modem: modem_config, options: link_options, input: str, output: str,
-                 deliver: Callable[[bytes], None], iq_rate: Optional[float] = None,
-                 iq_offset: float = 0) -> None:
+                 device: int, iq_rate: Optional[float] = None, iq_offset: float = 0,
+                 delay_s: float = 0) -> None:
         require_pipe("input", input)
         require_pipe("output", output)
         rate = iq_rate or modem.sample_rate
         self.description = f"cf32 at {rate / 1e6:.7g} MS/s"
         self._blocks = link_blocks(modem, options, (iq_rate, iq_offset), (iq_rate, iq_offset))
-        self._blocks.layer.set_packet_handler(lambda data, _: deliver(data))
         with contextlib.ExitStack() as stack:
             # Holding both sides of each pipe open lets the other end come and go.
             descriptors = []
@@ -39,18 +39,15 @@ class pipe_link:
                 descriptors.append(os.open(file, os.O_RDWR | os.O_NONBLOCK))
                 stack.callback(os.close, descriptors[-1])
             self._source = _pipe_source(descriptors[0])
-            self._sink = paced_pipe(descriptors[1], rate, modem.burst_samples / modem.sample_rate)
+            self._sink = _paced_pipe(descriptors[1], rate, 2 * delay_s,
+                                     self._source if options.half_duplex else None)
             self._graph = gr.top_block(catch_exceptions=True)
             self._graph.connect(self._source, self._blocks.receiver)
             self._graph.connect(self._blocks.transmitter, self._sink)
-            self._blocks.connect(self._graph)
+            self._blocks.connect(self._graph, device)
             stack.callback(self._stop)
             self._graph.start()
-            self._sink.open()
             self._cleanup = stack.pop_all()
-
-    def send(self, packet: bytes) -> None:
-        self._blocks.layer.send(packet)
 
     def check(self) -> None:
         if error := self._source.error or self._sink.error:
@@ -66,6 +63,5 @@ class pipe_link:
         self._cleanup.close()
 
     def _stop(self) -> None:
-        self._sink.close()
         self._graph.stop()
         self._graph.wait()

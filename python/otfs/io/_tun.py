@@ -24,7 +24,6 @@ IFF_TUN, IFF_NO_PI, IFF_TUN_EXCL = 0x0001, 0x1000, 0x8000
 REQUEST = struct.Struct("16sH22x")
 LEAST_MTU = {4: 68, 6: 1280}
 LARGEST_MTU = 65535
-MOST_PACKETS_A_READ = 256  # so that a flood cannot keep the caller from its other work
 
 
 class tun_error(RuntimeError):
@@ -64,7 +63,6 @@ class tun_interface:
         check_settings(name, addresses, mtu)
         if sys.platform != "linux":
             raise tun_error("a network interface can be made on Linux only")
-        self.refused_packets = 0
         self.may_accept_routes = False
         with contextlib.ExitStack() as stack:
             try:
@@ -80,10 +78,12 @@ class tun_interface:
             stack.pop_all()
 
     def _configure(self, addresses: Sequence[Address], mtu: int) -> None:
-        # Otherwise anyone in range could advertise a default route.
+        # Otherwise anyone in range could advertise a default route, and taking the interface
+        # down would lose its IPv6 addresses.
         try:
-            with open(f"/proc/sys/net/ipv6/conf/{self.name}/accept_ra", "w") as setting:
-                setting.write("0")
+            for name, value in (("accept_ra", "0"), ("keep_addr_on_down", "1")):
+                with open(f"/proc/sys/net/ipv6/conf/{self.name}/{name}", "w") as setting:
+                    setting.write(value)
         except OSError as error:  # Without IPv6 there is no such file. A container may lock it.
             self.may_accept_routes = error.errno != errno.ENOENT
         pyroute2 = _optional.load("pyroute2", "network interfaces")
@@ -100,23 +100,16 @@ class tun_interface:
                 raise tun_error(f"made {self.name}, but cannot {step}: "
                                 f"{os.strerror(error.code)}") from None
 
-    def read(self, timeout_s: float) -> list[bytes]:
-        """The packets that programs have sent, after waiting up to `timeout_s` for one."""
-        packets: list[bytes] = []
-        select.select([self._device], [], [], timeout_s)
-        try:
-            while len(packets) < MOST_PACKETS_A_READ and (packet := self._device.read(LARGEST_MTU)):
-                packets.append(packet)
-        except OSError as error:
-            raise tun_error(f"the interface {self.name} is gone: {error.strerror}") from None
-        return packets
+    def fileno(self) -> int:
+        """Each read or write is one IP packet, and none blocks."""
+        return self._device.fileno()
 
-    def write(self, packet: bytes) -> None:
-        """Counts what the kernel refuses: anything but IP, and all while the interface is down."""
-        try:
-            self._device.write(packet)
-        except OSError:
-            self.refused_packets += 1
+    def watch(self, seconds: float) -> None:
+        """Waits that long, unless the interface is removed."""
+        faults = select.poll()
+        faults.register(self._device, select.POLLERR)
+        if faults.poll(1e3 * seconds):
+            raise tun_error(f"the interface {self.name} is gone")
 
     def close(self) -> None:
         self._device.close()

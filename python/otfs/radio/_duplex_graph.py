@@ -38,12 +38,16 @@ def open_sink(transmit: settings, antennas: int) -> device:
 class duplex_graph:
     """Opens the radio and sets it up. A subclass makes its blocks, and calls connect()."""
 
-    def __init__(self, modem: modem_config, transmit: settings, receive: settings) -> None:
+    def __init__(self, modem: modem_config, transmit: settings, receive: settings,
+                 shares_antenna: bool = False) -> None:
         # Both drivers hand out the same device again for the same arguments.
         sink, source = open_sink(transmit, receive.antennas), open_device(receive, False)
         if not (sink.is_full_duplex() and source.is_full_duplex()):
             raise refusal(f"arguments is {receive.arguments!r}; that radio is half-duplex, and "
-                          "this needs one that transmits and receives at the same time")
+                          "this needs one that keeps both of its streams open")
+        # A USRP switches that port to its transmitter for each burst.
+        if shares_antenna and receive.antenna is None and "TX/RX" in source.choices("antenna"):
+            receive = dataclasses.replace(receive, antenna="TX/RX")
         with naming_direction("rx_"):
             self.rx = radio_setup(source, modem, receive, streams=2)
         rate, centre, _ = source.state()

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from multiprocessing.connection import Connection
 from typing import Any, Optional
 
@@ -45,7 +45,8 @@ class radio_process:
     def __init__(self, modem: modem_config, wanted: settings, role: str,
                  options: dict[str, Any],
                  on_packet: Callable[[bytes, dict[str, Any]], None] = lambda *_: None,
-                 on_record: Callable[[dict[str, Any]], None] = lambda _: None) -> None:
+                 on_record: Callable[[dict[str, Any]], None] = lambda _: None,
+                 descriptors: Sequence[int] = ()) -> None:
         self.changed = threading.Condition()  # held while a message is taken in
         self.description = ""
         self.statistics: dict[str, Any] = {}
@@ -71,7 +72,7 @@ class radio_process:
             self._child = subprocess.Popen(
                 [sys.executable, "-c", START, str(theirs.fileno()), namespace, *map(str, sys.path)],
                 stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, bufsize=0,
-                pass_fds=[theirs.fileno()],
+                pass_fds=[theirs.fileno(), *descriptors],
                 env={**os.environ, "GR_CONF_LOG_LOG_FILE": "stderr",
                      "GR_CONF_LOG_LOG_LEVEL": "warn", "GR_CONF_LOG_DEBUG_LEVEL": "off"})
         self._watcher = threading.Thread(target=self._watch, daemon=True)
