@@ -75,7 +75,8 @@ class otfs_format_2:
         "max_doppler_hz": (0, 300, 1000, 2000, 3000, 4000, 5000, 6000),
     }
     TRADES: ClassVar[Sequence[tuple[str, str, int]]] = [
-        ("qam", "code_rate", 1), ("qam", "code_rate", 2)]
+        ("qam", "code_rate", 1), ("qam", "code_rate", 2), ("code_rate", "max_doppler_hz", -1),
+        ("code_rate", "max_delay_s", -1)]
 
     @property
     def config(self) -> otfs.modem_config:

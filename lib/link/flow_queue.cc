@@ -65,6 +65,8 @@ std::optional<std::vector<uint8_t>> flow_queue::pop(double now)
         flow& next = *turns.front();
         if (next.deficit > 0 && !next.packets.empty()) {
             apply_codel(next, now);
+            d_has_overtaken =
+                d_has_overtaken || (is_new && d_bytes > next.bytes + quantum_bytes);
             next.deficit -= static_cast<long>(next.packets.front().bytes.size());
             return remove(next);
         }

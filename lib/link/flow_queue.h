@@ -7,6 +7,7 @@
 #include <list>
 #include <map>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace gr::otfs {
@@ -35,6 +36,8 @@ public:
     //! Drops the IP packets that are too old to be of use.
     void expire(double now);
 
+    //! Whether a flow that was idle has passed a busy one since the last call.
+    bool take_overtaking() { return std::exchange(d_has_overtaken, false); }
     size_t packets() const { return d_packets; }
     size_t bytes() const { return d_bytes; }
     uint64_t dropped() const { return d_dropped; }
@@ -66,6 +69,7 @@ private:
     std::list<flow*> d_old_flows;
     size_t d_packets = 0;
     size_t d_bytes = 0;
+    bool d_has_overtaken = false;
     uint64_t d_dropped = 0;
 };
 

@@ -13,8 +13,8 @@ constexpr unsigned bursts_per_widest = 64;
 // The largest shift is 1.41 spreads for Jakes's spectrum. The rest is in hand, since the
 // densest modes suffer near the limit.
 constexpr double spreads_per_limit = 2.2;
-// Rounding up makes this good on average, and a window has margins of its own.
-constexpr double span_share = 0.7;
+// Of delay, which a window's margins can take.
+constexpr double spare_symbols = 2;
 constexpr double least_doppler = 1.0 / 4096; // longer blocks would gain under 2%
 
 //! In steps of √2, since a geometry that is new to the receiver costs it time.
@@ -53,7 +53,7 @@ std::optional<path_limits> geometry_selector::best() const
     if (!d_own || !d_held) {
         return d_own ? std::optional(within_format(*d_own)) : std::nullopt;
     }
-    return within_format({ rounded_up(std::max(span_share * d_held->delay_span, 1.0)),
+    return within_format({ rounded_up(std::max(d_held->delay_span - spare_symbols, 1.0)),
                            rounded_up(std::max(spreads_per_limit * d_held->doppler_spread,
                                                least_doppler)) });
 }

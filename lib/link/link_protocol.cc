@@ -16,7 +16,7 @@ constexpr double acknowledgement_delay_s = 0.003;
 constexpr double least_keepalive_s = 0.25;
 constexpr double keepalive_bursts = 8; // on a slow link, so that it is mostly silent
 constexpr double keepalives_to_silence = 6;
-constexpr double keepalives_to_fallback = 3;
+constexpr double keepalives_to_fallback = 2;
 constexpr double least_pause_samples = 16384; // more than a radio pads a burst with
 // A burst that needs this many iterations is hard: it takes three times as long as an
 // easy one. If an easy one is late, the computer is busy with other work, and a lower
@@ -126,17 +126,23 @@ void link_protocol::expire(double now)
     }
 }
 
+doubt link_protocol::doubt_at(double now) const
+{
+    const double unheard_s =
+        std::max(d_losses.oldest_age_s(now), now - d_pairing.heard_at());
+    if (!d_pairing.is_up(now) || unheard_s > keepalives_to_fallback * d_keepalive_s) {
+        return doubt::long_unanswered;
+    }
+    return d_losses.is_unanswered() ? doubt::unanswered : doubt::none;
+}
+
 link_burst link_protocol::next(double now)
 {
-    const bool is_lost =
-        !d_pairing.is_up(now) ||
-        d_losses.oldest_age_s(now) > keepalives_to_fallback * d_keepalive_s;
-    const size_t waiting = waiting_bytes(now);
-    const burst_planner::shape shape =
-        d_planner.choose(waiting,
-                         is_lost                    ? doubt::long_unanswered
-                         : d_losses.is_unanswered() ? doubt::unanswered
-                                                    : doubt::none);
+    const doubt level = doubt_at(now);
+    // Asking for a turn through a fade must not use up a packet's retries.
+    const size_t waiting =
+        d_turns && level == doubt::long_unanswered ? 0 : waiting_bytes(now);
+    const burst_planner::shape shape = d_planner.choose(waiting, level);
     d_last_room = shape.room;
     sent_burst burst{ d_next_burst++,
                       0,
@@ -196,10 +202,13 @@ link_protocol::take_turn(double ends, double backlog_s, bool has_segments, doubl
     // At random, so that the keepalives of two idle ends do not keep colliding.
     d_header_due -= std::uniform_real_distribution(0.0, d_keepalive_s / 3)(d_random);
     const bool has_more = backlog_s > 0 || (!has_segments && d_losses.has_data());
-    return { d_turns->speak(
-                 { ends, backlog_s, now < d_flows_until, has_more || has_segments },
-                 times,
-                 now),
+    return { d_turns->speak({ ends,
+                              backlog_s,
+                              now < d_flows_until,
+                              d_queue.take_overtaking(),
+                              has_more || has_segments },
+                            times,
+                            now),
              has_more };
 }
 

@@ -65,6 +65,7 @@ private:
     double lateness_s() const;
     turn_taking::timing turn_timing(double airtime_s) const;
     void expire(double now);
+    doubt doubt_at(double now) const;
     link_burst next(double now);
     link_turn take_turn(double ends, double backlog_s, bool has_segments, double now);
 

@@ -12,12 +12,13 @@ constexpr double trips_per_turn = 7;
 // For this long, a turn waits for a sender that paces its packets. That is cheaper than
 // handing over and back.
 constexpr double patient_trips = 1.5;
+constexpr double urgent_share = 0.45; // of a turn, that a reply to a ping may wait
 constexpr double least_turn_bursts = 6;
 // One acknowledgement must cover the whole turn, whose bursts may be a little short.
 constexpr double most_turn_bursts = 0.8 * link_acknowledgement::map_bursts;
 // For programs to reply to the packets that have just come, so that the replies go too.
 constexpr double reply_s = 0.001;
-constexpr int most_doublings = 6; // of the random wait
+constexpr int most_doublings = 4; // of the random wait
 
 } // namespace
 
@@ -72,6 +73,9 @@ double turn_taking::speak(const spoken_burst& burst, const timing& times, double
         d_promised = ends;
         d_long_until = -1;
         d_state = state::speaking;
+    }
+    if (burst.is_urgent) {
+        d_limit = std::min(d_limit, now + urgent_share * longest_turn_s(times));
     }
     const bool is_patient =
         burst.expects_more && ends < d_began + patient_trips * times.least_trip_s;

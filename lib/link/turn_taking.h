@@ -27,6 +27,7 @@ public:
         double ends;       //!< on the air
         double backlog_s;  //!< the airtime of all that still waits
         bool expects_more; //!< large packets keep coming
+        bool is_urgent;    //!< it holds a packet that passed them, such as a ping
         bool wants_answer;
     };
 

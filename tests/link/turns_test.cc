@@ -175,12 +175,11 @@ class turns_test : public CppUnit::TestFixture
         for (const bool half_duplex : { false, true }) {
             faded_link link(half_duplex, 0.004, 6);
             const double calm = link.bit_rate(3);
-            require_within(
-                2.8 / 1.92e6, link.status(0).max_delay_s.value(), 4.1 / 1.92e6);
+            require_within(1.9 / 1.92e6, link.status(0).max_delay_s.value(), 3 / 1.92e6);
             require_within(1000, link.status(0).max_doppler_hz.value(), 1600);
             link.paths = { 30, 1000 / 1.92e6 };
             require_within(0.3 * calm, link.bit_rate(3), 0.8 * calm);
-            require_within(21 / 1.92e6, link.status(0).max_delay_s.value(), 30 / 1.92e6);
+            require_within(28 / 1.92e6, link.status(0).max_delay_s.value(), 40 / 1.92e6);
             require_within(2000, link.status(0).max_doppler_hz.value(), 3200);
             link.paths = {};
             link.run(12);

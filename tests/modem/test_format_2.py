@@ -148,3 +148,13 @@ def test_the_commands_take_it(tmp_path):
     points = result["points"]
     assert [point["frame_errors"] for point in points] == [2, 0]
     assert points[0]["ebn0_db"] == approx(-9 + 6.02, abs=0.1)
+
+
+@pytest.mark.parametrize("span_s, doppler_hz", [(0, 0), (2e-6, 300), (7e-6, 1500)])
+@pytest.mark.parametrize("snr_db", [8, 30])
+def test_a_links_receiver_measures_what_a_geometry_needs(span_s, doppler_hz, snr_db):
+    paths = [(0.7, 0.2e-6, doppler_hz), (0.7j, 0.2e-6 + span_s, -doppler_hz)]
+    sent = np.pad(otfs.transmit(ANY, random_packets([1500])), 999)
+    (seen,) = hear(ANY, with_noise(through(sent, paths), snr_db), low_delay=True).metadata
+    assert seen["delay_span_s"] == approx(span_s, abs=4 / ANY.symbol_rate)  # pulses' tails vary
+    assert seen["doppler_spread_hz"] == approx(doppler_hz, rel=0.15, abs=100)

@@ -14,6 +14,7 @@
 //                 each direction has its own settings, and the log has tx_ before those
 //   one_oscillator  1: the two directions share their settings all the same
 //   half_duplex   1: it says that it cannot run both directions at once
+//   shared_port   1: its first antenna is called TX/RX, as a USRP's is
 //   mute          1: it cannot transmit
 //   queue         samples that it holds to transmit, and drops when the stream closes
 //   transfer      it transmits that queue in whole transfers of this many samples

@@ -54,7 +54,10 @@ public:
         d_habits.log("subdevice", d_mapping = mapping);
     }
 
-    names listAntennas(int, size_t) const override { return { "A", "B" }; }
+    names listAntennas(int, size_t) const override
+    {
+        return { d_habits.count("shared_port") > 0 ? "TX/RX" : "A", "B" };
+    }
     void setAntenna(int direction, size_t channel, const std::string& name) override
     {
         log(channel, prefix(direction) + "antenna", name);

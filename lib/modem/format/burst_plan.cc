@@ -38,7 +38,9 @@ struct needs {
         const double cycles =
             body.has_lead ? std::min(packet_geometry::max_cycles, 0.375 - 2 / blocks)
                           : slow_cycles;
-        return body.is_valid() && is_seen && doppler * rows <= cycles &&
+        // Longer blocks save null rows, but their pilots' noise costs more than that.
+        const bool is_worth_it = doppler * rows * rows <= 6 * static_cast<double>(window);
+        return body.is_valid() && is_seen && is_worth_it && doppler * rows <= cycles &&
                burst_layout::max_clock_offset * rows * blocks <=
                    static_cast<double>(window) / 4 &&
                suits(*body.head, rows, rows * blocks);
