@@ -116,7 +116,7 @@ documentation: |-
 
   When Too Slow: choose Drop frames for a live radio, which cannot wait. Whole frames are then skipped and counted when this block or the later ones fall behind.
 
-  Threads: 0 uses one thread for each core, up to four. The output is the same for any number of threads.
+  Threads: 0 uses one thread for each core. The output is the same for any number of threads.
 
   IQ Rate: the sample rate of the radio or file. None means air.sample_rate; for any other rate, the block resamples.
 

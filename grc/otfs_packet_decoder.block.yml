@@ -52,6 +52,6 @@ documentation: |-
 
   When Too Slow: choose Drop frames for a live radio, which cannot wait for the decoder. Whole frames are then skipped and counted when decoding falls behind. Choose Wait for a file or a simulation.
 
-  Decoder Threads: 0 uses one thread for each core, up to four. The output is the same for any number of threads.
+  Decoder Threads: 0 uses one thread for each core. The output is the same for any number of threads.
 
 file_format: 1

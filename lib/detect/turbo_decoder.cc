@@ -15,6 +15,8 @@ constexpr int easy_word_iterations = 7;
 // A word is hopeless while its LLRs' mutual information is this far below its code rate,
 // in bits. With 0.02 some frames that would come right are lost.
 constexpr float hopeless_margin = 0.06F;
+// Words pass once that information is about this far above their code rate.
+constexpr float decoding_margin = 0.06F;
 // Its extrinsic LLRs gain little from more than these.
 constexpr int hopeless_word_iterations = 4;
 // Words are alike, so if this many fail from the first on, the rest are decoded mainly
@@ -70,6 +72,11 @@ const decoding& turbo_decoder::decode(const reception& heard)
 const decoding& turbo_decoder::resume(const reception& heard)
 {
     loop.start(heard);
+    // Its first iteration is then as good as a later one, which saves time.
+    if (loop.work.low_effort && d_feedback == decoder_feedback::extrinsic) {
+        interleave_output();
+        loop.steps->adopt(loop.work, d_demapper.planes());
+    }
     run_turbo_loop();
     d_result.iterations += loop.work.result.iterations;
     return d_result;
@@ -144,7 +151,7 @@ void turbo_decoder::run_turbo_loop()
     }
     const error_model first = d_demapper.errors_of(loop);
     size_t failed = decode_words(first);
-    while (failed > 0 && loop.may_iterate()) {
+    while (failed > 0 && may_go_on(failed) && loop.may_iterate()) {
         interleave_output();
         loop.steps->adopt(loop.work, d_demapper.planes());
         const bool is_improving = loop.iterate();
@@ -153,9 +160,18 @@ void turbo_decoder::run_turbo_loop()
         const float before = d_shortfall;
         const size_t failed_before = std::exchange(failed, decode_words(errors));
         if (failed == failed_before && (!is_improving || stays_hopeless(before))) {
+            may_go_on(failed); // so that it knows how this ended
             break;
         }
     }
+}
+
+bool turbo_decoder::may_go_on(size_t failed) const
+{
+    return !goes_on ||
+           goes_on({ loop.work.result.iterations,
+                     static_cast<float>(failed) / static_cast<float>(layout.words()),
+                     d_shortfall + hopeless_margin + decoding_margin });
 }
 
 bool turbo_decoder::stays_hopeless(float last_shortfall) const

@@ -6,9 +6,18 @@
 #include "fec/frame_code.h"
 #include "fec/ldpc_decoder.h"
 
+#include <functional>
 #include <gnuradio/otfs/decoder.h>
 
 namespace gr::otfs {
+
+//! How a frame stands after an iteration that left codewords failing.
+struct turbo_progress {
+    int iterations = 0;
+    float failed_share = 1; //!< of its codewords
+    //! The mutual information that those still lack, in bits for each coded bit.
+    float deficit = 0;
+};
 
 //! The coded and turbo receivers of the paper's section III-B.
 class turbo_decoder
@@ -36,9 +45,12 @@ public:
 
     const frame_code layout;
     detection_loop loop;
+    //! If it is set, it may end the turbo loop.
+    std::function<bool(const turbo_progress&)> goes_on;
 
 private:
     void run_turbo_loop();
+    bool may_go_on(size_t failed) const;
     bool stays_hopeless(float last_shortfall) const;
     size_t failed_words() const;
     error_model remaining_errors(const error_model& first, size_t failed) const;

@@ -15,7 +15,7 @@ class troubles_test : public CppUnit::TestFixture
     CPPUNIT_TEST_SUITE(troubles_test);
     CPPUNIT_TEST(any_geometry_survives_a_tone_pulses_and_a_cheap_radio);
     CPPUNIT_TEST(wild_samples_cost_only_their_own_bursts);
-    CPPUNIT_TEST(low_effort_means_a_single_round);
+    CPPUNIT_TEST(a_full_backlog_means_a_single_round);
     CPPUNIT_TEST_SUITE_END();
 
     static constexpr size_t bursts = 3;
@@ -85,7 +85,7 @@ class troubles_test : public CppUnit::TestFixture
         }
     }
 
-    void low_effort_means_a_single_round()
+    void a_full_backlog_means_a_single_round()
     {
         const modem_config modem("low_latency");
         signal samples = dice(3).noisy(transmit(modem, { { 7 } }, { 256, "5/6" }), 1e-5);
@@ -99,7 +99,8 @@ class troubles_test : public CppUnit::TestFixture
         for (const bool low_effort : { true, false }) {
             job.result = {};
             job.header = {};
-            job.allowed = low_effort ? slow_means::none : slow_means::all;
+            const std::atomic<double> backlog(low_effort ? 1 : 0.1);
+            job.limits.backlog = &backlog;
             payload_decoder detector(modem);
             burst_decoder(burst_layout(modem), detector).decode(job);
             CPPUNIT_ASSERT_EQUAL(256, job.result.metadata.qam);

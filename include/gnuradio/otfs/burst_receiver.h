@@ -14,12 +14,12 @@ namespace gr::otfs {
 struct receiver_config {
     static constexpr int max_threads = 64;
 
-    //! The threads that decode bursts. 0 means one for each core, up to four. The packets
+    //! The threads that decode bursts. 0 means one for each core. The packets
     //! are the same for any number.
     int threads = 0;
     /*!
-     * For a live radio, so that it never blocks. While bursts pile up it spends less
-     * effort on each, and if that is not enough, it skips and counts them.
+     * For a live radio, so that it never blocks. While bursts pile up, its time goes to
+     * those most likely to decode. If that is not enough, it skips and counts bursts.
      */
     bool drop_when_late = false;
     //! The rate of the radio or file in Hz, where it is not the link's own.

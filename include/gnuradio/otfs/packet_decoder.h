@@ -14,7 +14,7 @@ public:
     static constexpr int max_threads = 64;
 
     /*!
-     * \param threads        that decode frames; 0 is one for each core, up to four. The
+     * \param threads        that decode frames; 0 is one for each core. The
      *                       output is the same for any number.
      * \param drop_when_late for a live radio: drop and count whole frames while every
      *                       thread is busy, so that the radio does not overflow

@@ -47,7 +47,7 @@ void burst_decoder::decode_frame(decoding_job& job)
     d_detector.detect(
         reception_of(
             d_layout.frame(), frame.samples, job.result.channel, frame.noise_var),
-        { frame.mode, false, true, job.allowed == slow_means::none },
+        { frame.mode, false, true, job.limits.is_short() },
         job.result);
     conclude(job);
 }
@@ -74,7 +74,7 @@ void burst_decoder::decode_burst(decoding_job& job)
     if (job.is_measured) {
         d_errors.detect(d_model.heard_from(d_burst, d_layout.header_blocks), *header);
     }
-    effort_policy effort(d_layout, header->mode, job.allowed);
+    effort_policy effort(d_layout, header->mode, job.limits);
     while (true) {
         const reception& heard = d_model.heard_from(d_burst, d_layout.header_blocks);
         result.channel = *heard.front().channel;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "detect/reception.h"
+#include "detect/turbo_decoder.h"
 #include "modem/format/header.h"
 
 #include <gnuradio/otfs/received_burst.h>
@@ -14,6 +14,7 @@ struct attempt {
     bool resumes = false;    //!< the last payload, whose codewords that passed stay
     bool iterates = true;    //!< or else the initial estimate must do
     bool low_effort = false; //!< as for the workspace
+    std::function<bool(const turbo_progress&)> goes_on{}; //!< as for the turbo_decoder
 };
 
 //! What the receiver's loop is given to find out what a payload holds.

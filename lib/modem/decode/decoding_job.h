@@ -23,7 +23,7 @@ struct decoding_job {
     found_burst burst;
     estimated_frame frame;
 
-    slow_means allowed = slow_means::all;
+    time_limits limits;
     bool keeps_symbols = false;
     bool wants_troubles = false;
     bool is_measured = false;

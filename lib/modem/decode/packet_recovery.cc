@@ -38,7 +38,9 @@ size_t waiting_frames(const burst_layout& layout, bool low_delay)
 size_t threads_for(int threads)
 {
     in_range("threads", threads, 0, receiver_config::max_threads);
-    return threads > 0 ? threads : std::clamp(usable_cores(), 1U, 4U);
+    return threads > 0
+               ? threads
+               : std::clamp(usable_cores(), 1U, unsigned{ receiver_config::max_threads });
 }
 
 packet_recovery::packet_recovery(decoder_maker make,
@@ -61,6 +63,13 @@ double packet_recovery::backlog() const
     return std::accumulate(d_shares.begin(), d_shares.end(), 0.0);
 }
 
+//! A burst for each thread is no backlog.
+void packet_recovery::note_backlog()
+{
+    const double busy = static_cast<double>(d_pool.threads()) * d_next_share;
+    d_pressure = std::max(backlog() - busy, 0.0) / (1 - busy);
+}
+
 decoding_job* packet_recovery::begin_job(const burst_layout& layout)
 {
     d_next_share =
@@ -79,9 +88,7 @@ decoding_job* packet_recovery::begin_job(const burst_layout& layout)
     decoding_job& job = d_pool.vacant();
     job.result = measured_burst();
     job.result.layout = job.burst.layout = layout;
-    job.allowed = d_drop_when_late && backlog() > 0.5 + 1e-9 ? slow_means::none
-                  : d_low_delay                              ? slow_means::only_4_qam
-                                                             : slow_means::all;
+    job.limits = { d_low_delay, d_drop_when_late ? &d_pressure : nullptr };
     return &job;
 }
 
@@ -92,6 +99,7 @@ void packet_recovery::submit(bool caller_waits)
         finish(job.result, job.burst.is_presumed);
     } else {
         d_shares.push_back(d_next_share);
+        note_backlog();
         d_pool.submit();
     }
 }
@@ -104,6 +112,7 @@ void packet_recovery::collect(double timeout_s)
         const bool is_presumed = job->burst.is_presumed;
         d_pool.release();
         d_shares.pop_front();
+        note_backlog();
         finish(burst, is_presumed);
     }
 }

@@ -45,8 +45,10 @@ public:
 
 private:
     double backlog() const;
+    void note_backlog();
     void finish(measured_burst& burst, bool is_presumed);
 
+    std::atomic<double> d_pressure{ 0 }; // which the pool's threads read
     decoder_pool d_pool;
     //! The share of the room that each pending job takes, and then the vacant one.
     std::deque<double> d_shares;

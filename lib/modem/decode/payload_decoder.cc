@@ -15,6 +15,7 @@ void payload_decoder::detect(const reception& heard,
     turbo_decoder& decoder =
         d_recent.get(how.mode, 1, d_layout.frame(how.mode.qam), config);
     decoder.loop.work.low_effort = how.low_effort;
+    decoder.goes_on = how.goes_on;
     decoder.loop.set_iterations(how.iterates ? traits_of("auto").iterations : 0);
     const decoding& found = how.resumes ? decoder.resume(heard) : decoder.decode(heard);
     burst.word_ok = found.word_ok;

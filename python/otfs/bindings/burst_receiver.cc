@@ -115,17 +115,19 @@ py::class_<shared_receiver> receiver_class(py::module_& module)
                "burst_receiver",
                "The whole receiver: samples in, packets out. With iq_rate and "
                "without iq_offset, it searches the whole band. Samples are (n,) or "
-               "(antennas, n); without `antennas`, the first samples settle that.")
+               "(antennas, n); without `antennas`, the first samples settle that. "
+               "drop_when_late is for a live source that calls push() without waiting.")
         .def(py::init([](const modem_config& modem,
                          int threads,
                          std::optional<double> iq_rate,
                          std::optional<double> iq_offset,
                          std::optional<int> antennas,
                          bool test_pattern,
-                         bool channels) {
+                         bool channels,
+                         bool drop_when_late) {
                  return std::make_unique<self>(receivers_of(modem),
                                                receiver_config{ threads,
-                                                                false,
+                                                                drop_when_late,
                                                                 iq_rate,
                                                                 iq_offset,
                                                                 1,
@@ -140,21 +142,29 @@ py::class_<shared_receiver> receiver_class(py::module_& module)
              "iq_offset"_a = py::none(),
              "antennas"_a = py::none(),
              "test_pattern"_a = false,
-             "channels"_a = false)
+             "channels"_a = false,
+             "drop_when_late"_a = false)
         .def(py::init([](const air_config& air,
                          int threads,
                          std::optional<double> iq_rate,
                          std::optional<double> iq_offset,
                          std::optional<int> antennas,
                          const py::object& reference,
-                         bool channels) {
+                         bool channels,
+                         bool drop_when_late) {
                  return std::make_unique<self>(
                      [air, known = reference_of(air, reference)](
                          const receiver_config& config) {
                          return burst_receiver(air, known, config);
                      },
-                     receiver_config{
-                         threads, false, iq_rate, iq_offset, 1, false, false, channels },
+                     receiver_config{ threads,
+                                      drop_when_late,
+                                      iq_rate,
+                                      iq_offset,
+                                      1,
+                                      false,
+                                      false,
+                                      channels },
                      antennas);
              }),
              "air"_a,
@@ -164,6 +174,7 @@ py::class_<shared_receiver> receiver_class(py::module_& module)
              "antennas"_a = py::none(),
              "reference"_a = py::none(),
              "channels"_a = false,
+             "drop_when_late"_a = false,
              "For the records of users' own frames.");
 }
 

@@ -51,7 +51,7 @@ def add_backoff(group: argparse._ArgumentGroup) -> None:
 
 def add_threads(group: argparse._ActionsContainer) -> None:
     group.add_argument("--threads", type=values.whole_number, default=0, metavar="COUNT",
-                       help="decode on this many threads (default: one for each core, up to four)")
+                       help="decode on this many threads (default: one for each core)")
 
 
 def modem_of(arguments: argparse.Namespace,
