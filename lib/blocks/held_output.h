@@ -22,6 +22,13 @@ public:
         return d_samples;
     }
 
+    //! The same with its old samples in it, which saves filling it with zeros.
+    std::vector<gr_complex>& overwrite()
+    {
+        d_given = 0;
+        return d_samples;
+    }
+
     //! Returns how many it wrote.
     int give(void* out, int room)
     {

@@ -314,7 +314,7 @@ bool packet_source_impl::begin_burst()
     lock.unlock();
     d_room.notify_all();
 
-    std::vector<gr_complex>& burst = d_burst.renew();
+    std::vector<gr_complex>& burst = d_burst.overwrite();
     const auto number = static_cast<uint32_t>(d_sent_frames);
     make_burst(config,
                number,

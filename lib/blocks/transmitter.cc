@@ -75,7 +75,7 @@ private:
                     std::vector<gr_complex>& burst) override
     {
         d_transmitter.set_config(config);
-        burst = d_transmitter.modulate(sequence, frame);
+        d_transmitter.modulate(sequence, frame, burst);
         d_limited = d_transmitter.statistics().limited_samples;
     }
 

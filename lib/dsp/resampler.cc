@@ -72,6 +72,13 @@ void resampler::load_piece(const gr_complex* samples, size_t done, size_t count)
 void resampler::read(
     double origin, double drift, size_t first, size_t count, gr_complex* out)
 {
+    // Without drift all stairs are alike, so one call does them, unless an end is near.
+    const double last = origin - static_cast<double>(d_first) + static_cast<double>((first + count) * d_step);
+    if (drift == 0 && origin + static_cast<double>(first * d_step) >= static_cast<double>(d_first) &&
+        last <= static_cast<double>((d_plane_size - 2 * d_margin) * d_step)) {
+        read_stair(origin, first, count, out);
+        return;
+    }
     for (size_t done = 0; done < count;) {
         const size_t skipped = (first + done) % stair;
         const size_t run = std::min(stair - skipped, count - done);

@@ -12,6 +12,17 @@
 
 namespace gr::otfs {
 
+namespace {
+
+//! insert() would copy value by value.
+void extend(std::vector<gr_complex>& out, const std::vector<gr_complex>& more)
+{
+    out.resize(out.size() + more.size());
+    copy_samples(more.data(), out.data() + out.size() - more.size(), more.size());
+}
+
+} // namespace
+
 struct burst_transmitter::impl {
     impl(const modem_config& link, const transmitter_config& settings)
         : modem(link),
@@ -45,7 +56,7 @@ struct burst_transmitter::impl {
         queue.fill(frame);
         statistics.packets = queue.sent_packets();
         modulate(statistics.frames, frame);
-        out.insert(out.end(), samples.begin(), samples.end());
+        extend(out, samples);
     }
 
     modem_config modem;
@@ -142,19 +153,24 @@ burst_transmitter::modulate(uint32_t sequence, const std::vector<uint8_t>& frame
     return d_impl->modulate(sequence, frame);
 }
 
+void burst_transmitter::modulate(uint32_t sequence,
+                                 const std::vector<uint8_t>& frame,
+                                 std::vector<gr_complex>& burst)
+{
+    modulate(sequence, frame);
+    burst.swap(d_impl->samples);
+}
+
 std::vector<gr_complex> transmit(const modem_config& modem,
                                  const std::vector<std::vector<uint8_t>>& packets,
                                  const transmitter_config& config)
 {
     burst_transmitter transmitter(modem, config);
     std::vector<gr_complex> out;
-    const auto append = [&](const std::vector<gr_complex>& bursts) {
-        out.insert(out.end(), bursts.begin(), bursts.end());
-    };
     for (const std::vector<uint8_t>& packet : packets) {
-        append(transmitter.push(packet));
+        extend(out, transmitter.push(packet));
     }
-    append(transmitter.flush());
+    extend(out, transmitter.flush());
     return out;
 }
 

@@ -64,6 +64,10 @@ public:
      */
     const std::vector<gr_complex>& modulate(uint32_t sequence,
                                             const std::vector<uint8_t>& frame);
+    //! The same into `burst`, which saves a copy.
+    void modulate(uint32_t sequence,
+                  const std::vector<uint8_t>& frame,
+                  std::vector<gr_complex>& burst);
 
 private:
     struct impl;

@@ -13,6 +13,11 @@ namespace {
 constexpr double false_alarms = 1.4e-6;
 constexpr double weak_false_alarms = 1e-4;
 
+double least_weight(size_t antennas, double chance)
+{
+    return boost::math::gamma_q_inv(antennas, std::exp2(antennas) * chance) / 2;
+}
+
 std::vector<size_t> parts_of(const std::vector<burst_layout>& layouts)
 {
     std::vector<size_t> parts;
@@ -35,6 +40,7 @@ preamble_search::preamble_search(const std::vector<burst_layout>& layouts,
     : d_samples_per_symbol(layouts.front().modem.samples_per_symbol),
       d_parts(parts_of(layouts)),
       d_ring_mask(2 * *std::max_element(d_parts.begin(), d_parts.end()) / hop - 1),
+      d_clear_weight(2 * least_weight(antennas, false_alarms)),
       d_least_rise(std::exp(boost::math::erfc_inv(2 * false_alarms) *
                             std::sqrt(4 / static_cast<double>(d_parts.front())))),
       d_antennas(antennas)
@@ -44,9 +50,8 @@ preamble_search::preamble_search(const std::vector<burst_layout>& layouts,
             std::any_of(layouts.begin(), layouts.end(), [=](const burst_layout& own) {
                 return own.part == part && own.head == &long_head;
             });
-        const double chance = is_weak ? weak_false_alarms : false_alarms;
         d_least_weights.push_back(
-            boost::math::gamma_q_inv(antennas, std::exp2(antennas) * chance) / 2);
+            least_weight(antennas, is_weak ? weak_false_alarms : false_alarms));
     }
     restart();
 }

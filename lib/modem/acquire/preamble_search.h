@@ -42,6 +42,8 @@ public:
      * passes a threshold.
      */
     hit advance(const antenna_spans& streams, int64_t first);
+    //! Whether data would not give it by chance.
+    bool is_clear(const hit& repeat) const { return repeat.weight() > d_clear_weight; }
     //! The last part's power over that of the one before, on any antenna.
     hit rise() const;
     //! Radians a symbol, if the last two parts of this length were a preamble's.
@@ -65,6 +67,7 @@ private:
     std::vector<size_t> d_parts;
     size_t d_ring_mask;
     std::vector<double> d_least_weights; // for each part
+    double d_clear_weight;
     double d_least_rise;
     std::vector<antenna> d_antennas;
     size_t d_next = 0; // in the rings

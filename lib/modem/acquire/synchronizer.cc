@@ -115,13 +115,16 @@ void synchronizer::search_hop(const antenna_spans& streams)
 {
     const preamble_search::hit repeat = d_search.advance(streams, d_searched);
     d_searched += in_samples(preamble_search::hop);
+    // Only a burst about as strong could take over from one that is certain.
+    const bool is_busy = d_state == state::receiving && d_fix.is_certain();
     if (const std::optional<candidate> next = candidate_of(repeat);
-        next && (!d_repeat || next->weight() > d_repeat->weight())) {
+        next && (!is_busy || d_search.is_clear(repeat)) &&
+        (!d_repeat || next->weight() > d_repeat->weight())) {
         d_repeat = next;
     }
     measure_power();
     // A rise is worth a check only if nothing else explains it.
-    if (d_state == state::receiving && d_fix.is_certain()) {
+    if (is_busy) {
         d_rises.clear();
     } else if (const std::optional<candidate> next = candidate_of(d_search.rise())) {
         // One that is further than a preamble from the last must not hide behind it.
@@ -177,7 +180,9 @@ void synchronizer::check_candidates(const antenna_spans& searched)
             d_unmatched = found;
         }
     }
-    for (auto rise = d_rises.begin(); rise != d_rises.end();) {
+    // A clear repeat is the cheaper explanation, so it is checked first.
+    const bool waits = d_repeat && d_search.is_clear(*d_repeat);
+    for (auto rise = d_rises.begin(); !waits && rise != d_rises.end();) {
         rise = check_rise(*rise, searched) ? d_rises.erase(rise) : rise + 1;
     }
     if (d_unmatched && is_due(*d_unmatched, d_longest_reach)) {
@@ -190,6 +195,9 @@ void synchronizer::check_candidates(const antenna_spans& searched)
 //! Returns whether the rise is done with.
 bool synchronizer::check_rise(candidate& rise, const antenna_spans& searched)
 {
+    if (is_explained(rise)) {
+        return true;
+    }
     const size_t tried = rise.tried_reach;
     const bool is_found = take(d_checks.best([&](preamble_check& check) {
         const size_t reach = 3 * check.layout().part + check.reach();

@@ -6,6 +6,7 @@
 #include "dsp/pulse_shapes.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace gr::otfs {
 namespace {
@@ -21,6 +22,20 @@ double make_up_gain(const burst_layout& layout)
 {
     const double below_db = -10 * std::log10(layout.mean_power());
     return std::pow(10, std::clamp(below_db - 0.85, 0.0, 0.5) / 20);
+}
+
+//! The compiler vectorises it if the step is `Known`, and not 0.
+template <size_t Known>
+void interleave(const gr_complex* phases, size_t step, size_t count, gr_complex* out)
+{
+    step = Known > 0 ? Known : step;
+    for (size_t i = 0; i < count; ++i) {
+        for (size_t phase = 0; phase < step; ++phase) {
+            std::memcpy(&out[i * step + phase],
+                        &phases[phase * shaping_run + i],
+                        sizeof(gr_complex));
+        }
+    }
 }
 
 } // namespace
@@ -54,7 +69,7 @@ pulse_shaper::pulse_shaper(const burst_layout& layout, double backoff_db)
                layout.pulse.reach,
                1,
                layout.modem.samples_per_symbol),
-      d_phase(shaping_run)
+      d_phases(shaping_run * layout.modem.samples_per_symbol)
 {
     if (backoff_db < data_peak_db) {
         d_reducer.emplace(layout.pulse);
@@ -90,11 +105,10 @@ size_t pulse_shaper::shape(const std::vector<gr_complex>& symbols, gr_complex* s
         gr_complex* const run = samples + first * step;
         for (size_t phase = 0; phase < step; ++phase) {
             const double origin = static_cast<double>(phase) / static_cast<double>(step);
-            d_filter.read(origin, 0, first, count, d_phase.data());
-            for (size_t i = 0; i < count; ++i) {
-                run[i * step + phase] = d_phase[i];
-            }
+            d_filter.read(origin, 0, first, count, &d_phases[phase * shaping_run]);
         }
+        step == 2 ? interleave<2>(d_phases.data(), 2, count, run)
+                  : interleave<0>(d_phases.data(), step, count, run);
         limited += limit_to_full_scale(run, count * step);
     }
     return limited;

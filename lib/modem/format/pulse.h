@@ -39,7 +39,7 @@ private:
     resampler d_filter;
     std::optional<peak_reducer> d_reducer;
     std::vector<gr_complex> d_reduced;
-    std::vector<gr_complex> d_phase;
+    std::vector<gr_complex> d_phases;
 };
 
 } // namespace gr::otfs

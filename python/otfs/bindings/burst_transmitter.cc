@@ -2,6 +2,7 @@
 // The transmitter as a plain object.
 #include "arrays.h"
 #include "blocks/reports.h"
+#include "packet/packet_queue.h"
 
 #include <gnuradio/otfs/burst_transmitter.h>
 
@@ -13,7 +14,8 @@ py::array_t<gr_complex> transmit_all(const modem_config& modem,
                                      const transmitter_config& config)
 {
     burst_transmitter transmitter(modem, config);
-    std::vector<gr_complex> samples;
+    std::vector<std::vector<uint8_t>> contents;
+    size_t record_bytes = 0;
     for (const py::handle packet : packets) {
         // NumPy's numbers are buffers too, but an array of them is no list of packets.
         if (!py::isinstance<py::buffer>(packet) ||
@@ -23,13 +25,32 @@ py::array_t<gr_complex> transmit_all(const modem_config& modem,
                      std::string(py::str(py::type::of(packet).attr("__name__"))),
                      "; it must be a list of bytes, such as [b'one', b'two']"));
         }
-        const std::vector<uint8_t> bytes =
-            bytes_of(py::reinterpret_borrow<py::buffer>(packet));
-        without_gil([&] { extend(samples, transmitter.push(bytes)); });
+        contents.push_back(bytes_of(py::reinterpret_borrow<py::buffer>(packet)));
+        record_bytes += contents.back().size() + packet_overhead_bytes;
         check_signals();
     }
-    extend(samples, transmitter.flush());
-    return array_from(std::move(samples));
+    // NumPy's own memory, taken once, has far fewer page faults than a growing vector.
+    const size_t most_bursts =
+        record_bytes / (transmitter.frame_bytes() - fragment_overhead_bytes) + 1;
+    const double stretch = config.iq_rate.value_or(modem.sample_rate) / modem.sample_rate;
+    const auto burst =
+        static_cast<size_t>(stretch * static_cast<double>(modem.burst_samples())) + 2;
+    py::array_t<gr_complex> samples(flat_shape(most_bursts * burst));
+    size_t count = 0;
+    for (size_t i = 0; i <= contents.size(); ++i) {
+        const std::vector<gr_complex> more = without_gil([&] {
+            return i < contents.size() ? transmitter.push(contents[i])
+                                       : transmitter.flush();
+        });
+        if (count + more.size() > static_cast<size_t>(samples.size())) {
+            samples.resize(flat_shape(2 * (count + more.size())), false);
+        }
+        std::copy(more.begin(), more.end(), samples.mutable_data() + count);
+        count += more.size();
+        check_signals();
+    }
+    samples.resize(flat_shape(count), false);
+    return samples;
 }
 
 void bind_transmitter_class(py::module_& module)
