@@ -25,6 +25,7 @@ constexpr int hopeless_word_iterations = 4;
 constexpr size_t probed_words = 4;
 // Of the limit, at a code rate of 1. With a quarter, frames need 0.05 dB more.
 constexpr float reduced_iterations = 0.375F;
+constexpr float hurried_iterations = 0.2F; // when time is short
 // A frame is given up if it would still be hopeless after so many steps like the last.
 constexpr float foreseen_steps = 12;
 
@@ -209,8 +210,10 @@ size_t turbo_decoder::decode_words(const error_model& errors)
             static_cast<float>(layout.code().info_bits()) / static_cast<float>(count);
         const float shortfall =
             rate - hopeless_margin - mutual_information(d_word_llrs.data(), count);
-        const int limit =
-            iterations_for(rate, shortfall, failed == word && word >= probed_words);
+        const int limit = iterations_for(
+            rate,
+            shortfall,
+            failed == word && word >= (loop.work.low_effort ? 1 : probed_words));
         // LLRs that look hopeless decode only if they are better than they claim.
         if (!decode_word(word,
                          limit,
@@ -233,8 +236,9 @@ int turbo_decoder::iterations_for(float rate, float shortfall, bool others_fail)
     const int useful =
         shortfall > 0
             ? hopeless_word_iterations
-            : static_cast<int>(std::ceil(reduced_iterations *
-                                         static_cast<float>(d_ldpc_iterations) / rate));
+            : static_cast<int>(std::ceil(
+                  (loop.work.low_effort ? hurried_iterations : reduced_iterations) *
+                  static_cast<float>(d_ldpc_iterations) / rate));
     return std::min(useful, d_ldpc_iterations);
 }
 

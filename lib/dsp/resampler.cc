@@ -73,8 +73,10 @@ void resampler::read(
     double origin, double drift, size_t first, size_t count, gr_complex* out)
 {
     // Without drift all stairs are alike, so one call does them, unless an end is near.
-    const double last = origin - static_cast<double>(d_first) + static_cast<double>((first + count) * d_step);
-    if (drift == 0 && origin + static_cast<double>(first * d_step) >= static_cast<double>(d_first) &&
+    const double last = origin - static_cast<double>(d_first) +
+                        static_cast<double>((first + count) * d_step);
+    if (drift == 0 &&
+        origin + static_cast<double>(first * d_step) >= static_cast<double>(d_first) &&
         last <= static_cast<double>((d_plane_size - 2 * d_margin) * d_step)) {
         read_stair(origin, first, count, out);
         return;

@@ -113,3 +113,24 @@ def test_a_burst_far_below_its_limit_takes_few_iterations(qam, code_rate, snr_db
     assert receiver.push(heard) + receiver.flush() == []
     assert len(bursts) == 8
     assert np.mean([burst["iterations"] for burst in bursts]) < 8
+
+
+def test_a_live_receiver_hurries_only_while_bursts_pile_up():
+    modem, mode = otfs.modem_config(), (64, "2/3")
+    eva = otfs.channel_config("eva", doppler_hz=1200, fading="classical", fractional_delay=True)
+    sent = np.pad(otfs.transmit(modem, full_packets(modem, 30, *mode), *mode), 500)
+    heard = filtered(sent, otfs.radio_channel_cc(modem, eva, 17.7, seed=1))
+
+    def outcomes(pieces, **options):
+        receiver, bursts = otfs.burst_receiver(modem, 1, **options), []
+        receiver.set_burst_handler(lambda burst: bursts.append(
+            (not burst.fault, burst.metadata["iterations"])))
+        for piece in np.array_split(heard, pieces):
+            receiver.push(piece)
+        receiver.flush()
+        return np.array(bursts)
+
+    patient, hurried = outcomes(1), outcomes(1, drop_when_late=True)
+    assert np.array_equal(outcomes(60, drop_when_late=True), patient)
+    assert len(hurried) == 30 and hurried[:, 1].sum() < 0.7 * patient[:, 1].sum()
+    assert 0 < hurried[:, 0].sum() <= patient[:, 0].sum() < 30

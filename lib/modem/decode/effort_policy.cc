@@ -21,7 +21,7 @@ constexpr double middle_deficit = 0.05;
 constexpr double least_deficit = 0.01;
 // When time is short, a better channel gains more than further iterations would, unless
 // the burst is nearly there.
-constexpr int quick_iterations = 2;
+constexpr int quick_iterations = 3;
 constexpr double near_deficit = 0.03;
 
 } // namespace
