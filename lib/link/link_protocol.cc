@@ -92,7 +92,7 @@ link_protocol::packet_list link_protocol::receive(const uint8_t* bytes,
     }
     if (note_burst(frame->burst, now)) {
         d_pairing.note_heard(*frame, now);
-        note_reception(how);
+        note_reception(how, size);
         if (frame->heard.map != 0) {
             // It claims packets that were never sent, so the two ends disagree for good.
             if (ahead_by(frame->heard.next_packet, d_sending.next_packet()) > 0) {
@@ -121,7 +121,8 @@ void link_protocol::expire(double now)
     if (!d_turns) {
         note_losses(d_losses.expire(now));
     } else if (d_turns->expire(now)) {
-        // Likelier than the whole turn, its answer was lost. One burst will find out.
+        // One burst will find out whether the turn was lost or its answer.
+        d_header_due = d_pairing.is_up(now) ? now : d_header_due;
         note_losses(d_losses.expire_newest(now));
     }
 }
@@ -177,6 +178,7 @@ link_burst link_protocol::next(double now)
     frame.heard.delay_s = leaves - d_pairing.heard_at();
     d_heard.is_overloaded = false;
     d_heard.paths.reset();
+    d_unreported_bytes = 0;
     d_header_due = begins + d_keepalive_s;
     if (d_turns) {
         const double full_bursts =
@@ -336,9 +338,18 @@ bool link_protocol::admit(const link_frame& frame, double now)
     return found == verdict::paired || found == verdict::admitted;
 }
 
-void link_protocol::note_reception(const link_reception& how)
+void link_protocol::note_reception(const link_reception& how, size_t bytes)
 {
-    d_heard.snr_db = how.snr_db && std::isfinite(*how.snr_db) ? how.snr_db : std::nullopt;
+    if (how.snr_db && std::isfinite(*how.snr_db)) {
+        // In half duplex, one report stands for a whole turn, whose last burst is short.
+        d_unreported_bytes = (d_turns ? d_unreported_bytes : 0) + bytes;
+        const double weight =
+            static_cast<double>(bytes) / static_cast<double>(d_unreported_bytes);
+        d_heard.snr_db =
+            weight * *how.snr_db + (1 - weight) * d_heard.snr_db.value_or(*how.snr_db);
+    } else {
+        d_heard.snr_db.reset();
+    }
     if (how.paths) {
         const path_spread most = d_heard.paths.value_or(path_spread());
         d_heard.paths = { std::fmax(most.delay_span, how.paths->delay_span),
@@ -358,7 +369,8 @@ void link_protocol::follow_turn(const link_frame& frame, double now)
         return;
     }
     const bool answers =
-        frame.heard.map != 0 && ahead_by(frame.heard.burst, d_turn_began) >= 0;
+        frame.heard.map != 0 && (ahead_by(frame.heard.burst, d_turn_began) >= 0 ||
+                                 d_turns->was_missed(turn_timing(0), now));
     // The peer answers only when the turn is over, so it has missed the rest of it.
     if (answers && !d_turns->is_speaking()) {
         note_losses(d_losses.expire_all());

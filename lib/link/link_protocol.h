@@ -72,7 +72,7 @@ private:
     void restart();
     bool admit(const link_frame& frame, double now);
     bool note_burst(uint32_t number, double now);
-    void note_reception(const link_reception& how);
+    void note_reception(const link_reception& how, size_t bytes);
     void follow_turn(const link_frame& frame, double now);
     void take_acknowledgement(const link_acknowledgement& heard, double now);
     void note_losses(const std::vector<packet_piece>& pieces);
@@ -87,6 +87,7 @@ private:
     std::optional<turn_taking> d_turns; // in half duplex
 
     link_acknowledgement d_heard;
+    size_t d_unreported_bytes = 0; // that its SNR stands for
     long d_last_iterations = 0;
     uint32_t d_next_burst = 0;
     uint32_t d_turn_began = 0; // the number of its first burst

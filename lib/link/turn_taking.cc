@@ -40,6 +40,12 @@ void turn_taking::hear(const link_turn& turn, bool answers, bool goes_first, dou
     }
 }
 
+bool turn_taking::was_missed(const timing& times, double now) const
+{
+    return d_state == state::awaiting &&
+           now > d_ended + times.least_trip_s + d_burst_s / 2;
+}
+
 bool turn_taking::expire(double now)
 {
     if (now < deadline()) {
@@ -67,7 +73,8 @@ double turn_taking::longest_turn_s(const timing& times) const
 double turn_taking::speak(const spoken_burst& burst, const timing& times, double now)
 {
     const double ends = burst.ends;
-    if (d_state != state::speaking) {
+    const bool is_first = d_state != state::speaking;
+    if (is_first) {
         d_began = now;
         d_limit = now + (now <= d_long_until ? longest_turn_s(times) : 0);
         d_promised = ends;
@@ -86,15 +93,19 @@ double turn_taking::speak(const spoken_burst& burst, const timing& times, double
         d_promised = std::max(d_promised, ends + left_s);
         return left_s;
     }
+    // If an answer is lost, both ends wait. Sending that again is quicker than asking for
+    // it, so an end with a long turn waits until it could have come.
+    const double patience_s = is_first ? 0 : times.answer_s;
     // Two ends that collided must not try again at the same time.
     const double spread_s =
         std::ldexp(d_burst_s / 2, std::min(d_failures, most_doublings));
     d_state = burst.wants_answer || d_peer_has_more ? state::awaiting : state::free;
     d_until = d_state == state::free
                   ? now
-                  : std::max(ends, d_promised) + times.answer_s +
+                  : std::max(ends, d_promised) + times.answer_s + patience_s +
                         std::uniform_real_distribution(0.0, spread_s)(d_random);
     d_peer_has_more = false;
+    d_ended = ends;
     return 0;
 }
 

@@ -35,10 +35,12 @@ public:
     turn_taking(double burst_s, uint32_t seed) : d_burst_s(burst_s), d_random(seed) {}
 
     /*!
-     * \param answers    whether it acknowledges a burst of this end's last turn
+     * \param answers    whether it follows this end's last turn, and did not cross it
      * \param goes_first whether the peer speaks next if both spoke at once
      */
     void hear(const link_turn& turn, bool answers, bool goes_first, double now);
+    //! Whether a burst that comes now was sent after this end's turn should have arrived.
+    bool was_missed(const timing& times, double now) const;
     //! Ends a wait that is over. Returns whether an answer has failed to come.
     bool expire(double now);
 
@@ -61,6 +63,7 @@ private:
     double d_until = 0;
     double d_long_until = -1; // a turn that begins by then may be long
     double d_began = 0;       // this end's turn
+    double d_ended = 0;
     double d_limit = 0;
     double d_promised = 0; // the latest end of it that was announced
     bool d_peer_has_more = false;

@@ -183,7 +183,8 @@ class turns_test : public CppUnit::TestFixture
             require_within(2000, link.status(0).max_doppler_hz.value(), 3200);
             link.paths = {};
             link.run(12);
-            require_within(1.02 * calm, link.bit_rate(6), 9e6);
+            require_within(0, link.status(0).max_delay_s.value(), 1.1 / 1.92e6);
+            require_within(0, link.status(0).max_doppler_hz.value(), 500);
         }
     }
 
