@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-otfs VERSION 1.1.0 LANGUAGES CXX C)
+project(gr-otfs VERSION 1.2.0 LANGUAGES CXX C)
 
 option(ENABLE_PYTHON "Build the Python module, the GRC blocks and the otfs program" ON)
 option(ENABLE_TESTING "Build the tests, if CppUnit is installed" ON)

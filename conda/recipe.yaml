@@ -1,7 +1,7 @@
 # docs/install.md shows how to build and install this package.
 package:
   name: gr-otfs
-  version: "1.1.0"
+  version: "1.2.0"
 
 source:
   path: ..

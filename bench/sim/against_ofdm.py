@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Compares coded OTFS with coded OFDM over Doppler and mode, for docs/ofdm.md.
+"""Compares coded OTFS with coded OFDM over Doppler and mode, for docs/results.md.
 
 Run it with: otfs python against_ofdm.py
 """

@@ -33,7 +33,7 @@ public:
     virtual void set_iq_rate(std::optional<double> iq_rate) = 0;
     virtual void set_iq_offset(std::optional<double> iq_offset) = 0;
 
-    //! A receiver's statistics, and the counters that docs/byte-streams.md lists.
+    //! A receiver's statistics, and the counters that docs/modem.md lists.
     virtual pmt::pmt_t statistics() const = 0;
 };
 

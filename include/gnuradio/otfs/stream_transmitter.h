@@ -37,7 +37,7 @@ public:
     virtual void set_iq_offset(double iq_offset) = 0;
     virtual void set_max_wait_s(double max_wait_s) = 0;
 
-    //! A dictionary of counters. docs/byte-streams.md lists the keys.
+    //! A dictionary of counters. docs/modem.md lists the keys.
     virtual pmt::pmt_t statistics() const = 0;
 };
 
