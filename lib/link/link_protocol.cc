@@ -206,7 +206,7 @@ link_protocol::take_turn(double ends, double backlog_s, bool has_segments, doubl
     const bool has_more = backlog_s > 0 || (!has_segments && d_losses.has_data());
     return { d_turns->speak({ ends,
                               backlog_s,
-                              now < d_flows_until,
+                              has_segments && now < d_flows_until,
                               d_queue.take_overtaking(),
                               has_more || has_segments },
                             times,
@@ -281,7 +281,10 @@ double link_protocol::next_burst(double now) const
     const size_t waiting = waiting_bytes(now);
     const double wanted = waiting > 0 ? now : d_header_due;
     if (d_turns && d_turns->is_speaking()) {
-        return std::max(d_pacing.ready_at(), waiting > 0 ? now : d_flows_until);
+        return std::max(
+            d_pacing.ready_at(),
+            waiting > 0 ? now
+                        : std::min(d_flows_until, d_pacing.ready_at() + bulk_pause_s));
     }
     if (d_turns) {
         return std::max({ d_pacing.ready_at(), wanted, d_turns->clear_at() });

@@ -29,7 +29,8 @@ void turn_taking::hear(const link_turn& turn, bool answers, bool goes_first, dou
     if (turn.left_s > 0) {
         // If the last bursts are lost, the turn ends when these said that it would.
         d_state = state::listening;
-        d_until = now + turn.left_s + d_burst_s / 2;
+        d_until = now + std::min(turn.left_s, (most_turn_bursts + 1) * d_burst_s) +
+                  d_burst_s / 2;
         return;
     }
     const bool has_crossed = d_state == state::awaiting && !answers;

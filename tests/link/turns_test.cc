@@ -12,6 +12,7 @@ class turns_test : public CppUnit::TestFixture
     CPPUNIT_TEST(turns_follow_the_traffic);
     CPPUNIT_TEST(ends_that_start_together_stop_colliding);
     CPPUNIT_TEST(it_falls_back_and_does_not_go_down);
+    CPPUNIT_TEST(neither_a_flood_in_a_fade_nor_a_false_promise_silences_it);
     CPPUNIT_TEST(the_geometry_follows_the_channel);
     CPPUNIT_TEST(a_late_computer_gets_fewer_and_easier_bursts);
     CPPUNIT_TEST(a_stranger_gives_way_to_the_peer);
@@ -167,6 +168,34 @@ class turns_test : public CppUnit::TestFixture
                 link.saturate(0, 2);
                 require_within(4e6, link.bit_rate(3), 8e6);
             }
+        }
+    }
+
+    void neither_a_flood_in_a_fade_nor_a_false_promise_silences_it()
+    {
+        for (const double held_s : { 0.004, 0.02 }) {
+            faded_link link(true, held_s, 8);
+            const auto usual = link.channel;
+            bytes last;
+            link.channel = [&](int from, const link_burst& burst) {
+                last = from == 1 ? burst.bytes : last;
+                return from == 0 && link.now > 4 && link.now < 7 ? arrivals()
+                                                                 : usual(from, burst);
+            };
+            for (uint32_t i = 0; link.now < 9; link.run(0.002)) {
+                link.send(0, numbered_packet(i++, 1200));
+            }
+            CPPUNIT_ASSERT(link.status(0).up && link.status(1).up);
+
+            link_frame forged = parse_link_frame(last.data(), last.size()).value();
+            ++forged.burst;
+            forged.turn = { 6.5, false };
+            const bytes promise = pack_link_frame(forged);
+            link.ends[0]->receive(promise.data(), promise.size(), { 22 }, link.now);
+            link.ends[1].reset();
+            const uint64_t before = link.status(0).sent_bursts;
+            link.run(0.5);
+            CPPUNIT_ASSERT(link.status(0).sent_bursts > before);
         }
     }
 
