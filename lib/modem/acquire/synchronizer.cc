@@ -242,11 +242,12 @@ bool synchronizer::is_due(const candidate& waiting, size_t reach) const
     return waiting.fix.middle <= static_cast<double>(d_searched - in_samples(reach));
 }
 
-//! A preamble also scores beside its middle, and for other lengths of part.
+//! A preamble also scores beside its middle, and for other lengths of part. A burst that
+//! began before a certain one has been cut short.
 bool synchronizer::is_explained(const candidate& found) const
 {
     return d_certain &&
-           std::abs(found.fix.middle - d_certain->first) <
+           found.fix.middle - d_certain->first <
                static_cast<double>(in_samples(2 * d_certain->second + found.part / 2));
 }
 
