@@ -23,6 +23,10 @@ DISTORTION = {
                      "raise the receive gain, or record with more bits"),
     "unknown": (" by an unknown cause", "lower --qam or --code-rate"),
 }
+IN_FORMAT_2 = {
+    "late_echo": (" by an echo later than the bursts allow", "raise the transmitter's --max-delay"),
+    "doppler": (" by more Doppler than the bursts allow", "raise the transmitter's --max-doppler"),
+}
 
 
 class trouble(NamedTuple):
@@ -55,14 +59,15 @@ def troubles_of(value: Lookup) -> list[trouble]:
     if (hz := value("phase_noise_hz")) is not None:
         found.append(trouble("Phase noise", f"linewidth {hz:.0f} Hz",
                              "use a better clock or a lower carrier, or lower --qam"))
+    causes = DISTORTION | (IN_FORMAT_2 if value("air_format") == 2 else {})
     distortion, cause = [], "compression"
     if (db := value("compression_db")) is not None:
         distortion.append(f"peaks compressed by {db:.1f} dB")
     if (db := value("snr_limit_db")) is not None:
         cause = value("snr_limit_cause") or "unknown"
-        distortion.append(f"SNR capped at {db:.0f} dB{DISTORTION[cause][0]}")
+        distortion.append(f"SNR capped at {db:.0f} dB{causes[cause][0]}")
     if distortion:
-        found.append(trouble("Distortion", ", ".join(distortion), DISTORTION[cause][1]))
+        found.append(trouble("Distortion", ", ".join(distortion), causes[cause][1]))
     return [each for each in found if each]
 
 

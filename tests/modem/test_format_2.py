@@ -158,3 +158,19 @@ def test_a_links_receiver_measures_what_a_geometry_needs(span_s, doppler_hz, snr
     (seen,) = hear(ANY, with_noise(through(sent, paths), snr_db), low_delay=True).metadata
     assert seen["delay_span_s"] == approx(span_s, abs=4 / ANY.symbol_rate)  # pulses' tails vary
     assert seen["doppler_spread_hz"] == approx(doppler_hz, rel=0.15, abs=100)
+
+
+def test_cancelled_peaks_and_late_echoes_get_their_own_cures(tmp_path):
+    sent, air = tmp_path / "sent", tmp_path / "air.cf32"
+    sent.write_bytes(np.random.default_rng(1).bytes(9000))
+    for air_format in (1, 2):
+        run_otfs("tx", "--input", sent, "--output", air, "--air-format", air_format,
+                 "--backoff-db", "auto")
+        said = run_otfs("rx", "--input", air, "--output", tmp_path / "got").stderr
+        assert "raise --backoff-db" in said and "Doppler" not in said
+    run_otfs("tx", "--input", sent, "--output", air, "--air-format", 2, "--max-delay", 0)
+    samples = np.pad(np.fromfile(air, "c8"), 500)
+    with_noise(samples + 0.2 * np.roll(samples, 41), 30).tofile(air)
+    assert "--max-delay" in run_otfs("rx", "--input", air, "--output", tmp_path / "got").stderr
+    refusal = run_otfs("tx", "--input", sent, "--output", air, "--code-rate", "1/8", status=2)
+    assert "--code-rate is '1/8', which needs air format 2" in refusal.stderr

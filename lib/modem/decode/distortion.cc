@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/decode/distortion.h"
+#include "modem/measure/path_spread.h"
 
 namespace gr::otfs {
 namespace {
@@ -9,6 +10,7 @@ constexpr double least_pilot_loss = 1.12; // half a decibel
 constexpr double notable_distortion = 2;
 // Noise passes this many variances of an estimate once in 500 million tries.
 constexpr double beyond_chance = 20;
+constexpr double slow_spread = 0.1; // cycles a block: half of what fills the pilots' band
 
 //! Whether the samples have so few steps that many equal the one before, and yet not
 //! most, as in silence. Only data rows are looked at.
@@ -95,8 +97,18 @@ distortion distortion_of(const burst_layout& layout,
         result.cause = "late_echo";
     } else if (is_notable) {
         // Inside the window, a copy is a tap that changes in a way the pilots cannot
-        // show.
-        result.cause = copy ? "doppler" : "unknown";
+        // show. On a slow channel, one that every block has alike is what cancelling the
+        // peaks took away.
+        const double steady = std::pow(excess / expected, 2) * beam.power;
+        const double spread = path_spread_of(beam.channel, beam.snr()).doppler_spread *
+                              static_cast<double>(layout.rows);
+        if (!copy) {
+            result.cause = "unknown";
+        } else if (steady > copy->second / 8 && spread < slow_spread) {
+            result.cause = "compression";
+        } else {
+            result.cause = "doppler";
+        }
     }
     return result;
 }
