@@ -9,7 +9,7 @@ from ._cable import cable, Gains, Ports
 
 STEP_DB = 6
 BURSTS = 3
-USEFUL_DB = 1.5  # of SNR, for a step to be kept
+USEFUL_SHARE = 0.25  # of a step, which the SNR must gain for the step to be kept
 ENOUGH_SNR_DB = 38  # more serves no mode
 CABLED_SNR_DB = 15  # less may be the radio's own crosstalk
 
@@ -37,7 +37,8 @@ def climb(radio: cable, best: setting, end: int, top: float) -> setting:
     while best.gains[end] < top and not best.clips and (best.snr_db or 0) < ENOUGH_SNR_DB:
         gain = min(best.gains[end] + STEP_DB, top)
         now = tried(radio, (best.gains[0], gain) if end else (gain, best.gains[1]), best.ports)
-        if now.clips or (best.is_cabled and (now.snr_db or 0) < (best.snr_db or 0) + USEFUL_DB):
+        useful_db = USEFUL_SHARE * (gain - best.gains[end])
+        if now.clips or (best.is_cabled and (now.snr_db or 0) < (best.snr_db or 0) + useful_db):
             break
         best = now
     return best
