@@ -32,6 +32,16 @@ std::vector<std::string> code_rates(int air_format)
 
 ldpc_rate parse_packet_rate(const std::string& name, int air_format, const char* argument)
 {
+    if (air_format == 1 &&
+        std::any_of(rate_table.begin() + format_1_rates,
+                    rate_table.end(),
+                    [&](const auto& rate) { return name == rate.name; })) {
+        refuse(argument,
+               " is '",
+               name,
+               "', which needs air format 2; in format 1 it must be one of: 1/3, 1/2, "
+               "2/3, 3/4, 5/6");
+    }
     return static_cast<ldpc_rate>(index_in(rates_of(air_format), argument, name));
 }
 

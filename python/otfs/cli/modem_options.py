@@ -2,7 +2,7 @@
 """The options that describe the packet link."""
 
 import argparse
-from typing import Optional
+from typing import Any, Optional
 
 from .. import modem_config, profiles
 from .._modem_fields import GEOMETRY, SAMPLING, TOLERANCES, fields_of
@@ -75,7 +75,7 @@ def modem_of(arguments: argparse.Namespace,
 
 def at_rate(modem: modem_config, sample_rate: float) -> modem_config:
     """The same signal, played faster or slower."""
-    fields = {**fields_of(modem), "sample_rate": sample_rate}
+    fields: dict[str, Any] = {**fields_of(modem), "sample_rate": sample_rate}
     if modem.air_format == 2:
         fields["max_delay_s"] *= modem.sample_rate / sample_rate
         fields["max_doppler_hz"] *= sample_rate / modem.sample_rate

@@ -53,11 +53,11 @@ class source(abc.ABC):
             ("failed_scenes", "maps failed, since their samples were damaged"),
             ("clipped_samples", "samples were at full scale, which raises the floor; lower a gain"),
         ) if seen.get(key)]
-        if seen["frames"] > seen["failed_frames"]:
+        if seen.get("air_format") == 2:
+            self.advice = "the bursts are in air format 2; send format 1, or give --reference"
+        elif seen["frames"] > seen["failed_frames"]:
             self.advice = (f"--bursts is {self.arguments.bursts}, and so many did not decode in a "
                            "row without a pause")
-        elif seen.get("foreign_profile") == "air format 2":
-            self.advice = "the bursts are in air format 2; send them in format 1"
         elif seen.get("foreign_profile"):
             self.advice = f"the bursts are those of {seen['foreign_profile']!r}; check --profile"
         elif self.arguments.input is None and self.arguments.own_echoes:

@@ -175,6 +175,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError("--json and --output - both need standard output; give one of the two")
     file_checks.refuse_swapped_files(arguments.input, arguments.output or "")
     modem = modem_options.modem_of(arguments)
+    with radio_options.naming_options(arguments):
+        modem.payload_bytes(arguments.qam, arguments.code_rate)
     if arguments.backoff_db == AUTO:
         arguments.backoff_db = least_backoff_db(arguments.qam, arguments.code_rate)
         say(f"The back-off is {arguments.backoff_db} dB")
