@@ -89,7 +89,8 @@ def test_the_transmitter_holds_a_burst_until_it_is_full_and_takes_a_new_mode():
     sender.set_code_rate("2/3")
     pieces += [sender.push(packets[2]), sender.push(packets[3]), sender.flush(), sender.flush()]
     assert [len(piece) / size for piece in pieces] == [0, 1, 2, 0, 1, 0]
-    assert sender.statistics() == {"packets": 4, "frames": 4, "limited_samples": 0}
+    assert sender.statistics() == {"packets": 4, "frames": 4, "limited_samples": 0,
+                                   "samples": 4 * size}
     heard = otfs.receive(SMALL, np.concatenate(pieces))
     assert data_of(heard) == packets
     assert [packet.metadata["qam"] for packet in heard] == [4, 64, 64, 64]

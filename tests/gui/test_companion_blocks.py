@@ -13,6 +13,7 @@ from gnuradio.otfs import gui
 from support import SOURCE_DIR, run_otfs
 
 BLOCKS = sorted(file.name.split(".")[0] for file in (SOURCE_DIR / "grc").glob("*.block.yml"))
+FORMAT_2_RATES = ("1/16", "1/8", "1/5", "8/9")
 BAD_VALUES = {"frame": "3", "modem": "'x'", "air": "3", "antennas": "1.5", "streams": "0",
               "algorithm": "best", "profile": "none", "pilots": "comb",
               "qam": "8", "code_rate": "7/8", "snr_db": "-999",
@@ -82,6 +83,10 @@ def test_defaults_and_every_choice_build(platform, key, tmp_path, monkeypatch):
             np.save(tmp_path / "own.npy", [[1, 0.5]])
             values.update(measured_file=str(tmp_path / "own.npy"),
                           measured_options="dict(sample_rate=1e6, update_rate=1e3)")
+        if "modem" in block.params and (values.get("code_rate") in FORMAT_2_RATES
+                                        or values.get("half_duplex") == "True"):
+            assert errors_of(dropped_in(platform, key, **values))
+            values["modem"] = "otfs.modem_config(air_format=2)"
         block = dropped_in(platform, key, **values)
         assert not errors_of(block), values
         build(block)
@@ -116,7 +121,7 @@ def test_a_variable_acts_as_its_value(platform, key):
                 assert not errors_of(block), name
                 build(block, **variables)
             else:
-                assert value == "etu"  # which needs more null rows
+                assert value in ("etu", *FORMAT_2_RATES)  # which need another frame or modem
 
 
 @pytest.mark.parametrize("key", ["otfs_detector_cc", "otfs_decoder_cb"])

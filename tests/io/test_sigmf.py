@@ -119,7 +119,9 @@ def test_unusable_metadata_is_refused(text, message):
 def test_the_extension_file_defines_every_field_that_is_written(tmp_path):
     modem = otfs.modem_config("low_latency", samples_per_symbol=4)
     io.write("a.sigmf-data", SAMPLES, io.metadata(20e6, 915e6, modem, -3e6))
-    fields = json.loads((tmp_path / "a.sigmf-meta").read_text())["global"]
+    io.write("b.sigmf-data", SAMPLES, io.metadata(2e6, 915e6, otfs.modem_config(air_format=2)))
+    fields = {key: value for name in "ab" for key, value
+              in json.loads((tmp_path / f"{name}.sigmf-meta").read_text())["global"].items()}
     page = (SOURCE_DIR / "otfs.sigmf-ext.md").read_text()
     assert ({f"otfs:{name}" for name in re.findall(r"^\| `(\w+)` \| false", page, re.M)}
             == {key for key in fields if not key.startswith("core:")})

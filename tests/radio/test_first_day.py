@@ -3,6 +3,7 @@
 
 import json
 import shlex
+import socket
 
 import numpy as np
 import pmt
@@ -105,9 +106,13 @@ def test_two_antennas_keep_their_clock_or_say_why_not(tmp_path):
         ("soapy", nameless, "", 1, "silence")])
 
 
+INTERFACE = socket.socketpair(type=socket.SOCK_DGRAM)  # stands for a network interface
+
+
 def link_on(radio, modem=STANDARD, **more):
     transmit = radios.settings(radio.driver, radio.arguments, CARRIER + 50e6)
-    return radio_link(modem, link_options(), transmit, radio.settings(**more), print)
+    return radio_link(modem, link_options(), transmit, radio.settings(**more),
+                      INTERFACE[0].fileno())
 
 
 def test_a_link_with_two_antennas_opens_two_transmitters(tmp_path):
