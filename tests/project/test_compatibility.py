@@ -115,7 +115,7 @@ def test_a_recorded_transfer_still_gives_its_file(release, tmp_path):
     stored = json.loads((release / "transfer.json").read_text())
     # Estimates may improve, but not change their unit, sign or origin.
     tolerances = {"snr_db": 1.5, "level_dbfs": 1, "carrier_offset_hz": 300, "start_sample": 8,
-                  "iterations": 2}
+                  "iterations": 2, "recent_level_dbfs": 1, "power_dbfs": 1}
     del stored["clock_offset_ppm"]  # bursts this short cannot measure it
     for key, value in stored.items():
         expected = pytest.approx(value, abs=tolerances[key]) if key in tolerances else value
