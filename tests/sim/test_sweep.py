@@ -3,6 +3,8 @@ import copy
 import dataclasses
 import math
 import pickle
+import signal
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -14,6 +16,24 @@ from support import SOURCE_DIR, run_otfs
 FRAME = otfs.frame_config(32, 16, 4, 16)
 JAKES = otfs.channel_config("jakes")
 AWGN = otfs.channel_config("awgn")
+
+
+def test_an_interrupt_waits_until_the_executor_has_let_go_of_its_locks():
+    submitted = []
+
+    class interrupted(ThreadPoolExecutor):
+        def submit(self, *work):
+            signal.raise_signal(signal.SIGINT)
+            submitted.append(super().submit(*work))
+            return submitted[-1]
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with interrupted(1) as pool, pytest.raises(KeyboardInterrupt):
+            sim.sweep(sim.link(FRAME, AWGN), 10, 5, executor=pool)
+        assert len(submitted) == 1 and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def test_an_snr_as_text_is_one_value():

@@ -8,7 +8,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any, Optional, Union
 
 import numpy as np
@@ -16,6 +16,7 @@ import numpy as np
 from .._cores import usable_cores
 from ._link import any_link, any_simulator, make_simulator
 from ._point import point
+from ._tasks import task
 
 BATCH_SECONDS = 0.1  # long enough to hide a task's overhead, short enough for a prompt Ctrl-C
 MAX_JOBS = 4096
@@ -39,7 +40,7 @@ def outcomes(
     frames: int,
 ) -> Generator[Sequence[Any], None, None]:
     """Yields the frames in order, so that no count depends on which worker ran a frame."""
-    pending: collections.deque[Future[Batch]] = collections.deque()
+    pending: collections.deque[task[Batch]] = collections.deque()
     submitted = first
     size = 1
     try:
@@ -47,14 +48,14 @@ def outcomes(
             width = jobs()
             while submitted < frames and len(pending) < 2 * width:
                 count = min(size, math.ceil((frames - submitted) / width))
-                pending.append(executor.submit(run_batch, setup, snr_db, submitted, count))
+                pending.append(task(executor, run_batch, setup, snr_db, submitted, count))
                 submitted += count
             batch, seconds = pending.popleft().result()
             size = max(1, min(4 * size, int(BATCH_SECONDS * len(batch) / max(seconds, 1e-6))))
             yield from batch
     finally:
-        for future in pending:
-            future.cancel()
+        for unfinished in pending:
+            unfinished.future.cancel()
 
 
 def checked_simulator(setup: any_link, snrs: Iterable[float]) -> any_simulator:
