@@ -153,15 +153,19 @@ def test_the_map_marks_the_target_of_the_sliders(examples):
         marked = np.transpose(window.view._marks.getData()).reshape(-1, 2)
         return np.isclose(marked, (speed_mps, range_m), rtol=0.02).all(axis=1).any()
 
+    def peak():
+        image = window.view._image
+        row, column = np.unravel_index(image.image.argmax(), image.image.shape)
+        place = image.mapToParent(QtCore.QPointF(column + 0.5, row + 0.5))
+        return place.x(), place.y()
+
     with running(examples["sensing"]()) as window:
         show_until(lambda: marks_at(25, 300) and marks_at(-40, 520))
         window.set_range_m(120)
         window.set_speed_mps(-70)
         show_until(lambda: marks_at(-70, 120) and not marks_at(25, 300))
-        image = window.view._image
-        row, column = np.unravel_index(image.image.argmax(), image.image.shape)
-        peak = image.mapToParent(QtCore.QPointF(column + 0.5, row + 0.5))
-        assert (peak.x(), peak.y()) == pytest.approx((-40, 520), rel=0.02)
+        # The map during which the sliders moved shows the target in both places.
+        show_until(lambda: peak() == pytest.approx((-40, 520), rel=0.02))
 
 
 def test_the_two_way_link_returns_packets_and_follows_the_snr(examples):
